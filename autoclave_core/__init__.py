@@ -1,0 +1,1 @@
+"""Plan autoclave loads for a composites plant."""

@@ -1,0 +1,1 @@
+"""Ways to make a plan, and the timing arithmetic they share."""

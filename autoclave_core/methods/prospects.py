@@ -1,0 +1,102 @@
+"""What each cure could do with the plant to itself: where it fits, how early, or why it never can."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from autoclave_core.methods.booking import Reason
+from autoclave_core.methods.cures import Cure
+from autoclave_core.methods.diary import Diary
+from autoclave_core.methods.fit import misfit
+from autoclave_core.methods.timing import Timing
+from autoclave_core.model.clock import NEVER, stamp
+
+
+@dataclass(frozen=True, slots=True)
+class Prospect:
+    """No valid plan starts the cure before `earliest`, or plans it at all if there is a `never`."""
+
+    fits: tuple[tuple[str, str], ...]  # (tool, autoclave)
+    earliest: int
+    never: Reason | None
+
+
+def prospects(timing: Timing, cures: Sequence[Cure]) -> list[Prospect]:
+    plant, diary = timing.plant, Diary(timing)
+    # An order that lies on a tool may be cured early and free it, so for the others it is no sure obstacle.
+    waiting = {cure.order.name for cure in cures if cure.under_way}
+    for tool, (order, _) in timing.held_at_start().items():
+        if order.name in waiting:
+            del diary.holds[tool]
+    fits_by_choice: dict[tuple[tuple[str, ...], tuple[str, ...]], tuple[tuple[str, str], ...]] = {}
+    result: list[Prospect] = []
+    for cure in cures:
+        if (fits := fits_by_choice.get((cure.tools, cure.autoclaves))) is None:
+            fits = fits_by_choice[cure.tools, cure.autoclaves] = tuple(
+                (tool, autoclave)
+                for autoclave in cure.autoclaves
+                for tool in cure.tools
+                if not misfit(plant.tools[tool], plant.autoclaves[autoclave], plant.settings)
+            )
+        if cure.first:
+            ready = timing.ready(cure.order)
+        elif result[-1].never:
+            result.append(Prospect(fits, NEVER, ("earlier_cure", "An earlier cure of this order can never run.")))
+            continue
+        else:
+            ready = timing.around(cures[cure.index - 1], result[-1].earliest).finishes + timing.transfer
+        earliest = _earliest(diary, cure, fits, ready)
+        result.append(Prospect(fits, earliest, _why_never(diary, cure, fits, ready) if earliest >= NEVER else None))
+    return result
+
+
+def _earliest(diary: Diary, cure: Cure, fits: Sequence[tuple[str, str]], ready: int) -> int:
+    soonest, best = diary.timing.start_after(cure.before, ready), NEVER
+    for tool, autoclave in fits:
+        best = min(best, diary.first_start(cure, tool, autoclave, ready))
+        if best == soonest:
+            break
+    return best
+
+
+def _why_never(diary: Diary, cure: Cure, fits: Sequence[tuple[str, str]], ready: int) -> Reason:
+    timing, plant, order = diary.timing, diary.timing.plant, cure.order
+    if not cure.tools:
+        held = (
+            f"It lies on tool {order.tool}" if cure.under_way and order.tool else "It stays on an earlier cure's tool"
+        )
+        return "no_tool", f"{held}, but step {cure.step.number} allows only {', '.join(cure.step.tools)}."
+    if not fits:
+        misfits = [
+            misfit(plant.tools[tool], plant.autoclaves[autoclave], plant.settings)
+            for autoclave in sorted(cure.autoclaves, key=lambda name: -plant.autoclaves[name].area_mm2)
+            for tool in cure.tools
+        ]
+        code, detail = next(reason for reason in misfits if reason)
+        others = "; no other choice of tool and autoclave fits either" if len(misfits) > 1 else ""
+        return code, f"It can never fit: {detail}{others}."
+    soonest = timing.start_after(cure.before, ready)
+    if ready >= NEVER and order.tool and timing.closed("tool", order.tool):
+        return "tool_unavailable", f"It lies on tool {order.tool}, which is out of use before it can be demoulded."
+    if soonest >= NEVER or timing.around(cure, soonest).finishes >= NEVER:
+        return "no_shifts", "The shifts hold too little working time for its layup and demould."
+    if (over := soonest + cure.minutes - timing.end) > 0:
+        return "horizon", (
+            f"Its cure can start at {stamp(soonest)} at the earliest, and would end {over / 60:.3g} h after the horizon."
+        )
+    autoclaves = list(dict.fromkeys(autoclave for _, autoclave in fits))
+    free = min(diary.autoclave_free_from(autoclave, soonest, cure.minutes) for autoclave in autoclaves)
+    if free >= NEVER:
+        return "autoclave_unavailable", (
+            f"After {stamp(soonest)}, {' or '.join(autoclaves)} is never available for the {cure.minutes / 60:.3g} h "
+            f"of program {cure.program}."
+        )
+    if all(diary.first_start(cure, None, autoclave, ready) >= NEVER for autoclave in autoclaves):
+        times = timing.around(cure, free)
+        if times.laid_up is None or times.finishes >= NEVER:
+            return "no_shifts", f"The shifts hold too little working time after a cure at {stamp(free)}."
+        return "out_time", (
+            f"At the first possible start, {stamp(free)}, it has been out for {(free - times.laid_up) / 60:.1f} h, "
+            f"against a limit of {cure.step.max_out_time_h:g} h, and no later start keeps the limit."
+        )
+    tools = " or ".join(dict.fromkeys(tool for tool, _ in fits))
+    return "tool_unavailable", f"Tool {tools} is never free from layup to demould for a cure from {stamp(free)} on."

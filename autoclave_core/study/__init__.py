@@ -1,0 +1,1 @@
+"""Questions about plants and plans: comparisons, scenarios and explanations."""
