@@ -15,6 +15,7 @@ from autoclave_core.model.plant import Plant
 
 METHODS = ("optimise", "paper")
 DEFAULT_SECONDS = 10.0
+REPEATABLE_ITERATIONS = 200_000  # the default where a run must be repeatable; about as long as DEFAULT_SECONDS
 
 
 def plan(
@@ -31,7 +32,7 @@ def plan(
     """Plan the plant's orders by `optimise` or `paper`.
 
     The optimiser runs for `seconds` (10 by default) or, repeatably, for `iterations`, on `workers` cores (all by
-    default). It calls `on_progress` a few times a second. Setting `stop`, or an interrupt, returns the best plan so far.
+    default). It calls `on_progress` a few times a second. An interrupt, or setting `stop`, returns the best so far.
     """
     return run_method(plant, method, budget(seconds, iterations, seed, workers, on_progress, stop))
 

@@ -62,7 +62,7 @@ def _why_never(diary: Diary, cure: Cure, fits: Sequence[tuple[str, str]], ready:
     timing, plant, order = diary.timing, diary.timing.plant, cure.order
     if not cure.tools:
         held = (
-            f"It lies on tool {order.tool}" if cure.under_way and order.tool else "It stays on an earlier cure's tool"
+            f"It lies on tool {order.tool}" if cure.under_way and order.tool else "It stays on its last cure's tool"
         )
         return "no_tool", f"{held}, but step {cure.step.number} allows only {', '.join(cure.step.tools)}."
     if not fits:
