@@ -1,0 +1,1 @@
+"""What the tests share: tiny plants built by hand, and random ones."""
