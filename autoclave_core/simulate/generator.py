@@ -1,0 +1,72 @@
+"""Puts a simulated plant together from its equipment, catalogue, order book, calendar and habits."""
+
+import math
+from dataclasses import replace
+from datetime import datetime, timedelta
+from random import Random
+
+from autoclave_core.errors import InputError
+from autoclave_core.model.plant import Plant, Settings
+from autoclave_core.simulate import calendar
+from autoclave_core.simulate.equipment import build_bays
+from autoclave_core.simulate.order_book import draw_order_book
+from autoclave_core.simulate.packages import usual_packages
+from autoclave_core.simulate.planner import plan_by_rule_of_thumb
+
+FIRST_MONDAY = datetime(2027, 3, 29)
+ORDERS_PER_AUTOCLAVE_DAY = 12
+MOST_ORDERS, MOST_DAYS, MOST_AUTOCLAVES = 50_000, 365, 100
+
+
+def simulate_plant(
+    *,
+    orders: int = 500,
+    days: int | None = None,
+    autoclaves: int | None = None,
+    seed: int = 0,
+    manual_plan: bool = True,
+) -> Plant:
+    """A simulated plant, the same for the same arguments. The defaults give the bundled `two_weeks` example.
+
+    `days` and `autoclaves`, where not given, grow with `orders` so that the plant stays about as busy.
+    """
+    _require("orders", orders, 1, MOST_ORDERS)
+    _require("seed", seed, 0, 2**32)
+    if autoclaves is not None:
+        _require("autoclaves", autoclaves, 1, MOST_AUTOCLAVES)
+    if days is None:
+        weeks = orders / (7 * ORDERS_PER_AUTOCLAVE_DAY * autoclaves) if autoclaves else math.sqrt(orders / 125)
+        days = min(7 * max(1, round(weeks)), MOST_DAYS)
+    _require("days", days, 3, MOST_DAYS)
+    autoclaves = autoclaves or min(max(1, round(orders / days / ORDERS_PER_AUTOCLAVE_DAY)), MOST_AUTOCLAVES)
+
+    rng = Random(seed)
+    settings = Settings(
+        horizon_start=FIRST_MONDAY,
+        horizon_end=FIRST_MONDAY + timedelta(days=days),
+        changeover_h=2,
+        transfer_h=0.5,
+        max_area_share=0.8,
+        max_parts_per_layer=16,
+        clearance_mm=60,
+        simulated=True,
+    )
+    bays = build_bays(autoclaves)
+    parts, book = draw_order_book(rng, settings, bays, orders)
+    plant = Plant(
+        settings=settings,
+        autoclaves={autoclave.name: autoclave for bay in bays for autoclave in bay},
+        tools={tool.name: tool for part in parts for tool in part.tools},
+        routes={part.name: part.route for part in parts},
+        orders={order.name: order for order in book},
+        shifts=calendar.shifts(settings),
+        name="simulated",
+    )
+    availability, downtime = calendar.outages(rng, plant)
+    plant = replace(plant, availability=availability, downtime=downtime, packages=usual_packages(plant))
+    return replace(plant, manual_plan=plan_by_rule_of_thumb(plant)) if manual_plan else plant
+
+
+def _require(name: str, value: int, least: int, most: int) -> None:
+    if not isinstance(value, int) or not least <= value <= most:
+        raise InputError(f"{name} is {value!r}; give a whole number from {least} to {most:,}.")

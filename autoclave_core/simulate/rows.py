@@ -1,0 +1,69 @@
+"""Loading an autoclave by eye: tools side by side in rows across the bed, row after row from the door."""
+
+from dataclasses import dataclass
+
+from autoclave_core.methods.fit import layer_misfit, turns, usable_area
+from autoclave_core.model.plant import Autoclave, Layer, Settings, Tool
+
+
+class RowLoad:
+    """A load that takes tools one at a time, and lays all its rows out afresh, longest tool first, for each."""
+
+    def __init__(self, autoclave: Autoclave, settings: Settings) -> None:
+        self.autoclave, self.settings = autoclave, settings
+        self.on_layer: dict[Layer, list[Tool]] = {layer: [] for layer in autoclave.layers}
+        self.tools: list[Tool] = []
+
+    @property
+    def fill(self) -> float:
+        return sum(tool.area_mm2 for tool in self.tools) / self.autoclave.area_mm2
+
+    def add(self, tool: Tool) -> bool:
+        """Take the tool if every limit allows. Racks are tried first, to keep the bed for what needs it."""
+        if self._services_suffice([*self.tools, tool]):
+            for layer, tools in reversed(self.on_layer.items()):
+                if not layer_misfit(tool, layer, self.settings) and self._holds(layer, [*tools, tool]):
+                    tools.append(tool)
+                    self.tools.append(tool)
+                    return True
+        return False
+
+    def _services_suffice(self, tools: list[Tool]) -> bool:
+        needs = (
+            (sum(tool.vacuum_ports for tool in tools), self.autoclave.vacuum_ports),
+            (sum(tool.thermocouples for tool in tools), self.autoclave.thermocouples),
+            (sum(tool.weight_kg for tool in tools), self.autoclave.max_weight_kg),
+        )
+        return all(offer is None or need <= offer for need, offer in needs)
+
+    def _holds(self, layer: Layer, tools: list[Tool]) -> bool:
+        settings = self.settings
+        return (
+            len(tools) <= (settings.max_parts_per_layer or len(tools))
+            and sum(tool.area_mm2 for tool in tools) <= usable_area(layer, settings)
+            and _length_of_rows(tools, layer, settings.clearance_mm) <= layer.length_mm
+        )
+
+
+@dataclass
+class _Row:
+    depth: int
+    width_left: float
+
+
+def _length_of_rows(tools: list[Tool], layer: Layer, gap: float) -> float:
+    """Each tool joins the first row with room, or starts a row, turned so as to take the least of the bed's length."""
+
+    def poses(tool: Tool) -> list[tuple[int, int]]:
+        return sorted(pose for pose in map(tool.footprint, turns(tool)) if pose[1] <= layer.width_mm)
+
+    rows: list[_Row] = []
+    for choices in sorted(map(poses, tools), reverse=True):
+        room = [
+            (r, across) for r in rows for along, across in choices[::-1] if along <= r.depth and across <= r.width_left
+        ]
+        if not room:
+            rows.append(_Row(choices[0][0], layer.width_mm))
+        row, across = room[0] if room else (rows[-1], choices[0][1])
+        row.width_left -= across + gap
+    return sum(row.depth + gap for row in rows) - gap
