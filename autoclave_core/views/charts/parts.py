@@ -1,0 +1,81 @@
+"""Pieces that the charts share."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import altair as alt
+
+from autoclave_core.model.clock import Span, to_minute, to_moment
+from autoclave_core.model.plant import Plant
+from autoclave_core.views import theme
+
+Row = Mapping[str, Any]
+
+
+def chart_of(rows: Sequence[Row]) -> alt.Chart:
+    """A chart of plain rows, to which altair applies no row limit."""
+    return alt.Chart({"values": list(rows)})  # type: ignore[arg-type]
+
+
+def program_colour(plant: Plant, width: int, title: str = "Program") -> alt.Color:
+    """The `program` field as colour, with a legend that wraps within the chart's width."""
+    entry = 32 + max((text_width(program, 11) for program in plant.program_minutes), default=0)
+    legend = alt.Legend(title=title, orient="bottom", columns=max(1, (width - 260) // entry), symbolLimit=0)
+    return alt.Color("program:N", scale=theme.program_scale(plant), legend=legend)
+
+
+def text_width(text: str, size: float) -> float:
+    """A generous guess in pixels, as the reader's font is not known."""
+    return size * sum(_em(character) for character in text)
+
+
+def _em(character: str) -> float:
+    if character in "→↑↓MW@%m" or unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    return 0.3 if character in " .,:;/|ijl" else 0.7 if character.isupper() else 0.57
+
+
+def clock(moment: datetime) -> int:
+    """The plant's wall clock as if it were UTC. On a `utc` scale it reads the same in every time zone."""
+    return (moment - datetime(1970, 1, 1)) // timedelta(milliseconds=1)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The stretch of time that a Gantt chart shows, across `width` pixels."""
+
+    start: datetime
+    end: datetime
+    width: int
+
+    def bar(self, start: datetime, end: datetime, **fields: Any) -> list[Row]:
+        """The row for the visible part of a bar; none if it is out of sight."""
+        start, end = max(start, self.start), min(end, self.end)
+        return [{"from": clock(start), "to": clock(end), **fields}] if start < end else []
+
+    def bars(self, spans: Iterable[Span], **fields: Any) -> list[Row]:
+        """The same for spans of minutes, which may be endless."""
+        first, last = to_minute(self.start), to_minute(self.end)
+        visible = [(max(start, first), min(end, last)) for start, end in spans if start < last and end > first]
+        return [row for start, end in visible for row in self.bar(to_moment(start), to_moment(end), **fields)]
+
+    def pixels(self, row: Row) -> float:
+        return self.width * (row["to"] - row["from"]) / (clock(self.end) - clock(self.start))
+
+    def x(self, field: str = "from") -> alt.X:
+        hours = (self.end - self.start) / timedelta(hours=1)
+        least = hours * 80 / self.width  # between two labels
+        every = next((h for h in (1, 2, 3, 6, 12, 24, 48, 72) if h >= least), 168 * (1 + int(least // 168)))
+        midnight = datetime.combine(self.start.date(), datetime.min.time())
+        ticks = (midnight + timedelta(hours=h) for h in range(0, int(hours) + 25, every))
+        axis = alt.Axis(
+            values=[clock(tick) for tick in ticks if self.start <= tick <= self.end],
+            labelExpr="utcFormat(datum.value, utcFormat(datum.value, '%H') == '00' ? '%a %d %b' : '%H:%M')",
+            labelFlush=False,
+            grid=True,
+        )
+        scale = alt.Scale(type="utc", domain=[clock(self.start), clock(self.end)])
+        return alt.X(f"{field}:T", scale=scale, axis=axis, title=f"Date and time ({self.start.year}, plant's clock)")
