@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 import altair as alt
+from altair.utils.schemapi import debug_mode
 
 from autoclave_core.model.clock import Span, to_minute, to_moment
 from autoclave_core.model.plant import Plant
@@ -17,7 +18,8 @@ Row = Mapping[str, Any]
 
 def chart_of(rows: Sequence[Row]) -> alt.Chart:
     """A chart of plain rows, to which altair applies no row limit."""
-    return alt.Chart({"values": list(rows)})  # type: ignore[arg-type]
+    with debug_mode(False):  # or altair would validate each row
+        return alt.Chart(alt.InlineData(values=list(rows)))
 
 
 def program_colour(plant: Plant, width: int, title: str = "Program") -> alt.Color:
