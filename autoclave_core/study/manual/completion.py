@@ -1,0 +1,104 @@
+"""Fills in what a planner does not write down (tools, layouts, step times), and has the checker judge the result."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from autoclave_core.checker import check
+from autoclave_core.errors import InputError, Violation
+from autoclave_core.methods.booking import Booking, Seat, assemble
+from autoclave_core.methods.cures import cures_of
+from autoclave_core.methods.fit import turns
+from autoclave_core.methods.timing import Timing
+from autoclave_core.model.clock import NEVER, Span
+from autoclave_core.model.plant import Plant, Step, Tool
+from autoclave_core.study.manual.entries import ManualLoad, read_loads
+from autoclave_core.study.manual.result import ManualResult
+from autoclave_core.study.manual.tools import ToolChooser
+from autoclave_core.study.manual_layout import Layout, Spot, find_layout
+
+LAYOUT_RULES = ("layout", "height", "area", "count")
+QUICK_EFFORT = 0.05
+TOOL_CHOICES_TRIED = 20  # for a load with no layout
+FAILURES_AT_FULL_EFFORT = 3  # where load after load fails, the cause is in the settings, and waiting does not help
+NOT_LOADED = ("not_in_manual_plan", "The manual plan puts it in no load.")
+
+
+def complete_manual_plan(plant: Plant) -> ManualResult:
+    """The plant's `manual_plan` as a whole plan, with the rules that it breaks."""
+    if not plant.manual_plan:
+        raise InputError(f"{plant.name} has no manual_plan table; add one with columns load, autoclave, start, order.")
+    timing, cures = _LenientTiming(plant), cures_of(plant)
+    loads, violations = read_loads(plant, cures)
+    chooser = ToolChooser(timing, loads)
+    _choose_tools_that_fit(plant, chooser, loads)
+
+    bookings, unlaid = [], set()
+    doubts: list[Violation] = []
+    for load in loads:
+        tools = chooser.tools(load)
+        effort = FAILURES_AT_FULL_EFFORT / max(len(doubts) + 1, FAILURES_AT_FULL_EFFORT)
+        layout = find_layout(plant, load.autoclave, tools, effort=effort)
+        if not layout.found:
+            unlaid.add(load.name)
+            other_choices = chooser.has_unlike_choices(load)
+            (violations if layout.proved and not other_choices else doubts).extend(_faults(load, layout, other_choices))
+            layout = _layout_past_limits(plant, load, tools)
+        bookings.append(Booking(load.autoclave.name, load.start, tuple(_seats(load, tools, layout)), load.name))
+
+    for load in loads:
+        for cure in load.cures:
+            cures[cure.index] = cure  # lasting as long as its load
+    hours = plant.settings.manual_planning_h or 0
+    plan = replace(assemble(timing, cures, bookings, lambda _: NOT_LOADED), method="manual", seconds=hours * 3600)
+    # Overlaps in a makeshift layout are ours and not the planner's; the load's own fault is already listed.
+    violations += (v for v in check(plant, plan) if not (v.load in unlaid and v.rule in LAYOUT_RULES))
+    return ManualResult(plan, tuple(violations), tuple(doubts), chooser.cures_with_a_choice)
+
+
+class _LenientTiming(Timing):
+    """Where the shifts hold no time for a step, it is timed round the clock, and the checker names it."""
+
+    def forward(self, steps: Sequence[Step], ready: int) -> list[Span]:
+        spans = super().forward(steps, ready)
+        return super().forward(_unstaffed(steps), ready) if spans and spans[-1][1] >= NEVER else spans
+
+    def backward(self, steps: Sequence[Step], next_start: int) -> list[Span]:
+        spans = super().backward(steps, next_start)
+        return super().backward(_unstaffed(steps), next_start) if spans and spans[0][0] <= -NEVER else spans
+
+
+def _unstaffed(steps: Sequence[Step]) -> list[Step]:
+    return [replace(step, kind="other") for step in steps]
+
+
+def _choose_tools_that_fit(plant: Plant, chooser: ToolChooser, loads: Sequence[ManualLoad]) -> None:
+    """Each load gets other tools until they have a layout. That may change its neighbours', so all are tried again."""
+    tried: set[tuple[str, tuple[Tool, ...]]] = set()
+    pending = [load for load in loads if chooser.has_unlike_choices(load)]
+    for _ in range(TOOL_CHOICES_TRIED):
+        changed = False
+        for load in pending:
+            if (choice := (load.name, tuple(chooser.tools(load)))) not in tried:
+                tried.add(choice)
+                if not find_layout(plant, load.autoclave, choice[1], effort=QUICK_EFFORT).found:
+                    changed |= chooser.avoid(load)
+        if not changed:
+            return
+
+
+def _faults(load: ManualLoad, layout: Layout, other_choices: bool) -> list[Violation]:
+    if other_choices:
+        message = f"no layout found with any choice of its blank tools that was tried; the last: {layout.faults[0][1]}"
+        return [Violation("layout", f"Load {load.name}: {message}.", load.name)]
+    return [Violation(rule, f"Load {load.name}: {why}.", load.name) for rule, why in layout.faults]
+
+
+def _layout_past_limits(plant: Plant, load: ManualLoad, tools: Sequence[Tool]) -> Layout:
+    """How the load may have looked on the day, when nobody counted area or parts."""
+    lax = replace(plant, settings=replace(plant.settings, max_area_share=1, max_parts_per_layer=None))
+    return find_layout(lax, load.autoclave, tools, effort=QUICK_EFFORT)
+
+
+def _seats(load: ManualLoad, tools: Sequence[Tool], layout: Layout) -> Iterator[Seat]:
+    for cure, tool, spot in zip(load.cures, tools, layout.spots, strict=True):
+        yield Seat(cure, tool.name, *(spot or Spot(1, 0, 0, turns(tool)[0])))
