@@ -94,6 +94,7 @@ def _theme() -> alt.theme.ThemeConfig:
                 "titleColor": MUTED,
                 "titleFontWeight": "normal",
                 "symbolType": "square",
+                "layout": {"bottom": {"margin": 28, "offset": 10}},
             },
             "header": {"labelColor": INK, "labelFontSize": 12, "titleColor": MUTED},
         }

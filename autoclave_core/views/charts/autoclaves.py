@@ -9,7 +9,7 @@ from autoclave_core.methods.timing import Timing
 from autoclave_core.model.clock import stamp
 from autoclave_core.model.plan import Plan
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, text_width
+from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, text_width, tooltips
 
 _ROW = 44
 _LABEL = 10
@@ -51,10 +51,7 @@ def autoclave_gantt(
         )
     )
     rows = _load_rows(plan, timeline)
-    tooltip = [
-        alt.Tooltip(f"{field}:N", title=field.capitalize())
-        for field in ("load", "autoclave", "program", "start", "end", "parts", "area")
-    ]
+    tooltip = tooltips("load", "autoclave", "program", "start", "end", "parts", "area")
     loads = (
         chart_of(rows)
         .mark_bar(height=_ROW - 8, cursor="pointer" if select else "default")

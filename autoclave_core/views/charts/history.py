@@ -12,7 +12,7 @@ def history_chart(plan: Plan, *, width: int = theme.WIDTH) -> alt.LayerChart:
     points = [(progress.seconds, progress.cost) for progress in plan.history]
     points.append((max([plan.seconds, *(seconds for seconds, _ in points)]), plan.cost))
     rows = [{"seconds": round(seconds, 3), "cost": round(cost, 3)} for seconds, cost in points]
-    x = alt.X("seconds:Q", title="Planning time (s)")
+    x = alt.X("seconds:Q", title="Planning time (s)", scale=alt.Scale(domain=[0, max(points[-1][0], 0.1)]))
     y = alt.Y("cost:Q", title="Cost (standard loads)", scale=alt.Scale(zero=False, padding=14))
     layers = [
         chart_of(rows).mark_line(interpolate="step-after", aria=False).encode(x=x, y=y),

@@ -11,10 +11,12 @@ from autoclave_core.model.plan import Plan
 from autoclave_core.model.plant import Layer
 from autoclave_core.views import theme
 from autoclave_core.views.charts.labels import LINE_HEIGHT, Label, label_for
-from autoclave_core.views.charts.parts import Row, chart_of, text_width
+from autoclave_core.views.charts.parts import Row, chart_of, text_width, tooltips
 from autoclave_core.views.contents import Contents, Gauge, Item, contents_of
 
-_TOOLTIP = ["Tool:N", "Order:N", "Part:N", "Size:N", "Position:N", "Vacuum ports:N", "Thermocouples:N"]
+# Channels are objects throughout: altair takes many times longer over the same channel given as a string.
+_TOOLTIP = tooltips("tool", "order", "part", "size", "position", "vacuum_ports", "thermocouples")
+_FAR_CORNER = {"x2": alt.X2("x2"), "y2": alt.Y2("y2")}
 
 
 def load_chart(
@@ -104,13 +106,13 @@ def _tool_row(item: Item, label: Label) -> dict[str, object]:
         "label": list(label.lines),
         "font": label.size,
         "angle": 270 if label.upright else 0,
-        "Tool": tool.name,
-        "Order": item.placement.order,
-        "Part": item.part,
-        "Size": f"{tool.length_mm:,} × {tool.width_mm:,} mm, {lie} the bed",
-        "Position": f"x {x:,g} mm, y {y:,g} mm",
-        "Vacuum ports": tool.vacuum_ports,
-        "Thermocouples": tool.thermocouples,
+        "tool": tool.name,
+        "order": item.placement.order,
+        "part": item.part,
+        "size": f"{tool.length_mm:,} × {tool.width_mm:,} mm, {lie} the bed",
+        "position": f"x {x:,g} mm, y {y:,g} mm",
+        "vacuum_ports": tool.vacuum_ports,
+        "thermocouples": tool.thermocouples,
     }
 
 
@@ -132,20 +134,19 @@ def _layer_chart(
     bed = (
         chart_of([{"x": 0, "x2": layer.length_mm, "y": 0, "y2": layer.width_mm}])
         .mark_rect(fill="#fafbfc", stroke=theme.INK, strokeWidth=1.2, aria=False)
-        .encode(x=x, x2="x2", y=y, y2="y2")
+        .encode(x=x, y=y, **_FAR_CORNER)
     )
     tools = (
         chart_of(rows)
-        .mark_rect(fillOpacity=0.45)
+        .mark_rect(fillOpacity=0.36)
         .encode(
             x=x,
-            x2="x2",
             y=y,
-            y2="y2",
             fill=alt.Fill("fill:N", scale=None),
             stroke=alt.Stroke("outline:N", scale=None),
             strokeWidth=alt.StrokeWidth("stroke:Q", scale=None),
             tooltip=_TOOLTIP,
+            **_FAR_CORNER,
         )
     )
     names = (
@@ -158,7 +159,7 @@ def _layer_chart(
             dy=alt.ExprRef(f"(1 - length(datum.label)) * datum.font * {LINE_HEIGHT} / 2"),
             aria=False,
         )
-        .encode(x="mid_x:Q", y="mid_y:Q", text="label:N", tooltip=_TOOLTIP)
+        .encode(x=alt.X("mid_x:Q"), y=alt.Y("mid_y:Q"), text=alt.Text("label:N"), tooltip=_TOOLTIP)
     )
     return alt.layer(bed, tools, names, width=width, height=height, title=_layer_title(contents, layer))
 
@@ -174,8 +175,8 @@ def _layer_title(contents: Contents, layer: Layer) -> alt.TitleParams:
 
 def _gauge_chart(gauges: Sequence[Gauge], width: int) -> alt.LayerChart:
     """Small bars in rows, placed in pixels. A full bar is the limit."""
-    columns = max(1, width // 165)
-    pitch = min(width / columns, 200)
+    columns = max(1, width // 170)
+    pitch = min(width / columns, 190)
     bars, captions = [], []
     for index, gauge in enumerate(gauges):
         x, y = index % columns * pitch, index // columns * 32
@@ -183,20 +184,20 @@ def _gauge_chart(gauges: Sequence[Gauge], width: int) -> alt.LayerChart:
         for length, fill in ((1, theme.FAINT), (share, theme.ALERT if gauge.exceeded else theme.ACCENT)):
             bars.append({"x": x, "x2": x + length * (pitch - 14), "y": y + 16, "y2": y + 22, "colour": fill})
         colour = theme.ALERT if gauge.exceeded else theme.INK
-        captions.append({"x": x, "y": y + 12, "text": f"{gauge.name} {gauge.reading}", "colour": colour})
+        captions.append({"x": x, "y": y + 12, "text": f"{gauge.name}: {gauge.reading}", "colour": colour})
     place = {"x": alt.X("x:Q", scale=None), "y": alt.Y("y:Q", scale=None), "color": alt.Color("colour:N", scale=None)}
     return alt.layer(
-        chart_of(bars).mark_rect(aria=False).encode(x2="x2", y2="y2", **place),
+        chart_of(bars).mark_rect(aria=False).encode(**place, **_FAR_CORNER),
         chart_of(captions)
         .mark_text(align="left", baseline="alphabetic", fontSize=11, aria=False)
-        .encode(text="text:N", **place),
+        .encode(text=alt.Text("text:N"), **place),
         width=1,
         height=bars[-1]["y2"],
     )
 
 
 def _key(unnamed: Sequence[Item], width: int) -> alt.Chart:
-    lines = ["Arrows show each tool's length."]
+    lines = ["Arrows show each tool's length"]
     for item in unnamed:
         entry = f"#{item.number} {item.tool.name} ({item.placement.order})"
         if text_width(f"{lines[-1]} · {entry}", 11) <= width:
@@ -206,6 +207,6 @@ def _key(unnamed: Sequence[Item], width: int) -> alt.Chart:
     return (
         chart_of([{"lines": lines}])
         .mark_text(align="left", baseline="top", x=0, y=0, fontSize=11, lineHeight=15, color=theme.MUTED, aria=False)
-        .encode(text="lines:N")
+        .encode(text=alt.Text("lines:N"))
         .properties(width=1, height=15 * len(lines))
     )

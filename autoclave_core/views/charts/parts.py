@@ -29,6 +29,10 @@ def program_colour(plant: Plant, width: int, title: str = "Program") -> alt.Colo
     return alt.Color("program:N", scale=theme.program_scale(plant), legend=legend)
 
 
+def tooltips(*fields: str) -> list[alt.Tooltip]:
+    return [alt.Tooltip(f"{field}:N", title=field.replace("_", " ").capitalize()) for field in fields]
+
+
 def text_width(text: str, size: float) -> float:
     """A generous guess in pixels, as the reader's font is not known."""
     return size * sum(_em(character) for character in text)

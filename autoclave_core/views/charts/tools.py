@@ -16,7 +16,7 @@ from autoclave_core.model.plan import Plan, TimedStep
 from autoclave_core.model.plant import Step, mouldings
 from autoclave_core.model.worktime import working_spans
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour
+from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, tooltips
 
 BUSIEST = 25
 _ROW = 18
@@ -74,7 +74,7 @@ def tool_gantt(
         scale=alt.Scale(domain=list(_STATES), range=[colour for colour, _ in _STATES.values()]),
         legend=alt.Legend(title="Tool", orient="bottom", columns=3),
     )
-    tooltip = [alt.Tooltip(f"{field}:N", title=field.capitalize()) for field in ("tool", "order", "state", "when")]
+    tooltip = tooltips("tool", "order", "state", "when")
     return alt.layer(
         chart_of(timeline.bars(breaks, state="No shift")).mark_rect(aria=False).encode(fill=fill, **place),
         chart_of([{**row, "thickness": _STATES[row["state"]][1]} for row in rows if row["state"] != "Cure"])
@@ -85,7 +85,7 @@ def tool_gantt(
         .encode(
             y=y,
             color=program_colour(plant, width, "Cure, by program"),
-            tooltip=[*tooltip, alt.Tooltip("program:N", title="Program")],
+            tooltip=[*tooltip, *tooltips("program")],
             **place,
         ),
         width=width,
