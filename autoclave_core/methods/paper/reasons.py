@@ -1,0 +1,49 @@
+"""Why a cure that could have been planned was not, once all else is booked."""
+
+from autoclave_core.methods.booking import Reason
+from autoclave_core.methods.diary import Diary
+from autoclave_core.methods.paper.jobs import Job
+from autoclave_core.model.clock import NEVER, Span, stamp
+
+
+def why_no_start(diary: Diary, job: Job) -> Reason:
+    timing, cure = diary.timing, job.cure
+    if not job.tools:
+        return "no_tool", f"It stays on its last cure's tool, which step {cure.step.number} cannot use."
+    soonest = timing.start_after(cure.before, job.ready)
+    if soonest + cure.minutes > timing.end or timing.around(cure, soonest).finishes >= NEVER:
+        return "earlier_cure_late", (
+            f"The steps of its earlier cure end at {stamp(job.ready - timing.transfer)}, too late for the work of this "
+            f"one to fit the shifts and a horizon that ends at {stamp(timing.end)}."
+        )
+    names = " or ".join(job.tools)
+    free = min(diary.autoclave_free_from(autoclave, soonest, cure.minutes) for autoclave in job.tools)
+    if free >= NEVER:
+        return "autoclave_busy", (
+            f"It is ready at {stamp(soonest)}, but from then on the loads booked ahead of it leave {names} no gap for "
+            f"the {cure.minutes / 60:.3g} h of program {cure.program}."
+        )
+    fresh, autoclave = min((diary.first_start(cure, None, name, job.ready), name) for name in job.tools)
+    if fresh >= NEVER:
+        times = timing.around(cure, free)
+        if times.laid_up is None or times.finishes >= NEVER:
+            return "no_shifts", f"The first gap in {names} is at {stamp(free)}, and too few shifts follow it."
+        return "out_time", (
+            f"The first gap in {names} is at {stamp(free)}, when it has been out for {(free - times.laid_up) / 60:.1f} h "
+            f"against a limit of {cure.step.max_out_time_h:g} h, and no later gap keeps the limit."
+        )
+    obstacles = "; ".join(
+        tool_trouble(diary, tool.name, span)
+        for tool in job.tools[autoclave]
+        if (span := diary.tool_obstacle(cure, tool.name, fresh))
+    )
+    return "tool_busy", f"{autoclave} is free at {stamp(fresh)}, but {obstacles}. No later gap finds a tool free."
+
+
+def tool_trouble(diary: Diary, tool: str, obstacle: Span) -> str:
+    start, end = obstacle
+    if obstacle in diary.timing.closed("tool", tool):
+        when = f"from {stamp(start)} on" if end >= NEVER else f"until {stamp(end)}"
+        return f"tool {tool} is out of use {'throughout' if (start, end) == (-NEVER, NEVER) else when}"
+    until = "until a cure that is not booked" if end >= NEVER else f"to {stamp(end)}"
+    return f"tool {tool} is held by order {diary.holders[tool, start]} from {stamp(start)} {until}"
