@@ -1,0 +1,88 @@
+"""What the planner must be told about a replanned plan, the most pressing first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from autoclave_core.errors import Violation
+from autoclave_core.model.clock import stamp
+from autoclave_core.model.plan import Plan, Unplanned
+from autoclave_core.replanning.kept import Kept
+from autoclave_core.replanning.remainder import Remainder
+from autoclave_core.replanning.wording import first_lines, first_names
+
+
+def with_notes(new: Plan, remainder: Remainder, old_plan: Plan, old_faults: Sequence[Violation]) -> Plan:
+    kept = remainder.kept
+    stranded = _stranded(new, remainder)
+    notes = (
+        *(f"WARNING: order {cure.order} is left uncured. {cure.detail}" for cure in stranded.values()),
+        *_cancelled(kept),
+        *first_lines(_overtaken(kept, old_faults)),
+        *_history(kept, old_plan),
+        *_kept(kept),
+        *new.notes,
+    )
+    unplanned = tuple(stranded.get((cure.order, cure.step), cure) for cure in new.unplanned)
+    return replace(new, unplanned=unplanned, notes=notes)
+
+
+def _stranded(new: Plan, remainder: Remainder) -> dict[tuple[str, int], Unplanned]:
+    """Parts that are laid up by the freeze, and have lost the cure that the old plan gave them."""
+    promised = {(p.order, p.step) for p in remainder.kept.old.placements}
+    laid_up = {cure.key: cure.order for cure in remainder.begun_cures() if cure.key in promised}
+    stranded = {}
+    for cure in new.unplanned:
+        if order := laid_up.get((cure.order, cure.step)):
+            since = f", laid up from {stamp(order.laid_up)}" if order.laid_up else ""
+            detail = (
+                f"At the freeze it lies on tool {order.tool}{since}, and no load can now cure it; the tool is kept "
+                f"for it, though a plan shows no layup without its cure. {cure.detail}"
+            )
+            stranded[cure.order, cure.step] = replace(cure, detail=detail)
+    return stranded
+
+
+def _cancelled(kept: Kept) -> Iterator[str]:
+    old = kept.old
+    gone = [p for p in old.placements if p.order not in old.plant.orders]
+    started = {step.order for step in old.steps if step.start < kept.freeze}
+    for p in gone:
+        if p.order in started:
+            yield (
+                f"WARNING: order {p.order} of load {p.load} is no longer in the plant, but was to begin before the "
+                f"freeze. Its steps are dropped, and its tool {p.tool} is taken to be free."
+            )
+    if waiting := [f"{p.order} (load {p.load})" for p in gone if p.order not in started]:
+        yield f"No longer in the plant, so taken out: {first_names(waiting)}."
+
+
+def _overtaken(kept: Kept, old_faults: Sequence[Violation]) -> list[str]:
+    """New and cancelled orders show as `accounted`; they are no news here."""
+    return [
+        f"The old plan no longer held, and was changed: {fault}" for fault in old_faults if fault.rule != "accounted"
+    ]
+
+
+def _history(kept: Kept, old_plan: Plan) -> Iterator[str]:
+    plant = kept.old.plant
+    history = {load.name for load in old_plan.loads} - {load.name for load in kept.old.loads}
+    if not history:
+        return
+    yield f"Old loads left out, as they start before the horizon: {len(history)}."
+    again = [
+        f"{p.order} (load {p.load})"
+        for p in old_plan.placements
+        if p.load in history
+        and p.order in plant.orders
+        and any(step.number == p.step for step in plant.steps_left(plant.orders[p.order]))
+    ]
+    if again:
+        yield f"WARNING: cures of those loads that the plant still lists, and so count as not done: {first_names(again)}."
+
+
+def _kept(kept: Kept) -> Iterator[str]:
+    if kept.freeze > kept.old.plant.settings.horizon_start:
+        steps = sum(map(len, kept.begun.values()))
+        yield f"Frozen until {stamp(kept.freeze)}. Loads kept: {len(kept.frozen)}; steps begun by then: {steps}."
+    if kept.pinned:
+        yield f"Pinned: {', '.join(load.name for load in kept.old.loads if load.name in kept.pinned)}."

@@ -1,0 +1,190 @@
+"""An order's story: how it fares, why, and what each earlier load has against it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from autoclave_core.methods.cures import Cure, cures_of, released
+from autoclave_core.methods.prospects import Prospect, prospects
+from autoclave_core.methods.timing import Timing
+from autoclave_core.model.clock import stamp, to_minute
+from autoclave_core.model.measures import Outcome, outcomes
+from autoclave_core.model.plan import Load, Plan
+from autoclave_core.model.plant import Order, Plant
+from autoclave_core.study.explain.candidate import Candidate, find_order
+from autoclave_core.study.explain.obstacle import Obstacle
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """What keeps one of the order's cures out of one load. With no obstacle, what moving it there does to the cost."""
+
+    step: int
+    load: Load
+    obstacles: tuple[Obstacle, ...]
+    cost_change: float | None = None
+
+    def findings(self) -> list[tuple[str, str]]:
+        if self.cost_change is None:
+            return [(obstacle.kind, obstacle.detail) for obstacle in self.obstacles]
+        return [("none", f"nothing keeps it out; moving it there would {_effect(self.cost_change)}")]
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """`summary` holds the sentences that come before the verdicts."""
+
+    order: str
+    summary: tuple[str, ...]
+    verdicts: tuple[Verdict, ...]
+
+    def table(self) -> pl.DataFrame:
+        """A row for each obstacle in each load; the obstacle is `none` where the load would take the cure."""
+        import polars as pl
+
+        rows = [
+            (verdict.step, verdict.load.name, verdict.load.autoclave, verdict.load.start, *finding)
+            for verdict in self.verdicts
+            for finding in verdict.findings()
+        ]
+        schema = {
+            "step": int,
+            "load": str,
+            "autoclave": str,
+            "start": datetime,
+            "obstacle": str,
+            "detail": str,
+        }
+        return pl.DataFrame(rows, schema, orient="row")
+
+    def __repr__(self) -> str:
+        lines, step = list(self.summary), None
+        for verdict in self.verdicts:
+            load = verdict.load
+            if verdict.step != step:
+                step = verdict.step
+                lines += ["", f"What keeps step {step} out of other loads of program {load.program}:"]
+            lines.append(f"  Load {load.name} ({load.autoclave}, {stamp(load.start)})")
+            lines += [f"    {detail}" for _, detail in verdict.findings()]
+        return "\n".join(lines)
+
+
+def explain(plan: Plan, order: str) -> Explanation:
+    """Why the order is late or unplanned, and what keeps it out of each earlier load while other orders stay put."""
+    plant = plan.plant
+    subject = find_order(plant, order)
+    outcome = next(outcome for outcome in outcomes(plant, plan) if outcome.order is subject)
+    chances = _chances(plant, subject)
+    summary, verdicts = [_standing(plan, outcome)], []
+    if outcome.days_late and not outcome.cures_unplanned:
+        summary.append(_why_late(plant, subject, chances))
+    for cure, chance in chances:
+        candidate = Candidate(plan, cure)
+        own = candidate.load
+        loads = [load for load in plan.loads if load.program == cure.program and (not own or load.start < own.start)]
+        found = [_verdict(candidate, load) for load in sorted(loads, key=lambda load: (load.start, load.autoclave))]
+        verdicts += found
+        summary += [*_place(candidate, chance), _tally(candidate, found)]
+        if (not own or outcome.days_late) and not chance.never:
+            summary.append(_own_load(candidate))
+        if not own:
+            later = [str(other.step.number) for other, _ in chances if other.index > cure.index]
+            summary += [f"Its later cures wait for this one: step {', '.join(later)}."] * bool(later)
+            break
+    return Explanation(order, tuple(summary), tuple(verdicts))
+
+
+def _chances(plant: Plant, order: Order) -> list[tuple[Cure, Prospect]]:
+    """Of the other orders, only those that lie on tools bear on what this one could do alone."""
+    alone = replace(plant, orders={name: o for name, o in plant.orders.items() if o is order or o.tool})
+    cures = cures_of(alone)
+    return [pair for pair in zip(cures, prospects(Timing(alone), cures), strict=True) if pair[0].order is order]
+
+
+def _standing(plan: Plan, outcome: Outcome) -> str:
+    order = outcome.order
+    label = "; simulated data" if plan.plant.settings.simulated else ""
+    who = f"Order {order.name} (part {order.part}, priority {order.priority}{label})"
+    due = f"it is due at {stamp(order.due)}" if order.due else "it has no due date"
+    if outcome.cures_unplanned:
+        return f"{who} is unplanned; {due}."
+    if outcome.days_late:
+        hours = outcome.days_late * 24
+        late = f"{hours:.3g} h" if hours < 48 else f"{outcome.days_late:.1f} days"
+        return f"{who} is {late} late: it is finished at {stamp(outcome.finish)}, and {due}."
+    return f"{who} is on time: it is finished at {stamp(outcome.finish)}, and {due}."
+
+
+def _why_late(plant: Plant, order: Order, chances: Sequence[tuple[Cure, Prospect]]) -> str:
+    timing, release = Timing(plant), stamp(released(plant, order))
+    if not chances:
+        return f"It has no cure left, so it waits for no load; its steps can run from {release}."
+    cure, chance = chances[-1]
+    if chance.never:
+        return f"The plan no longer suits the plant. {chance.never[1]}"
+    finish = timing.around(cure, chance.earliest).finishes
+    best = f"it can begin at {release}, be cured (step {cure.step.number}) from {stamp(chance.earliest)}"
+    if order.due and finish > to_minute(order.due):
+        return f"No plan has it on time. Even with the plant to itself, {best}, and be finished at {stamp(finish)}."
+    return (
+        f"It is late because it waits for a load. With the plant to itself, {best}, and be finished at {stamp(finish)}."
+    )
+
+
+def _place(candidate: Candidate, chance: Prospect) -> Iterator[str]:
+    cure, load, placement = candidate.cure, candidate.load, candidate.placement
+    step = f"Step {cure.step.number} (program {cure.program})"
+    if load and placement:
+        yield f"{step} is in load {load.name} ({load.autoclave}, {stamp(load.start)}), on tool {placement.tool}."
+        return
+    listed = (row.detail or row.reason for row in candidate.plan.unplanned if (row.order, row.step) == cure.key)
+    given = next(listed, "")
+    yield f"{step} is in no load. {given}".rstrip()
+    if chance.never and chance.never[1] not in given:
+        yield chance.never[1]
+
+
+def _verdict(candidate: Candidate, load: Load) -> Verdict:
+    plan, step, result = candidate.plan, candidate.cure.step.number, candidate.attempt(load)
+    pins = [each.name for each in (load, candidate.load) if each and each.name in plan.pinned]
+    obstacles = [Obstacle("pinned", f"load {name} is pinned") for name in pins]
+    if not isinstance(result, Plan):
+        return Verdict(step, load, (*obstacles, *result))
+    return Verdict(step, load, tuple(obstacles), None if obstacles else result.cost - plan.cost)
+
+
+def _tally(candidate: Candidate, verdicts: Sequence[Verdict]) -> str:
+    which = f"{'earlier ' if candidate.load else ''}load of program {candidate.cure.program}"
+    if not verdicts:
+        return f"The plan has no {which}."
+    if free := [verdict.load.name for verdict in verdicts if not verdict.obstacles]:
+        return f"It could be moved to load {' or '.join(free)}."
+    return f"No {which} can take it as the plan stands."
+
+
+def _own_load(candidate: Candidate) -> str:
+    found, present = candidate.own_load(), candidate.load
+    if found is None or (present and found[0].start >= present.start):
+        since = f" from the freeze at {stamp(candidate.freeze)} on" if candidate.plan.frozen_until else ""
+        return (
+            f"No {'earlier ' if present else ''}time was found{since} at which it is ready, and both a tool and an "
+            "autoclave are free for a load of its own."
+        )
+    load, moved = found
+    firing = candidate.plan.plant.autoclaves[load.autoclave].load_cost
+    return (
+        f"A load of its own could start in {load.autoclave} at {stamp(load.start)}. That load costs {firing:g}, and "
+        f"all told it would {_effect(moved.cost - candidate.plan.cost)}."
+    )
+
+
+def _effect(cost_change: float) -> str:
+    if round(cost_change, 3) == 0:
+        return "leave the cost as it is"
+    return f"{'raise' if cost_change > 0 else 'lower'} the cost by {abs(cost_change):.3f}"
