@@ -94,6 +94,8 @@ class Plan:
     history: tuple[Progress, ...] = field(default=(), compare=False)
     decisions: tuple[Decision, ...] = field(default=(), compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)  # things the planner must be told
+    frozen_until: datetime | None = field(default=None, compare=False)  # set by replanning, as is `pinned`
+    pinned: tuple[str, ...] = field(default=(), compare=False)
 
     @cached_property
     def measures(self) -> Measures:
