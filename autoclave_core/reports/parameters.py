@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from itertools import pairwise
 from typing import Any
 
 from autoclave_core.errors import InputError
@@ -45,7 +46,7 @@ def refuse_unknown_injected() -> None:
     """In a kernel under papermill, compare the cell that it added with the `parameters` cell just before."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     cells = shell.history_manager.input_hist_raw if shell else []
-    for before, cell in zip(cells[1:], cells[2:], strict=False):
+    for before, cell in pairwise(cells[1:]):
         if cell.startswith(_INJECTED_HEADING):
             refuse_unknown(assignments_in(cell), assignments_in(before))
             return

@@ -46,7 +46,7 @@ def plant_html(plant: Plant) -> str:
         "autoclaves": len(plant.autoclaves),
     }
     return block(
-        _title(f"Plant {plant.name}", plant),
+        title(f"Plant {plant.name}", plant),
         quiet(f"{stamp(settings.horizon_start)} to {stamp(settings.horizon_end)}"),
         figures((f"{count:,}", name, False) for name, count in counts.items()),
         notes(plant.warnings),
@@ -54,7 +54,7 @@ def plant_html(plant: Plant) -> str:
 
 
 def plan_html(plan: Plan) -> str:
-    return block(_title(f"Plan for {plan.plant.name}", plan.plant), headline(plan), notes(plan.notes))
+    return block(title(f"Plan for {plan.plant.name}", plan.plant), headline(plan), notes(plan.notes))
 
 
 def table_html(frame: pl.DataFrame, max_rows: int | None = 50) -> str:
@@ -65,6 +65,11 @@ def table_html(frame: pl.DataFrame, max_rows: int | None = 50) -> str:
 def block(*parts: str) -> str:
     """Wraps the pieces below with their style, and keeps MathJax from reading a user's `$` as a formula."""
     return f'<div class="aw mathjax_ignore tex2jax_ignore">{STYLE}{"".join(parts)}</div>'
+
+
+def title(text: str, plant: Plant) -> str:
+    tag = ' <span class="aw-tag">simulated data</span>' * plant.settings.simulated
+    return f'<div class="aw-title">{escape(text)}{tag}</div>'
 
 
 def headline(plan: Plan) -> str:
@@ -117,9 +122,16 @@ def table(frame: pl.DataFrame, max_rows: int | None = None) -> str:
     return f'<table class="aw-table"><thead>{head}</thead><tbody>{"".join(rows)}</tbody></table>{rest}'
 
 
-def _title(text: str, plant: Plant) -> str:
-    tag = ' <span class="aw-tag">simulated data</span>' * plant.settings.simulated
-    return f'<div class="aw-title">{escape(text)}{tag}</div>'
+def cell_text(value: object) -> str:
+    if isinstance(value, datetime):
+        return stamp(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:g}"
+    if isinstance(value, list):
+        return ", ".join(map(cell_text, value))
+    return "" if value is None else str(value)
 
 
 def _column(series: pl.Series) -> list[str]:
@@ -130,17 +142,7 @@ def _column(series: pl.Series) -> list[str]:
         decimals = next((d for d in range(3) if all(abs(round(v, d) - v) < 1e-9 for v in known)), 3)
         texts = ["" if value is None else f"{value:,.{decimals}f}" for value in values]
     else:
-        texts = [_text(value) for value in values]
+        texts = [cell_text(value) for value in values]
     kind = "aw-number" if series.dtype.is_numeric() else "aw-short" if max(map(len, texts), default=0) <= 20 else ""
     style = f' class="{kind}"' if kind else ""
     return [f"<th{style}>{escape(series.name)}</th>", *(f"<td{style}>{escape(text)}</td>" for text in texts)]
-
-
-def _text(value: object) -> str:
-    if isinstance(value, datetime):
-        return stamp(value)
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list):
-        return ", ".join(map(_text, value))
-    return "" if value is None else str(value)

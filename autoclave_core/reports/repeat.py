@@ -1,0 +1,36 @@
+"""Repeating a report from its own folder, and proving that the plan is the same."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from autoclave_core.errors import InputError
+from autoclave_core.reports import inputs, manifest
+from autoclave_core.reports.execute import ReportError
+from autoclave_core.reports.notebook import BUNDLED, load_notebook
+from autoclave_core.reports.runs import run_report
+
+_PLAN_FILES = ("loads.csv", "placements.csv", "steps.csv", "unplanned.csv")
+
+
+def repeat_report(original: Path, folder: Path, warn: Callable[[str], None]) -> bool:
+    """Whether there was a plan to compare. If the new one differs, the new report stays and this raises."""
+    record = manifest.read_manifest(original)
+    if folder.resolve() == original.resolve():
+        raise InputError("A repeat goes in a folder of its own, so that the two can be compared. Change --out.")
+    if changed := manifest.changed_files(original, record.inputs):
+        raise InputError(f"{original / changed[0]} has changed or gone since the report was made. Restore it first.")
+    doubts = [
+        f"The report was made with {name} {record.versions.get(name)}; this is {installed}."
+        for name, installed in manifest.versions().items()
+        if record.versions.get(name) != installed
+    ]
+    if record.parameters.get("seconds") is not None:
+        doubts.append("The report was made with --seconds, and a timed search does not repeat exactly.")
+    for doubt in doubts:
+        warn(doubt)
+    notebook = load_notebook(record.notebook if record.notebook in BUNDLED else str(original / record.notebook))
+    run_report(notebook, inputs.located(record.parameters, original), folder, warn)
+    plan_files = {name: digest for name, digest in record.outputs.items() if name in _PLAN_FILES}
+    if different := manifest.changed_files(folder, plan_files):
+        raise ReportError(f"The report was repeated in {folder}, but the plan differs in {', '.join(different)}.")
+    return bool(plan_files)
