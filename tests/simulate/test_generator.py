@@ -1,0 +1,74 @@
+from dataclasses import fields
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from autoclave_core.errors import InputError
+from autoclave_core.files.reader import read_plant
+from autoclave_core.methods.cures import cures_of
+from autoclave_core.methods.prospects import prospects
+from autoclave_core.methods.timing import Timing
+from autoclave_core.resources import EXAMPLES
+from autoclave_core.simulate import simulate_plant
+from autoclave_core.study.manual import complete_manual_plan
+
+
+@pytest.fixture(scope="module")
+def example():
+    return read_plant(EXAMPLES / "two_weeks")
+
+
+def test_the_bundled_example_is_the_generators_output(example):
+    assert example == simulate_plant()
+    assert example.settings.simulated and not example.warnings
+
+
+def test_the_example_uses_every_table_and_column(example):
+    steps = [step for route in example.routes.values() for step in route]
+    for rows in (
+        example.autoclaves.values(),
+        example.tools.values(),
+        example.orders.values(),
+        steps,
+        example.manual_plan,
+    ):
+        for field in fields(next(iter(rows))):
+            assert len({getattr(row, field.name) for row in rows}) > 1, field.name
+    cures = cures_of(example)
+    assert any(not cure.opens for cure in cures) and any(cure.opens and not cure.first for cure in cures)
+    assert any(len(cure.tools) > 1 for cure in cures) and any("/" in name for name in example.orders)
+    assert any(shift.start is None for shift in example.shifts)
+    assert any(shift.start and shift.end < shift.start for shift in example.shifts)
+    assert {p.kind for p in example.availability} == {p.kind for p in example.downtime} == {"autoclave", "tool"}
+    assert any(place.tool for package in example.packages for place in package.places)
+
+
+def test_all_but_two_of_the_examples_orders_can_be_planned(example):
+    hopeless = [each.never[0] for each in prospects(Timing(example), cures_of(example)) if each.never]
+    assert sorted(hopeless) == ["out_time", "too_large"]
+
+
+@settings(max_examples=25)
+@given(st.integers(1, 250), st.none() | st.integers(3, 30), st.none() | st.integers(1, 7), st.integers(0, 1000))
+def test_any_plant_has_the_size_asked_for_and_a_manual_plan_that_keeps_the_rules(orders, days, autoclaves, seed):
+    plant = simulate_plant(orders=orders, days=days, autoclaves=autoclaves, seed=seed)
+    assert len(plant.orders) == orders
+    assert autoclaves in (None, len(plant.autoclaves))
+    assert days in (None, (plant.settings.horizon_end - plant.settings.horizon_start).days)
+    assert not plant.manual_plan or complete_manual_plan(plant).ok
+
+
+def test_it_scales_to_a_whole_site():
+    plant = simulate_plant(orders=13_000, manual_plan=False)
+    assert (len(plant.orders), len(plant.autoclaves), plant.manual_plan) == (13_000, 15, ())
+
+
+def test_another_seed_gives_another_plant():
+    assert simulate_plant(orders=40, seed=1) != simulate_plant(orders=40, seed=2)
+
+
+@pytest.mark.parametrize("wrong", [{"orders": 0}, {"orders": 10**9}, {"days": 0}, {"autoclaves": 0}, {"seed": -1}])
+def test_sizes_out_of_range_are_refused(wrong):
+    with pytest.raises(InputError, match=next(iter(wrong))):
+        simulate_plant(**wrong)
