@@ -1,0 +1,23 @@
+"""The sections of the study notebook. Each function displays one."""
+
+from autoclave_core.views.study.sections import (
+    show_claims,
+    show_layouts,
+    show_like_for_like,
+    show_manual_plan,
+    show_periods,
+    show_progress,
+    show_raised_limits,
+    show_totals,
+)
+
+__all__ = [
+    "show_claims",
+    "show_layouts",
+    "show_like_for_like",
+    "show_manual_plan",
+    "show_periods",
+    "show_progress",
+    "show_raised_limits",
+    "show_totals",
+]

@@ -1,0 +1,108 @@
+from dataclasses import replace
+
+import pytest
+
+from autoclave_core.errors import InputError
+from autoclave_core.model.plant import ManualEntry
+from autoclave_core.planning import plan
+from autoclave_core.study.comparison import run_study
+from autoclave_core.study.comparison.claims import claims
+from autoclave_core.study.comparison.pairs import load_pairs
+from autoclave_core.views import study as views
+from tests.support.builders import at, job, package, plant_of
+
+QUICK = {"iterations": 200, "workers": 1, "seeds": 2}
+SECTIONS = [getattr(views, name) for name in views.__all__ if name != "show_progress"]
+
+
+def quarters(names="ABCD", loads=("AB", "C", "D"), **more):
+    """Orders that each cover a quarter of the bed."""
+    rows = [ManualEntry(f"M{n}", "AC", at(10 * n), order) for n, orders in enumerate(loads, 1) for order in orders]
+    return plant_of(*(job(name, 2000) for name in names), manual_plan=rows, **more)
+
+
+def shown(study, monkeypatch):
+    pages = [study._repr_html_()]
+    for place in ("autoclave_core.views.study.sections.display", "IPython.display.display"):
+        monkeypatch.setattr(place, lambda bundle, raw: pages.append(bundle["text/html"]))
+    for section in SECTIONS:
+        section(study)
+    return "".join(pages)
+
+
+def test_the_optimiser_runs_with_packages_kept_and_freed_over_each_seed():
+    plant = quarters(packages=[package("K", "A", "B")])
+    study = run_study(plant, seed=5, **QUICK)
+    assert study.totals.table().select("plan", "runs", "loads").rows() == [
+        ("manual", 1, 3),
+        ("paper's method", 1, 1),
+        ("optimised, packages kept", 2, 1),
+        ("optimised, packages freed", 2, 1),
+    ]
+    assert [run.plan.plant.settings.keep_packages for run in study.totals.runs[2:]] == [True, True, False, False]
+    assert study.plan == plan(plant, iterations=200, workers=1, seed=5)
+
+
+def test_orders_that_the_planner_left_out_are_left_out_for_all_in_a_second_round():
+    study = run_study(quarters("ABCDE"), **QUICK)
+    assert study.totals.table().select("loads", "cures_planned").rows() == [(3, 4), (2, 5), (2, 5)]
+    assert study.like_for_like.table().select("loads", "cures_planned").rows() == [(3, 4), (1, 4), (1, 4)]
+
+
+@pytest.mark.parametrize(
+    ("loads", "words"),
+    [
+        (("AB", "CD"), "100.0% against the manual plan's 50.0%: utilisation 50.0 points higher"),
+        (("ABCD",), "The paper's gain does not show here"),
+        ((), "Not tested, as the plant has no manual plan"),
+    ],
+)
+def test_the_utilisation_claim_follows_the_results(loads, words):
+    assert words in claims(run_study(quarters(loads=loads), **QUICK))[0].data_shows
+
+
+@pytest.mark.parametrize(("hours", "words"), [(None, "is unknown"), (2, "falls short of"), (8, "bears out")])
+def test_the_speed_claim_rests_on_the_users_figure(hours, words):
+    assert words in claims(run_study(quarters(manual_planning_h=hours), **QUICK))[1].data_shows
+
+
+def test_raising_the_limits_is_measured():
+    # Half the bed takes two tools and three parts a layer allow three, so only lifting both lets all four in.
+    study = run_study(quarters(max_area_share=0.5, max_parts_per_layer=3), **QUICK)
+    loads = {trial: result.table()["loads"].to_list() for trial, result in study.raised_limits.items()}
+    assert loads == {
+        "as set": [2, 2],
+        "area threshold 75%": [2, 2],
+        "area threshold 100%": [2, 2],
+        "no part limit": [2, 2],
+        "both lifted": [1, 1],
+    }
+    assert "the optimiser has utilisation 50.0 points higher and 1 fewer load" in claims(study)[2].data_shows
+
+
+def test_loads_are_paired_by_rank_with_the_load_that_took_most_of_them():
+    study = run_study(quarters("ABCDEF", ("ABC", "D", "EF")), **QUICK)
+    pairs = load_pairs(study.totals, study.optimised_name)
+    assert [pair.sides[0].load.name for pair in pairs] == ["M2", "M3", "M1"]
+    assert all(2 * pair.shared >= len(pair.sides[0].cures) for pair in pairs)
+
+
+def test_every_section_shows_with_users_text_kept_as_text(monkeypatch):
+    names = ["</script>", "订单", "C", "D", "E"]
+    plant = quarters(names, [names[:3], names[3:4]], max_area_share=0.5, horizon_h=336, simulated=True)
+    page = shown(run_study(replace(plant, name="<img>"), **QUICK), monkeypatch)
+    for words in ("week by week", "looser limits", "Planned again", "75.0% of the area", "订单", "are simulated"):
+        assert words in page
+    assert "</script>" not in page and "<img>" not in page
+
+
+@pytest.mark.parametrize("names", ["AB", ""])
+def test_every_section_shows_without_a_manual_plan_or_even_orders(names, monkeypatch):
+    page = shown(run_study(quarters(names, ()), **QUICK), monkeypatch)
+    assert "serves as the baseline" in page and "nothing to raise" in page and "within one week" in page
+
+
+@pytest.mark.parametrize("wrong", [{"seeds": 0}, {"seconds": 1, "iterations": 1}, {"period": "year"}])
+def test_wrong_parameters_are_refused_before_any_planning(wrong):
+    with pytest.raises(InputError):
+        run_study(quarters(), on_run=pytest.fail, **wrong)
