@@ -1,0 +1,88 @@
+"""The rows under a header: which of them are data, and what merged cells carry down."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+
+from autoclave_core.files.findings import Findings, Spot, rows_text
+from autoclave_core.files.headers import Heading
+from autoclave_core.files.names import tidy
+from autoclave_core.files.sources.sheet import Line
+from autoclave_core.files.words import folded
+
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|[合总小共]\s*计|汇总)\s*([:(].*|\d+\s*[^\x00-\x7f]+)?", re.DOTALL)
+_FOOTNOTE = re.compile(r"(notes?|printed|exported|prepared|制表|审核|批准|备注|注|说明|打印|导出)[^:]{0,8}:|```$")
+
+
+def check_widths(lines: list[Line], header: list[str], separator: str, place: str, findings: Findings) -> None:
+    """A row longer than its header has an unquoted separator in some cell, which shifts all that follow."""
+    mend = f'Put "quotation marks" round any cell that holds {separator!r}, or give the extra column a header.'
+    usual = Counter(len(cells) for _, cells in lines).most_common(1)
+    for number, cells in lines:
+        if len(cells) > len(header):
+            problem = f"it has {len(cells)} cells under {len(header)} headers"
+            if "".join(cells[len(header) :]).strip():
+                findings.fault(Spot(place, None, number), problem, mend)
+            elif len(cells) > usual[0][0]:
+                findings.warn(Spot(place, None, number), problem, mend)
+
+
+def data_lines(lines: list[Line], headings: dict[str, Heading], place: str, findings: Findings) -> list[Line]:
+    """The data, each row cut down to one cell for each heading."""
+    positions = [found.position for found in headings.values()]
+    header = [found.text for found in headings.values()]
+    # A row of data fills all of these; a row of totals has nothing to put in them.
+    worded = [i for i, h in enumerate(headings.values()) if h.column.required and h.column.kind != "number"]
+    width = max(positions) + 1
+    data, skipped = [], []
+    for number, cells in lines:
+        padded = cells if len(cells) >= width else cells + [""] * width
+        picked = ["" if padded[position].isspace() else padded[position] for position in positions]
+        complete = len(worded) > 1 and number != lines[-1][0] and all(picked[i] for i in worded)
+        if picked == header or not any(picked) or (not complete and _is_remark(cells, picked, headings)):
+            skipped.append(number)
+        else:
+            data.append((number, picked))
+    if len(data) > 2 and _sums_up(data):
+        skipped.append(data.pop()[0])
+    if skipped:
+        findings.note(place, f"ignored {rows_text(skipped)}: totals, remarks or repeated headers")
+    _carry_down(data, headings, place, findings)
+    return data
+
+
+def _is_remark(cells: list[str], picked: list[str], headings: dict[str, Heading]) -> bool:
+    label = next((cell for cell in cells if cell.strip()), "")
+    if _FOOTNOTE.match(folded(label)):
+        return all(_FOOTNOTE.match(folded(cell)) for cell in picked if cell)
+    return bool(_TOTAL.fullmatch(folded(label))) and all(
+        cell in ("", "-", label) or found.column.kind in ("whole", "number")
+        for cell, found in zip(picked, headings.values(), strict=True)
+    )
+
+
+def _sums_up(data: list[Line]) -> bool:
+    """Whether the last row holds nothing but the sums of the columns above it."""
+    *above, (_, last) = data
+    with suppress(ValueError):
+        return not all(last) and all(
+            float(cell) > 0 and abs(sum(float(cells[index] or 0) for _, cells in above) - float(cell)) < 1e-6
+            for index, cell in enumerate(last)
+            if cell
+        )
+    return False
+
+
+def _carry_down(data: list[Line], headings: dict[str, Heading], place: str, findings: Findings) -> None:
+    """The group's name is carried down, and within one group so is whatever else belongs to the group as a whole."""
+    carrying = [index for index, found in enumerate(headings.values()) if found.column.carries]
+    names = list(headings)
+    carrying.sort(key=lambda index: names[index] not in ("package", "load"))
+    for index in carrying:
+        group, filled = carrying[0], []
+        for (_, above), (number, cells) in zip(data, data[1:], strict=False):
+            if not cells[index] and above[index] and (index == group or tidy(cells[group]) == tidy(above[group])):
+                cells[index] = above[index]
+                filled.append(number)
+        if filled:
+            findings.note(place, f"took {names[index]} from the row above in {rows_text(filled)}")

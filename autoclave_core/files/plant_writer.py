@@ -1,0 +1,36 @@
+"""Write a plant as a folder of CSV files or as one workbook."""
+
+from os import PathLike
+from pathlib import Path
+
+from autoclave_core.errors import InputError
+from autoclave_core.files.output import check_choice, csv_bytes
+from autoclave_core.files.plant_schema import TABLES
+from autoclave_core.files.plant_tables import PLANT_TABLES, plant_rows
+from autoclave_core.files.safe_write import write_files
+from autoclave_core.files.schema import LANGUAGES
+from autoclave_core.files.sources.containers import TABLE_SUFFIXES
+from autoclave_core.files.workbook import new_workbook
+from autoclave_core.model.plant import Plant
+
+
+def write_plant(plant: Plant, path: str | PathLike[str], language: str = "en") -> None:
+    """Write a workbook if the path ends in `.xlsx`, and else a folder. `language` is `en` or `zh`."""
+    check_choice("language", language, LANGUAGES)
+    target = Path(path).expanduser()
+    tables = [(TABLES[name], plant_rows(plant, name, language)) for name in PLANT_TABLES]
+    if target.suffix.lower() == ".xlsx":
+        with new_workbook(target) as workbook:
+            for table, rows in tables:
+                if rows or table.required:
+                    workbook.add_table(table.label(language), table.columns, rows, language)
+    elif target.suffix.lower() in (*TABLE_SUFFIXES, ".zip"):
+        raise InputError(f"A plant cannot be written as {target.name}. Give a folder, or a name that ends in .xlsx.")
+    else:
+        files = {}
+        for table, rows in tables:
+            name = f"{table.label(language)}.csv"
+            # An earlier plant's table would otherwise become part of this one.
+            if rows or table.required or (target / name).exists():
+                files[name] = csv_bytes((column.label(language) for column in table.columns), rows)
+        write_files(target, files)

@@ -1,0 +1,1 @@
+"""Files, workbooks and frames, each brought to plain rows of text."""

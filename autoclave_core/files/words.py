@@ -1,0 +1,124 @@
+"""How headers, sheet names and fixed words are compared, and the words that cells may hold."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+# Only the characters of our own vocabulary: users' names are never converted.
+_SIMPLIFIED = str.maketrans(
+    "參數熱壓裝藝線訂時間機計劃畫編號長寬電圖稱議優級貨開結鋪疊貼脫縱橫週禮層類別權閾積佔儲節殘擬總單錶頭欄對應鐘噸釐"
+    "為爐載設備資換轉運發達當態無罰製審註說導錄達順項預許質碼過遲隙個組動維護曆歷務徑範圍內鍵邊檢測損與從這",
+    "参数热压装艺线订时间机计划划编号长宽电图称议优级货开结铺叠贴脱纵横周礼层类别权阈积占储节残拟总单表头栏对应钟吨厘"
+    "为炉载设备资换转运发达当态无罚制审注说导录达顺项预许质码过迟隙个组动维护历历务径范围内键边检测损与从这",
+)
+_PUNCTUATION = re.compile(r"[\W_]+")
+
+
+def folded(text: str) -> str:
+    """The text in lower case, at normal width and in simplified characters."""
+    return unicodedata.normalize("NFKC", text).casefold().translate(_SIMPLIFIED).strip()
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """What is left of a word when case, spacing and punctuation do not count."""
+    return _PUNCTUATION.sub("", folded(text))
+
+
+def nearest(text: str, names: Iterable[str], cutoff: float = 0.5) -> str | None:
+    by_key = {key(name): name for name in names}
+    close = get_close_matches(key(text)[:100], by_key, n=1, cutoff=cutoff)
+    return by_key[close[0]] if close else None
+
+
+def resembled(text: str, spellings: Mapping[str, str]) -> str | None:
+    """The meaning of a known spelling that this text misspells, holds or is cut from."""
+    word = key(text)
+    if close := nearest(text, spellings, cutoff=0.75):
+        return spellings[close]
+    for spelling, meaning in spellings.items():
+        shorter, longer = sorted((word, spelling), key=len)
+        if len(shorter) >= (4 if shorter.isascii() else 2) and shorter in longer:
+            return meaning
+    return None
+
+
+class Words:
+    """A closed set of values. Each value's spellings are the English, the Chinese, then any others."""
+
+    def __init__(self, spellings: Mapping[Any, str]) -> None:
+        self.spellings = {value: tuple(text.split()) for value, text in spellings.items()}
+        self.meanings = {key(word): value for value, words in self.spellings.items() for word in words}
+
+    def spell(self, value: Any, language: str = "en") -> str:
+        return self.spellings[value][language == "zh"]
+
+    def choices(self, language: str = "en") -> list[str]:
+        return [self.spell(value, language) for value in self.spellings]
+
+
+STEP_KINDS = Words(
+    {
+        "layup": "layup 铺叠 铺贴 铺层 手工铺叠 手工铺贴 hand-layup laying-up",
+        "cure": "cure 固化 热压罐固化 固化成型 进罐固化 共固化 curing autoclave-cure co-cure",
+        "demould": "demould 脱模 demold demoulding demolding",
+        "other": "other 其他 其它",
+    }
+)
+ORIENTATIONS = Words(
+    {"any": "any 任意 不限 either", "along": "along 纵向 lengthwise", "across": "across 横向 crosswise"}
+)
+RESOURCES = Words({"autoclave": "autoclave 热压罐 autoclaves", "tool": "tool 工装 模具 tools mould mold"})
+YES_NO = Words({True: "yes 是 true y 1 on", False: "no 否 false n 0 off"})
+DATE_ORDERS = Words(
+    {
+        "dmy": "dmy 日月年 day-first day-month day-month-year dd/mm/yyyy dd/mm",
+        "mdy": "mdy 月日年 month-first month-day month-day-year mm/dd/yyyy mm/dd",
+        "ymd": "ymd 年月日 year-first year-month-day yyyy/mm/dd",
+    }
+)
+WEEKDAYS = Words(
+    {
+        0: "Mon 周一 Monday 星期一 礼拜一",
+        1: "Tue 周二 Tuesday Tues 星期二 礼拜二",
+        2: "Wed 周三 Wednesday 星期三 礼拜三",
+        3: "Thu 周四 Thursday Thur Thurs 星期四 礼拜四",
+        4: "Fri 周五 Friday 星期五 礼拜五",
+        5: "Sat 周六 Saturday 星期六 礼拜六",
+        6: "Sun 周日 Sunday 周天 星期日 星期天 礼拜日 礼拜天",
+    }
+)
+
+# Ways to say "nothing here". `n/a` and `NaN` are not among them: they may stand for a value that was lost.
+BLANKS = frozenset({"-", "--", "–", "—", "——", "/", "null", "none", "无", "不限", "no limit", "unlimited"})
+
+
+def _units(factors: Mapping[str, float]) -> dict[str, float]:
+    return {name: factor for names, factor in factors.items() for name in names.split()}
+
+
+# By the unit that a column is held in: how many of it each other unit makes.
+UNITS = {
+    "mm": _units(
+        {
+            "mm 毫米 公厘 millimetres millimeters": 1,
+            "cm 厘米 公分": 10,
+            "m 米 公尺 metres meters metre meter": 1000,
+            "in inch inches 英寸": 25.4,
+            "ft feet 英尺": 304.8,
+        }
+    ),
+    "h": _units(
+        {
+            "h hr hrs hour hours 小时 时": 1,
+            "min mins minute minutes 分钟 分": 1 / 60,
+            "s sec seconds 秒": 1 / 3600,
+            "d day days 天": 24,
+        }
+    ),
+    "kg": _units({"kg 千克 公斤": 1, "g 克": 0.001, "t tonne tonnes 吨": 1000, "lb lbs 磅": 0.45359237}),
+    "share": {"%": 0.01},
+}
