@@ -30,7 +30,9 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
         _shifts(tables["shifts"]),
         _manual_plan(tables["manual_plan"], tables["orders"], orders),
     )
-    return settings and Plant(settings, autoclaves, build_tools(tables["tools"]), routes, orders, *rest)
+    if settings is None:
+        return None
+    return Plant(settings, autoclaves, build_tools(tables["tools"]), routes, orders, *rest)
 
 
 def _packages(records: Records, routes: Mapping[str, tuple[Step, ...]]) -> tuple[Package, ...]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
+from itertools import pairwise
 
 from autoclave_core.files.findings import Findings, Spot, rows_text
 from autoclave_core.files.headers import Heading
@@ -80,7 +81,7 @@ def _carry_down(data: list[Line], headings: dict[str, Heading], place: str, find
     carrying.sort(key=lambda index: names[index] not in ("package", "load"))
     for index in carrying:
         group, filled = carrying[0], []
-        for (_, above), (number, cells) in zip(data, data[1:], strict=False):
+        for (_, above), (number, cells) in pairwise(data):
             if not cells[index] and above[index] and (index == group or tidy(cells[group]) == tidy(above[group])):
                 cells[index] = above[index]
                 filled.append(number)

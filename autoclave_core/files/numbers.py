@@ -27,7 +27,7 @@ def _split(text: str) -> tuple[str, str]:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: `2,5` proves the comma, `1,250` nothing."""
-    proved = set()
+    proved: set[str] = set()
     for text in texts:
         if not text.isdigit() and (match := _PARTS.fullmatch(folded(text)[:60])):
             marks = [mark for mark, form in _BY_DECIMAL_MARK.items() if form.fullmatch(match[1])]

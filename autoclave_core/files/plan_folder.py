@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.files.cells import as_text, parse_moment
 from autoclave_core.files.findings import CellError, Findings, Spot
 from autoclave_core.files.names import tidy
 from autoclave_core.files.output import csv_bytes
@@ -38,7 +39,12 @@ def write_plan(plan: Plan, folder: str | PathLike[str]) -> None:
     target = Path(folder).expanduser()
     tables = [table for table, _ in _RECORDS] + [DECISIONS] * bool(plan.decisions)
     files = {_file_name(table): csv_bytes(table.by_name, stored_rows(plan, table.name)) for table in tables}
-    extras = {"notes": list(plan.notes), "history": [asdict(point) for point in plan.history]}
+    extras = {
+        "frozen_until": as_text(plan.frozen_until),
+        "pinned": plan.pinned,
+        "notes": plan.notes,
+        "history": [asdict(point) for point in plan.history],
+    }
     figures = summary(plan) | {name: value for name, value in extras.items() if value}
     files[_SUMMARY] = (json.dumps(figures, indent=2) + "\n").encode()
     # An earlier plan's log would pass for this plan's.
@@ -110,7 +116,7 @@ def _read_summary(path: Path) -> dict[str, Any]:
         stored = json.loads(file_at(path).read())
         version = float(stored.get("format", FORMAT))
         bound = stored.get("lower_bound")
-        origin = {
+        origin: dict[str, Any] = {
             "method": str(stored.get("method") or "unknown"),
             "seconds": float(stored.get("seconds") or 0),
             "lower_bound": None if bound is None else float(bound),
@@ -127,6 +133,7 @@ def _read_summary(path: Path) -> dict[str, Any]:
             Progress(float(point["seconds"]), int(point["iterations"]), float(point["cost"]))
             for point in stored["history"]
         )
-    if isinstance(stored.get("notes"), list):
-        origin["notes"] = tuple(map(str, stored["notes"]))
-    return origin
+    with suppress(KeyError, InputError):
+        origin["frozen_until"] = parse_moment(stored["frozen_until"])
+    lists = (name for name in ("notes", "pinned") if isinstance(stored.get(name), list))
+    return origin | {name: tuple(map(str, stored[name])) for name in lists}

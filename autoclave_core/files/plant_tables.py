@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, astuple
 from datetime import date
+from itertools import groupby
 from typing import TYPE_CHECKING
 
+from autoclave_core.files import limits
 from autoclave_core.files.cells import as_text
+from autoclave_core.files.names import tidy
 from autoclave_core.files.output import Values, check_choice, frame
 from autoclave_core.files.plant_schema import SETTINGS, TABLES
 from autoclave_core.files.words import WEEKDAYS
@@ -72,6 +75,22 @@ def _routes(plant: Plant) -> Iterable[Values]:
 def _orders(plant: Plant) -> Iterable[Values]:
     for o in plant.orders.values():
         yield o.name, o.part, o.priority, o.release, o.due, 1, o.weight, o.next_step, o.tool, o.laid_up
+
+
+def with_quantities(orders: list[Values]) -> list[Values]:
+    """Rows of orders, with each run of equal ones named `X/1` to `X/n` folded back into `X` of quantity n."""
+    at = list(TABLES["orders"].by_name).index("quantity")
+    runs = [list(run) for _, run in groupby(orders, lambda row: (row[0].rpartition("/")[0], *row[1:]))]
+    taken = {row[0] for row in orders}
+    folded: list[Values] = []
+    for run in runs:
+        first, stem = run[0], run[0][0].rpartition("/")[0]
+        counted = [row[0] for row in run] == [f"{stem}/{copy}" for copy in range(1, len(run) + 1)]
+        if counted and 1 < len(run) <= limits.QUANTITY and stem not in taken and stem and stem == tidy(stem):
+            folded.append((stem, *first[1:at], len(run), *first[at + 1 :]))
+        else:
+            folded += run
+    return folded
 
 
 _ROWS: dict[str, Callable[[Plant], Iterable[Values]]] = {

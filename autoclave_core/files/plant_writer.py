@@ -6,7 +6,7 @@ from pathlib import Path
 from autoclave_core.errors import InputError
 from autoclave_core.files.output import check_choice, csv_bytes
 from autoclave_core.files.plant_schema import TABLES
-from autoclave_core.files.plant_tables import PLANT_TABLES, plant_rows
+from autoclave_core.files.plant_tables import PLANT_TABLES, plant_rows, with_quantities
 from autoclave_core.files.safe_write import write_files
 from autoclave_core.files.schema import LANGUAGES
 from autoclave_core.files.sources.containers import TABLE_SUFFIXES
@@ -18,7 +18,9 @@ def write_plant(plant: Plant, path: str | PathLike[str], language: str = "en") -
     """Write a workbook if the path ends in `.xlsx`, and else a folder. `language` is `en` or `zh`."""
     check_choice("language", language, LANGUAGES)
     target = Path(path).expanduser()
-    tables = [(TABLES[name], plant_rows(plant, name, language)) for name in PLANT_TABLES]
+    by_name = {name: plant_rows(plant, name, language) for name in PLANT_TABLES}
+    by_name["orders"] = with_quantities(by_name["orders"])
+    tables = [(TABLES[name], rows) for name, rows in by_name.items()]
     if target.suffix.lower() == ".xlsx":
         with new_workbook(target) as workbook:
             for table, rows in tables:

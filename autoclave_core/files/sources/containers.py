@@ -12,7 +12,7 @@ from autoclave_core.files import limits
 from autoclave_core.files.findings import CellError, quoted
 from autoclave_core.files.sources.delimited import read_delimited
 from autoclave_core.files.sources.encoding import decode
-from autoclave_core.files.sources.sheet import Offer, Sheet
+from autoclave_core.files.sources.sheet import Offer, Sheet, check_bytes
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
@@ -60,10 +60,12 @@ def sheets_of(file: File) -> list[Offer]:
 
 def _open_workbook(data: bytes) -> dict[str, Callable[[], Sheet]]:
     # Imported here, so that a folder of CSV files waits for no spreadsheet library.
-    from autoclave_core.files.sources import ods, xls, xlsx
-
     if data.startswith(_OLD_EXCEL):
+        from autoclave_core.files.sources import xls
+
         return xls.open_xls(data)
+    from autoclave_core.files.sources import ods, xlsx
+
     archive = _archive(data)
     return ods.open_ods(archive) if "content.xml" in archive.namelist() else xlsx.open_xlsx(data, archive)
 
@@ -75,13 +77,13 @@ def _load(load: Callable[[], Sheet]) -> Sheet:
 
 def _read_path(path: Path) -> bytes:
     with _plain_os_errors():
-        _check_bytes(path.stat().st_size, limits.FILE_BYTES, "is")
+        check_bytes(path.stat().st_size, limits.FILE_BYTES, "is")
         return path.read_bytes()
 
 
 def _archive(data: bytes) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    _check_bytes(sum(member.file_size for member in archive.infolist()), limits.UNPACKED_BYTES, "unpacks to")
+    check_bytes(sum(member.file_size for member in archive.infolist()), limits.UNPACKED_BYTES, "unpacks to")
     return archive
 
 
@@ -90,7 +92,7 @@ def _unzip(path: Path) -> list[File]:
         archive = _archive(_read_path(path))
 
     def read(member: zipfile.ZipInfo) -> bytes:
-        _check_bytes(member.file_size, limits.FILE_BYTES, "is")
+        check_bytes(member.file_size, limits.FILE_BYTES, "is")
         with _damage_reported(), archive.open(member) as stream:
             return stream.read(member.file_size)
 
@@ -104,14 +106,6 @@ def _member_name(member: zipfile.ZipInfo) -> str:
         with suppress(CellError, UnicodeError):
             name = decode(name.encode("cp437")).text
     return name.replace("\\", "/").rpartition("/")[2]
-
-
-def _check_bytes(size: int, limit: int, verb: str) -> None:
-    if size > limit:
-        raise CellError(
-            f"it {verb} {size / limits.MEGABYTE:,.0f} MB, past the limit of {limit // limits.MEGABYTE:,} MB",
-            "Copy the tables that the plan needs to a new file.",
-        )
 
 
 @contextmanager
@@ -128,7 +122,7 @@ def _damage_reported() -> Iterator[None]:
     """A damaged file fails in its library in any number of ways, a panic of compiled code among them."""
     try:
         yield
-    except (CellError, KeyboardInterrupt, SystemExit):
+    except (CellError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         mend = "Open it, remove any password, and save it again; a workbook as .xlsx."

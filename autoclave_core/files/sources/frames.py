@@ -1,5 +1,6 @@
 """Tables handed over in Python, as polars or pandas frames."""
 
+import math
 from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
@@ -14,10 +15,10 @@ def read_frame(frame: Any) -> Sheet:
     library = type(frame).__module__.partition(".")[0]
     if library == "polars" and hasattr(frame, "lazy"):
         frame = frame.lazy().collect()
-        check_size(*frame.shape)
+        check_size(len(frame), math.prod(frame.shape))
         columns = [[series.name, *series.to_list()] for series in frame]
     elif library == "pandas" and hasattr(frame, "columns"):
-        check_size(*frame.shape)
+        check_size(len(frame), math.prod(frame.shape))
         columns = _pandas_columns(frame)
     elif isinstance(frame, Mapping) and not any(isinstance(value, list) for value in frame.values()):
         columns = [["setting", *frame], ["value", *frame.values()]]
@@ -32,7 +33,9 @@ def _pandas_columns(frame: Any) -> list[list[Any]]:
         frame = frame.reset_index()
     columns = []
     for name, series in frame.items():
-        values = [None if missing else value for value, missing in zip(series.tolist(), series.isna(), strict=True)]
+        values: list[Any] = [
+            None if missing else value for value, missing in zip(series.tolist(), series.isna(), strict=True)
+        ]
         # pandas has no type for a date, so a column that is all midnights is a column of dates.
         if all(isinstance(value, datetime) and value.time() == time() for value in values if value is not None):
             values = [value and value.date() for value in values]

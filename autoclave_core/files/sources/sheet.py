@@ -36,15 +36,23 @@ def filled_lines(rows: Iterable[list[str]]) -> list[Line]:
     return lines
 
 
-def check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, cells: int) -> None:
     if rows > limits.ROWS + limits.HEADER_ROWS:
         raise CellError(
             f"it has more than the limit of {limits.ROWS:,} rows", "Leave out what this plan does not need."
         )
-    if rows * columns > limits.CELLS:
+    if cells > limits.CELLS:
         raise CellError(
             f"it spans more than the limit of {limits.CELLS:,} cells",
             "Delete the columns that are not needed, and any stray cell far from the table.",
+        )
+
+
+def check_bytes(size: int, limit: int, verb: str) -> None:
+    if size > limit:
+        raise CellError(
+            f"it {verb} {size / limits.MEGABYTE:,.0f} MB, past the limit of {limit // limits.MEGABYTE:,} MB",
+            "Copy the tables that the plan needs to a new file.",
         )
 
 
