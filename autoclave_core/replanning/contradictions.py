@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 from autoclave_core.checker import check
 from autoclave_core.errors import InputError, Violation
-from autoclave_core.methods.diary import first_overlap
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import stamp, to_minute
+from autoclave_core.model.clock import stamp
 from autoclave_core.model.plan import Load, Placement, Plan
-from autoclave_core.model.plant import mouldings
 from autoclave_core.replanning.kept import Kept
-from autoclave_core.replanning.remainder import Remainder
+from autoclave_core.replanning.remainder import Remainder, tool_outages
 from autoclave_core.replanning.wording import first_lines
+from autoclave_core.study.explain.holds import CureTools, cure_tools, step_spans
 
 
 class Contradiction(NamedTuple):
@@ -62,19 +60,32 @@ def missing_from_plant(kept: Kept) -> Iterator[Contradiction]:
     for load in loads.values():
         if load.autoclave not in kept.old.plant.autoclaves:
             yield Contradiction(f"the plant has no autoclave {load.autoclave}.", load.name)
+    placed = cure_tools(kept.old)
     for placement in kept.old.placements:
-        if placement.load in loads and (why := _why_not_curable(kept, loads[placement.load], placement)):
+        if placement.load in loads and (why := _why_not_curable(kept, loads[placement.load], placement, placed)):
             yield Contradiction(why, placement.load, placement.order)
 
 
 def rules_broken(remainder: Remainder, pins_alone: Plan) -> Iterator[Contradiction]:
     kept, plant = remainder.kept, remainder.kept.old.plant
     whole = kept.joined(pins_alone)
-    yield from traced(kept, check(plant, _with_old_endings(remainder, whole)))
-    yield from _open_layups(remainder, whole)
+    yield from _traced(kept, check(plant, _with_old_endings(remainder, whole)))
+    yield from _tools_lost(remainder)
+    yield from _open_layups(kept, whole)
 
 
-def traced(kept: Kept, violations: Sequence[Violation]) -> Iterator[Contradiction]:
+def stuck_pins(remainder: Remainder, violations: Sequence[Violation]) -> Iterator[Contradiction]:
+    """A pinned load can depend on another cure, which only the method finds it has no place for."""
+    old = remainder.old
+    for violation in violations:
+        at_fault = [p for p in old.placements if p.load == violation.load or p.order == violation.order]
+        orders, tools = {p.order for p in at_fault}, {p.tool for p in at_fault}
+        for p in old.placements:
+            if p.load in remainder.pinned and (p.order in orders or p.tool in tools):
+                yield Contradiction(f"it depends on a cure for which no other place was found. {violation}", p.load)
+
+
+def _traced(kept: Kept, violations: Sequence[Violation]) -> Iterator[Contradiction]:
     """Each violation under the kept load that it concerns, leaving out those of loads that will be planned anew."""
     keep = kept.frozen | kept.pinned
     kept_load_of = {p.order: p.load for p in kept.old.placements if p.load in keep}
@@ -85,7 +96,7 @@ def traced(kept: Kept, violations: Sequence[Violation]) -> Iterator[Contradictio
             yield Contradiction(str(violation), kept_load_of.get(violation.order or ""), violation.order)
 
 
-def _why_not_curable(kept: Kept, load: Load, placement: Placement) -> str | None:
+def _why_not_curable(kept: Kept, load: Load, placement: Placement, placed: CureTools) -> str | None:
     plant, name, number = kept.old.plant, placement.order, placement.step
     if name not in plant.orders:
         return f"it holds order {name}, which the plant no longer lists."
@@ -100,9 +111,8 @@ def _why_not_curable(kept: Kept, load: Load, placement: Placement) -> str | None
             f"order {name} has step {left[len(begun)].number} still to do before its cure, and the old plan has no "
             "time for that between the horizon's start and the freeze."
         )
-    placed = {p.step for p in kept.old.placements if p.order == name} if load.name not in kept.frozen else None
     for step in left:
-        if placed is not None and step.kind == "cure" and step.number < number and step.number not in placed:
+        if step.kind == "cure" and step.number < number and (name, step.number) not in placed:
             return f"order {name} has an earlier cure, step {step.number}, that the old plan has no load for."
     return None
 
@@ -116,24 +126,25 @@ def _with_old_endings(remainder: Remainder, whole: Plan) -> Plan:
     return replace(whole, steps=(*whole.steps, *endings))
 
 
-def _open_layups(remainder: Remainder, whole: Plan) -> Iterator[Contradiction]:
-    """Layups whose cure is still to plan are not in `whole`, so they are tried on their own."""
-    kept, plant = remainder.kept, remainder.kept.old.plant
-    timing, shown = Timing(plant), {(step.order, step.step) for step in whole.steps}
-    hidden = {name: steps for name, steps in kept.begun.items() if (name, steps[-1].step) not in shown}
-    for name, steps in kept.begun.items():
-        order = remainder.plant.orders.get(name)
-        if order is None or order.tool is None:
+def _tools_lost(remainder: Remainder) -> Iterator[Contradiction]:
+    """Parts that lie on a tool at the freeze, which the plant says they cannot have had."""
+    kept, rolled = remainder.kept, remainder.plant
+    outages, spans = tool_outages(kept, rolled), step_spans(kept.old)
+    for name, order in rolled.orders.items():
+        if name not in kept.begun or order.tool is None:
             continue
-        moulding = next(m for m in mouldings(plant.routes[order.part]) if m[-1].number > steps[-1].step)
-        taken = next((step.start for step in steps if step.step == moulding[0].number), plant.settings.horizon_start)
-        if order.tool not in plant.tools:
+        if order.tool not in rolled.tools:
             yield Contradiction(f"it lies on tool {order.tool}, which the plant no longer lists.", order=name)
-        elif down := first_overlap(timing.closed("tool", order.tool), to_minute(taken), to_minute(kept.freeze)):
-            since = stamp(max(down[0], to_minute(taken)))
-            yield Contradiction(f"it lies on tool {order.tool}, which is out of use at {since}.", order=name)
-    if hidden:
-        added = (step for steps in hidden.values() for step in steps if (step.order, step.step) not in shown)
-        for violation in check(plant, replace(whole, steps=(*whole.steps, *added))):
-            if violation.order in hidden and violation.rule in ("sequence", "duration"):
-                yield Contradiction(str(violation), order=violation.order)
+        elif name in outages and any(end > outages[name] for _, end in spans[name].values()):
+            why = f"it lies on tool {order.tool}, which is out of use at {stamp(outages[name])}."
+            yield Contradiction(why, order=name)
+
+
+def _open_layups(kept: Kept, whole: Plan) -> Iterator[Contradiction]:
+    """Layups whose cure is still to plan are not in `whole`; with them in, only their times can be judged."""
+    shown = set(whole.steps)
+    hidden = [step for steps in kept.begun.values() for step in steps if step not in shown]
+    orders = {step.order for step in hidden}
+    for violation in check(whole.plant, replace(whole, steps=(*whole.steps, *hidden))) if hidden else ():
+        if violation.order in orders and violation.rule in ("sequence", "duration"):
+            yield Contradiction(str(violation), order=violation.order)

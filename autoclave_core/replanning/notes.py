@@ -29,7 +29,7 @@ def with_notes(new: Plan, remainder: Remainder, old_plan: Plan, old_faults: Sequ
 def _stranded(new: Plan, remainder: Remainder) -> dict[tuple[str, int], Unplanned]:
     """Parts that are laid up by the freeze, and have lost the cure that the old plan gave them."""
     promised = {(p.order, p.step) for p in remainder.kept.old.placements}
-    laid_up = {cure.key: cure.order for cure in remainder.begun_cures() if cure.key in promised}
+    laid_up = {cure.key: cure.order for cure in remainder.laid_up if cure.key in promised}
     stranded = {}
     for cure in new.unplanned:
         if order := laid_up.get((cure.order, cure.step)):
@@ -77,7 +77,7 @@ def _history(kept: Kept, old_plan: Plan) -> Iterator[str]:
         and any(step.number == p.step for step in plant.steps_left(plant.orders[p.order]))
     ]
     if again:
-        yield f"WARNING: cures of those loads that the plant still lists, and so count as not done: {first_names(again)}."
+        yield f"WARNING: cures of those loads that the plant still lists as to do: {first_names(again)}."
 
 
 def _kept(kept: Kept) -> Iterator[str]:

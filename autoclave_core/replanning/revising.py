@@ -1,13 +1,13 @@
 """Replanning: keep what is frozen or pinned, have a method improve the rest, and check the whole."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from threading import Event
 
 from autoclave_core.checker import check
-from autoclave_core.errors import InvalidPlanError
+from autoclave_core.errors import InvalidPlanError, Violation
 from autoclave_core.methods.request import Budget
 from autoclave_core.model.plan import Plan, Progress
 from autoclave_core.model.plant import Plant
@@ -17,7 +17,7 @@ from autoclave_core.replanning.contradictions import (
     missing_from_plant,
     refuse,
     rules_broken,
-    traced,
+    stuck_pins,
 )
 from autoclave_core.replanning.kept import Kept, find_kept
 from autoclave_core.replanning.matching import named_after
@@ -58,7 +58,7 @@ def replan(
     old_faults = check(plant, kept.old)
 
     frozen_cost = kept.joined(pins_alone).cost - pins_alone.cost
-    rest = _plan_rest(remainder, method, _share_of(limits, time.perf_counter() - started, frozen_cost))
+    rest = _plan_rest(remainder, method, _share_of(limits, time.perf_counter() - started, frozen_cost), old_faults)
     rest = named_after(remainder.old, rest, {load.name for load in old_plan.loads})
     new = with_old_step_times(kept, kept.joined(rest))
     if not old_faults and new.cost > kept.old.cost - LEAST_GAIN:
@@ -87,14 +87,26 @@ def _share_of(limits: Budget, spent: float, frozen_cost: float) -> Budget:
     )
 
 
-def _plan_rest(remainder: Remainder, method: str, limits: Budget) -> Plan:
+def _plan_rest(remainder: Remainder, method: str, limits: Budget, old_faults: Sequence[Violation]) -> Plan:
+    plant, precedent = remainder.plant, remainder.precedent()
     try:
-        return run_method(remainder.plant, method, limits, remainder.precedent())
+        rest = run_method(plant, method, limits, precedent)
     except InvalidPlanError as error:
-        # A pinned load can need another cure, which only the method finds it has no place for.
-        if remainder.pinned:
-            refuse(remainder.kept, (c for c in traced(remainder.kept, error.violations) if c.load in remainder.pinned))
+        refuse(remainder.kept, stuck_pins(remainder, error.violations))
         raise
+    if plant.settings.horizon_start == plant.settings.horizon_end:
+        return replace(remainder.pins_alone(), method=method)
+    if method != "paper":
+        return rest
+    # The paper's method cannot improve a plan, only start afresh; so it also tries adding to the loads that still hold.
+    sound = {load.name for load in precedent.plan.loads} - {fault.load for fault in old_faults}
+    try:
+        added = run_method(plant, method, limits, replace(precedent, pinned=precedent.pinned | sound))
+    except InvalidPlanError:
+        return rest
+    return min(
+        added, rest, key=lambda plan: (sum((c.order, c.step) in precedent.promised for c in plan.unplanned), plan.cost)
+    )
 
 
 def _old_plan_again(kept: Kept, new: Plan) -> Plan:

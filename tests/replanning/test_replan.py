@@ -1,0 +1,218 @@
+from dataclasses import replace
+
+import pytest
+
+from autoclave_core.checker import check
+from autoclave_core.errors import InputError
+from autoclave_core.replanning import changes, replan, roll_forward
+from tests.replanning.plans import QUICK, contents, load_of, plan_of, shifted, steps_of
+from tests.support.builders import at, autoclave, job, period, plant_of, route
+
+A, B, C = job("A"), job("B"), job("C", program="P2")
+BONDED = job("X", steps=route(("layup", 2), ("cure", 4, "P1", ("TX",)), ("layup", 2), ("cure", 4, "P2", ("TX",))))
+
+
+@pytest.fixture(params=["paper", "optimise"])
+def how(request):
+    return {"method": request.param, **QUICK}
+
+
+def test_a_rush_order_leaves_the_frozen_part_alone(how):
+    old = plan_of(plant_of(A, C), early=(10, "A"), late=(50, "C"))
+    new = replan(plant_of(A, C, job("R", priority=1, due=at(1))), old, freeze_until=at(12), **how)
+    assert contents(new, "early") == contents(old, "early")
+    assert steps_of(new, "A") == steps_of(old, "A")
+    assert steps_of(new, "R")[0].start >= at(12)
+    assert new.unplanned == ()
+    assert new.frozen_until == at(12)
+
+
+def test_a_running_load_keeps_its_autoclave_and_changeover(how):
+    old = plan_of(plant_of(A, changeover_h=3), early=(10, "A"))
+    new = replan(plant_of(A, job("R", due=at(1)), changeover_h=3), old, freeze_until=at(11), **how)
+    assert load_of(new, "R").start == at(17)
+
+
+def test_a_running_demould_keeps_its_tool(how):
+    slow = job("A", hours=(2, 4, 10))
+    old = plan_of(plant_of(slow), early=(10, "A"))
+    new = replan(plant_of(slow, job("R", tools=["TA"], due=at(1))), old, freeze_until=at(15), **how)
+    assert steps_of(new, "R")[0].start == at(24)
+
+
+def test_a_pinned_load_takes_no_more_orders_and_stays_where_it_is(how):
+    plant = plant_of(job("A", due=at(8)), B)
+    old = plan_of(plant, mine=(100, "A"), other=(50, "B"))
+    new = replan(plant, old, pin=["mine"], **how)
+    assert contents(new, "mine") == contents(old, "mine")
+    assert new.pinned == ("mine",)
+
+
+def test_a_pinned_second_cure_keeps_a_first_cure_before_it():
+    old = plan_of(plant_of(BONDED), first=(10, "X:20"), second=(60, "X:40"))
+    new = replan(plant_of(BONDED, downtime=[period("autoclave", "AC", 5, 20)]), old, pin=["second"], **QUICK)
+    assert contents(new, "second") == contents(old, "second")
+    assert new.unplanned == ()
+
+
+def test_a_part_being_laid_up_keeps_its_tool_and_out_time_clock(how):
+    part = job("A", tools=["T1", "T2"], max_out_time_h=10)
+    old = plan_of(plant_of(part), L1=(10, "A"))
+    new = replan(plant_of(part, downtime=[period("autoclave", "AC", 9, 18)]), old, freeze_until=at(9), **how)
+    assert steps_of(new, "A")[0] == steps_of(old, "A")[0]
+    assert [(p.tool, load_of(new, "A").start) for p in new.placements] == [("T1", at(18))]
+
+
+def test_a_part_that_would_outlast_its_out_time_is_told_of_first_and_keeps_its_tool(how):
+    part, follower = job("A", max_out_time_h=10), job("B", tools=["TA"])
+    old = plan_of(plant_of(part, follower), L1=(10, "A"), L2=(50, "B"))
+    plant = plant_of(part, follower, downtime=[period("autoclave", "AC", 9, 19)])
+    new = replan(plant, old, freeze_until=at(9), **how)
+    assert new.placements == ()
+    assert new.notes[0].startswith("WARNING: order A is left uncured")
+    assert "tool TA, laid up from 2027-03-01 08:00" in new.notes[0]
+    assert new.unplanned[0].reason == "out_time"
+
+
+def test_a_later_breakdown_moves_its_load_and_says_so(how):
+    old = plan_of(plant_of(A, C), L1=(10, "A"), L2=(50, "C"))
+    new = replan(plant_of(A, C, downtime=[period("autoclave", "AC", 48, 72)]), old, freeze_until=at(24), **how)
+    assert new.unplanned == ()
+    assert any("Load L2 needs AC" in note for note in new.notes)
+    assert [(row.load, row.change) for row in changes(old, new).loads] == [("L2", "retimed")]
+
+
+def test_a_cancelled_order_is_taken_out_and_told_of(how):
+    old = plan_of(plant_of(A, B), L1=(50, "A B"))
+    assert "B (load L1)" in replan(plant_of(A), old, freeze_until=at(24), **how).notes[0]
+    assert "its tool TB is taken to be free" in replan(plant_of(A), old, freeze_until=at(49), **how).notes[0]
+
+
+def test_new_loads_reuse_no_name_of_the_old_plan(how):
+    old = plan_of(plant_of(A, B), L1=(10, "A"), L2=(50, "B"))
+    new = replan(plant_of(A, C), old, freeze_until=at(24), **how)
+    assert [load.name for load in new.loads] == ["L1", "L3"]
+
+
+def test_a_plan_that_cannot_be_bettered_is_returned_as_it_is(how):
+    plant = plant_of(A, B, C)
+    old = shifted(plan_of(plant, x=(70, "A B"), y=(30, "C")), "A", 10, -5)
+    assert replan(plant, old, **how) == old
+
+
+def test_a_real_gain_is_taken():
+    plant = plant_of(A, B)
+    new = replan(plant, plan_of(plant, x=(10, "A"), y=(50, "B")), **QUICK)
+    assert len(new.loads) == 1
+
+
+def test_other_tools_step_times_stay_unless_they_are_in_the_way():
+    old = plan_of(plant_of(A, B, horizon_h=54), L1=(50, "A B"))
+    old = shifted(shifted(old, "A", 10, -46), "B", 10, -46)
+    rush = job("R", program="P2", tools=["TB"], priority=1, due=at(7))
+    new = replan(plant_of(A, B, rush, horizon_h=54), old, pin=["L1"], **QUICK)
+    assert new.unplanned == ()
+    assert steps_of(new, "A") == steps_of(old, "A")
+    assert steps_of(new, "B")[0].start == at(48)
+
+
+def test_a_freeze_before_the_horizon_keeps_nothing(how):
+    old = plan_of(plant_of(A), L1=(10, "A"))
+    new = replan(plant_of(A, downtime=[period("autoclave", "AC", 0, 20)]), old, freeze_until=at(-50), **how)
+    assert load_of(new, "A").start >= at(20)
+    assert new.frozen_until is None
+
+
+@pytest.mark.parametrize("freeze", ["2027-03-08 00:00", "2030-01-01 00:00", "9999-12-31 00:00"])
+def test_a_freeze_past_the_horizon_keeps_everything(how, freeze):
+    old = plan_of(plant_of(A), L1=(164, "A"))
+    new = replan(plant_of(A, B), old, freeze_until=freeze, **how)
+    assert (new.loads, new.steps) == (old.loads, old.steps)
+    assert [(row.order, row.reason) for row in new.unplanned] == [("B", "frozen")]
+
+
+def test_loads_before_a_rolled_plant_are_history(how):
+    old = plan_of(plant_of(A, C), L1=(10, "A"), L2=(50, "C"))
+    new = replan(roll_forward(old, at(49)), old, freeze_until=at(60), **how)
+    assert contents(new, "L1", "L2") == contents(old, "L2")
+    assert not any("WARNING" in note for note in new.notes)
+    assert not changes(old, new)
+
+
+def test_a_past_cure_that_did_not_happen_is_planned_again_with_a_warning(how):
+    old = plan_of(plant_of(A), L1=(10, "A"))
+    new = replan(plant_of(A, horizon_start=at(24)), old, **how)
+    assert [load.name for load in new.loads] == ["L2"]
+    assert any(note.startswith("WARNING") and "A (load L1)" in note for note in new.notes)
+
+
+def test_work_in_progress_on_no_named_tool_takes_none_that_the_frozen_part_used(how):
+    waiting, first = job("W", tools=["T1", "T2"], next_step=20), job("A", tools=["T1"])
+    old = plan_of(plant_of(first), L1=(10, "A"))
+    new = replan(plant_of(first, waiting), old, freeze_until=at(24), **how)
+    assert {p.order: p.tool for p in new.placements} == {"A": "T1", "W": "T2"}
+
+
+def test_progress_history_and_bound_are_for_the_whole_plan():
+    vessels, seen = [autoclave(load_cost=5)], []
+    old = plan_of(plant_of(A, autoclaves=vessels), L1=(10, "A"))
+    new = replan(plant_of(A, C, autoclaves=vessels), old, freeze_until=at(24), on_progress=seen.append, **QUICK)
+    assert new.cost == new.lower_bound == new.history[-1].cost == seen[-1].cost == 10
+
+
+CONTRADICTIONS = {
+    "breakdown": (plant_of(A, B, downtime=[period("autoclave", "AC", 12, 13)]), "down from 2027-03-01 12:00"),
+    "cancelled": (plant_of(A), "order B, which the plant no longer lists"),
+    "autoclave gone": (plant_of(A, B, autoclaves=[autoclave("new")]), "no autoclave AC"),
+    "tool gone": (plant_of(A, job("B", tools=["T9"])), "tool TB, which the plant no longer lists"),
+    "tool grown": (plant_of(A, job("B", 4001)), "layout: "),
+    "tool down for the demould": (plant_of(A, B, downtime=[period("tool", "TB", 14, 15)]), "needs tool TB"),
+    "program": (plant_of(A, job("B", program="P2")), "needs program P2"),
+    "released later": (plant_of(A, job("B", release=at(9))), "2027-03-01 09:00"),
+    "already cured": (plant_of(A, job("B", next_step=30, tool="TB")), "no such cure left"),
+    "threshold": (plant_of(A, B, max_area_share=0.2), "25.00%"),
+}
+
+
+@pytest.mark.parametrize("keep", [{"freeze_until": at(11)}, {"pin": ["L1"]}], ids=["frozen", "pinned"])
+@pytest.mark.parametrize("case", CONTRADICTIONS)
+def test_new_data_that_contradicts_a_kept_load_is_refused_with_the_cause_and_a_mend(case, keep):
+    plant, cause = CONTRADICTIONS[case]
+    with pytest.raises(InputError) as refusal:
+        replan(plant, plan_of(plant_of(A, B), L1=(10, "A B")), method="paper", **keep)
+    message = str(refusal.value)
+    assert "Load L1 (" in message
+    assert cause in message
+    assert ("Leave L1 unpinned" if "pin" in keep else "Freeze only until") in message
+
+
+@pytest.mark.parametrize(
+    ("plant", "cause"),
+    [
+        (plant_of(A, downtime=[period("tool", "TA", 8.25, 8.5)]), "TA, which is out of use at 2027-03-01 08:15"),
+        (plant_of(job("A", hours=(3, 4, 1))), "needs 3 h"),
+        (plant_of(job("A", tools=["T9"])), "TA, which the plant no longer lists"),
+    ],
+)
+def test_new_data_that_contradicts_a_begun_layup_is_refused_and_the_mend_works(plant, cause):
+    old = plan_of(plant_of(A), L1=(10, "A"))
+    with pytest.raises(InputError, match=f"(?s)Order A .*{cause}.*Freeze only until 2027-03-01 08:00"):
+        replan(plant, old, freeze_until=at(9), method="paper")
+    assert check(plant, replan(plant, old, freeze_until=at(8), method="paper")) == []
+
+
+def test_a_pin_whose_first_cure_has_nowhere_to_go_is_refused(how):
+    old = plan_of(plant_of(BONDED), first=(10, "X:20"), second=(60, "X:40"))
+    with pytest.raises(InputError, match=r"Load second \(pinned"):
+        replan(plant_of(BONDED, downtime=[period("autoclave", "AC", 0, 59)]), old, pin=["second"], **how)
+
+
+def test_bad_pins_and_old_plans_are_refused():
+    plant = plant_of(A)
+    old = plan_of(plant, L12=(10, "A"))
+    with pytest.raises(InputError, match=r"no load L21 to pin.*L12"):
+        replan(plant, old, pin=["L21"])
+    with pytest.raises(InputError, match="L12 cannot be pinned"):
+        replan(plant_of(A, horizon_start=at(24)), old, pin="L12")
+    with pytest.raises(InputError, match="share a name"):
+        replan(plant, replace(old, loads=old.loads * 2))
