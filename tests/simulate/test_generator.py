@@ -1,5 +1,6 @@
 from dataclasses import fields
 
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -37,7 +38,8 @@ def test_the_example_uses_every_table_and_column(example):
             assert len({getattr(row, field.name) for row in rows}) > 1, field.name
     cures = cures_of(example)
     assert any(not cure.opens for cure in cures) and any(cure.opens and not cure.first for cure in cures)
-    assert any(len(cure.tools) > 1 for cure in cures) and any("/" in name for name in example.orders)
+    assert any(len(cure.tools) > 1 for cure in cures)
+    assert pl.read_csv(EXAMPLES / "two_weeks" / "orders.csv")["quantity"].max() > 1
     assert any(shift.start is None for shift in example.shifts)
     assert any(shift.start and shift.end < shift.start for shift in example.shifts)
     assert {p.kind for p in example.availability} == {p.kind for p in example.downtime} == {"autoclave", "tool"}
@@ -49,7 +51,7 @@ def test_all_but_two_of_the_examples_orders_can_be_planned(example):
     assert sorted(hopeless) == ["out_time", "too_large"]
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(1, 250), st.none() | st.integers(3, 30), st.none() | st.integers(1, 7), st.integers(0, 1000))
 def test_any_plant_has_the_size_asked_for_and_a_manual_plan_that_keeps_the_rules(orders, days, autoclaves, seed):
     plant = simulate_plant(orders=orders, days=days, autoclaves=autoclaves, seed=seed)

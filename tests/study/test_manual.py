@@ -144,6 +144,14 @@ def test_blank_tools_are_chosen_to_suit_the_ports_and_the_bed(first_choice):
     assert result.ok and tools_used(result)["A"] == "Y"
 
 
+@pytest.mark.parametrize(("orders", "proved"), [("AB", False), ("ABC", True)])
+def test_only_tools_that_were_not_chosen_can_prove_that_a_load_cannot_fit(orders, proved):
+    jobs = job("A", 2200, 700, tools="XY", orientation="along"), job("B", 2100, 1400), job("C", 2100, 1450)
+    plant = plant_of(*jobs, manual_plan=by_hand((10, *orders)))
+    result = complete_manual_plan(with_tools(plant, Tool("X", 2300, 700, orientation="along")))
+    assert (rules(result), len(result.doubts)) == ((["layout"], 0) if proved else ([], 1))
+
+
 def test_too_few_tools_is_a_clash():
     plant = plant_of(*(job(name, tools="XY") for name in "ABC"), manual_plan=by_hand((10, "A", "B", "C")))
     assert rules(complete_manual_plan(plant)) == ["tool_clash"]

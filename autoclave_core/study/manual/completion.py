@@ -40,8 +40,9 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
         layout = find_layout(plant, load.autoclave, tools, effort=effort)
         if not layout.found:
             unlaid.add(load.name)
-            other_choices = chooser.has_unlike_choices(load)
-            (violations if layout.proved and not other_choices else doubts).extend(_faults(load, layout, other_choices))
+            layout = _for_any_tools(plant, load, layout, chooser.settled_tools(load))
+            faults = [Violation(rule, f"Load {load.name}: {why}.", load.name) for rule, why in layout.faults]
+            (violations if layout.proved else doubts).extend(faults)
             layout = _layout_past_limits(plant, load, tools)
         bookings.append(Booking(load.autoclave.name, load.start, tuple(_seats(load, tools, layout)), load.name))
 
@@ -74,7 +75,7 @@ def _unstaffed(steps: Sequence[Step]) -> list[Step]:
 def _choose_tools_that_fit(plant: Plant, chooser: ToolChooser, loads: Sequence[ManualLoad]) -> None:
     """Each load gets other tools until they have a layout. That may change its neighbours', so all are tried again."""
     tried: set[tuple[str, tuple[Tool, ...]]] = set()
-    pending = [load for load in loads if chooser.has_unlike_choices(load)]
+    pending = [load for load in loads if len(chooser.settled_tools(load)) < len(load.cures)]
     for _ in range(TOOL_CHOICES_TRIED):
         changed = False
         for load in pending:
@@ -86,11 +87,14 @@ def _choose_tools_that_fit(plant: Plant, chooser: ToolChooser, loads: Sequence[M
             return
 
 
-def _faults(load: ManualLoad, layout: Layout, other_choices: bool) -> list[Violation]:
-    if other_choices:
-        message = f"no layout found with any choice of its blank tools that was tried; the last: {layout.faults[0][1]}"
-        return [Violation("layout", f"Load {load.name}: {message}.", load.name)]
-    return [Violation(rule, f"Load {load.name}: {why}.", load.name) for rule, why in layout.faults]
+def _for_any_tools(plant: Plant, load: ManualLoad, layout: Layout, settled: Sequence[Tool]) -> Layout:
+    """That the tools we chose cannot lie together proves nothing, unless those that we did not choose cannot either."""
+    if len(settled) == len(load.cures) or not layout.proved or any(rule != "layout" for rule, _ in layout.faults):
+        return layout
+    if (of_settled := find_layout(plant, load.autoclave, settled, effort=QUICK_EFFORT)).proved:
+        return of_settled
+    why = f"no layout found in {load.autoclave.name} for any choice of its blank tools that was tried; name its tools"
+    return Layout(layout.spots, (("layout", why),))
 
 
 def _layout_past_limits(plant: Plant, load: ManualLoad, tools: Sequence[Tool]) -> Layout:

@@ -64,8 +64,10 @@ class ToolChooser:
         names = (load.given_tools.get(cure.index) or self._stay_of[cure.index].tool for cure in load.cures)
         return [self._plant.tools[name] for name in names]
 
-    def has_unlike_choices(self, load: ManualLoad) -> bool:
-        return any(load in self._stay_of[cure.index].loads for cure in load.cures)
+    def settled_tools(self, load: ManualLoad) -> list[Tool]:
+        """Those that were given, or whose alternatives are mere copies."""
+        stays = (self._stay_of[cure.index] for cure in load.cures)
+        return [tool for tool, stay in zip(self.tools(load), stays, strict=True) if load not in stay.loads]
 
     def avoid(self, load: ManualLoad) -> bool:
         """Look for other tools for a load whose present ones have no layout; False if none do better."""

@@ -12,7 +12,7 @@ from autoclave_core.study.manual_layout.local_search import LocalSearch
 from autoclave_core.study.manual_layout.puzzle import Arrangement, pieces_of, shelves_of
 
 # Budgets are counts and not seconds, so that the answer is the same on every machine.
-SHORT_SEARCH, LONG_SEARCH = 10_000, 1_000_000  # trials times tools
+SHORT_SEARCH, LONG_SEARCH = 30_000, 1_000_000  # trials times tools
 EXACT_STEPS = 300_000
 
 

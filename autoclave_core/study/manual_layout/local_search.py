@@ -26,8 +26,8 @@ ORDERINGS: tuple[Callable[[Pose], int], ...] = (
     lambda pose: pose.along + pose.across,
     lambda pose: pose.across,
 )
-TRIALS_PER_ROUND = 400
-WARMTH = 0.1  # how much more area a trial may leave out and still be kept, as a share of the mean piece
+TRIALS_PER_ROUND = 250
+WARMTH = 0.03  # how much more area a trial may leave out and still be kept, as a share of the mean piece
 
 
 class _Floor(NamedTuple):
