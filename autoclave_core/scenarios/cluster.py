@@ -1,0 +1,47 @@
+"""Run jobs on a Dask cluster, which is an optional extra."""
+
+import pickle
+from collections.abc import Sequence
+from typing import Any
+
+from distributed import Client, KilledWorker, as_completed
+
+from autoclave_core.scenarios.processes import Failure, Finished, Job, attempt
+
+
+def run_on_cluster(jobs: Sequence[Job], client: Client) -> Finished:
+    """Closing the generator cancels what is left."""
+    suspects = []
+    for index, result in _run_together(dict(enumerate(jobs)), client):
+        if isinstance(result, KilledWorker):
+            suspects.append(index)
+        else:
+            yield index, result
+    # Dask blames a worker's death on every task it held. Run alone, only the guilty one fails again.
+    for suspect in suspects:
+        for index, result in _run_together({suspect: jobs[suspect]}, client):
+            yield index, Failure("Its Dask worker died each time.") if isinstance(result, KilledWorker) else result
+
+
+def _run_together(jobs: dict[int, Job], client: Client) -> Finished:
+    # As bytes, a plant is neither searched for Dask's own objects nor unpacked by the scheduler.
+    indices = {client.submit(_run_pickled, pickle.dumps(job), pure=False): index for index, job in jobs.items()}
+    finishing = as_completed(list(indices), loop=client.loop)
+    try:
+        for future in finishing:
+            try:
+                result = future.result()
+            except KilledWorker as death:
+                result = death
+            except Exception as error:
+                result = Failure.of(error)
+            index = indices.pop(future)
+            future.release()
+            yield index, result
+    finally:
+        if indices:
+            client.cancel(list(indices))
+
+
+def _run_pickled(job: bytes) -> Any:
+    return attempt(pickle.loads(job))

@@ -1,0 +1,120 @@
+"""Changes to autoclaves and tools."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from functools import reduce
+from itertools import count
+from typing import Any
+
+from autoclave_core.errors import InputError
+from autoclave_core.model.plant import Plant, ResourceKind, Step
+from autoclave_core.scenarios.changes import Change, known, whole_number
+
+
+def more_ports(autoclave: str, extra: int) -> Change:
+    """This many more vacuum ports in an autoclave."""
+    return _raised(autoclave, "vacuum_ports", extra, "more vacuum ports")
+
+
+def more_thermocouples(autoclave: str, extra: int) -> Change:
+    """This many more thermocouples in an autoclave."""
+    return _raised(autoclave, "thermocouples", extra, "more thermocouples")
+
+
+def more_weight(autoclave: str, extra: int) -> Change:
+    """This many more kilograms in each load of an autoclave."""
+    return _raised(autoclave, "max_weight_kg", extra, "kg more")
+
+
+def add_autoclave(
+    like: str,
+    name: str | None = None,
+    *,
+    length_mm: int | None = None,
+    width_mm: int | None = None,
+    vacuum_ports: int | None = None,
+    thermocouples: int | None = None,
+    load_cost: float | None = None,
+) -> Change:
+    """A new autoclave that may cure whatever `like` may, and is the same but for the figures given.
+
+    It shares the other's availability but not its downtime. Racks are cut down to a smaller bed.
+    """
+    bed = {"length_mm": length_mm, "width_mm": width_mm}
+    sides = {side: whole_number(side, value) for side, value in bed.items() if value is not None}
+    fittings = {"vacuum_ports": vacuum_ports, "thermocouples": thermocouples}
+    own: dict[str, Any] = {key: whole_number(key, value, 0) for key, value in fittings.items() if value is not None}
+    if load_cost is not None:
+        if not isinstance(load_cost, int | float) or not 0 <= load_cost < math.inf:
+            raise InputError(f"load_cost is {load_cost!r}; give a number from 0 up.")
+        own["load_cost"] = load_cost
+
+    def apply(plant: Plant) -> Plant:
+        model = plant.autoclaves[known("autoclave", like, plant.autoclaves)]
+        new_name = str(name or "").strip() or _copy_name(model.name, plant.autoclaves)
+        if new_name in plant.autoclaves:
+            raise InputError(f"The plant already has an autoclave {new_name}; give the new one another name.")
+        for side, value in sides.items():
+            if 100 * value < getattr(model.layers[0], side):
+                raise InputError(f"{side} is {value}, which looks like metres; give it in millimetres.")
+        racks = (
+            replace(rack, **{side: min(value, getattr(rack, side)) for side, value in sides.items()})
+            for rack in model.layers[1:]
+        )
+        added = replace(model, name=new_name, layers=(replace(model.layers[0], **sides), *racks), **own)
+        plant = replace(plant, autoclaves={**plant.autoclaves, new_name: added})
+        return _as_alternative(plant, "autoclave", model.name, new_name)
+
+    differences = "".join(f", {key} = {value:g}" for key, value in (sides | own).items())
+    return Change(f"{f'Autoclave {name}' if name else 'Another autoclave'} like {like}{differences}", apply)
+
+
+def copy_tool(*tools: str) -> Change:
+    """A second copy of each tool, usable wherever it is. It shares the tool's availability but not its downtime."""
+    if not tools or any(isinstance(tool, list | tuple) for tool in tools):
+        raise InputError('Name the tools to copy one by one, as in copy_tool("T1", "T2").')
+
+    def with_copy(plant: Plant, name: str) -> Plant:
+        tool = plant.tools[known("tool", name, plant.tools)]
+        copy = replace(tool, name=_copy_name(tool.name, plant.tools))
+        return _as_alternative(replace(plant, tools={**plant.tools, copy.name: copy}), "tool", tool.name, copy.name)
+
+    what = "A copy of tool" if len(tools) == 1 else "Copies of tools"
+    return Change(f"{what} {', '.join(map(str, tools))}", lambda plant: reduce(with_copy, tools, plant))
+
+
+def _raised(name: str, limit: str, extra: int, words: str) -> Change:
+    extra = whole_number("extra", extra)
+
+    def apply(plant: Plant) -> Plant:
+        autoclave = plant.autoclaves[known("autoclave", name, plant.autoclaves)]
+        if (present := getattr(autoclave, limit)) is None:
+            raise InputError(f"Autoclave {name} has no {limit} in the plant's data, so there is no limit to raise.")
+        raised = replace(autoclave, **{limit: present + extra})
+        return replace(plant, autoclaves={**plant.autoclaves, autoclave.name: raised})
+
+    return Change(f"{extra:,} {words} in {name}", apply)
+
+
+def _copy_name(name: str, taken: Collection[str]) -> str:
+    return next(copy for number in count(2) if (copy := f"{name} ({number})") not in taken)
+
+
+def _as_alternative(plant: Plant, kind: ResourceKind, original: str, copy: str) -> Plant:
+    """Lists the copy right after its original in every route, with the same times of availability."""
+
+    def listed(names: tuple[str, ...]) -> tuple[str, ...]:
+        after = names.index(original) + 1
+        return (*names[:after], copy, *names[after:])
+
+    def widened(step: Step) -> Step:
+        if kind == "tool":
+            return replace(step, tools=listed(step.tools)) if original in step.tools else step
+        return replace(step, autoclaves=listed(step.autoclaves)) if original in step.autoclaves else step
+
+    windows = (
+        replace(period, name=copy) for period in plant.availability if (period.kind, period.name) == (kind, original)
+    )
+    routes = {part: tuple(map(widened, route)) for part, route in plant.routes.items()}
+    return replace(plant, routes=routes, availability=(*plant.availability, *windows))

@@ -1,0 +1,104 @@
+"""Run jobs side by side on this machine, so that one that fails, or whose process dies, loses no others.
+
+The standard process pool will not do: one death breaks all its jobs, and it cannot be stopped in mid-job.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from autoclave_core.errors import InputError
+
+Job = Callable[[], Any]  # must pickle
+Finished = Generator[tuple[int, Any], None, None]  # each job's index, with its result or Failure
+
+
+@dataclass(frozen=True)
+class Failure:
+    """What a job gives in place of its result."""
+
+    reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> Failure:
+        return cls(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+
+
+def attempt(job: Job) -> Any:
+    try:
+        return job()
+    except Exception as error:
+        return Failure.of(error)
+
+
+def run_on_processes(jobs: Sequence[Job], processes: int) -> Finished:
+    """Closing the generator ends the processes."""
+    waiting = deque(enumerate(jobs))
+    workers: list[_Worker] = []
+    try:
+        while waiting or workers:
+            while len(workers) < min(processes, len(waiting)):
+                workers.append(_Worker())
+            ready = wait([worker.pipe for worker in workers])
+            for worker in [worker for worker in workers if worker.pipe in ready]:
+                index, answer = worker.job_index, worker.answer()
+                if waiting and worker.process.is_alive():
+                    worker.give(*waiting.popleft())
+                else:
+                    worker.end()
+                    workers.remove(worker)
+                if index is not None:
+                    yield index, answer
+    finally:
+        for worker in workers:
+            worker.end()
+
+
+class _Worker:
+    """One process, which says when it has started and then answers one job at a time."""
+
+    def __init__(self) -> None:
+        # Spawned, not forked: Windows cannot fork, and a notebook's threads would not survive it.
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        self.job_index: int | None = None
+        self.process.start()
+        far_end.close()
+
+    def give(self, index: int, job: Job) -> None:
+        self.job_index = index
+        with suppress(OSError):  # it has just died, which `answer` will report
+            self.pipe.send(job)
+
+    def answer(self) -> Any:
+        try:
+            return self.pipe.recv()
+        except (EOFError, OSError):
+            self.process.join()
+        if self.job_index is None:
+            raise InputError(
+                "A planning process could not start. In a script, put the call under `if __name__ == '__main__':`."
+            )
+        return Failure(f"Its process died (exit code {self.process.exitcode}). If memory ran out, use fewer processes.")
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+
+def _serve(pipe: Connection) -> None:
+    # An interrupt is the parent's business: here it would cut a search short and pass that off as a full run.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(EOFError, OSError):  # the parent has gone
+        pipe.send(None)
+        while True:
+            pipe.send(attempt(pipe.recv()))

@@ -1,0 +1,56 @@
+"""Finished runs on disk, as ordinary plan folders, so that an interrupted study resumes."""
+
+import hashlib
+from dataclasses import fields
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+from autoclave_core.checker import check
+from autoclave_core.errors import InputError
+from autoclave_core.files.plan_folder import read_plan
+from autoclave_core.model.plan import Plan
+from autoclave_core.model.plant import Plant
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def fingerprint(plant: Plant) -> str:
+    """Differs when the plant's content does, or the code that plans it."""
+    content = repr([getattr(plant, field.name) for field in fields(plant) if field.compare])
+    return hashlib.sha256(_planning_code() + content.encode()).hexdigest()[:20]
+
+
+class Store:
+    """Without a folder it keeps nothing."""
+
+    def __init__(self, folder: str | PathLike[str] | None) -> None:
+        self.folder = Path(folder).expanduser() if folder else None
+        if self.folder:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(
+                    f"Cannot keep results in {folder}: {error.strerror}. Name a folder that you may write to."
+                ) from error
+
+    def load(self, key: str, plant: Plant) -> Plan | None:
+        """None also where the files have been damaged, so that the run is made again."""
+        if not self.folder or not (self.folder / key).is_dir():
+            return None
+        try:
+            plan = read_plan(self.folder / key, plant)
+        except InputError:
+            return None
+        return None if check(plant, plan) else plan
+
+    def save(self, key: str, plan: Plan) -> None:
+        if self.folder:
+            plan.write(self.folder / key)
+
+
+@cache
+def _planning_code() -> bytes:
+    # The version number would not do: an install from git changes without it.
+    sources = sorted(path for part in ("model", "methods") for path in (_PACKAGE / part).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()

@@ -1,0 +1,27 @@
+"""The results of scenarios as HTML."""
+
+import polars as pl
+
+from autoclave_core.scenarios.results import ScenarioResults
+from autoclave_core.views.summaries import block, notes, quiet, table
+
+
+def results_html(results: ScenarioResults) -> str:
+    """The plant as it is, then the scenarios by saving."""
+    ranked = results.table().sort("saving", descending=True, maintain_order=True)
+    reasons = {name: change.reason for name, change in results.changes.items() if change.reason}
+    shown = ranked.select(
+        "scenario",
+        pl.col("cost", "saving", "noise").round(2),
+        "verdict",
+        pl.col("loads").round(1),
+        (100 * pl.col("utilisation")).round(1).alias("utilisation %"),
+        pl.col("late_orders").round(1).alias("late orders"),
+        pl.col("cures_unplanned").round(1).alias("cures unplanned"),
+    )
+    if reasons:
+        because = pl.col("scenario").replace_strict(reasons, default=None).alias("tried because")
+        shown = shown.select("scenario", because, "cost", "saving", "noise", "verdict")
+    label = ", simulated data" * results.plant.settings.simulated
+    caption = f"{results.plant.name}{label}; {results.effort}. Costs are means, at the plant's own prices."
+    return block(notes(map(str, results.failures)), table(shown), quiet(caption))

@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+from autoclave_core.planning import plan
+from autoclave_core.scenarios import candidate_changes, load_limits
+from tests.support.builders import at, autoclave, day_shifts, job, plant_of
+from tests.support.strategies import plants
+
+
+def pair(*size, vessel=None, rules=None, **tool):
+    return plant_of(
+        job("A", *size, **tool), job("B", *size, **tool), autoclaves=[autoclave(**vessel or {})], **rules or {}
+    )
+
+
+@pytest.mark.parametrize(
+    ("limit", "plant"),
+    [
+        ("vacuum ports", pair(vacuum_ports=4, vessel={"vacuum_ports": 7})),
+        ("thermocouples", pair(thermocouples=4, vessel={"thermocouples": 7})),
+        ("weight", pair(weight_kg=400, vessel={"max_weight_kg": 700})),
+        ("part limit", pair(rules={"max_parts_per_layer": 1})),
+        ("area threshold", pair(rules={"max_area_share": 0.22})),
+        ("no gap on the bed", pair(1970, 1990, rules={"clearance_mm": 100})),
+        ("tools in use", pair(tools=["T"])),
+    ],
+)
+def test_the_limit_that_closes_a_load_is_named_and_the_first_candidate_lifts_it(limit, plant):
+    limits = load_limits(plan(plant, "paper"))
+    assert limits.table()["limit", "waiting", "kept_out"].rows() == [(limit, 1, 1), ("nothing waiting", 0, 0)]
+    lifted = candidate_changes(limits)[0].apply(plant)
+    assert len(plan(lifted, "paper").loads) == 1
+
+
+def test_work_of_another_program_or_not_yet_released_is_not_waiting():
+    jobs = job("A", priority=1), job("B", program="P2"), job("C", release=at(100))
+    limits = load_limits(plan(plant_of(*jobs, max_parts_per_layer=1), "paper"))
+    assert set(limits.table()["limit"]) == {"nothing waiting"}
+
+
+def test_a_load_that_could_take_waiting_work_is_closed_by_no_limit():
+    apart = plan(pair(rules={"max_parts_per_layer": 1}), "paper")
+    assert load_limits(replace(apart, plant=pair())).closings[0].limit == "room for more"
+
+
+def test_tools_that_make_orders_late_come_first():
+    shared = [job(name, tools=["S"]) for name in "ABC"]
+    late = [job(name, tools=["L"], program="P2", due=at(7), priority=1) for name in "DE"]
+    tools = load_limits(plan(plant_of(*shared, *late), "paper")).table("tools")
+    assert tools.rows() == [("L", 1, 1), ("S", 2, 0)]
+
+
+@pytest.mark.parametrize(("days", "words"), [(range(5), "Sat 08:00 to 16:00"), (range(7), "Mon 16:00 to 00:00")])
+def test_the_suggested_shift_goes_where_least_is_worked(days, words):
+    limits = load_limits(plan(plant_of(job("A"), shifts=day_shifts(days=days)), "paper"))
+    assert words in candidate_changes(limits)[0].description
+
+
+@settings(max_examples=60)
+@given(plants())
+def test_every_load_has_a_limit_and_every_candidate_changes_the_plant(plant):
+    planned = plan(plant, "paper")
+    limits = load_limits(planned)
+    assert sorted(limits.table()["load"]) == sorted(load.name for load in planned.loads)
+    assert all(min(1, c.waiting) <= c.kept_out <= c.waiting for c in limits.closings)
+    for change in candidate_changes(limits, most=20):
+        assert change.reason
+        assert change.apply(plant) != plant
