@@ -18,16 +18,21 @@ def read_inputs(parameters: Mapping[str, Any]) -> tuple[dict[str, bytes], dict[s
 
     files, places = {}, {}
     for name in filter(parameters.get, PATH_PARAMETERS):
-        source = Path(parameters[name])
+        source = Path(parameters[name]).expanduser()
         if name == "plant_path":
             # The plant's name is that of its folder or workbook, so the copy keeps it.
-            places[name], paths = f"{FOLDER}/plant/{source.resolve().name}", source_files(source)
+            places[name], paths = (
+                f"{FOLDER}/plant/{(source.resolve() if source.is_dir() else source).name}",
+                source_files(source),
+            )
         elif source.is_dir():
             places[name], paths = f"{FOLDER}/{name}", [*source.glob("*.csv"), *source.glob("summary.json")]
         else:
             raise InputError(f"{source} is not a plan's folder.")
         for path in paths:
-            files[f"{places[name]}/{path.name}" if source.is_dir() else places[name]] = path.read_bytes()
+            files[f"{places[name]}/{path.relative_to(source).as_posix()}" if source.is_dir() else places[name]] = (
+                path.read_bytes()
+            )
     return files, places
 
 

@@ -41,6 +41,7 @@ class Notebook:
     def completed(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The given parameters, checked, with all that decides the plan spelt out so that the run can be repeated."""
         from autoclave_core.planning import METHODS, REPEATABLE_ITERATIONS, budget
+        from autoclave_core.study.comparison.experiment import STUDY_ITERATIONS
 
         for name in given:
             if name in FLAGS and name not in self.defaults:
@@ -49,7 +50,9 @@ class Notebook:
         values = {**self.defaults, **given}
         seconds, iterations = given.get("seconds"), given.get("iterations")
         if seconds is None and iterations is None:
-            iterations = values.get("iterations") or REPEATABLE_ITERATIONS
+            iterations = values.get("iterations") or (
+                STUDY_ITERATIONS if self.name == "study" else REPEATABLE_ITERATIONS
+            )
         limits = budget(seconds, iterations, values.get("seed") or 0, values.get("workers"))
         if given.get("method", METHODS[0]) not in METHODS:
             raise InputError(f"There is no method {given['method']!r}; choose {' or '.join(METHODS)}.")

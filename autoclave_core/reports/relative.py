@@ -30,4 +30,4 @@ def absolute_settings(settings: Mapping[str, object], now: datetime) -> dict[str
 
 def dated_folder(folder: Path, now: datetime) -> Path:
     """Fills in `{date}` and `{time}`, which need no escaping in a crontab or a Windows task as `%` would."""
-    return Path(str(folder).replace("{date}", f"{now:%Y-%m-%d}").replace("{time}", f"{now:%H%M%S}"))
+    return Path(str(folder).replace("{date}", f"{now:%Y-%m-%d}").replace("{time}", f"{now:%H%M%S}")).expanduser()

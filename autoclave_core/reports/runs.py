@@ -23,9 +23,10 @@ EXECUTED = "report.ipynb"
 
 def write_report(plan: Plan, folder: str | PathLike[str]) -> Path:
     """Report on this plan as it stands, without planning again. Returns the path of `report.html`."""
-    with _draft_for(Path(folder)) as draft:
+    target = Path(folder).expanduser()
+    with _draft_for(target) as draft:
         _fill(draft, load_notebook("plan"), inputs.write_inputs_of(plan, draft), plan)
-    return Path(folder) / PAGE
+    return target / PAGE
 
 
 def run_report(notebook: Notebook, given: Mapping[str, Any], folder: Path, warn: Callable[[str], None]) -> Plan | None:

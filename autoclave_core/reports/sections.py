@@ -33,13 +33,15 @@ def needs_attention(plan: Plan, out_time_share: float = 0.8) -> None:
     lists = {
         "Unplanned cures": attention.unplanned_cures(plan),
         "Late orders": attention.late_orders(plan),
-        f"Cures past {out_time_share:.0%} of their out-time": attention.near_out_time(plan, out_time_share),
+        f"Cures near their out-time ({out_time_share:.0%} or more gone)": attention.near_out_time(plan, out_time_share),
     }
     remarks = {"Notes on this plan": plan.notes, "Warnings about the data": plan.plant.warnings}
-    parts = [f"<h3>{name}: {frame.height:,}</h3>{_folded(frame)}" for name, frame in lists.items() if frame.height]
-    parts += [f"<h3>{name}</h3>{summaries.notes(lines)}" for name, lines in remarks.items() if lines]
-    clear = " ".join(f"{name}: none." for name, frame in lists.items() if frame.is_empty())
-    _show(*parts, f"<p>{clear}</p>" if clear else "")
+    counts = " ".join(f"{name}: <b>{len(frame) or 'none'}</b>." for name, frame in lists.items())
+    _show(
+        f"<p>{counts}</p>",
+        *(f"<h3>{name}</h3>{summaries.notes(lines)}" for name, lines in remarks.items() if lines),
+        *(f"<h3>{name}</h3>{_folded(frame)}" for name, frame in lists.items() if len(frame)),
+    )
 
 
 def changes_since(plan: Plan, from_plan: str | PathLike[str]) -> None:

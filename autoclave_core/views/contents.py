@@ -38,7 +38,7 @@ class Gauge:
 
     @property
     def reading(self) -> str:
-        used = f"{round(self.used, 1):,g}"
+        used = f"{round(self.used, 1):,g}{self.unit}"
         return f"{used}, no limit" if self.limit is None else f"{used} of {round(self.limit, 1):,g}{self.unit}"
 
 

@@ -59,7 +59,7 @@ def test_a_load_shows_names_orientation_and_limits():
     vessel = autoclave(vacuum_ports=10, thermocouples=6)
     result = planned(job("A", 1800, 1500, orientation="across", vacuum_ports=3), autoclaves=[vessel], simulated=True)
     shown = texts(load_chart(result, result.loads[0].name))
-    assert {"#1 TA ↑", "A", "Area: 33.8 of 100%", "Vacuum ports: 3 of 10", "Thermocouples: 0 of 6"} <= set(shown)
+    assert {"#1 TA ↑", "A", "Area: 33.8% of 100%", "Vacuum ports: 3 of 10", "Thermocouples: 0 of 6"} <= set(shown)
     assert any(text.endswith("simulated data") for text in shown)
 
 
@@ -150,8 +150,8 @@ def test_no_chart_has_a_row_limit():
 def test_charts_are_valid_vega_lite_and_sit_side_by_side():
     result = planned(job("A"))
     layout = load_chart(result, result.loads[0].name, width=300, highlight="A")
-    clickable = autoclave_gantt(result, highlight=result.loads[0].name, select=alt.selection_point(fields=["load"]))
-    for chart in (layout | layout, clickable, tool_gantt(result), history_chart(result)):
+    compact = autoclave_gantt(result, highlight=result.loads[0].name, row_height=28, captions=False)
+    for chart in (layout | layout, compact, tool_gantt(result), history_chart(result)):
         chart.to_dict(validate=True)
     assert texts(layout | layout).count("A") == 2
 

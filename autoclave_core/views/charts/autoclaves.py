@@ -11,7 +11,6 @@ from autoclave_core.model.plan import Plan
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, text_width, tooltips
 
-_ROW = 44
 _LABEL = 10
 _CHANGEOVER, _DOWN = "Changeover", "Down or unavailable"
 
@@ -23,11 +22,12 @@ def autoclave_gantt(
     start: datetime | None = None,
     end: datetime | None = None,
     highlight: str | None = None,
-    select: alt.Parameter | None = None,
+    row_height: int = 44,
+    captions: bool = True,
 ) -> alt.LayerChart:
     """Loads by program, with changeovers and downtime, from `start` to `end` (by default the whole plan).
 
-    `highlight` names a load to outline. `select` is a selection on the field `load`, and makes the loads clickable.
+    `highlight` names a load to outline. Without `captions`, the chart and its axes have no titles.
     """
     plant = plan.plant
     timeline = Timeline(
@@ -36,41 +36,52 @@ def autoclave_gantt(
         width,
     )
     names = list(dict.fromkeys([*plant.autoclaves, *(load.autoclave for load in plan.loads)]))
-    y = alt.Y(
-        "autoclave:N", scale=alt.Scale(domain=names), axis=alt.Axis(title="Autoclave", ticks=False, labelPadding=6)
-    )
-    place = {"x": timeline.x(), "x2": alt.X2("to"), "y": y}
+    axis = alt.Axis(title="Autoclave" if captions else None, ticks=False, labelPadding=6)
+    y = alt.Y("autoclave:N", scale=alt.Scale(domain=names), axis=axis)
+    place = {"x": timeline.x(titled=captions), "x2": alt.X2("to"), "y": y}
     states = alt.Scale(domain=[_CHANGEOVER, _DOWN], range=[theme.MUTED, "#d5dade"])
     idle = (
         chart_of(_idle_rows(plan, timeline))
-        .mark_bar(height=alt.ExprRef(f"datum.state == '{_DOWN}' ? {_ROW - 4} : 4"))
+        .mark_bar(height=alt.ExprRef(f"datum.state == '{_DOWN}' ? {row_height - 4} : 4"))
         .encode(
-            fill=alt.Fill("state:N", scale=states, legend=alt.Legend(title="Autoclave", orient="bottom")),
-            tooltip=["state:N"],
+            fill=alt.Fill("state:N", scale=states, legend=alt.Legend(title=None, orient="bottom")),
+            tooltip=tooltips("state"),
             **place,
         )
     )
-    rows = _load_rows(plan, timeline)
+    rows = _load_rows(plan, timeline, row_height - 8)
     tooltip = tooltips("load", "autoclave", "program", "start", "end", "parts", "area")
     loads = (
         chart_of(rows)
-        .mark_bar(height=_ROW - 8, cursor="pointer" if select else "default")
+        .mark_bar(height=row_height - 8)
         .encode(color=program_colour(plant, width), tooltip=tooltip, **place)
     )
     labels = (
         chart_of([row for row in rows if row["angle"] is not None])
         .mark_text(fontSize=_LABEL, angle=alt.ExprRef("datum.angle"), aria=False)
-        .encode(x=timeline.x("middle"), y=y, text="load:N", fill=alt.Fill("ink:N", scale=None), tooltip=tooltip)
+        .encode(
+            x=timeline.x("middle", titled=captions),
+            y=y,
+            text="load:N",
+            fill=alt.Fill("ink:N", scale=None),
+            tooltip=tooltip,
+        )
     )
     outline = (
         chart_of([row for row in rows if row["load"] == highlight])
-        .mark_bar(height=_ROW - 4, filled=False, stroke=theme.INK, strokeWidth=2.5, aria=False)
+        .mark_bar(height=row_height - 4, filled=False, stroke=theme.INK, strokeWidth=2.5, aria=False)
         .encode(**place)
     )
-    if select is not None:
-        loads = loads.add_params(select)
     title = theme.chart_title(plant, "Autoclave loads", f"{stamp(timeline.start)} to {stamp(timeline.end)}")
-    chart = alt.layer(idle, loads, labels, outline, width=width, height=_ROW * len(names), title=title)
+    chart = alt.layer(
+        idle,
+        loads,
+        labels,
+        outline,
+        width=width,
+        height=row_height * len(names),
+        title=title if captions else alt.Undefined,
+    )
     return chart.resolve_scale(color="independent", fill="independent")
 
 
@@ -84,7 +95,7 @@ def _idle_rows(plan: Plan, timeline: Timeline) -> list[Row]:
     return rows
 
 
-def _load_rows(plan: Plan, timeline: Timeline) -> list[Row]:
+def _load_rows(plan: Plan, timeline: Timeline, height: int) -> list[Row]:
     plant, colours = plan.plant, theme.program_colours(plan.plant)
     parts = Counter(placement.load for placement in plan.placements)
     covered: Counter[str] = Counter()
@@ -106,13 +117,13 @@ def _load_rows(plan: Plan, timeline: Timeline) -> list[Row]:
                     "parts": parts[load.name],
                     "area": f"{covered[load.name] / autoclave.area_mm2:.1%}" if autoclave else "unknown",
                     "ink": theme.ink_on(colours.get(load.program, theme.GREY)),
-                    "angle": _label_angle(load.name, timeline.pixels(bar)),
+                    "angle": _label_angle(load.name, timeline.pixels(bar), height),
                 }
             )
     return rows
 
 
-def _label_angle(name: str, pixels: float) -> int | None:
+def _label_angle(name: str, width: float, height: float) -> int | None:
     """Level where the name fits so, else upright, else none."""
     needed = text_width(name, _LABEL) + 2
-    return 0 if needed <= pixels else 270 if pixels >= _LABEL and needed <= _ROW - 8 else None
+    return 0 if needed <= width else 270 if width >= _LABEL and needed <= height else None

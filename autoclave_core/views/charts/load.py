@@ -175,8 +175,9 @@ def _layer_title(contents: Contents, layer: Layer) -> alt.TitleParams:
 
 def _gauge_chart(gauges: Sequence[Gauge], width: int) -> alt.LayerChart:
     """Small bars in rows, placed in pixels. A full bar is the limit."""
-    columns = max(1, width // 170)
-    pitch = min(width / columns, 190)
+    texts = [f"{gauge.name}: {gauge.reading}" for gauge in gauges]
+    columns = max(1, int(width // max(130, *(text_width(text, 11) + 6 for text in texts))))
+    pitch = min(width / columns, 200)
     bars, captions = [], []
     for index, gauge in enumerate(gauges):
         x, y = index % columns * pitch, index // columns * 32
@@ -184,7 +185,7 @@ def _gauge_chart(gauges: Sequence[Gauge], width: int) -> alt.LayerChart:
         for length, fill in ((1, theme.FAINT), (share, theme.ALERT if gauge.exceeded else theme.ACCENT)):
             bars.append({"x": x, "x2": x + length * (pitch - 14), "y": y + 16, "y2": y + 22, "colour": fill})
         colour = theme.ALERT if gauge.exceeded else theme.INK
-        captions.append({"x": x, "y": y + 12, "text": f"{gauge.name}: {gauge.reading}", "colour": colour})
+        captions.append({"x": x, "y": y + 12, "text": texts[index], "colour": colour})
     place = {"x": alt.X("x:Q", scale=None), "y": alt.Y("y:Q", scale=None), "color": alt.Color("colour:N", scale=None)}
     return alt.layer(
         chart_of(bars).mark_rect(aria=False).encode(**place, **_FAR_CORNER),

@@ -24,8 +24,10 @@ def chart_of(rows: Sequence[Row]) -> alt.Chart:
 
 def program_colour(plant: Plant, width: int, title: str = "Program") -> alt.Color:
     """The `program` field as colour, with a legend that wraps within the chart's width."""
-    entry = 32 + max((text_width(program, 11) for program in plant.program_minutes), default=0)
-    legend = alt.Legend(title=title, orient="bottom", columns=max(1, (width - 260) // entry), symbolLimit=0)
+    entry = 26 + max((text_width(program, 11) for program in plant.program_minutes), default=0)
+    legend = alt.Legend(
+        title=title, orient="bottom", titleOrient="left", columns=max(1, (width - 290) // entry), symbolLimit=0
+    )
     return alt.Color("program:N", scale=theme.program_scale(plant), legend=legend)
 
 
@@ -71,7 +73,7 @@ class Timeline:
     def pixels(self, row: Row) -> float:
         return self.width * (row["to"] - row["from"]) / (clock(self.end) - clock(self.start))
 
-    def x(self, field: str = "from") -> alt.X:
+    def x(self, field: str = "from", *, titled: bool = True) -> alt.X:
         hours = (self.end - self.start) / timedelta(hours=1)
         least = hours * 80 / self.width  # between two labels
         every = next((h for h in (1, 2, 3, 6, 12, 24, 48, 72) if h >= least), 168 * (1 + int(least // 168)))
@@ -84,4 +86,5 @@ class Timeline:
             grid=True,
         )
         scale = alt.Scale(type="utc", domain=[clock(self.start), clock(self.end)])
-        return alt.X(f"{field}:T", scale=scale, axis=axis, title=f"Date and time ({self.start.year}, plant's clock)")
+        title = f"Date and time ({self.start.year}, plant's clock)" if titled else None
+        return alt.X(f"{field}:T", scale=scale, axis=axis, title=title)

@@ -53,7 +53,9 @@ def _describe_marks(spec: dict[str, Any]) -> None:
     """A still picture has only each mark's description to show on hover, so make that say what its tooltip would."""
     tips = spec.get("encoding", {}).get("tooltip")
     if isinstance(tips, list) and isinstance(spec.get("mark"), dict) and all(t.get("type") == "nominal" for t in tips):
-        lines = (f"{json.dumps(tip.get('title') or tip['field'])} + ': ' + datum[{json.dumps(tip['field'])}]" for tip in tips)
+        lines = (
+            f"{json.dumps(tip.get('title') or tip['field'])} + ': ' + datum[{json.dumps(tip['field'])}]" for tip in tips
+        )
         spec["mark"].setdefault("description", {"expr": " + '; ' + ".join(lines)})
     for key in ("layer", "vconcat", "hconcat", "concat"):
         for part in spec.get(key, ()):

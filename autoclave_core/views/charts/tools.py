@@ -72,7 +72,7 @@ def tool_gantt(
     fill = alt.Fill(
         "state:N",
         scale=alt.Scale(domain=list(_STATES), range=[colour for colour, _ in _STATES.values()]),
-        legend=alt.Legend(title="Tool", orient="bottom", columns=3),
+        legend=alt.Legend(title=None, orient="bottom", columns=3),
     )
     tooltip = tooltips("tool", "order", "state", "when")
     return alt.layer(
@@ -84,7 +84,7 @@ def tool_gantt(
         .mark_bar(height=_ROW - 4)
         .encode(
             y=y,
-            color=program_colour(plant, width, "Cure, by program"),
+            color=program_colour(plant, width - 60, "Cure, by program"),
             tooltip=[*tooltip, *tooltips("program")],
             **place,
         ),
