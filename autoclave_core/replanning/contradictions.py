@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from autoclave_core.checker import check
 from autoclave_core.errors import InputError, Violation
+from autoclave_core.methods.timing import Timing
 from autoclave_core.model.clock import stamp
 from autoclave_core.model.plan import Load, Placement, Plan
 from autoclave_core.replanning.kept import Kept
@@ -41,6 +42,8 @@ def refuse(kept: Kept, contradictions: Iterable[Contradiction]) -> None:
             lines.append(why)
         starts += [step.start for step in kept.begun.get(order or "", [])[:1]]
     mends = ["Correct the plant's data, if that is what is wrong."]
+    if any(order and order not in kept.old.plant.orders for _, _, order in found):
+        mends.append("To cure a load without a cancelled order, delete that order's rows from the old placements.csv.")
     if pins:
         mends.append(f"Leave {', '.join(dict.fromkeys(pins))} unpinned, to be planned anew.")
     if starts:
@@ -130,11 +133,14 @@ def _tools_lost(remainder: Remainder) -> Iterator[Contradiction]:
     """Parts that lie on a tool at the freeze, which the plant says they cannot have had."""
     kept, rolled = remainder.kept, remainder.plant
     outages, spans = tool_outages(kept, rolled), step_spans(kept.old)
+    occupants = {tool: order.name for tool, (order, _) in Timing(kept.old.plant).held_at_start().items()}
     for name, order in rolled.orders.items():
         if name not in kept.begun or order.tool is None:
             continue
         if order.tool not in rolled.tools:
             yield Contradiction(f"it lies on tool {order.tool}, which the plant no longer lists.", order=name)
+        elif (other := occupants.get(order.tool)) and other not in kept.begun:
+            yield Contradiction(f"it lies on tool {order.tool}, which the plant has under order {other}.", order=name)
         elif name in outages and any(end > outages[name] for _, end in spans[name].values()):
             why = f"it lies on tool {order.tool}, which is out of use at {stamp(outages[name])}."
             yield Contradiction(why, order=name)

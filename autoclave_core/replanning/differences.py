@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -132,7 +132,14 @@ def changes(old: Plan, new: Plan) -> Changes:
     matches = match_loads(old, new)
     loads = sorted(_load_changes(old, new, matches), key=lambda row: row.new_start or row.old_start or start)
     unchanged = len(new.loads) - sum(row.change != "gone" for row in loads)
-    return Changes(tuple(loads), tuple(_order_changes(old, new, matches)), unchanged, old.measures, new.measures)
+    return Changes(tuple(loads), tuple(_order_changes(old, new, matches)), unchanged, _score(old), _score(new))
+
+
+def _score(plan: Plan) -> Measures:
+    """Orders that came in after a plan was made do not count against it."""
+    known = {step.order for step in plan.steps} | {cure.order for cure in plan.unplanned}
+    orders = {name: order for name, order in plan.plant.orders.items() if name in known}
+    return replace(plan, plant=replace(plan.plant, orders=orders)).measures
 
 
 def _counts(counts: Counter[str]) -> str:

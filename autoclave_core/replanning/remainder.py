@@ -82,9 +82,9 @@ def _bound_by_the_past(rolled: Plant, kept: Kept) -> Plant:
     plant, freeze = kept.old.plant, rolled.settings.horizon_start
     if freeze == plant.settings.horizon_start:
         return rolled
-    spoilt = [
-        Period("tool", str(rolled.orders[name].tool), freeze, freeze + MINUTE) for name in tool_outages(kept, rolled)
-    ]
+    # Downtime astride the freeze tells the method that these parts can go no further.
+    spoilt_tools = (str(rolled.orders[name].tool) for name in tool_outages(kept, rolled))
+    spoilt = [Period("tool", tool, freeze - MINUTE, freeze + MINUTE) for tool in spoilt_tools]
     timing = Timing(plant)
     barred = {t for t in plant.tools if first_overlap(timing.closed("tool", t), timing.start, to_minute(freeze))}
     barred |= {p.tool for p in kept.old.placements if p.load in kept.frozen}

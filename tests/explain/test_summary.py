@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from autoclave_core.errors import InputError
@@ -14,6 +16,18 @@ def test_an_order_that_cannot_be_on_time_is_told_from_one_that_waits():
     assert "No plan has it on time" in story(16)
     assert "be finished at 2027-03-01 17:00" in story(16)
     assert "It is late because it waits for a load" in story(17)
+
+
+def test_a_freeze_counts_in_how_early_an_order_could_be():
+    plan = replace(plan_of(plant_of(job("A", due=at(20))), L1=(26, "A")), frozen_until=at(24))
+    assert "No plan has it on time" in str(explain(plan, "A"))
+    assert "begin at the end of the freeze, 2027-03-02 00:00" in str(explain(plan, "A"))
+
+
+def test_a_plan_with_equipment_that_the_plant_lacks_is_refused():
+    plan = plan_of(plant_of(job("A"), job("B")), L1=(10, "A"))
+    with pytest.raises(InputError, match="uses tool TA"):
+        explain(replace(plan, plant=plant_of(job("B"))), "B")
 
 
 def test_a_load_of_its_own_is_offered_with_its_true_price():

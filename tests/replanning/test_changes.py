@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from autoclave_core.errors import InputError
@@ -39,6 +41,10 @@ def test_the_lines_give_counts_measures_and_details():
     assert "  cost: 4.000 to 14.000 (+10.000)" in lines
     assert "Order D step 20 moved: from load L3 (2027-03-02 06:00) to load L4 (2027-03-02 16:00)." in lines
     assert found.lines(most=1)[-1] == "... and 3 more like these."
+
+
+def test_new_orders_do_not_count_against_the_old_plan():
+    assert changes(replace(OLD, plant=NEW.plant), NEW).old.cost == OLD.cost
 
 
 def test_names_alone_change_nothing():

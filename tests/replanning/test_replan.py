@@ -191,6 +191,7 @@ def test_new_data_that_contradicts_a_kept_load_is_refused_with_the_cause_and_a_m
     [
         (plant_of(A, downtime=[period("tool", "TA", 8.25, 8.5)]), "TA, which is out of use at 2027-03-01 08:15"),
         (plant_of(job("A", hours=(3, 4, 1))), "needs 3 h"),
+        (plant_of(A, job("W", tools=["TA"], next_step=20, tool="TA")), "TA, which the plant has under order W"),
         (plant_of(job("A", tools=["T9"])), "TA, which the plant no longer lists"),
     ],
 )
@@ -199,6 +200,14 @@ def test_new_data_that_contradicts_a_begun_layup_is_refused_and_the_mend_works(p
     with pytest.raises(InputError, match=f"(?s)Order A .*{cause}.*Freeze only until 2027-03-01 08:00"):
         replan(plant, old, freeze_until=at(9), method="paper")
     assert check(plant, replan(plant, old, freeze_until=at(8), method="paper")) == []
+
+
+def test_a_cancelled_order_can_be_struck_from_a_frozen_load_as_the_refusal_says(how):
+    old = plan_of(plant_of(A, B), L1=(10, "A B"))
+    with pytest.raises(InputError, match=r"delete that order's rows from the old placements\.csv"):
+        replan(plant_of(A), old, freeze_until=at(11), **how)
+    struck = replace(old, placements=tuple(p for p in old.placements if p.order != "B"))
+    assert contents(replan(plant_of(A), struck, freeze_until=at(11), **how), "L1") == contents(struck, "L1")
 
 
 def test_a_pin_whose_first_cure_has_nowhere_to_go_is_refused(how):

@@ -36,6 +36,10 @@ def cures_left(plant: Plant, order: Order) -> list[Cure]:
 
 class Candidate:
     def __init__(self, plan: Plan, cure: Cure) -> None:
+        lacking = [f"autoclave {each.autoclave}" for each in plan.loads if each.autoclave not in plan.plant.autoclaves]
+        lacking += [f"tool {p.tool}" for p in plan.placements if p.tool not in plan.plant.tools]
+        if lacking:
+            raise InputError(f"The plan uses {lacking[0]}, which the plant does not have. Replan first.")
         self.plan, self.cure, self.timing = plan, cure, Timing(plan.plant)
         self.freeze = to_minute(plan.frozen_until) if plan.frozen_until else self.timing.start
         self.timeline = Timeline(self.timing, cure, step_spans(plan)[cure.order.name], self.freeze)

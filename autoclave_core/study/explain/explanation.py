@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -80,10 +81,10 @@ def explain(plan: Plan, order: str) -> Explanation:
     plant = plan.plant
     subject = find_order(plant, order)
     outcome = next(outcome for outcome in outcomes(plant, plan) if outcome.order is subject)
-    chances = _chances(plant, subject)
+    chances = _chances(plan, subject)
     summary, verdicts = [_standing(plan, outcome)], []
     if outcome.days_late and not outcome.cures_unplanned:
-        summary.append(_why_late(plant, subject, chances))
+        summary.append(_why_late(plan, subject, chances))
     for cure, chance in chances:
         candidate = Candidate(plan, cure)
         own = candidate.load
@@ -100,11 +101,22 @@ def explain(plan: Plan, order: str) -> Explanation:
     return Explanation(order, tuple(summary), tuple(verdicts))
 
 
-def _chances(plant: Plant, order: Order) -> list[tuple[Cure, Prospect]]:
+def _chances(plan: Plan, order: Order) -> list[tuple[Cure, Prospect]]:
     """Of the other orders, only those that lie on tools bear on what this one could do alone."""
-    alone = replace(plant, orders={name: o for name, o in plant.orders.items() if o is order or o.tool})
+    orders = {name: other for name, other in plan.plant.orders.items() if other.tool}
+    orders[order.name] = replace(order, release=_held_back_until(plan, order) or order.release)
+    alone = replace(plan.plant, orders=orders)
     cures = cures_of(alone)
-    return [pair for pair in zip(cures, prospects(Timing(alone), cures), strict=True) if pair[0].order is order]
+    pairs = zip(cures, prospects(Timing(alone), cures), strict=True)
+    return [(replace(cure, order=order), chance) for cure, chance in pairs if cure.order.name == order.name]
+
+
+def _held_back_until(plan: Plan, order: Order) -> datetime | None:
+    """The end of the plan's freeze, if that is what the order must wait for."""
+    freeze = plan.frozen_until
+    if freeze is None or (order.release and order.release >= freeze):
+        return None
+    return None if any(step.order == order.name and step.start < freeze for step in plan.steps) else freeze
 
 
 def _standing(plan: Plan, outcome: Outcome) -> str:
@@ -121,8 +133,10 @@ def _standing(plan: Plan, outcome: Outcome) -> str:
     return f"{who} is on time: it is finished at {stamp(outcome.finish)}, and {due}."
 
 
-def _why_late(plant: Plant, order: Order, chances: Sequence[tuple[Cure, Prospect]]) -> str:
-    timing, release = Timing(plant), stamp(released(plant, order))
+def _why_late(plan: Plan, order: Order, chances: Sequence[tuple[Cure, Prospect]]) -> str:
+    timing, release = Timing(plan.plant), stamp(released(plan.plant, order))
+    if freeze := _held_back_until(plan, order):
+        release = f"the end of the freeze, {stamp(freeze)}"
     if not chances:
         return f"It has no cure left, so it waits for no load; its steps can run from {release}."
     cure, chance = chances[-1]
@@ -165,7 +179,9 @@ def _tally(candidate: Candidate, verdicts: Sequence[Verdict]) -> str:
         return f"The plan has no {which}."
     if free := [verdict.load.name for verdict in verdicts if not verdict.obstacles]:
         return f"It could be moved to load {' or '.join(free)}."
-    return f"No {which} can take it as the plan stands."
+    kinds = Counter(kind for verdict in verdicts for kind in dict.fromkeys(each.kind for each in verdict.obstacles))
+    counts = ", ".join(f"{kind.replace('_', ' ')} in {count}" for kind, count in kinds.most_common())
+    return f"No {which} can take it as the plan stands. Loads tried: {len(verdicts)}; obstacles: {counts}."
 
 
 def _own_load(candidate: Candidate) -> str:
