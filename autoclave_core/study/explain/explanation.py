@@ -14,7 +14,7 @@ from autoclave_core.methods.timing import Timing
 from autoclave_core.model.clock import stamp, to_minute
 from autoclave_core.model.measures import Outcome, outcomes
 from autoclave_core.model.plan import Load, Plan
-from autoclave_core.model.plant import Order, Plant
+from autoclave_core.model.plant import Order
 from autoclave_core.study.explain.candidate import Candidate, find_order
 from autoclave_core.study.explain.obstacle import Obstacle
 
@@ -194,9 +194,10 @@ def _own_load(candidate: Candidate) -> str:
         )
     load, moved = found
     firing = candidate.plan.plant.autoclaves[load.autoclave].load_cost
+    scope = "all told" if candidate.cure.last else "with its later cures left as they are"
     return (
         f"A load of its own could start in {load.autoclave} at {stamp(load.start)}. That load costs {firing:g}, and "
-        f"all told it would {_effect(moved.cost - candidate.plan.cost)}."
+        f"{scope} it would {_effect(moved.cost - candidate.plan.cost)}."
     )
 
 
