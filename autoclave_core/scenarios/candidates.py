@@ -38,11 +38,11 @@ def candidate_changes(limits: LoadLimits, most: int = 6) -> list[Change]:
     return [*of_room[:share], *of_time, *_quicker_changeover(plan)][:most]
 
 
-def lateness_prices(prices: Sequence[float] = (0, 0.05, 1, 5)) -> dict[str, Change]:
+def lateness_prices(prices: Sequence[float] = (0, 0.02, 2)) -> dict[str, Change]:
     """Scenarios that trade loads against lateness, by planning as if a day late had each of these costs."""
     if any(isinstance(price, str) or not 0 <= price < math.inf for price in prices):
-        raise InputError(f"prices is {prices!r}; give a list of numbers from 0 up, such as [0, 0.05, 1].")
-    return {f"A day late costs {price:g}": change_settings(late_cost_per_day=price) for price in prices}
+        raise InputError(f"prices is {prices!r}; give a list of numbers from 0 up, such as [0, 0.02, 2].")
+    return {f"If a day late cost {price:g}": change_settings(late_cost_per_day=price) for price in prices}
 
 
 def _more_room(limits: LoadLimits) -> Iterator[Change]:
@@ -55,14 +55,19 @@ def _more_room(limits: LoadLimits) -> Iterator[Change]:
             upgrade, field = _UPGRADES[limit]
             change = upgrade(autoclave, _quarter(getattr(plant.autoclaves[autoclave], field)))
         elif limit == AREA:
-            change = change_settings(max_area_share=min(1, round(settings.max_area_share + 0.05, 4)))
+            change = _setting(plant, "max_area_share", min(1, round(settings.max_area_share + 0.05, 4)))
         elif limit == PARTS and (parts := settings.max_parts_per_layer):
-            change = change_settings(max_parts_per_layer=parts + _quarter(parts))
+            change = _setting(plant, "max_parts_per_layer", parts + _quarter(parts))
         elif limit == LAYOUT and settings.clearance_mm:
-            change = change_settings(clearance_mm=settings.clearance_mm // 2)
+            change = _setting(plant, "clearance_mm", settings.clearance_mm // 2)
         else:
             continue
         yield replace(change, reason=f"{limit.capitalize()}: closes {count} of {len(limits.closings)} loads")
+
+
+def _setting(plant: Plant, name: str, value: float) -> Change:
+    change = change_settings(**{name: value})
+    return replace(change, description=f"{name} from {getattr(plant.settings, name):g} to {value:g}")
 
 
 def _quarter(limit: float) -> int:
@@ -72,7 +77,7 @@ def _quarter(limit: float) -> int:
 def _tool_copies(limits: LoadLimits) -> Iterator[Change]:
     tools = limits.table("tools").head(TOOLS_COPIED)
     if tools.height:
-        reason = f"In use when a load had room: {tools['loads_missed'].sum()} times"
+        reason = f"Missed a load with room {tools['loads_missed'].sum()} times"
         yield replace(copy_tool(*tools["tool"]), reason=reason)
 
 
@@ -117,4 +122,4 @@ def _another_autoclave(plan: Plan) -> Iterator[Change]:
 
 def _quicker_changeover(plan: Plan) -> Iterator[Change]:
     if plan.loads and (hours := plan.plant.settings.changeover_h):
-        yield replace(change_settings(changeover_h=hours / 2), reason=_busiest(plan)[1])
+        yield replace(_setting(plan.plant, "changeover_h", hours / 2), reason=_busiest(plan)[1])

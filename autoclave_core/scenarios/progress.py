@@ -41,7 +41,7 @@ def _notebook_bar(total: int) -> Iterator[Draw]:
     handle = display({"text/plain": ""}, raw=True, display_id=True)
 
     def draw(done: int, text: str) -> None:
-        bar = f'<progress value="{done}" max="{total}" style="width:260px;accent-color:#33658a"></progress> {text}'
+        bar = f'<progress value="{done}" max="{total}" style="width:260px;vertical-align:middle"></progress> {text}'
         handle.update({"text/html": bar, "text/plain": text}, raw=True)
 
     yield draw

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -14,7 +14,7 @@ from autoclave_core.model.clock import to_minute
 from autoclave_core.model.plant import ResourceKind
 
 _NUMBERS = ("cures", "hours_needed", "hours_available", "share_needed", "peak_share")
-_SCHEMA = {
+_SCHEMA: dict[str, Any] = {
     "tool": pl.String,
     **dict.fromkeys(_NUMBERS, pl.Float64),
     **dict.fromkeys(("along_mm", "across_mm"), pl.Int64),

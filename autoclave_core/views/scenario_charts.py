@@ -8,9 +8,9 @@ import polars as pl
 
 from autoclave_core.errors import InputError
 from autoclave_core.scenarios.results import BASELINE, ScenarioResults
-from autoclave_core.study.limits import LIMITS, LoadLimits
+from autoclave_core.study.limits import LIMITS, NO_LIMIT, NOTHING_WAITING, LoadLimits
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, chart_of
+from autoclave_core.views.charts.parts import chart_of, tooltips
 
 LABEL_WIDTH = 290
 VERDICTS = {"saves": theme.ACCENT, "costs more": theme.ALERT}
@@ -46,7 +46,7 @@ def scenario_chart(
         seeds = chart_of(runs.with_columns(pl.col(pl.Float64).round(4)).to_dicts()).mark_circle(size=60, opacity=0.55)
         panel = alt.layer(
             today.encode(x),
-            seeds.encode(x, y, tooltip=["scenario:N", "seed:Q", f"{measure}:Q"]),
+            seeds.encode(x, y, tooltip=tooltips("scenario", "seed", measure)),
             chart_of(means.to_dicts()).mark_tick(color=theme.INK, thickness=2, size=18, aria=False).encode(x, y),
         )
         panels.append(panel.properties(width=(theme.WIDTH - 200) // len(measures) - 24, height=alt.Step(30)))
@@ -62,7 +62,7 @@ def saving_chart(results: ScenarioResults) -> alt.TopLevelMixin:
     rows = []
     for name, saving, noise, verdict in ranked["scenario", "saving", "noise", "verdict"].rows():
         low, high = saving - (noise or 0), saving + (noise or 0)
-        label = f"{saving:+.2f}" + (f" ± {noise:.2f}" if noise else "") + f", {verdict}"
+        label = f"{saving:+.2f}" + (f" ± {noise:.2f}" if noise else "") + f" ({verdict})"
         colour = VERDICTS.get(verdict, theme.GREY)
         rows.append({"scenario": name, "saving": saving, "low": low, "high": high, "label": label, "colour": colour})
     width = theme.WIDTH - 380
@@ -79,37 +79,47 @@ def saving_chart(results: ScenarioResults) -> alt.TopLevelMixin:
 
 def trade_off_chart(results: ScenarioResults) -> alt.TopLevelMixin:
     """Loads against lateness. The legend gives each scenario's cost at the plant's own prices."""
-    means = results.table()
+    means, runs = results.table(), results.table("runs")
     price = {run.scenario: run.plan.plant.settings.late_cost_per_day for run in results.runs}
     labels = {}
     for name, cost in sorted(means["scenario", "cost"].rows(), key=lambda row: price[row[0]]):
-        words = f"{name} ({price[name]:g} a day)" if name == BASELINE else name
-        labels[name] = f"{words}: {cost:,.1f}"
+        words = f"{name}, {price[name]:g} a day" if name == BASELINE else name
+        labels[name] = f"{words} (cost {cost:,.1f})"
+    numbers = {name: number for number, name in enumerate(labels, 1)}
 
-    def rows(table: pl.DataFrame) -> list[Row]:
-        rounded = table.select("scenario", "loads", pl.col("days_late", "cost").round(2)).to_dicts()
-        return [{**row, "label": labels[row["scenario"]], "price": price[row["scenario"]]} for row in rounded]
+    def points(table: pl.DataFrame) -> alt.Chart:
+        rows = table.select("scenario", pl.col("loads", "days_late", "cost").round(2)).to_dicts()
+        for row in rows:
+            number = numbers[row["scenario"]]
+            row.update(number=number, label=f"{number}  {labels[row['scenario']]}")
+        y = alt.Y("loads:Q", title=MEASURES["loads"]).scale(zero=False, padding=24).axis(tickMinStep=1)
+        return chart_of(rows).encode(_lateness_axis(runs["days_late"].to_list()), y)
 
-    # Lateness that costs nothing runs to hundreds of days, and would squeeze the other points together.
-    latest = max([1, *results.table("runs")["days_late"]])
-    ticks = [tick for tick in (0, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000, 30_000) if tick <= 1.2 * latest]
-    scale = alt.Scale(type="symlog", zero=False, padding=20, nice=False)
-    x = alt.X("days_late:Q", title="Lateness (order-days, compressed scale)", scale=scale).axis(values=ticks)
-    y = alt.Y("loads:Q", title=MEASURES["loads"], scale=alt.Scale(zero=False, padding=20)).axis(tickMinStep=1)
-    legend = alt.Legend(title="Cost at the plant's own prices", labelLimit=LABEL_WIDTH, symbolOpacity=1)
-    colour = alt.Color("label:N", sort=list(labels.values()), legend=legend).scale(
-        scheme=alt.SchemeParams("viridis", extent=[0.85, 0])
+    colour = (
+        alt.Color("label:N", sort=alt.EncodingSortField("number", op="min"))
+        .scale(scheme=alt.SchemeParams("viridis", extent=[0.65, 0]))
+        .legend(
+            title="Planned as (cost at the plant's own prices)", titleLimit=0, labelLimit=LABEL_WIDTH, symbolOpacity=1
+        )
     )
-    shape = alt.Shape("label:N", sort=list(labels.values()), legend=legend)
-    tooltip = ["scenario:N", "loads:Q", "days_late:Q", "cost:Q"]
-    title = theme.chart_title(results.plant, "Loads against lateness", results.effort, "small marks are seeds")
+    hover = tooltips("scenario", "loads", "days_late", "cost")
+    title = theme.chart_title(results.plant, "Loads against lateness", results.effort, "small dots are seeds")
     return alt.layer(
-        chart_of(rows(means)).mark_line(color=theme.GREY, strokeWidth=1.5, aria=False).encode(x, y, order="price:Q"),
-        chart_of(rows(results.table("runs")))
-        .mark_point(filled=True, size=35, opacity=0.5)
-        .encode(x, y, colour, shape, tooltip=tooltip),
-        chart_of(rows(means)).mark_point(filled=True, size=150, opacity=1).encode(x, y, colour, shape, tooltip=tooltip),
-    ).properties(width=theme.WIDTH - 240, height=260, title=title)
+        points(means).mark_line(color=theme.GREY, strokeWidth=1.5, aria=False).encode(order="number:Q"),
+        points(runs).mark_circle(size=36, opacity=0.55).encode(colour, tooltip=hover),
+        points(means).mark_circle(size=340, opacity=1).encode(colour, tooltip=hover),
+        points(means).mark_text(color="white", fontWeight=600, dy=1, aria=False).encode(text="number:Q"),
+    ).properties(width=theme.WIDTH - 270, height=260, title=title)
+
+
+def _lateness_axis(days: list[float]) -> alt.X:
+    if not days or max(days) < 20 * (min(days) + 1):
+        return alt.X("days_late:Q", title=MEASURES["days_late"]).scale(zero=False, padding=24, nice=False)
+    # Lateness that costs nothing runs to hundreds of days, and would squeeze the other points together.
+    x = alt.X("days_late:Q", title="Lateness (order-days, logarithmic scale)").scale(
+        type="symlog", zero=False, padding=24, nice=False
+    )
+    return x.axis(values=[0, *(step * 10**power for power in range(6) for step in (1, 3))])
 
 
 def closing_chart(limits: LoadLimits) -> alt.HConcatChart:
@@ -118,24 +128,27 @@ def closing_chart(limits: LoadLimits) -> alt.HConcatChart:
     totals = Counter(closing.limit for closing in limits.closings)
     order = sorted(totals, key=lambda limit: (-totals[limit], LIMITS.index(limit)))
     y = alt.Y("limit:N", title=None, scale=alt.Scale(domain=order))
-    bars = chart_of([{"limit": limit, "loads": count} for limit, count in totals.items()]).encode(
+    colours = dict.fromkeys(LIMITS, theme.ACCENT) | dict.fromkeys((NO_LIMIT, NOTHING_WAITING), theme.GREY)
+    bars = chart_of([{"limit": limit, "loads": n, "colour": colours[limit]} for limit, n in totals.items()]).encode(
         alt.X("loads:Q", title="Loads closed (number)").axis(tickMinStep=1, tickCount=6, format="d"),
         y.axis(ticks=False, domain=False, labelPadding=8, labelFontSize=12, labelColor=theme.INK),
     )
+    step = min(80, 460 // max(1, len(plant.autoclaves)))
     each = Counter((closing.limit, closing.autoclave) for closing in limits.closings)
     cells = chart_of([{"limit": limit, "autoclave": name, "loads": n} for (limit, name), n in each.items()]).encode(
         alt.X("autoclave:N", title="Autoclave", scale=alt.Scale(domain=list(plant.autoclaves))).axis(
             labelAngle=0,
             ticks=False,
             labelOverlap=False,
-            labelLimit=(step := min(80, 460 // max(1, len(plant.autoclaves)))),
+            labelLimit=step,
         ),
         y.axis(None),
     )
     shade = alt.Color("loads:Q", scale=alt.Scale(range=["#f1f5f8", "#9dbbd3"], domainMin=0), legend=None)
     return alt.hconcat(
         alt.layer(
-            bars.mark_bar(size=16, aria=False), bars.mark_text(align="left", dx=5, aria=False).encode(text="loads:Q")
+            bars.mark_bar(size=16, aria=False).encode(alt.Color("colour:N", scale=None)),
+            bars.mark_text(align="left", dx=5, aria=False).encode(text="loads:Q"),
         ).properties(width=320, height=alt.Step(28)),
         alt.layer(
             cells.mark_rect(stroke="white", aria=False).encode(shade),

@@ -30,7 +30,7 @@ def results_with(loads_by_scenario):
 def test_savings_are_ranked_and_luck_is_called_so():
     results = results_with({BASELINE: (9, 10, 11), "lucky": (8, 9, 10), "worse": (14, 15, 16), NAME: (4, 5, 6)})
     drawn = chart_html(scenario_charts.saving_chart(results))
-    labels = ["+5.00 ± 2.27, saves", "+1.00 ± 2.27, within the noise", "-5.00 ± 2.27, costs more"]
+    labels = ["+5.00 ± 2.27 (saves)", "+1.00 ± 2.27 (within the noise)", "-5.00 ± 2.27 (costs more)"]
     assert sorted(labels, key=drawn.index) == labels
     assert len(results.plan(NAME).loads) == 4
 
