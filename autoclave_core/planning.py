@@ -12,10 +12,11 @@ from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.methods.request import Budget, Precedent
 from autoclave_core.model.plan import Plan, Progress
 from autoclave_core.model.plant import Plant
+from autoclave_core.progress import interrupt_sets, watcher
 
 METHODS = ("optimise", "paper")
 DEFAULT_SECONDS = 10.0
-REPEATABLE_ITERATIONS = 200_000  # the default where a run must be repeatable; about as long as DEFAULT_SECONDS
+REPEATABLE_ITERATIONS = 1_000_000  # the default where a run must be repeatable; about as long as DEFAULT_SECONDS
 
 
 def plan(
@@ -67,10 +68,18 @@ def all_cores() -> int:
 def run_method(plant: Plant, method: str, limits: Budget, precedent: Precedent | None = None) -> Plan:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}; choose {' or '.join(METHODS)}.")
-    from autoclave_core.methods.paper import plan_by_paper
+    if method == "paper":
+        from autoclave_core.methods.paper import plan_by_paper
 
-    started = time.perf_counter()
-    result = plan_by_paper(plant, precedent)
+        started = time.perf_counter()
+        result = plan_by_paper(plant, precedent)
+    else:
+        from autoclave_core.methods.optimise import get_ready, plan_by_optimiser
+
+        get_ready()
+        started = time.perf_counter()
+        with interrupt_sets(limits.stop), watcher(limits) as on_progress:
+            result = plan_by_optimiser(plant, replace(limits, on_progress=on_progress), precedent)
     if violations := check(plant, result):
         raise InvalidPlanError(violations)
     return replace(result, method=method, seconds=time.perf_counter() - started)

@@ -17,6 +17,7 @@ class Prospect:
 
     fits: tuple[tuple[str, str], ...]  # (tool, autoclave)
     earliest: int
+    finishes: int  # the steps after it, if it starts then
     never: Reason | None
 
 
@@ -40,12 +41,16 @@ def prospects(timing: Timing, cures: Sequence[Cure]) -> list[Prospect]:
         if cure.first:
             ready = timing.ready(cure.order)
         elif result[-1].never:
-            result.append(Prospect(fits, NEVER, ("earlier_cure", "An earlier cure of this order can never run.")))
+            result.append(Prospect(fits, NEVER, NEVER, ("earlier_cure", "An earlier cure of this order can never run.")))
             continue
         else:
-            ready = timing.around(cures[cure.index - 1], result[-1].earliest).finishes + timing.transfer
+            ready = result[-1].finishes + timing.transfer
         earliest = _earliest(diary, cure, fits, ready)
-        result.append(Prospect(fits, earliest, _why_never(diary, cure, fits, ready) if earliest >= NEVER else None))
+        if earliest < NEVER:
+            finishes = timing.start_after(cure.after, earliest + cure.minutes + timing.transfer) - timing.transfer
+            result.append(Prospect(fits, earliest, finishes, None))
+        else:
+            result.append(Prospect(fits, NEVER, NEVER, _why_never(diary, cure, fits, ready)))
     return result
 
 

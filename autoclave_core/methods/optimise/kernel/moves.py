@@ -1,0 +1,176 @@
+"""The kinds of change that the search tries. Each leaves some cures pending, or says that it cannot be made."""
+
+from autoclave_core.methods.optimise.kernel.chance import below, chance, nudge, uniform
+from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.records import NEVER, NONE, Workspace
+from autoclave_core.methods.optimise.kernel.recreate import random_start
+from autoclave_core.methods.optimise.kernel.reschedule import bring_forward, lift, make_room, move_load
+from autoclave_core.methods.optimise.kernel.ruin import (
+    eject,
+    eject_rivals,
+    empty,
+    recall_unplanned,
+    thin,
+    thin_neighbours,
+    weak_neighbour,
+)
+from autoclave_core.methods.optimise.kernel.state import lane_position, open_load
+
+
+@compiled
+def _cycle(w: Workspace, cure: int) -> int:
+    return w.cures[cure].minutes + w.rules.changeover
+
+
+@compiled
+def _random_autoclave(w: Workspace, cure: int) -> int:
+    while True:
+        autoclave = below(w, len(w.autoclaves))
+        if w.preference[cure, autoclave] != NONE:
+            return autoclave
+
+
+@compiled
+def _slot_near(w: Workspace, cure: int, autoclave: int, start: int) -> int:
+    """Often right beside another load, which leaves no gap too short to use."""
+    position = lane_position(w, autoclave, start) - below(w, 2)
+    if not 0 <= position < w.lane_sizes[autoclave] or chance(w, w.knobs[15]):
+        return start
+    load = w.loads[w.lanes[autoclave, position]]
+    return load.start + load.minutes + w.rules.changeover if load.start < start else load.start - _cycle(w, cure)
+
+
+@compiled
+def _regroup(w: Workspace, cure: int, start: int) -> bool:
+    load = w.seats[cure].load
+    eject(w, cure)
+    if load >= 0:
+        thin(w, load, below(w, int(w.knobs[16])))
+    if chance(w, w.knobs[17]):
+        eject_rivals(w, cure, start + nudge(w, 8 * _cycle(w, cure)))
+    thin_neighbours(w, cure, start, 1 + below(w, int(w.knobs[18])))
+    return True
+
+
+@compiled
+def _dissolve(w: Workspace, cure: int, start: int) -> bool:
+    load = weak_neighbour(w, cure, start, 1 + below(w, 4))
+    if load == NONE or w.loads[load].anchors:
+        return False
+    empty(w, load)
+    if chance(w, 0.5):
+        lift(w, load)
+    thin_neighbours(w, cure, start, below(w, 4))
+    return True
+
+
+@compiled
+def _found(w: Workspace, cure: int, start: int) -> bool:
+    """Open a load for the cure, perhaps in the place of others."""
+    autoclave = _random_autoclave(w, cure)
+    for _ in range(below(w, 3)):
+        load = weak_neighbour(w, cure, start, 1 + below(w, 3))
+        if load != NONE and not w.loads[load].anchors:
+            empty(w, load)
+            lift(w, load)
+    start = random_start(w, w.cures[cure]) if chance(w, 0.3) else start + nudge(w, 6 * _cycle(w, cure))
+    position = lane_position(w, autoclave, start)
+    if position < w.lane_sizes[autoclave] and chance(w, w.knobs[19]):
+        load = w.lanes[autoclave, position]
+        if not w.loads[load].anchors:
+            start = w.loads[load].start
+            empty(w, load)
+            lift(w, load)
+    start = max(_slot_near(w, cure, autoclave, start), w.cures[cure].earliest)
+    start = make_room(w, autoclave, start, w.cures[cure].minutes)
+    if start == NEVER:
+        return False
+    eject(w, cure)
+    thin_neighbours(w, cure, start, below(w, 4))
+    recall_unplanned(w, w.cures[cure].program, start, 1 + below(w, 16))
+    w.tally.favourite = open_load(w, autoclave, start, cure)
+    return True
+
+
+@compiled
+def _shift(w: Workspace, cure: int, load: int) -> bool:
+    record, home = w.loads[load], w.cures[cure].home_start
+    if chance(w, 0.2):
+        return bring_forward(w, load, record.autoclave, record.start - abs(nudge(w, 4 * _cycle(w, cure))))
+    start = record.start + nudge(w, 2 * _cycle(w, cure))
+    if w.cures[cure].home_autoclave == record.autoclave and home != record.start:
+        start = home
+    lift(w, load)
+    return move_load(w, load, record.autoclave, start)
+
+
+@compiled
+def _relocate(w: Workspace, cure: int, load: int) -> bool:
+    record = w.loads[load]
+    autoclave = record.autoclave if chance(w, 0.4) else _random_autoclave(w, cure)
+    changes = autoclave != record.autoclave
+    lift(w, load)
+    start = _slot_near(w, cure, autoclave, record.start + nudge(w, 6 * _cycle(w, cure)))
+    if not move_load(w, load, autoclave, start):
+        return False
+    if changes:
+        w.tally.favourite = load
+    thin_neighbours(w, cure, start, below(w, 3))
+    return True
+
+
+@compiled
+def _swap(w: Workspace, cure: int, load: int) -> bool:
+    """Two loads trade places."""
+    record = w.loads[load]
+    home, start = record.autoclave, record.start
+    autoclave = home if chance(w, 0.6) else _random_autoclave(w, cure)
+    position = lane_position(w, autoclave, start) + below(w, 5) - 2
+    if not 0 <= position < w.lane_sizes[autoclave]:
+        return False
+    other = w.lanes[autoclave, position]
+    if other == load or w.loads[other].anchors:
+        return False
+    other_start, longer_by = w.loads[other].start, w.loads[other].minutes - record.minutes
+    lift(w, load)
+    lift(w, other)
+    # On one autoclave the pair keeps its outer edges.
+    if autoclave == home and other_start > start:
+        other_start += longer_by
+    elif autoclave == home:
+        start -= longer_by
+    return move_load(w, load, autoclave, other_start) and move_load(w, other, home, start)
+
+
+@compiled
+def disturb(w: Workspace) -> bool:
+    """Make one random change around a random cure."""
+    cure = w.movable[below(w, w.tally.movable)]
+    if w.tally.unplanned and chance(w, 0.1):
+        cure = w.unplanned[below(w, w.tally.unplanned)]
+    load, draw = w.seats[cure].load, uniform(w)
+    start = w.loads[load].start if load >= 0 else random_start(w, w.cures[cure])
+    if draw < w.knobs[20]:
+        made = _regroup(w, cure, start)
+    elif draw < w.knobs[21]:
+        made = _dissolve(w, cure, start)
+    elif draw < w.knobs[22] or load < 0:
+        made = _found(w, cure, start)
+    elif w.loads[load].anchors:
+        made = False
+    elif draw < w.knobs[23]:
+        made = _shift(w, cure, load)
+    elif draw < w.knobs[24]:
+        made = _relocate(w, cure, load)
+    else:
+        made = _swap(w, cure, load)
+    w.stats[0, 5] = (
+        (draw >= w.knobs[20])
+        + (draw >= w.knobs[21])
+        + (draw >= w.knobs[22])
+        + (draw >= w.knobs[23])
+        + (draw >= w.knobs[24])
+    )
+    if made and w.tally.unplanned:
+        recall_unplanned(w, w.cures[cure].program, start + _cycle(w, cure), below(w, 5))
+    return made

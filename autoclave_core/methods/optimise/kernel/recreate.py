@@ -1,0 +1,207 @@
+"""Seating the pending cures one by one, each where it raises the guide least."""
+
+from autoclave_core.methods.optimise.kernel.calendar import first_start, is_seated, route_allows, tool_is_free
+from autoclave_core.methods.optimise.kernel.chance import below, chance, uniform
+from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.layout import is_likely, lay_out, layer_of, position_is_free
+from autoclave_core.methods.optimise.kernel.records import NEVER, NONE, PENDING, Record, Workspace
+from autoclave_core.methods.optimise.kernel.state import (
+    TIE_WEIGHT,
+    lane_position,
+    leave_unplanned,
+    load_guide,
+    open_load,
+    program_lane,
+    seat_cost,
+    seat_ties,
+    shelf_of,
+    take_seat,
+)
+
+
+@compiled
+def sums_allow(w: Workspace, load: Record, tool: Record) -> bool:
+    autoclave = w.autoclaves[load.autoclave]
+    return (
+        load.ports + tool.ports <= autoclave.ports
+        and load.thermocouples + tool.thermocouples <= autoclave.thermocouples
+        and load.weight + tool.weight <= autoclave.weight
+    )
+
+
+@compiled
+def shelf_allows(w: Workspace, load: int, layer: int, tool: int) -> bool:
+    shelf, index = shelf_of(w, load, layer), layer_of(w, load, layer)
+    return (
+        shelf.area + w.tools[tool].area <= w.layers[index].usable_area
+        and shelf.padded_area + w.tools[tool].padded_area <= w.layers[index].padded_area
+        and shelf.count < w.rules.parts_per_layer
+        and w.suits[tool, index]
+    )
+
+
+@compiled
+def _package_load(w: Workspace, cure: int) -> int:
+    mate = w.cures[cure].package_mate
+    while mate != cure and w.seats[mate].load < 0:
+        mate = w.cures[mate].package_mate
+    return NONE if mate == cure else w.seats[mate].load
+
+
+@compiled
+def _options_in(w: Workspace, index: int, load: int, count: int) -> int:
+    """Add the cure's ways into this load, but for layout, to `w.options`. Tools of one shape count once."""
+    cure, record = w.cures[index], w.loads[load]
+    choices = cure.end_tool - cure.first_tool
+    offset, offered_key = below(w, choices) if choices > 1 and cure.home_tool == NONE else 0, 0
+    for choice in range(choices):
+        tool = w.tool_choices[cure.first_tool + (choice + offset) % choices]
+        shape = w.tools[tool]
+        if shape.key == offered_key or not sums_allow(w, record, shape) or not tool_is_free(w, index, tool):
+            continue
+        guide = load_guide(
+            w,
+            record,
+            record.area + shape.area,
+            record.ports + shape.ports,
+            record.thermocouples + shape.thermocouples,
+            record.weight + shape.weight,
+            record.count + 1,
+        )
+        score = guide - record.guide + seat_cost(w, cure, record, tool)
+        score += TIE_WEIGHT * seat_ties(w, index, record.autoclave)
+        if w.task.settle:
+            score += 1e-11 * (record.start - w.rules.horizon)
+        if load == w.tally.favourite:
+            score -= guide - record.guide
+        for layer in range(w.autoclaves[record.autoclave].layers):
+            if count < len(w.options) and shelf_allows(w, load, layer, tool):
+                option = w.options[count]
+                # Racks come first, as the bed takes tools that they cannot.
+                option.score = score - 1e-12 * (layer + 2 * uniform(w))
+                option.load, option.tool, option.layer = load, tool, layer
+                count, offered_key = count + 1, shape.key
+    return count
+
+
+@compiled
+def _list_options(w: Workspace, index: int, allowance: float) -> int:
+    cure, count, only = w.cures[index], 0, _package_load(w, index)
+    lane, area = program_lane(w, cure.program), cure.package_area if only == NONE else cure.least_area
+    for position in range(lane_position(w, lane, cure.earliest), w.lane_sizes[lane]):
+        load = w.lanes[lane, position]
+        record = w.loads[load]
+        if cure.late_rate * (record.start - cure.due) > allowance:
+            break
+        if record.area + area > w.autoclaves[record.autoclave].usable_area or record.sealed:
+            continue
+        if w.preference[index, record.autoclave] == NONE or (only != NONE and load != only):
+            continue
+        if route_allows(w, cure, record.start) == record.start:
+            count = _options_in(w, index, load, count)
+    return count
+
+
+@compiled
+def _find_position(w: Workspace, cure: int, option: Record) -> bool:
+    seat, saved = w.seats[cure], w.saved_seats[cure]
+    returns = saved.load == option.load and saved.layer == option.layer
+    if returns and position_is_free(w, option.load, option.layer, option.tool, saved):
+        seat.x, seat.y, seat.rotated, seat.laid = saved.x, saved.y, saved.rotated, True
+        return True
+    seat.laid = False
+    if not w.task.verify and is_likely(w, option.load, option.layer, option.tool):
+        return True
+    return lay_out(w, option.load, option.layer, cure, option.tool, int(w.knobs[7]))
+
+
+@compiled
+def _join_a_load(w: Workspace, cure: int, allowance: float) -> bool:
+    options, count = w.options, _list_options(w, cure, allowance)
+    while count:
+        best = 0
+        for index in range(1, count):
+            if options[index].score < options[best].score:
+                best = index
+        option = options[best]
+        if option.score > allowance:
+            break
+        if (count == 1 or w.task.settle or not chance(w, w.knobs[8])) and _find_position(w, cure, option):
+            route_allows(w, w.cures[cure], w.loads[option.load].start)
+            take_seat(w, cure, option.load, option.tool, option.layer)
+            return True
+        count -= 1
+        options[best] = options[count]
+    return False
+
+
+@compiled
+def random_start(w: Workspace, cure: Record) -> int:
+    """A start at which the cure is released and, roughly, not yet late."""
+    first = max(cure.earliest, w.task.window_start)
+    last = min(cure.due - cure.minutes, w.task.window_end)
+    return first + below(w, max(last - first, 1))
+
+
+@compiled
+def _open_for(w: Workspace, index: int) -> int:
+    """A new empty load that the cure could join: at a random time if one suits, else as early as can be."""
+    cure, autoclaves = w.cures[index], len(w.autoclaves)
+    choices, offset = cure.end_tool - cure.first_tool, below(w, autoclaves * (cure.end_tool - cure.first_tool))
+    wanted = random_start(w, cure) if chance(w, 0.7) else cure.earliest
+    while True:
+        for pair in range(offset, offset + autoclaves * choices):
+            autoclave, tool = pair % autoclaves, w.tool_choices[cure.first_tool + pair // autoclaves % choices]
+            oven, suits = w.autoclaves[autoclave], False
+            for layer in range(oven.first_layer, oven.first_layer + oven.layers):
+                suits |= w.suits[tool, layer]
+            if suits and w.preference[index, autoclave] != NONE and cure.package_area <= oven.usable_area:
+                start = first_start(w, index, tool, autoclave, wanted)
+                if start < NEVER:
+                    return open_load(w, autoclave, start, index)
+        if wanted == cure.earliest:
+            return NONE
+        wanted = cure.earliest
+
+
+@compiled
+def _insert(w: Workspace, index: int) -> None:
+    cure, headroom = w.cures[index], w.tally.ceiling - w.totals.guide
+    if not cure.hopeless and (cure.previous == NONE or is_seated(w, cure.previous)):
+        # A load that is not worth opening for one cure may be for several, so the penalty is sometimes overlooked.
+        allowance = headroom if not w.task.verify and chance(w, 0.3) else min(cure.penalty, headroom)
+        for attempt in range(2):
+            if _join_a_load(w, index, allowance):
+                return
+            if attempt or allowance < w.task.flat_share * w.knobs[9] or _open_for(w, index) == NONE:
+                break
+    leave_unplanned(w, index)
+
+
+@compiled
+def _sort_pending(w: Workspace) -> None:
+    """Largest first, with an amount of noise that differs from one iteration to the next."""
+    noise = w.knobs[10] * uniform(w) ** 2
+    for index in range(w.tally.pending):
+        cure = w.pending[index]
+        rank = w.cures[cure].size * (1 + noise * uniform(w) ** 2)
+        while index and w.pending_ranks[index - 1] < rank:
+            w.pending[index], w.pending_ranks[index] = w.pending[index - 1], w.pending_ranks[index - 1]
+            index -= 1
+        w.pending[index], w.pending_ranks[index] = cure, rank
+
+
+@compiled
+def recreate(w: Workspace) -> bool:
+    """False as soon as the guide passes the ceiling, as seating more cures can only raise it."""
+    if not w.task.verify:
+        _sort_pending(w)
+    for index in range(w.tally.pending):
+        while w.seats[w.pending[index]].load == PENDING:
+            cure = w.pending[index]
+            while w.cures[cure].previous != NONE and w.seats[w.cures[cure].previous].load == PENDING:
+                cure = w.cures[cure].previous
+            _insert(w, cure)
+            if w.totals.guide > w.tally.ceiling:
+                return False
+    return w.totals.guide <= w.tally.ceiling

@@ -1,0 +1,120 @@
+"""Choosing which cures to take out of their loads."""
+
+from autoclave_core.methods.optimise.kernel.chance import below, chance, uniform
+from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.records import NONE, PENDING, Workspace
+from autoclave_core.methods.optimise.kernel.state import lane_position, leave_seat, program_lane
+
+
+@compiled
+def queue(w: Workspace, cure: int) -> None:
+    w.pending[w.tally.pending] = cure
+    w.tally.pending += 1
+
+
+@compiled
+def _eject_package(w: Workspace, cure: int) -> None:
+    mate = cure
+    while True:
+        if w.seats[mate].load != PENDING and not w.freedom[mate] and not w.cures[mate].hopeless:
+            leave_seat(w, mate)
+            queue(w, mate)
+        mate = w.cures[mate].package_mate
+        if mate == cure:
+            return
+
+
+@compiled
+def eject(w: Workspace, cure: int) -> None:
+    """Its package goes with it and, half the time, its order's other cures, which hem it in."""
+    _eject_package(w, cure)
+    if (w.cures[cure].previous != NONE or w.cures[cure].following != NONE) and chance(w, 0.5):
+        while w.cures[cure].previous != NONE:
+            cure = w.cures[cure].previous
+        while cure != NONE:
+            _eject_package(w, cure)
+            cure = w.cures[cure].following
+
+
+@compiled
+def list_members(w: Workspace, load: int) -> int:
+    count, cure = 0, w.loads[load].first
+    while cure != NONE:
+        w.members[count] = cure
+        count, cure = count + 1, w.seats[cure].next_in_load
+    return count
+
+
+@compiled
+def thin(w: Workspace, load: int, wanted: int) -> None:
+    """Eject this many of the load's cures, at random."""
+    count = list_members(w, load)
+    for left in range(count, max(count - wanted, 0), -1):
+        pick = below(w, left)
+        eject(w, w.members[pick])
+        w.members[pick] = w.members[left - 1]
+
+
+@compiled
+def empty(w: Workspace, load: int) -> None:
+    thin(w, load, w.loads[load].count)
+
+
+@compiled
+def neighbour(w: Workspace, cure: int, start: int) -> int:
+    """A load of the cure's program: one near this start, or any that the cure could be in on time."""
+    record = w.cures[cure]
+    lane = program_lane(w, record.program)
+    here = lane_position(w, lane, start)
+    first, end = here - int(w.knobs[11]), here + int(w.knobs[11]) + 1
+    if chance(w, w.knobs[12]):
+        first = min(here - 1, lane_position(w, lane, max(record.earliest, w.task.window_start)))
+        end = max(here + 2, lane_position(w, lane, min(record.due, w.task.window_end)))
+    first, end = max(first, 0), min(end, w.lane_sizes[lane])
+    return w.lanes[lane, first + below(w, end - first)] if first < end else NONE
+
+
+@compiled
+def weak_neighbour(w: Workspace, cure: int, start: int, draws: int) -> int:
+    """The emptiest of a few neighbours."""
+    weakest, least = NONE, 2.0
+    for _ in range(draws):
+        load = neighbour(w, cure, start)
+        if load != NONE and w.loads[load].count and not w.loads[load].sealed:
+            fill = w.loads[load].area * w.autoclaves[w.loads[load].autoclave].per_area
+            if fill < least:
+                weakest, least = load, fill
+    return weakest
+
+
+@compiled
+def thin_neighbours(w: Workspace, cure: int, start: int, loads: int) -> None:
+    most = 1 + below(w, int(w.knobs[13]))
+    for _ in range(loads):
+        load = weak_neighbour(w, cure, start, 1 + int(w.knobs[14] * uniform(w) ** 3))
+        if load != NONE:
+            thin(w, load, 1 + below(w, most))
+
+
+@compiled
+def eject_rivals(w: Workspace, cure: int, start: int) -> None:
+    """Eject the cures just before and after this start on one of the cure's tools."""
+    record = w.cures[cure]
+    tool = w.tool_choices[record.first_tool + below(w, record.end_tool - record.first_tool)]
+    earlier, later = NONE, w.first_on_tool[tool]
+    while later != NONE and w.seats[later].takes < start:
+        earlier, later = later, w.seats[later].next_on_tool
+    if earlier != NONE and chance(w, 0.7):
+        eject(w, earlier)
+    if later != NONE and chance(w, 0.7):
+        eject(w, later)
+
+
+@compiled
+def recall_unplanned(w: Workspace, program: int, start: int, wanted: int) -> None:
+    """Give some unplanned cures of this program another chance."""
+    for _ in range(min(4 * w.tally.unplanned, 8 * wanted)):
+        cure = w.unplanned[below(w, w.tally.unplanned)]
+        if wanted and w.cures[cure].program == program and w.cures[cure].earliest <= start:
+            eject(w, cure)
+            wanted -= 1

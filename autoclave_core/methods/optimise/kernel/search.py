@@ -1,0 +1,67 @@
+"""One worker's stint: take over a plan, anneal it at one temperature, and hand back the last and the best."""
+
+import math
+
+from autoclave_core.methods.optimise.kernel.chance import uniform
+from autoclave_core.methods.optimise.kernel.exchange import adopt, export
+from autoclave_core.methods.optimise.kernel.jit import by_reference, compiled, entry_point
+from autoclave_core.methods.optimise.kernel.layout import lay_out_the_rest
+from autoclave_core.methods.optimise.kernel.mend import mend
+from autoclave_core.methods.optimise.kernel.moves import disturb
+from autoclave_core.methods.optimise.kernel.records import Workspace
+from autoclave_core.methods.optimise.kernel.recreate import recreate
+from autoclave_core.methods.optimise.kernel.settle import propose_tidying
+from autoclave_core.methods.optimise.kernel.state import begin, commit, copy_totals, undo
+
+EQUAL = 1e-9
+
+
+@compiled
+def _keep_if_best(w: Workspace) -> None:
+    totals, best = w.totals, w.best_totals
+    if totals.cost < best.cost - EQUAL or (totals.cost < best.cost + EQUAL and totals.ties < best.ties - EQUAL):
+        copy_totals(totals, best)
+        export(w, w.best)
+
+
+@compiled
+def _conclude(w: Workspace, proposed: bool) -> bool:
+    """Seat what is pending, then keep the iteration or undo it."""
+    sound = proposed and recreate(w) and mend(w)
+    if w.task.verify or (sound and w.totals.guide <= w.tally.ceiling and lay_out_the_rest(w)):
+        commit(w)
+        _keep_if_best(w)
+        return True
+    undo(w)
+    return False
+
+
+@entry_point
+def run_stint(workspace: Workspace) -> int:
+    """Returns the number of iterations made. The state must be blank."""
+    w = by_reference(workspace)
+    task = w.task
+    begin(w)
+    adopt(w)
+    w.tally.ceiling = w.best_totals.cost = math.inf
+    if task.verify:
+        _conclude(w, True)
+    else:
+        commit(w)
+        _keep_if_best(w)
+    copy_totals(w.totals, w.initial_totals)
+    task.verify = False
+    done = 0
+    while done < task.iterations and w.tally.movable and not task.halt and w.best_totals.cost > task.target:
+        begin(w)
+        w.tally.ceiling = w.totals.guide + EQUAL - task.temperature * math.log(1 - uniform(w))
+        before = w.totals.guide
+        ok = _conclude(w, propose_tidying(w, done) if task.settle else disturb(w))
+        kind = int(w.stats[0, 5])
+        w.stats[kind, 0] += 1
+        w.stats[kind, 1] += ok
+        w.stats[kind, 2] += abs(before - w.totals.guide) > 1e-7
+        w.stats[kind, 3] += w.tally.pending
+        done += 1
+    export(w, w.current)
+    return done

@@ -1,0 +1,166 @@
+"""One core's share of the search: its own workspace, and what it is told to do in a stint."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from autoclave_core.methods.optimise.kernel import records
+from autoclave_core.methods.optimise.kernel.records import NONE, Array, Record, Workspace
+from autoclave_core.methods.optimise.schedule import Climate
+from autoclave_core.methods.optimise.startup import machine_code
+from autoclave_core.methods.optimise.windows import Window
+
+KNOBS = np.zeros(64)
+for _k, _v in {
+    0: 1,
+    1: 1,
+    2: 0.8,
+    3: 12,
+    4: 0.03,
+    5: 4,
+    6: 40,
+    7: 6,
+    8: 0.03,
+    9: 0.5,
+    10: 3,
+    11: 2,
+    12: 0.5,
+    13: 4,
+    14: 4,
+    15: 0.4,
+    16: 4,
+    17: 0.15,
+    18: 3,
+    19: 0.2,
+    20: 0.7,
+    21: 0.74,
+    22: 0.79,
+    23: 0.88,
+    24: 0.94,
+}.items():
+    KNOBS[_k] = _v
+
+
+class Score(NamedTuple):
+    cost: float
+    ties: float
+    guide: float
+
+
+@dataclass(frozen=True)
+class Stint:
+    """What a worker hands back."""
+
+    iterations: int
+    initial: Score
+    last: Array
+    last_score: Score
+    best: Array
+    best_score: Score
+
+
+def _record(dtype: np.dtype[Any]) -> Record:
+    return np.zeros(1, dtype)[0]
+
+
+def _score(totals: Record) -> Score:
+    return Score(float(totals["cost"]), float(totals["ties"]), float(totals["guide"]))
+
+
+class Worker:
+    def __init__(self, plant_arrays: dict[str, Array], seed: np.random.SeedSequence) -> None:
+        cures, tools = len(plant_arrays["cures"]), len(plant_arrays["tools"])
+        autoclaves = len(plant_arrays["autoclaves"])
+        loads = cures + 64  # a load for each cure, and some that an iteration opens and leaves empty
+        lanes = autoclaves + int(plant_arrays["cures"]["program"].max(initial=0)) + 1
+        holes = 8 * min(cures, 2048) + 8
+        self.space = Workspace(
+            **plant_arrays,
+            task=_record(records.TASK),
+            freedom=np.zeros(cures, np.int8),
+            sequence=np.arange(cures, dtype=np.int32),
+            tool_fences=np.zeros(tools, records.FENCE),
+            autoclave_fences=np.zeros(autoclaves, records.FENCE),
+            current=np.zeros(cures, records.SPOT),
+            best=np.zeros(cures, records.SPOT),
+            initial_totals=_record(records.TOTALS),
+            best_totals=_record(records.TOTALS),
+            totals=_record(records.TOTALS),
+            dice=seed.generate_state(1, np.uint64) | np.uint64(1),
+            tally=_record(records.TALLY),
+            seats=np.zeros(cures, records.SEAT),
+            loads=np.zeros(loads, records.LOAD),
+            shelves=np.zeros(loads * plant_arrays["rules"]["most_layers"], records.SHELF),
+            first_on_tool=np.zeros(tools, np.int32),
+            lanes=np.zeros((lanes, loads), np.int32),
+            lane_sizes=np.zeros(lanes, np.int64),
+            movable=np.zeros(cures, np.int32),
+            unplanned=np.zeros(cures, np.int32),
+            unplanned_at=np.zeros(cures, np.int32),
+            pending=np.zeros(cures, np.int32),
+            pending_ranks=np.zeros(cures),
+            saved_totals=_record(records.TOTALS),
+            saved_seats=np.zeros(cures, records.SEAT),
+            saved_loads=np.zeros(loads, records.LOAD),
+            touched_cures=np.zeros(cures, np.int32),
+            touched_loads=np.zeros(loads, np.int32),
+            times=_record(records.TIMES),
+            options=np.zeros(1024, records.OPTION),
+            members=np.zeros(cures, np.int32),
+            pushes=np.zeros(16, records.PUSH),
+            pieces=np.zeros(cures + 1, records.PIECE),
+            order=np.zeros(cures + 1, np.int64),
+            holes=np.zeros(holes, records.RECTANGLE),
+            offcuts=np.zeros(4 * holes, records.RECTANGLE),
+            skyline=np.zeros(cures + 4, records.LEDGE),
+            odds=np.zeros((len(plant_arrays["layers"]), 24, 65), records.ODDS),
+            failures=np.zeros(2**17, records.FAILURE),
+            knobs=KNOBS,
+            stats=np.zeros((6, 6)),
+        )
+
+    def halt(self) -> None:
+        """From another thread: end the stint after the iteration in hand."""
+        self.space.task["halt"] = True
+
+    def brief(
+        self,
+        spots: Array,
+        window: Window,
+        climate: Climate,
+        iterations: int,
+        *,
+        target: float = -np.inf,
+        verify: bool = False,
+        settle: bool = False,
+    ) -> None:
+        """`verify` tests each spot and finds new ones where needed. `settle` tidies the plan instead of searching."""
+        space, task = self.space, self.space.task
+        task["temperature"], task["flat_share"], task["curved_share"] = climate
+        task["iterations"], task["target"], task["verify"], task["settle"] = iterations, target, verify, settle
+        task["window_start"], task["window_end"], task["halt"] = window.start, window.end, False
+        space.current[:], space.freedom[:] = spots, window.freedom
+        space.tool_fences[:], space.autoclave_fences[:] = window.tool_fences, window.autoclave_fences
+        if verify or settle:
+            unplanned = spots["autoclave"] == NONE
+            when = np.where(unplanned, space.cures["due"], spots["start"])
+            urgency = np.where(unplanned, -space.cures["penalty"], 0)
+            space.sequence[:] = np.lexsort((-space.cures["size"], when, urgency, unplanned, -window.freedom))
+
+    def run(self) -> Stint:
+        space = self.space
+        for blank in (space.loads, space.shelves, space.lane_sizes):
+            blank.view(np.uint8).fill(0)
+        space.loads["first"] = space.first_on_tool[:] = space.unplanned_at[:] = NONE
+        space.tally["movable"] = space.tally["unplanned"] = 0
+        space.totals["cost"] = space.totals["ties"] = space.totals["guide"] = 0
+        iterations = machine_code(space)(space)
+        return Stint(
+            iterations,
+            _score(space.initial_totals),
+            space.current.copy(),
+            _score(space.totals),
+            space.best.copy(),
+            _score(space.best_totals),
+        )
