@@ -85,10 +85,12 @@ def _utilisation(study: Study) -> str:
     gain = paper - manual
     verdict = "about what" if abs(gain - PAPER_GAIN) <= ABOUT else "more than" if gain > PAPER_GAIN else "less than"
     share = f" ({gain / manual:+.1%} in relative terms)" if manual else ""
-    finding = f"That is {verdict} the paper found." if round(gain, 3) > 0 else "The paper's gain does not show here."
+    finding = f"That is {verdict} the paper found" if round(gain, 3) > 0 else "The paper's gain does not show here"
+    if rows[PAPER]["cures_planned"] != rows[MANUAL]["cures_planned"]:
+        finding += ", though the two plans do not make the same cures"
     return (
         f"The paper's method reaches {paper:.1%} against the manual plan's {manual:.1%}: {points(gain)}{share}"
-        f"{_side_effects(rows[PAPER], rows[MANUAL])}. {finding} The optimiser reaches {best:.1%}: "
+        f"{_side_effects(rows[PAPER], rows[MANUAL])}. {finding}. The optimiser reaches {best:.1%}: "
         f"{points(best - manual)}{_side_effects(rows[study.optimised_name], rows[MANUAL])}."
     )
 

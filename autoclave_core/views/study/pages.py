@@ -45,7 +45,7 @@ def headline_html(study: Study) -> str:
             MEASURES[column].title.lower(),
             best[column] < baseline[column] if column == "utilisation" else best[column] > baseline[column],
         )
-        for column in ("loads", "utilisation", "autoclave_hours", "late_orders")
+        for column in ("loads", "utilisation", "autoclave_hours", "late_orders", "cures_unplanned")
     ]
     scope = f"all {len(plant.orders):,} orders"
     if fair is not study.totals:
