@@ -1,0 +1,5 @@
+"""The planning panel for JupyterLab. `desk` holds its state and actions; `parts` holds its widgets."""
+
+from autoclave_core.panel.frame import PlanningPanel
+
+__all__ = ["PlanningPanel"]

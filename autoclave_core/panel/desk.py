@@ -1,0 +1,234 @@
+"""The panel's state and all that a planner can do to it, with no widgets."""
+
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from threading import Event, RLock, Thread
+from typing import Any
+
+from autoclave_core import planning, replanning
+from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.files.cells import parse_moment
+from autoclave_core.files.plan_folder import read_plan
+from autoclave_core.files.reader import read_plant
+from autoclave_core.model.clock import stamp
+from autoclave_core.model.plan import Plan, Progress
+from autoclave_core.model.plant import Plant
+from autoclave_core.panel import folders
+from autoclave_core.panel.state import State
+from autoclave_core.reports import ReportError
+from autoclave_core.study.explain.candidate import find_order
+from autoclave_core.workspace import PLANS
+
+MOST_UNDOS = 50
+_METHOD_NAMES = {"optimise": "the optimiser", "paper": "the paper's method"}
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str = ""
+    is_error: bool = False
+
+
+@dataclass
+class Job:
+    """Work in a thread of its own. `seconds` is the length of its search, if it has one."""
+
+    title: str
+    seconds: float | None = None
+    progress: Progress | None = None
+    stop: Event = field(default_factory=Event)
+    done: Event = field(default_factory=Event)
+
+
+class Desk:
+    """Actions raise the package's errors; `attempt` turns them into a notice, and then calls `on_change`."""
+
+    def __init__(self, plant: Plant, folder: Path, workers: int | None = None) -> None:
+        self.folder = folder
+        self.workers = workers
+        self.state = State(plant, (f"Opened {plant.name}.",))
+        self.notice = Notice()
+        self.job: Job | None = None
+        self.load: str | None = None
+        self.order: str | None = None
+        self.saved: Path | None = None
+        self.on_change: Callable[[], None] = lambda: None
+        self.on_progress: Callable[[], None] = lambda: None
+        self.lock = RLock()
+        self._past: list[State] = []
+
+    def attempt(self, action: Callable[[], object]) -> None:
+        with self.lock:
+            if self.notice.is_error:
+                self.notice = Notice()
+            try:
+                action()
+            except Exception as error:
+                self.notice = in_words(error)
+            self.on_change()
+
+    def open_plant(self, source: str) -> None:
+        self._require_idle()
+        self._become(self.state.with_plant(read_plant(folders.locate(self.folder, source)), source))
+
+    def upload(self, files: Mapping[str, bytes]) -> None:
+        self._require_idle()
+        self._become(self.state.with_plant(folders.read_upload(files), f"the upload of {', '.join(files)}"))
+
+    def open_plan(self, source: str) -> None:
+        self._require_idle()
+        plan = read_plan(folders.locate(self.folder, source), self.state.plant)
+        self._become(self.state.with_saved_plan(plan, source))
+
+    def change_settings(self, values: Mapping[str, str]) -> None:
+        self._require_idle()
+        if values:
+            self._become(self.state.with_settings(values))
+
+    def change_order(self, name: str, priority: int, due: str) -> None:
+        self._require_idle()
+        self._become(self.state.with_order(name, priority, due))
+
+    def choose_order(self, name: str) -> None:
+        """Also choose its first load, unless the chosen load holds it."""
+        self.order = find_order(self.state.plant, name.strip()).name
+        placements = self.state.plan.placements if self.state.plan else ()
+        loads = [p.load for p in sorted((p for p in placements if p.order == self.order), key=lambda p: p.step)]
+        if loads and self.load not in loads:
+            self.load = loads[0]
+
+    def pin(self, loads: Iterable[str]) -> None:
+        self._require_idle()
+        self.state = replace(self.state, pins=tuple(loads))
+
+    def move(self, order: str, load: str, step: int | None = None) -> None:
+        self._overrule(lambda plan: replanning.move_order(plan, order, load, step))
+        self.load = load
+
+    def take_out(self, order: str, step: int | None = None) -> None:
+        self._overrule(lambda plan: replanning.take_out(plan, order, step))
+
+    @property
+    def undoable(self) -> str | None:
+        """What `undo` would take back."""
+        return self.state.record[-1] if self._past else None
+
+    def undo(self) -> None:
+        self._require_idle()
+        if self._past:
+            self.notice = Notice(f"Undone: {self.undoable}")
+            self._show(self._past.pop())
+
+    def plan(self, method: str, seconds: float) -> Job:
+        state = self.state
+
+        def work(job: Job) -> Callable[[], None]:
+            plan = planning.plan(state.plant, method, **self._limits(job))
+            return partial(self._become, state.with_plan(plan, f"Planned {_outcome(plan, job)}.", state.plan))
+
+        return self._start(Job("Planning", seconds if method == "optimise" else None), work)
+
+    def replan(self, method: str, seconds: float, freeze_until: str = "") -> Job:
+        state, old = self.state, self.state.basis
+        if old is None:
+            raise InputError("There is no plan to start from. Press Plan, or open a saved plan.")
+        freeze = parse_moment(freeze_until) if freeze_until.strip() else None
+        terms = (f", frozen until {stamp(freeze)}" if freeze else "") + (
+            f", with {', '.join(state.pins)} pinned" if state.pins else ""
+        )
+
+        def work(job: Job) -> Callable[[], None]:
+            limits = self._limits(job)
+            plan = replanning.replan(state.plant, old, freeze_until=freeze, pin=state.pins, method=method, **limits)
+            sentence = f"Replanned {_outcome(plan, job)}{terms}."
+            return partial(self._become, state.with_plan(plan, sentence, old, state.pins))
+
+        return self._start(Job("Replanning", seconds if method == "optimise" else None), work)
+
+    def save(self, name: str) -> Job:
+        plan, record = self.state.current_plan(), self.state.record
+        target = folders.new_plan_folder(self.folder, name)
+
+        def finish() -> None:
+            self.saved = target
+            self.notice = Notice(f"Saved in {PLANS}/{target.name}. Open report.html there, from the file browser.")
+
+        def work(_: Job) -> Callable[[], None]:
+            folders.save(plan, record, target)
+            return finish
+
+        return self._start(Job("Saving the plan and its report"), work)
+
+    def stop(self) -> None:
+        if self.job:
+            self.job.stop.set()
+
+    def _limits(self, job: Job) -> dict[str, Any]:
+        def report(progress: Progress) -> None:
+            job.progress = progress
+            self.on_progress()
+
+        return {"seconds": job.seconds, "workers": self.workers, "on_progress": report, "stop": job.stop}
+
+    def _start(self, job: Job, work: Callable[[Job], Callable[[], None]]) -> Job:
+        """`work` runs without the lock, and returns what to do with its result once the lock is held."""
+        self._require_idle()
+
+        def run() -> None:
+            try:
+                finish = work(job)
+            except Exception as error:
+                finish = partial(setattr, self, "notice", in_words(error))
+            with self.lock:
+                self.job = None
+                self.attempt(finish)
+            job.done.set()
+
+        self.job, self.notice = job, Notice()
+        Thread(target=run, name=job.title, daemon=True).start()
+        return job
+
+    def _overrule(self, change: Callable[[Plan], Plan]) -> None:
+        self._require_idle()
+        old = self.state.current_plan()
+        new = change(old)
+        self._become(self.state.with_plan(new, new.notes[-1], old, self.state.pins))
+
+    def _require_idle(self) -> None:
+        if self.job:
+            raise InputError(f"{self.job.title} is still under way. Try again when it has finished.")
+
+    def _become(self, state: State) -> None:
+        if state is not self.state:
+            self._past = [*self._past, self.state][-MOST_UNDOS:]
+            self.notice = Notice(state.record[-1])
+            self._show(state)
+
+    def _show(self, state: State) -> None:
+        self.state = state
+        loads = [load.name for load in state.plan.loads] if state.plan else []
+        if self.load not in loads:
+            self.load = next(iter(loads), None)
+        if self.order not in state.plant.orders:
+            self.order = None
+
+
+def in_words(error: Exception) -> Notice:
+    if isinstance(error, InvalidPlanError):
+        text = "\n".join(f"Refused by the rule '{each.rule}'. {each.message}" for each in error.violations)
+    elif isinstance(error, InputError | ReportError):
+        text = str(error)
+    elif isinstance(error, OSError):
+        text = f"{error.filename or 'A file'}: {error.strerror or error}."
+    else:
+        logging.getLogger(__name__).error("A fault in the planning panel", exc_info=error)
+        text = f"That failed through a fault in the workbench. {type(error).__name__}: {error}"
+    return Notice(text, is_error=True)
+
+
+def _outcome(plan: Plan, job: Job) -> str:
+    stopped = ", stopped early" if job.stop.is_set() else ""
+    return f"by {_METHOD_NAMES[plan.method]} in {plan.seconds:.1f} s{stopped}: {len(plan.loads):,} loads, cost {plan.cost:,.2f}"

@@ -1,0 +1,1 @@
+"""The panel's widgets, a file for each part."""

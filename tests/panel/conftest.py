@@ -1,0 +1,15 @@
+import pytest
+
+from autoclave_core.panel.desk import Desk
+from tests.support.builders import job, plant_of
+
+
+@pytest.fixture
+def plant():
+    """Each tool covers a quarter of the bed. A, B and C share a program; D has its own."""
+    return plant_of(*(job(name, 2000, 1000) for name in "ABC"), job("D", 2000, 1000, program="P2"), simulated=True)
+
+
+@pytest.fixture
+def desk(plant, tmp_path):
+    return Desk(plant, tmp_path, workers=1)
