@@ -2,13 +2,16 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 from autoclave_core.methods.booking import Booking
 from autoclave_core.methods.diary import Diary
 from autoclave_core.methods.paper.jobs import Job
 from autoclave_core.methods.timing import Timing
 from autoclave_core.model.clock import NEVER
+
+# Orders whose turns are this close are equally pressed for time, so priority decides which leads the next load.
+SAME_TURN_MINUTES = 12 * 60
 
 _rank = attrgetter("rank")
 
@@ -20,23 +23,34 @@ class Backlog:
         self.timing, self.jobs = timing, jobs
         self.diary = Diary(timing)
         self.bookings: list[Booking] = []
-        self.starts: dict[int, int] = {}  # of booked cures, by index
+        self.booked: set[int] = set()  # cures, by index
         self.loose: dict[str, list[Job]] = defaultdict(list)  # by program, the most urgent first
+        self._turns: dict[Job, int] = {}
+        self._queue: list[tuple[int, int, Job]] = []  # the loose jobs by turn, then rank
         self._waiting: dict[str, list[Job]] = defaultdict(list)  # by the tool that they wait for
-        for job in jobs.values():
-            if job.cure.first:
-                job.ready = timing.ready(job.cure.order)
 
-    def most_urgent(self) -> Job | None:
-        return min((jobs[0] for jobs in self.loose.values() if jobs), key=_rank, default=None)
+    def first_loose(self) -> Job | None:
+        """The most urgent of those whose turn has come."""
+        if not self._queue:
+            return None
+        in_turn = bisect_left(self._queue, (self._queue[0][0] + SAME_TURN_MINUTES,))
+        return min(self._queue[:in_turn], key=itemgetter(1))[2]
 
     def loosen(self, job: Job) -> None:
-        if job.cure.index not in self.starts:
-            self._take(job)
+        if job.cure.index not in self.booked and job not in self._turns:
+            self._turns[job] = _turn(job)
+            insort(self._queue, (self._turns[job], job.rank, job))
             insort(self.loose[job.cure.program], job, key=_rank)
 
+    def postpone(self, job: Job, earliest: int) -> bool:
+        """Note that the job cannot start before this, and say whether that has lost it its turn."""
+        self.set_aside(job)
+        job.earliest = earliest
+        self.loosen(job)
+        return self.first_loose() is not job
+
     def set_aside(self, job: Job) -> list[str]:
-        """Take a job that has no start out of play, until one of the tools returned, if any, is released."""
+        """Take a job out of play. It is looked at afresh if one of the tools returned is released."""
         self._take(job)
         names = dict.fromkeys(tool.name for tools in job.tools.values() for tool in tools)
         awaited = [name for name in names if self._held_open(name) and not self.diary.open_hold(job.cure, name)]
@@ -50,25 +64,41 @@ class Backlog:
         for seat in booking.seats:
             cure = seat.cure
             self.diary.book_tool(cure, seat.tool, booking.start)
-            self.starts[cure.index] = booking.start
+            self.booked.add(cure.index)
             if job := self.jobs.get(cure.index):
                 self._take(job)
-            if cure.closes:
-                for waiting in self._waiting.pop(seat.tool, []):
-                    self.loosen(waiting)
+            if cure.closes and (cure.under_way or not cure.opens):
+                self._release(seat.tool)
             if not cure.last and (following := self.jobs.get(cure.index + 1)):
                 following.ready = self.timing.around(cure, booking.start).finishes + self.timing.transfer
-                following.earliest = self.timing.start_after(following.cure.before, following.ready)
                 if not cure.closes:
                     following.keep_to(seat.tool)
-                self.loosen(following)
+                self._bring_up(following)
+
+    def _release(self, tool: str) -> None:
+        for job in self._waiting.pop(tool, []):
+            self._bring_up(job)
+
+    def _bring_up(self, job: Job) -> None:
+        self._take(job)
+        job.earliest = self.timing.start_after(job.cure.before, job.ready)
+        self.loosen(job)
 
     def _held_open(self, tool: str) -> bool:
-        holds = self.diary.holds.get(tool)
-        return bool(holds) and holds[-1][1] >= NEVER if holds else False
+        return any(end >= NEVER for _, end in self.diary.holds.get(tool, [])[-1:])
 
     def _take(self, job: Job) -> None:
-        jobs = self.loose[job.cure.program]
-        position = bisect_left(jobs, job.rank, key=_rank)
-        if jobs[position : position + 1] == [job]:
-            del jobs[position]
+        if (turn := self._turns.pop(job, None)) is not None:
+            del self._queue[bisect_left(self._queue, (turn, job.rank))]
+            jobs = self.loose[job.cure.program]
+            del jobs[bisect_left(jobs, job.rank, key=_rank)]
+
+
+def _turn(job: Job) -> int:
+    """When the job needs a load of its own, if none has taken it by then."""
+    if job.pressing:
+        return -NEVER
+    if job.strands_tool:
+        return NEVER
+    # A part between two cures keeps its tool from everyone else, so it does not wait.
+    return max(job.earliest, job.latest) if job.cure.opens else job.earliest

@@ -5,59 +5,82 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from autoclave_core.methods.cures import Cure
+from autoclave_core.methods.diary import Diary
 from autoclave_core.methods.prospects import Prospect
 from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import to_minute
+from autoclave_core.model.clock import DAY, NEVER, to_minute
 from autoclave_core.model.plant import Tool
 
 
 @dataclass(slots=True, eq=False)
 class Job:
     cure: Cure
-    tools: dict[str, list[Tool]]  # by autoclave, most preferred first; in each, the best tool first
+    tools: dict[str, list[Tool]]  # by autoclave, the most preferred first; in each, the best tool first
     area: int  # of its smallest tool
-    earliest: int
-    latest: int  # the last start that keeps its order on time and within the horizon
-    pressing: bool  # promised, or already on its tool or out of the freezer
-    strands_tool: bool  # a later cure on the same tool can never run, so the tool would never come back
+    ready: int  # from when the steps before it may run; NEVER until its order's earlier cure is booked
+    earliest: int  # it cannot start before this
+    latest: int  # the last start that keeps it on time, fresh and within the horizon
+    promised: bool
+    strands_tool: bool  # a later cure on its tool can never run, so others would never get the tool back
     rank: int = 0  # 0 is the most urgent
-    ready: int = 0  # from when the steps before it may run
+
+    @property
+    def pressing(self) -> bool:
+        """Whether it goes ahead of all priorities: it is promised, on its tool, or out of the freezer."""
+        return self.promised or self.cure.under_way or self.cure.laid_up is not None
+
+    def first_start(self, diary: Diary, autoclave: str, not_before: int = 0) -> int:
+        """Of a new load with this job in it; NEVER if there is none."""
+        cure, best = self.cure, NEVER
+        gap = diary.autoclave_free_from(autoclave, max(self.earliest, not_before), cure.minutes)
+        for tool in self.tools[autoclave]:
+            start = gap
+            while start < best and (suited := diary.cure_free_from(cure, tool.name, start)) != start:
+                start = diary.autoclave_free_from(autoclave, suited, cure.minutes)
+            best = min(best, start)
+        return best
+
+    def late_at(self, start: int) -> bool:
+        """Whether this start would make it later than it need be."""
+        return start > self.latest and start > self.earliest
 
     def prefer(self, name: str) -> None:
-        self.tools = {key: sorted(tools, key=lambda t: t.name != name) for key, tools in self.tools.items()}
+        self.tools = {key: sorted(tools, key=lambda tool: tool.name != name) for key, tools in self.tools.items()}
 
     def keep_to(self, name: str) -> None:
-        self.tools = {key: [t] for key, tools in self.tools.items() for t in tools if t.name == name}
+        self.tools = {key: [tool] for key, tools in self.tools.items() for tool in tools if tool.name == name}
 
 
 def jobs_of(
     timing: Timing, cures: Sequence[Cure], prospects: Sequence[Prospect], promised: Collection[tuple[str, int]]
 ) -> dict[int, Job]:
-    """The cures that could be planned, by index."""
-    demand = Counter(tool for cure in cures for tool in cure.tools)
+    """The cures that could be planned, by index, ranked by urgency."""
+    demand = Counter(tool for cure in cures if cure.opens for tool in cure.tools)
     jobs: dict[int, Job] = {}
     for cure in reversed(cures):
         prospect, following = prospects[cure.index], None if cure.last else jobs.get(cure.index + 1)
         if prospect.never:
             continue
-        tools = _tools_by_autoclave(timing, prospect, None if cure.closes else following, demand)
+        never_closed = not cure.closes and (following is None or following.strands_tool)
         jobs[cure.index] = Job(
             cure,
-            tools,
+            _tools_by_autoclave(timing, prospect, None if cure.closes else following, demand),
             area=min(timing.plant.tools[tool].area_mm2 for tool, _ in prospect.fits),
+            ready=timing.ready(cure.order) if cure.first else NEVER,
             earliest=prospect.earliest,
             latest=_latest_start(timing, cure, following),
-            pressing=cure.key in promised or cure.under_way or cure.laid_up is not None,
-            strands_tool=not cure.closes and not cure.under_way and (following is None or following.strands_tool),
+            promised=cure.key in promised or (following is not None and following.promised),
+            strands_tool=never_closed and not cure.under_way and any(demand[tool] > 1 for tool in cure.tools),
         )
-
-    def urgency(job: Job) -> tuple[int, ...]:
-        cure = job.cure
-        return cure.key not in promised, not job.pressing, job.strands_tool, cure.order.priority, job.latest, -job.area
-
-    for rank, job in enumerate(sorted(reversed(jobs.values()), key=urgency)):
+    for rank, job in enumerate(sorted(jobs.values(), key=_urgency)):
         job.rank = rank
     return jobs
+
+
+def _urgency(job: Job) -> tuple[int, ...]:
+    # Among orders due the same day the largest go first, which packs better.
+    ahead = (not job.promised, not job.pressing, job.strands_tool)
+    return *ahead, job.cure.order.priority, job.latest // DAY, -job.area, job.cure.index
 
 
 def _tools_by_autoclave(
@@ -76,12 +99,15 @@ def _tools_by_autoclave(
 
 
 def _latest_start(timing: Timing, cure: Cure, following: Job | None) -> int:
+    limits = [timing.end - cure.minutes]
+    if cure.laid_up is not None and cure.out_minutes is not None:
+        limits.append(cure.laid_up + cure.out_minutes)
     if following:
-        next_step = timing.around(following.cure, following.latest).begins
+        next_start = timing.around(following.cure, following.latest).begins
     elif cure.order.due:
-        next_step = to_minute(cure.order.due) + timing.transfer
+        next_start = to_minute(cure.order.due) + timing.transfer
     else:
-        return timing.end - cure.minutes
+        return min(limits)
     if cure.after:
-        next_step = timing.backward(cure.after, next_step)[0][0]
-    return min(next_step - timing.transfer, timing.end) - cure.minutes
+        next_start = timing.backward(cure.after, next_start)[0][0]
+    return max(timing.start, min(*limits, next_start - timing.transfer - cure.minutes))

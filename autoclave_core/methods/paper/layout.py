@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from copy import copy
 from typing import NamedTuple
 
 from rectpack import MaxRectsBssf
@@ -19,18 +18,20 @@ class Spot(NamedTuple):
 
 
 class _Bin(MaxRectsBssf):
-    def clone(self) -> _Bin:
-        twin = copy(self)
-        twin.rectangles, twin._max_rects = list(self.rectangles), list(self._max_rects)
+    """rectpack cannot take a rectangle out again, so each is tried on a copy."""
+
+    def copy(self) -> _Bin:
+        twin = _Bin(self.width, self.height, self.rot)
+        twin._max_rects = list(self._max_rects)
         return twin
 
 
 class Layout(NamedTuple):
-    """Never changed, so that a tool can be tried on it. Tools and the layer all grow by the clearance."""
+    """Tools and the layer all grow by the clearance, which keeps tools apart but lets them touch the edge."""
 
     layer: Layer
     gap: int
-    bin: _Bin
+    free: _Bin
     spots: tuple[Spot, ...] = ()
     covered: int = 0
 
@@ -42,18 +43,19 @@ class Layout(NamedTuple):
     def adding(self, tool: Tool) -> Layout | None:
         """With the tool in the best free spot, if there is one."""
         across = tool.orientation == "across"
-        along_bed, across_bed = (side + self.gap for side in tool.footprint(across))
-        packer = self.bin.clone()
-        packer.rot = tool.orientation == "any"
-        if (placed := packer.add_rect(along_bed, across_bed)) is None:
+        along_bed, across_bed = tool.footprint(across)
+        free = self.free.copy()
+        free.rot = tool.orientation == "any"
+        if (placed := free.add_rect(along_bed + self.gap, across_bed + self.gap)) is None:
             return None
-        spot = Spot(tool, placed.x, placed.y, across or placed.width != along_bed)
-        return Layout(self.layer, self.gap, packer, (*self.spots, spot), self.covered + tool.area_mm2)
+        spot = Spot(tool, placed.x, placed.y, across or placed.width != along_bed + self.gap)
+        return Layout(self.layer, self.gap, free, (*self.spots, spot), self.covered + tool.area_mm2)
 
     def repacked_with(self, tool: Tool) -> Layout | None:
-        """All its tools and this one laid out afresh, the largest first, if they then fit."""
+        """Its tools and this one laid out afresh, the longest first, if they then all fit."""
         layout = Layout.empty(self.layer, self.gap)
-        for each in sorted([*(spot.tool for spot in self.spots), tool], key=lambda t: -t.area_mm2):
+        tools = [*(spot.tool for spot in self.spots), tool]
+        for each in sorted(tools, key=lambda t: (max(t.length_mm, t.width_mm), t.area_mm2), reverse=True):
             if (grown := layout.adding(each)) is None:
                 return None
             layout = grown

@@ -28,8 +28,9 @@ def why_no_start(diary: Diary, job: Job) -> Reason:
         times = timing.around(cure, free)
         if times.laid_up is None or times.finishes >= NEVER:
             return "no_shifts", f"The first gap in {names} is at {stamp(free)}, and too few shifts follow it."
+        hours_out = (free - times.laid_up) / 60
         return "out_time", (
-            f"The first gap in {names} is at {stamp(free)}, when it has been out for {(free - times.laid_up) / 60:.1f} h "
+            f"The first gap in {names} is at {stamp(free)}, when it has been out for {hours_out:.1f} h "
             f"against a limit of {cure.step.max_out_time_h:g} h, and no later gap keeps the limit."
         )
     obstacles = "; ".join(
@@ -43,7 +44,7 @@ def why_no_start(diary: Diary, job: Job) -> Reason:
 def tool_trouble(diary: Diary, tool: str, obstacle: Span) -> str:
     start, end = obstacle
     if obstacle in diary.timing.closed("tool", tool):
-        when = f"from {stamp(start)} on" if end >= NEVER else f"until {stamp(end)}"
-        return f"tool {tool} is out of use {'throughout' if (start, end) == (-NEVER, NEVER) else when}"
-    until = "until a cure that is not booked" if end >= NEVER else f"to {stamp(end)}"
+        since = f"from {stamp(max(start, diary.timing.start))}"
+        return f"tool {tool} is out of use {since} {'on' if end >= NEVER else f'to {stamp(end)}'}"
+    until = "on, for a cure that has no load" if end >= NEVER else f"to {stamp(end)}"
     return f"tool {tool} is held by order {diary.holders[tool, start]} from {stamp(start)} {until}"

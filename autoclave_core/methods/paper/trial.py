@@ -1,9 +1,10 @@
 """Steps 4.2 to 4.4, and 6: which of a proposal's orders stay in a load whose autoclave and start are given.
 
-Orders go through the tests one at a time, the most urgent first, so one that is dropped leaves no hole behind.
+Orders go through these tests one at a time, the most urgent first, so one that is dropped leaves no hole behind.
 """
 
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from autoclave_core.methods.booking import Booking, Seat
@@ -11,81 +12,137 @@ from autoclave_core.methods.diary import Diary
 from autoclave_core.methods.fit import usable_area
 from autoclave_core.methods.paper.jobs import Job
 from autoclave_core.methods.paper.layout import Layout
-from autoclave_core.model.clock import NEVER
+from autoclave_core.methods.paper.reasons import tool_trouble
+from autoclave_core.model.clock import NEVER, stamp
 from autoclave_core.model.plant import Autoclave, Tool
 
-REPACKS = 4
+FAILED_REPACKS = 6  # a load is laid out afresh for a tool that finds no spot, until this many tries have failed
 
 
-class Drop(NamedTuple):
-    job: Job
+class Refusal(NamedTuple):
     paper_step: str
-    detail: Callable[[], str]
+    detail: str
 
 
 class Trial:
     def __init__(self, diary: Diary, autoclave: Autoclave, start: int) -> None:
         self.diary, self.autoclave, self.start = diary, autoclave, start
         self.settings = diary.timing.plant.settings
-        self.layouts = [Layout.empty(layer, self.settings.clearance_mm) for layer in autoclave.layers]
-        self.jobs: dict[str, Job] = {}
-        self.repacks = REPACKS
-        self.room = max(usable_area(layer, self.settings) for layer in autoclave.layers)
+        # Low layers come first, which keeps the tall ones for the tools that need them.
+        layers = sorted(autoclave.layers, key=lambda layer: NEVER if layer.height_mm is None else layer.height_mm)
+        self.layouts = [Layout.empty(layer, self.settings.clearance_mm) for layer in layers]
+        self.seated: dict[str, Job] = {}  # by tool
+        self.dropped: dict[Job, Refusal] = {}
+        self.dropped_unlisted = 0
+        self._ports = self._thermocouples = 0
+        self._weight = 0.0
+        self._repacks_left = FAILED_REPACKS
+        self._room = self._most_room()
 
-    def fill(self, jobs: Iterable[Job]) -> None:
+    def fill(self, jobs: Iterable[Job], most_listed: int) -> None:
+        """Past `most_listed` drops of each kind, orders that plainly cannot stay are only counted."""
+        listed: Counter[bool] = Counter()
         for job in jobs:
-            if job.area <= self.room:
-                self.offer(job)
-
-    def free_tools(self, job: Job) -> list[Tool]:
-        cure, start = job.cure, self.start
-        tools = [tool for tool in job.tools.get(self.autoclave.name, ()) if tool.name not in self.jobs]
-        if start < job.earliest or not tools:
-            return []
-        times = self.diary.timing.around(cure, start)
-        if times.finishes >= NEVER:
-            return []
-        if times.laid_up is not None and cure.out_minutes is not None and start - times.laid_up > cure.out_minutes:
-            return []
-        return [tool for tool in tools if not self.diary.tool_obstacle(cure, tool.name, start)]
-
-    def offer(self, job: Job) -> None:
-        a, s = self.autoclave, self.settings
-        for tool in self.free_tools(job):
-            tools = [tool] + [spot.tool for layout in self.layouts for spot in layout.spots]
-            if any(
-                limit is not None and need > limit
-                for need, limit in (
-                    (sum(t.vacuum_ports for t in tools), a.vacuum_ports),
-                    (sum(t.thermocouples for t in tools), a.thermocouples),
-                    (sum(t.weight_kg for t in tools), a.max_weight_kg),
-                )
-            ):
-                continue
-            for i, layout in enumerate(self.layouts):
-                layer = layout.layer
-                if layer.height_mm is not None and tool.height_mm > layer.height_mm:
-                    continue
-                if layout.covered + tool.area_mm2 > usable_area(layer, s) or len(layout.spots) == s.max_parts_per_layer:
-                    continue
-                grown = layout.adding(tool)
-                if not grown and self.repacks:
-                    grown = layout.repacked_with(tool)
-                    self.repacks -= not grown
-                if grown:
-                    self.layouts[i] = grown
-                    self.jobs[tool.name] = job
-                    self.room = max(usable_area(each.layer, s) - each.covered for each in self.layouts)
-                    return
-
-    @property
-    def covered(self) -> int:
-        return sum(layout.covered for layout in self.layouts)
+            early = self.start < job.earliest
+            if listed[early] >= most_listed and (early or job.area > self._room):
+                self.dropped_unlisted += 1
+            elif refusal := self._offer(job):
+                listed[early] += 1
+                if listed[early] <= most_listed:
+                    self.dropped[job] = refusal
+                else:
+                    self.dropped_unlisted += 1
 
     def booking(self) -> Booking:
         seats = (
-            Seat(self.jobs[spot.tool.name].cure, spot.tool.name, layout.layer.number, *spot[1:])
+            Seat(self.seated[tool.name].cure, tool.name, layout.layer.number, x_mm, y_mm, rotated)
             for layout in self.layouts
-            for spot in layout.spots
+            for tool, x_mm, y_mm, rotated in layout.spots
         )
         return Booking(self.autoclave.name, self.start, tuple(seats))
+
+    def _offer(self, job: Job) -> Refusal | None:
+        """Seat the job on the first of its tools that passes every test, or say how far the best one got."""
+        if refusal := self._untimely(job):
+            return refusal
+        refusals = []
+        for tool in job.tools[self.autoclave.name]:
+            if not (refusal := self._tool_taken(job, tool) or self._seat(job, tool)):
+                return None
+            refusals.append(refusal)
+        return max(refusals, key=lambda refusal: refusal.paper_step)
+
+    def _untimely(self, job: Job) -> Refusal | None:
+        cure = job.cure
+        if self.start < job.earliest:
+            return Refusal("4.2", f"It cannot start before {stamp(job.earliest)}.")
+        times = self.diary.timing.around(cure, self.start)
+        if times.finishes >= NEVER:
+            return Refusal("4.2", "Too few shifts follow for the steps after its cure.")
+        out = 0 if times.laid_up is None else self.start - times.laid_up
+        if cure.out_minutes is not None and out > cure.out_minutes:
+            return Refusal("4.2", f"It would be out for {out / 60:.1f} h; the limit is {cure.step.max_out_time_h:g} h.")
+        return None
+
+    def _tool_taken(self, job: Job, tool: Tool) -> Refusal | None:
+        if other := self.seated.get(tool.name):
+            return Refusal("4.2", f"Its tool {tool.name} is in this load already, with order {other.cure.order.name}.")
+        if obstacle := self.diary.tool_obstacle(job.cure, tool.name, self.start):
+            return Refusal("4.2", f"Its {tool_trouble(self.diary, tool.name, obstacle)}.")
+        return None
+
+    def _seat(self, job: Job, tool: Tool) -> Refusal | None:
+        shortage, excess = self._shortage(tool), None
+        for position, layout in enumerate(self.layouts):
+            if layout.layer.height_mm is not None and tool.height_mm > layout.layer.height_mm:
+                continue
+            over = self._excess(layout, tool)
+            grown = layout.adding(tool) or (None if shortage or over else self._repack(layout, tool))
+            if grown and shortage:
+                return shortage
+            if grown and over:
+                excess = over
+            elif grown:
+                self.layouts[position] = grown
+                self._count_in(job, tool)
+                return None
+        size = f"{tool.length_mm} x {tool.width_mm} mm"
+        return excess or Refusal("4.3", f"The packing finds no spot for tool {tool.name}, of {size}.")
+
+    def _repack(self, layout: Layout, tool: Tool) -> Layout | None:
+        if not self._repacks_left or not layout.spots:
+            return None
+        if (grown := layout.repacked_with(tool)) is None:
+            self._repacks_left -= 1
+        return grown
+
+    def _shortage(self, tool: Tool) -> Refusal | None:
+        for unit, total, limit in (
+            ("vacuum ports", self._ports + tool.vacuum_ports, self.autoclave.vacuum_ports),
+            ("thermocouples", self._thermocouples + tool.thermocouples, self.autoclave.thermocouples),
+            ("kg", round(self._weight + tool.weight_kg, 7), self.autoclave.max_weight_kg),
+        ):
+            if limit is not None and total > limit:
+                return Refusal("4.4", f"Tool {tool.name} would bring the load to {total:g} {unit}, of {limit:g}.")
+        return None
+
+    def _excess(self, layout: Layout, tool: Tool) -> Refusal | None:
+        layer, covered = layout.layer, layout.covered + tool.area_mm2
+        if len(layout.spots) == self.settings.max_parts_per_layer:
+            return Refusal("6", f"Layer {layer.number} is at its part limit of {len(layout.spots)}.")
+        if covered > usable_area(layer, self.settings):
+            shares = f"{covered / layer.area_mm2:.1%} covered; the threshold is {self.settings.max_area_share:.1%}"
+            return Refusal("6", f"Tool {tool.name} would leave layer {layer.number} {shares}.")
+        return None
+
+    def _count_in(self, job: Job, tool: Tool) -> None:
+        self.seated[tool.name] = job
+        self._ports += tool.vacuum_ports
+        self._thermocouples += tool.thermocouples
+        self._weight += tool.weight_kg
+        self._room = self._most_room()
+
+    def _most_room(self) -> int:
+        """No tool of a larger area can join."""
+        open_layouts = (layout for layout in self.layouts if len(layout.spots) != self.settings.max_parts_per_layer)
+        return max((usable_area(each.layer, self.settings) - each.covered for each in open_layouts), default=0)
