@@ -6,7 +6,10 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
+from threading import Event
+from typing import Any
 
+from autoclave_core.errors import InputError
 from autoclave_core.model.plan import Plan
 from autoclave_core.model.plant import Plant
 from autoclave_core.reports.parameters import refuse_unknown_injected
@@ -45,30 +48,38 @@ def obtain_plan(
     pin: Sequence[str] = (),
 ) -> Plan:
     """The checked plan at `plan_path`, or a new one as `autoclave plan` makes it, but by default a repeatable one."""
-    from autoclave_core.checker import check
-    from autoclave_core.cli.options import plan_from_flags
-    from autoclave_core.errors import InvalidPlanError
-    from autoclave_core.files.plan_folder import read_plan
-    from autoclave_core.planning import REPEATABLE_ITERATIONS
+    from autoclave_core import planning
+    from autoclave_core.files.cells import parse_moment
+    from autoclave_core.files.plan_folder import read_plan, require_valid
+    from autoclave_core.replanning import replan
 
     if plan := _plan_in_hand():
         return plan
+    if not from_plan and (freeze_until or pin):
+        raise InputError("To freeze or pin loads, name the earlier plan with --from-plan, or from_plan in a notebook.")
     if plan_path:
         plan = read_plan(plan_path, plant)
-        if violations := check(plant, plan):
-            raise InvalidPlanError(violations)
+        require_valid(plan)
         return plan
-    return plan_from_flags(
-        plant,
-        method=method,
-        seconds=seconds,
-        iterations=REPEATABLE_ITERATIONS if seconds is None and iterations is None else iterations,
-        seed=seed,
-        workers=workers,
-        from_plan=Path(from_plan) if from_plan else None,
-        freeze_until=str(absolute_time(freeze_until, datetime.now())) if freeze_until else None,
-        pin=[pin] if isinstance(pin, str) else [str(load) for load in pin],
-    )[0]
+    if seconds is None and iterations is None:
+        iterations = planning.REPEATABLE_ITERATIONS
+    stop = Event()
+    search: dict[str, Any] = {"seconds": seconds, "iterations": iterations, "seed": seed, "workers": workers}
+    if from_plan:
+        plan = replan(
+            plant,
+            read_plan(from_plan, plant),
+            freeze_until=parse_moment(absolute_time(freeze_until, datetime.now())) if freeze_until else None,
+            pin=[str(load) for load in ([pin] if isinstance(pin, str | int) else pin)],
+            method=method,
+            stop=stop,
+            **search,
+        )
+    else:
+        plan = planning.plan(plant, method, stop=stop, **search)
+    if stop.is_set():  # a search that was cut short would not repeat
+        raise KeyboardInterrupt
+    return plan
 
 
 def attach(plan: Plan) -> None:

@@ -6,7 +6,7 @@ from autoclave_core.files.plan_workbook import write_plan_workbook
 from autoclave_core.model.plan import Plan
 from autoclave_core.reports.layups import layups_by_shift
 from autoclave_core.reports.markup import render
-from autoclave_core.reports.sheets import HEADINGS, sheets_of
+from autoclave_core.reports.sheets import sheets_of
 
 
 def write_papers(plan: Plan, folder: Path) -> None:
@@ -17,7 +17,7 @@ def write_papers(plan: Plan, folder: Path) -> None:
 
 
 def load_sheets_html(plan: Plan) -> str:
-    return render("load_sheets.html", plant=plan.plant, sheets=sheets_of(plan), headings=HEADINGS)
+    return render("load_sheets.html", plant=plan.plant, sheets=sheets_of(plan))
 
 
 def layup_list_html(plan: Plan) -> str:

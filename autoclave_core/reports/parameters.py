@@ -27,7 +27,7 @@ def assignments_in(source: str) -> dict[str, Any]:
         statements = ast.parse(code).body
     except SyntaxError as error:
         raise InputError(f"Line {error.lineno} of the notebook's parameters cell is not Python: {error.msg}.") from None
-    values = {}
+    values: dict[str, Any] = {}
     for statement in statements:
         if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value is not None:
             targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]

@@ -22,4 +22,4 @@ def history_chart(plan: Plan, *, width: int = theme.WIDTH) -> alt.LayerChart:
         bound = chart_of([{"cost": plan.lower_bound, "label": f"No plan can cost less than {plan.lower_bound:,.2f}"}])
         layers.append(bound.mark_rule(strokeDash=[5, 4], color=theme.MUTED).encode(y=y))
         layers.append(bound.mark_text(align="left", x=6, dy=-8, color=theme.MUTED).encode(y=y, text="label:N"))
-    return alt.layer(*layers, width=width, height=200, title=theme.chart_title(plan.plant, "Best cost found"))
+    return alt.LayerChart(layer=layers, width=width, height=200, title=theme.chart_title(plan.plant, "Best cost found"))

@@ -161,7 +161,7 @@ def _layer_chart(
         )
         .encode(x=alt.X("mid_x:Q"), y=alt.Y("mid_y:Q"), text=alt.Text("label:N"), tooltip=_TOOLTIP)
     )
-    return alt.layer(bed, tools, names, width=width, height=height, title=_layer_title(contents, layer))
+    return alt.LayerChart(layer=[bed, tools, names], width=width, height=height, title=_layer_title(contents, layer))
 
 
 def _layer_title(contents: Contents, layer: Layer) -> alt.TitleParams:
@@ -187,13 +187,16 @@ def _gauge_chart(gauges: Sequence[Gauge], width: int) -> alt.LayerChart:
         colour = theme.ALERT if gauge.exceeded else theme.INK
         captions.append({"x": x, "y": y + 12, "text": texts[index], "colour": colour})
     place = {"x": alt.X("x:Q", scale=None), "y": alt.Y("y:Q", scale=None), "color": alt.Color("colour:N", scale=None)}
-    return alt.layer(
+    layers = [
         chart_of(bars).mark_rect(aria=False).encode(**place, **_FAR_CORNER),
         chart_of(captions)
         .mark_text(align="left", baseline="alphabetic", fontSize=11, aria=False)
         .encode(text=alt.Text("text:N"), **place),
+    ]
+    return alt.LayerChart(
+        layer=layers,
         width=1,
-        height=bars[-1]["y2"],
+        height=y + 22,
     )
 
 

@@ -75,7 +75,7 @@ def tool_gantt(
         legend=alt.Legend(title=None, orient="bottom", columns=3),
     )
     tooltip = tooltips("tool", "order", "state", "when")
-    return alt.layer(
+    layers = [
         chart_of(timeline.bars(breaks, state="No shift")).mark_rect(aria=False).encode(fill=fill, **place),
         chart_of([{**row, "thickness": _STATES[row["state"]][1]} for row in rows if row["state"] != "Cure"])
         .mark_bar(height=alt.ExprRef("datum.thickness"))
@@ -88,6 +88,9 @@ def tool_gantt(
             tooltip=[*tooltip, *tooltips("program")],
             **place,
         ),
+    ]
+    return alt.LayerChart(
+        layer=layers,
         width=width,
         height=_ROW * max(1, len(names)),
         title=theme.chart_title(plant, "Tools, from layup to demould", scope),
