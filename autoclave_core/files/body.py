@@ -5,7 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from itertools import pairwise
 
-from autoclave_core.files.findings import Findings, Spot, rows_text
+from autoclave_core.files.findings import Findings, Spot, rows_text, some
 from autoclave_core.files.headers import Heading
 from autoclave_core.files.names import tidy
 from autoclave_core.files.sources.sheet import Line
@@ -20,12 +20,25 @@ def check_widths(lines: list[Line], header: list[str], separator: str, place: st
     mend = f'Put "quotation marks" round any cell that holds {separator!r}, or give the extra column a header.'
     usual = Counter(len(cells) for _, cells in lines).most_common(1)
     for number, cells in lines:
+        if "\n" in "".join(cells) and any("\n" in cell and cell.count(separator) >= len(header) for cell in cells):
+            problem = "a quotation mark seems to take the following rows into one cell"
+            findings.warn(Spot(place, None, number), problem, "If so, remove the quotation mark.")
         if len(cells) > len(header):
             problem = f"it has {len(cells)} cells under {len(header)} headers"
             if "".join(cells[len(header) :]).strip():
                 findings.fault(Spot(place, None, number), problem, mend)
             elif len(cells) > usual[0][0]:
                 findings.warn(Spot(place, None, number), problem, mend)
+
+
+def note_unheaded(lines: list[Line], header: list[str], place: str, findings: Findings) -> None:
+    width = max((len(cells) for _, cells in lines), default=0)
+    bare = [index for index in range(width) if index >= len(header) or not header[index].strip()]
+    filled = {
+        index for _, cells in lines for index in bare[: len(cells)] if index < len(cells) and cells[index].strip()
+    }
+    if filled:
+        findings.note(place, f"ignored cells with no header, in column {some(str(i + 1) for i in sorted(filled))}")
 
 
 def data_lines(lines: list[Line], headings: dict[str, Heading], place: str, findings: Findings) -> list[Line]:
@@ -40,11 +53,15 @@ def data_lines(lines: list[Line], headings: dict[str, Heading], place: str, find
         padded = cells if len(cells) >= width else cells + [""] * width
         picked = ["" if padded[position].isspace() else padded[position] for position in positions]
         complete = len(worded) > 1 and number != lines[-1][0] and all(picked[i] for i in worded)
-        if picked == header or not any(picked) or (not complete and _is_remark(cells, picked, headings)):
+        if (
+            picked == header
+            or not "".join(picked).strip("-= ")
+            or (not complete and _is_remark(cells, picked, headings))
+        ):
             skipped.append(number)
         else:
             data.append((number, picked))
-    if len(data) > 2 and _sums_up(data):
+    if len(data) > 2 and not any(data[-1][1][index] for index in worded) and _sums_up(data):
         skipped.append(data.pop()[0])
     if skipped:
         findings.note(place, f"ignored {rows_text(skipped)}: totals, remarks or repeated headers")
@@ -66,7 +83,7 @@ def _sums_up(data: list[Line]) -> bool:
     """Whether the last row holds nothing but the sums of the columns above it."""
     *above, (_, last) = data
     with suppress(ValueError):
-        return not all(last) and all(
+        return all(
             float(cell) > 0 and abs(sum(float(cells[index] or 0) for _, cells in above) - float(cell)) < 1e-6
             for index, cell in enumerate(last)
             if cell

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from autoclave_core.files.findings import CellError, quoted
@@ -35,6 +35,10 @@ class Moment(NamedTuple):
 
     readings: dict[str | None, datetime]
     timed: bool
+
+    @property
+    def shows_midnight(self) -> bool:
+        return self.timed and all(moment.time() == time() for moment in self.readings.values())
 
     def settled(self, orders: Iterable[str], text: str) -> datetime:
         """The one reading that these date orders leave."""
@@ -71,11 +75,11 @@ def _read_moment(text: str) -> Moment:
         seconds = round(float(text.replace(",", ".")) * DAY * 60)
         return Moment({None: _SERIAL_ZERO + timedelta(seconds=seconds)}, not text.isdigit())
     match = _WITH_TIME.fullmatch(text)
-    time = timedelta(seconds=_seconds(match) if match else 0)
+    into_day = timedelta(seconds=_seconds(match) if match else 0)
     readings = {}
     for order, (year, month, day) in _date_parts(match["date"] if match else text).items():
         with suppress(ValueError):
-            readings[order] = datetime(year + 2000 * (year < 100), month, day) + time
+            readings[order] = datetime(year + 2000 * (year < 100), month, day) + into_day
     if not readings and (iso := datetime.fromisoformat(text.upper())).tzinfo is None:
         return Moment({None: iso}, True)
     return Moment(readings, bool(match))

@@ -8,11 +8,12 @@ from autoclave_core.files import limits
 from autoclave_core.files.findings import CellError, Findings, Spot, quoted, some
 from autoclave_core.files.schema import Column, Table
 from autoclave_core.files.sources.sheet import Line
-from autoclave_core.files.words import UNITS, folded, key, nearest, resembled
+from autoclave_core.files.words import BLANKS, UNITS, folded, key, nearest, resembled
 
 _BRACKETED = re.compile(r"(.+?)[(\[【](.*)[)\]】]\W*", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_]in)?[\s_/,-]+([^\s_/,-]+)|(.*[^\x00-\x7f])([a-z]+|%)", re.DOTALL)
 _ALL_UNITS = {unit for units in UNITS.values() for unit in units}
+_UNIT_COLUMNS = {"unit", "units", "uom", "timeunit", "单位", "时间单位", "长度单位"}
 _OWN_NAME, _OTHER_NAME = 1, 2
 
 
@@ -99,6 +100,9 @@ def _report_ignored(
 ) -> None:
     absent = {spelling: column.name for spelling, column in table.by_key.items() if column.name not in taken}
     for text in ignored[:1000]:
+        if key(text) in _UNIT_COLUMNS and any(h.column.unit or h.column.kind == "text" for h in taken.values()):
+            mend = "Units are read from a header, a setting's name or the cell: Time (min), or 90 min."
+            findings.warn(spot, f"the units in the column {quoted(text)} are ignored", mend)
         stem = match[1] if (match := _BRACKETED.fullmatch(folded(text)[:200])) else text
         if close := resembled(stem, absent) or nearest(stem, table.by_name, cutoff=0.8):
             findings.warn(
@@ -112,8 +116,16 @@ def _report_ignored(
 
 def units_below(cells: list[str], headings: dict[str, Heading]) -> dict[str, Heading] | None:
     """The headings with their units, if these cells are a row of units."""
-    texts = {name: folded(cells[h.position]).strip("()[] ") for name, h in headings.items() if h.position < len(cells)}
-    measured = {name: text for name, text in texts.items() if text in UNITS.get(headings[name].column.unit or "", ())}
-    if not measured or any(character.isdigit() for text in texts.values() for character in text):
+    below = (
+        (name, folded(cells[h.position]).strip("()[] ")) for name, h in headings.items() if h.position < len(cells)
+    )
+    texts = {name: text for name, text in below if text and text not in BLANKS}
+    columns = {name: headings[name].column for name in texts}
+    if not texts or any(character.isdigit() for text in texts.values() for character in text):
         return None
-    return {name: replace(found, unit=measured.get(name, found.unit)) for name, found in headings.items()}
+    if "weight" in texts and texts["weight"] in UNITS["kg"]:  # a mass, which must not pass for an order's weight
+        return None
+    measured = any(text in UNITS.get(columns[name].unit or "", ()) for name, text in texts.items())
+    if not measured and any(column.kind not in ("whole", "number", "moment") for column in columns.values()):
+        return None
+    return {name: replace(found, unit=texts.get(name, found.unit)) for name, found in headings.items()}

@@ -23,7 +23,7 @@ _TURNED_DATE = re.compile(rf"\d{{1,2}}-({_MONTH})(-\d\d)?|({_MONTH})-\d\d|\d{{1,
 _TURNED_NUMBER = re.compile(r"\d(\.\d+)?E\+\d\d")
 _LIST_MARKS = re.compile(r"[;,、；，｜\n]")
 _AS_TEXT = "Format the column as Text, then type the name again."
-_SUGGESTIONS = 20  # each costs a pass over all names
+_COMPARISONS = 50_000  # spent on suggestions, each of which costs a pass over all names
 
 
 class DateCell(str):
@@ -78,7 +78,7 @@ class Register:
     def one(self, name: str) -> str:
         if found := self.find(name):
             return found
-        if name not in self._hints and len(self._hints) < _SUGGESTIONS:
+        if name not in self._hints and len(self._hints) * len(self.names) < _COMPARISONS:
             self._hints[name] = self._hint(name)
         raise CellError(
             f"there is no {self.noun} {quoted(name)}{self._hints.get(name, '')}",

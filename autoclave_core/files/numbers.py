@@ -17,11 +17,15 @@ _BY_DECIMAL_MARK = {
 _DURATION = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 
 
+def _not_a_number(text: str) -> CellError:
+    return CellError(f"{quoted(text)} is not a number", "Write a plain number, such as 12 or 2.5.")
+
+
 def _split(text: str) -> tuple[str, str]:
     """The digits with their marks, and the unit."""
     match = _PARTS.fullmatch(folded(text).replace("−", "-")) if len(text) <= 60 else None
     if not match:
-        raise CellError(f"{quoted(text)} is not a number", "Write a plain number, such as 12 or 2.5.")
+        raise _not_a_number(text)
     return _SPACED_THOUSANDS.sub("", match[1]), match[2]
 
 
@@ -47,9 +51,11 @@ def read_number(text: str, column: Column, factor: float = 1, marks: Iterable[st
         digits, unit = _split(text)
         units = UNITS.get(column.unit or "", {})
         if unit and unit not in units:
-            raise CellError(f"{quoted(text)} is not a number", "Write a plain number, such as 12 or 2.5.")
+            raise _not_a_number(text)
         factor = units.get(unit, factor)
         value = _value(digits, _decimal_mark(digits, text, column, factor, set(marks))) * factor
+    if column.unit == "share" and factor != 1 and 0 < value <= factor and "%" not in folded(text):
+        raise CellError(f"{quoted(text)} could be a share or a percentage", "Write it with its sign, such as 85%.")
     # Converting leaves noise, and 1100.0000000000002 mm would be rounded up to 1101.
     return _within_range(value if factor == 1 else round(value, 9), text, column)
 
@@ -57,7 +63,7 @@ def read_number(text: str, column: Column, factor: float = 1, marks: Iterable[st
 def _decimal_mark(digits: str, text: str, column: Column, factor: float, marks: set[str]) -> str:
     possible = [mark for mark, form in _BY_DECIMAL_MARK.items() if form.fullmatch(digits)]
     if not possible:
-        raise CellError(f"{quoted(text)} is not a number", "Write a plain number, such as 12 or 2.5.")
+        raise _not_a_number(text)
     if not (either := _EITHER.fullmatch(digits)):
         return possible[0]
     written, other = either[1], "." if either[1] == "," else ","

@@ -16,6 +16,7 @@ from autoclave_core.files.plant_schema import SETTINGS, TABLES
 from autoclave_core.files.records import Records, read_records
 from autoclave_core.files.settings import build_settings, override_entries, read_values, table_entries
 from autoclave_core.files.words import key
+from autoclave_core.model.clock import stamp
 from autoclave_core.model.plant import Plant, Settings
 
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -120,4 +121,7 @@ def _read_settings(records: Records, overrides: Mapping[str, object]) -> tuple[S
             mend = "Add a row for it, with a moment such as 2027-03-01 08:00."
             findings.fault(Spot(records.place), f"the setting {column.name} is missing", mend)
     values = read_values(entries, findings)
-    return build_settings(values, entries, findings), values.get("date_order")
+    if settings := build_settings(values, entries, findings):
+        horizon = f"{stamp(settings.horizon_start)} to {stamp(settings.horizon_end)}"
+        findings.note(records.place, f"the horizon runs from {horizon}")
+    return settings, values.get("date_order")

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from autoclave_core.files.body import check_widths, data_lines
+from autoclave_core.files.body import check_widths, data_lines, note_unheaded
 from autoclave_core.files.cells import Habits, read_cell
 from autoclave_core.files.dates import date_orders, read_moment
 from autoclave_core.files.findings import CellError, Findings, Spot, quoted, rows_text, some
@@ -87,6 +87,7 @@ def read_records(
         findings.fault(Spot(place), problem, mend)
         return unreadable
     (number, header), lines = sheet.lines[index], sheet.lines[index + 1 :]
+    first_note = len(findings.notes)
     headings = read_header((number, header), table, own, place, findings)
     if lines and (with_units := units_below(lines[0][1], headings)):
         headings, lines = with_units, lines[1:]
@@ -94,10 +95,11 @@ def read_records(
         return unreadable
     if sheet.separator:
         check_widths(lines, header, sheet.separator, place, findings)
-    first_note = len(findings.notes)
+    note_unheaded(lines, header, place, findings)
     lines = data_lines(lines, headings, place, findings)
     columns = ", ".join(map(_described, headings.values()))
-    summary = f"{place}: {len(lines):,} rows of {table.name} ({sheet.form}); header in row {number}: {columns}"
+    count = f"{len(lines):,} row{'s' * (len(lines) != 1)}"
+    summary = f"{place}: {count} of {table.name} ({sheet.form}); header in row {number}: {columns}"
     findings.notes.insert(first_note, summary)
     defaults = {column.name: column.default for column in table.columns}
     records = Records(findings, place, [Row(number, defaults) for number, _ in lines], headings, sheet.separator)
@@ -153,7 +155,9 @@ def _described(found: Heading) -> str:
 
 def likely_marks(texts: Collection[str], separator: str | None) -> set[str]:
     """The decimal marks that a table may use: what its numbers prove, or else what its separator suggests."""
-    return decimal_marks(texts) or ({".", ","} if separator == ";" else {"."})
+    if separator in (";", "\t"):
+        return decimal_marks(texts) or ({".", ","} if separator == ";" else {"."})
+    return decimal_marks(texts) | {"."}  # as a spreadsheet's own numbers come, whatever its texts hold
 
 
 def _fill(records: Records, lines: list[Line], date_order: str | None) -> None:
@@ -211,6 +215,10 @@ def _note_dates(records: Records, column: Column, texts: list[str], orders: Coll
         taken = "the end of that day, 23:59" if column.whole_day else "the start of that day, 00:00"
         rows = rows_text(row.number for row in untimed)
         records.findings.note(records.place, f"{column.name} shows no time in {rows}: took {taken}")
+    midnights = {text for text, moment in moments.items() if column.whole_day and moment.shows_midnight}
+    if at_midnight := [row.number for row, text in zip(records.rows, texts, strict=True) if text in midnights]:
+        taken = "took that moment, not the end of the day"
+        records.findings.note(records.place, f"{column.name} shows 00:00 in {rows_text(at_midnight)}: {taken}")
     if column.name == "end":
         for row in untimed:
             records.warn(

@@ -10,11 +10,14 @@ from itertools import islice
 
 from autoclave_core.files import limits
 from autoclave_core.files.findings import CellError, quoted
+from autoclave_core.files.plant_schema import TABLES
 from autoclave_core.files.sources.encoding import SAVE_AS_UTF8, decode
 from autoclave_core.files.sources.sheet import Sheet, check_size, filled_lines
+from autoclave_core.files.words import key
 
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", "，": "full-width comma"}
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[ ,;]*(\r\n|\r|\n)', re.IGNORECASE)
+_HEADERS = {spelling for table in TABLES.values() for spelling in table.by_key}
 _HEAD = 50_000
 
 
@@ -35,15 +38,15 @@ def read_delimited(data: bytes) -> Sheet:
     return sheet
 
 
-def _fit(head: str, separator: str) -> tuple[bool, int]:
-    """The true separator gives most rows, the header among them, the same number of cells."""
+def _fit(head: str, separator: str) -> tuple[int, bool, int]:
+    """The true separator brings out the most known headers; failing that, a row of words and rows of equal width."""
     rows: list[list[str]] = []
     with suppress(csv.Error):
-        rows += islice(csv.reader(io.StringIO(head, newline=""), delimiter=separator), 2 * limits.HEADER_ROWS)
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    # A header is all words, which tells it from a row that was cut at its decimal commas or inside its lists.
-    headed = any(sum(not re.search(r"\d", cell) for cell in row if cell) > 1 for row in rows)
-    return headed, max((count * width for width, count in widths.items()), default=0)
+        rows += islice(csv.reader(io.StringIO(head, newline=""), delimiter=separator), limits.HEADER_ROWS)
+    rows = [row for row in rows if len(row) > 1]
+    known = max((sum(key(re.split("[(（[]", cell)[0]) in _HEADERS for cell in row) for row in rows), default=0)
+    worded = any(sum(not re.search(r"\d", cell) for cell in row if cell) > 1 for row in rows)
+    return known, worded, max((count * width for width, count in Counter(map(len, rows)).items()), default=0)
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:

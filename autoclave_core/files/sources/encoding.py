@@ -3,6 +3,7 @@
 import codecs
 import re
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from autoclave_core.files.findings import CellError
@@ -61,7 +62,7 @@ def _strictly(data: bytes, codec: str, name: str) -> str:
 
 
 def _runs(text: str) -> list[str]:
-    return [match[0] for match, _ in zip(_FOREIGN.finditer(text), range(_SAMPLE), strict=False)]
+    return [match[0] for match in islice(_FOREIGN.finditer(text), _SAMPLE)]
 
 
 def _by_code_page(data: bytes) -> Decoded:
@@ -74,7 +75,7 @@ def _by_code_page(data: bytes) -> Decoded:
     for codec in texts:
         if any(folded(run).partition("(")[0] in _OUR_WORDS for run in runs[codec]):
             return Decoded(texts[codec], _CODE_PAGES[codec])
-    scores = {codec: _ordinariness(runs[codec], codec) for codec in texts}
+    scores = {codec: _as_western(texts[codec]) if codec == "cp1252" else _as_chinese(runs[codec]) for codec in texts}
     best = max(scores, key=lambda codec: scores[codec], default=None)
     if best is None or scores[best] < 0.3:
         raise CellError(f"its encoding is none of UTF-8, UTF-16, {', '.join(_CODE_PAGES.values())}", SAVE_AS_UTF8)
@@ -82,10 +83,18 @@ def _by_code_page(data: bytes) -> Decoded:
     return Decoded(texts[best], _CODE_PAGES[best], sample[0] if sample else None)
 
 
-def _ordinariness(runs: list[str], codec: str) -> float:
-    """From 0 to 1. Western text has its accents in ones and twos; Chinese has mostly common characters."""
-    if codec == "cp1252":
-        return 0.9 * sum(len(run) for run in runs if len(run) < 3) / sum(map(len, runs))
+def _as_western(text: str) -> float:
+    """How ordinary it is, from 0 to 1: accents come alone, or in pairs inside a word."""
+    ordinary = total = 0
+    for run in islice(_FOREIGN.finditer(text), _SAMPLE):
+        neighbours = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
+        total += len(run[0])
+        ordinary += len(run[0]) * (len(run[0]) <= 1 + any(map(str.isalpha, neighbours)))
+    return 0.9 * ordinary / total
+
+
+def _as_chinese(runs: list[str]) -> float:
+    """How ordinary it is, from 0 to 1: most characters are common ones."""
     from charset_normalizer.constant import COMMON_CJK_CHARACTERS
 
     characters = [(character, len(run)) for run in runs for character in run[:50]]
