@@ -7,7 +7,7 @@ from typing import NamedTuple
 from autoclave_core.checker import check
 from autoclave_core.errors import InputError, Violation
 from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import stamp
+from autoclave_core.model.clock import NEVER, stamp
 from autoclave_core.model.plan import Load, Placement, Plan
 from autoclave_core.replanning.kept import Kept
 from autoclave_core.replanning.remainder import Remainder, tool_outages
@@ -69,10 +69,23 @@ def missing_from_plant(kept: Kept) -> Iterator[Contradiction]:
             yield Contradiction(why, placement.load, placement.order)
 
 
+def pins_without_shifts(remainder: Remainder) -> Iterator[Contradiction]:
+    """Steps that the shifts cannot hold have no times, so the checker cannot be asked about them."""
+    for booking in remainder.pins:
+        for seat in booking.seats:
+            times, order = remainder.timing.around(seat.cure, booking.start), seat.cure.order.name
+            if times.begins <= -NEVER or times.finishes >= NEVER:
+                why = f"the shifts hold too little working time for the layup or demould of order {order}."
+                if booking.name in remainder.pinned:
+                    yield Contradiction(why, booking.name)
+                else:
+                    yield from stuck_pins(remainder, [Violation("duration", why, booking.name, order)])
+
+
 def rules_broken(remainder: Remainder, pins_alone: Plan) -> Iterator[Contradiction]:
-    kept, plant = remainder.kept, remainder.kept.old.plant
+    kept = remainder.kept
     whole = kept.joined(pins_alone)
-    yield from _traced(kept, check(plant, _with_old_endings(remainder, whole)))
+    yield from _traced(kept, check(whole.plant, _with_old_endings(remainder, whole)))
     yield from _tools_lost(remainder)
     yield from _open_layups(kept, whole)
 

@@ -28,7 +28,7 @@ class Remainder:
         start = min(kept.freeze, max([settings.horizon_end, *(step.end + MINUTE for step in kept.old.steps)]))
         self.kept = kept
         self.plant = _bound_by_the_past(plant_at(kept.old, start, max(start, settings.horizon_end)), kept)
-        self.cures = cures_of(self.plant)
+        self.timing, self.cures = Timing(self.plant), cures_of(self.plant)
         self.old = self._usable(without_history(kept.old, self.plant))
         self.pinned = kept.pinned - kept.frozen
         # The next cure of each part that the frozen steps leave laid up.
@@ -37,16 +37,17 @@ class Remainder:
             for cure in self.cures
             if cure.first and cure.order.name in kept.begun and (cure.under_way or cure.laid_up is not None)
         ]
-        self._pins = kept_bookings(Precedent(self.old, self.pinned), self.cures)
+        # The pinned loads, and the cures that they depend on.
+        self.pins = kept_bookings(Precedent(self.old, self.pinned), self.cures)
 
     def precedent(self) -> Precedent:
-        promised = [*self.laid_up, *(seat.cure for booking in self._pins for seat in booking.seats)]
+        promised = [*self.laid_up, *(seat.cure for booking in self.pins for seat in booking.seats)]
         return Precedent(self.old, self.pinned, frozenset(cure.key for cure in promised))
 
     def pins_alone(self) -> Plan:
         """A plan of the pinned loads and no more than they need. It is the answer when the freeze leaves no time."""
         reason = ("frozen", "The freeze lasts to the end of the horizon, so no load can be added for it.")
-        return assemble(Timing(self.plant), self.cures, self._pins, lambda _: reason)
+        return assemble(self.timing, self.cures, self.pins, lambda _: reason)
 
     def _usable(self, old: Plan) -> Plan:
         """Without the rows that name what the plant no longer has."""

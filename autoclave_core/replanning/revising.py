@@ -12,9 +12,11 @@ from autoclave_core.methods.request import Budget
 from autoclave_core.model.plan import Plan, Progress
 from autoclave_core.model.plant import Plant
 from autoclave_core.planning import budget, run_method
+from autoclave_core.progress import Watcher, watcher
 from autoclave_core.replanning.contradictions import (
     Contradiction,
     missing_from_plant,
+    pins_without_shifts,
     refuse,
     rules_broken,
     stuck_pins,
@@ -53,12 +55,17 @@ def replan(
     kept = find_kept(plant, old_plan, None if freeze_until is None else as_moment(freeze_until), pin)
     refuse(kept, missing_from_plant(kept))
     remainder = Remainder(kept)
+    refuse(kept, pins_without_shifts(remainder))
     pins_alone = remainder.pins_alone()
     refuse(kept, rules_broken(remainder, pins_alone))
     old_faults = check(plant, kept.old)
 
     frozen_cost = kept.joined(pins_alone).cost - pins_alone.cost
-    rest = _plan_rest(remainder, method, _share_of(limits, time.perf_counter() - started, frozen_cost), old_faults)
+    preparing = time.perf_counter() - started
+    with watcher(limits) as report:
+        rest = _plan_rest(remainder, method, _share_of(limits, preparing, report, frozen_cost), old_faults)
+    # The method's own figure leaves out compiling.
+    started = time.perf_counter() - preparing - rest.seconds
     rest = named_after(remainder.old, rest, {load.name for load in old_plan.loads})
     new = with_old_step_times(kept, kept.joined(rest))
     if not old_faults and new.cost > kept.old.cost - LEAST_GAIN:
@@ -77,9 +84,8 @@ def replan(
     )
 
 
-def _share_of(limits: Budget, spent: float, frozen_cost: float) -> Budget:
+def _share_of(limits: Budget, spent: float, report: Watcher | None, frozen_cost: float) -> Budget:
     """The search reports costs for the whole plant, and leaves as long for finishing as preparing took."""
-    report = limits.on_progress
     return replace(
         limits,
         seconds=limits.seconds and max(limits.seconds - 2 * spent, limits.seconds / 2),
@@ -104,9 +110,11 @@ def _plan_rest(remainder: Remainder, method: str, limits: Budget, old_faults: Se
         added = run_method(plant, method, limits, replace(precedent, pinned=precedent.pinned | sound))
     except InvalidPlanError:
         return rest
-    return min(
-        added, rest, key=lambda plan: (sum((c.order, c.step) in precedent.promised for c in plan.unplanned), plan.cost)
-    )
+
+    def merit(plan: Plan) -> tuple[int, float]:
+        return sum((cure.order, cure.step) in precedent.promised for cure in plan.unplanned), plan.cost
+
+    return replace(min(added, rest, key=merit), seconds=added.seconds + rest.seconds)
 
 
 def _old_plan_again(kept: Kept, new: Plan) -> Plan:

@@ -6,7 +6,7 @@ from autoclave_core.checker import check
 from autoclave_core.errors import InputError
 from autoclave_core.replanning import changes, replan, roll_forward
 from tests.replanning.plans import QUICK, contents, load_of, plan_of, shifted, steps_of
-from tests.support.builders import at, autoclave, job, period, plant_of, route
+from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
 
 A, B, C = job("A"), job("B"), job("C", program="P2")
 BONDED = job("X", steps=route(("layup", 2), ("cure", 4, "P1", ("TX",)), ("layup", 2), ("cure", 4, "P2", ("TX",))))
@@ -214,6 +214,11 @@ def test_a_pin_whose_first_cure_has_nowhere_to_go_is_refused(how):
     old = plan_of(plant_of(BONDED), first=(10, "X:20"), second=(60, "X:40"))
     with pytest.raises(InputError, match=r"Load second \(pinned"):
         replan(plant_of(BONDED, downtime=[period("autoclave", "AC", 0, 59)]), old, pin=["second"], **how)
+
+
+def test_a_pin_that_the_shifts_no_longer_serve_is_refused():
+    with pytest.raises(InputError, match=r"Load L1 \(pinned.*too little working time"):
+        replan(plant_of(A, shifts=day_shifts(days=[3])), plan_of(plant_of(A), L1=(10, "A")), pin=["L1"])
 
 
 def test_bad_pins_and_old_plans_are_refused():
