@@ -11,6 +11,9 @@ from autoclave_core.methods.timing import Timing
 from autoclave_core.model.clock import DAY, NEVER, to_minute
 from autoclave_core.model.plant import Tool
 
+# An order that is late whatever is done may wait one shift for company, which costs far less than a load of its own.
+LATE_ORDER_WAITS_MINUTES = 8 * 60
+
 
 @dataclass(slots=True, eq=False)
 class Job:
@@ -68,7 +71,7 @@ def jobs_of(
             area=min(timing.plant.tools[tool].area_mm2 for tool, _ in prospect.fits),
             ready=timing.ready(cure.order) if cure.first else NEVER,
             earliest=prospect.earliest,
-            latest=_latest_start(timing, cure, following),
+            latest=_latest_start(timing, cure, prospect.earliest, following),
             promised=cure.key in promised or (following is not None and following.promised),
             strands_tool=never_closed and not cure.under_way and any(demand[tool] > 1 for tool in cure.tools),
         )
@@ -98,16 +101,17 @@ def _tools_by_autoclave(
     return choices
 
 
-def _latest_start(timing: Timing, cure: Cure, following: Job | None) -> int:
-    limits = [timing.end - cure.minutes]
+def _latest_start(timing: Timing, cure: Cure, earliest: int, following: Job | None) -> int:
+    limit = timing.end - cure.minutes
     if cure.laid_up is not None and cure.out_minutes is not None:
-        limits.append(cure.laid_up + cure.out_minutes)
+        limit = min(limit, cure.laid_up + cure.out_minutes)
     if following:
         next_start = timing.around(following.cure, following.latest).begins
     elif cure.order.due:
         next_start = to_minute(cure.order.due) + timing.transfer
     else:
-        return min(limits)
+        return limit
     if cure.after:
         next_start = timing.backward(cure.after, next_start)[0][0]
-    return max(timing.start, min(*limits, next_start - timing.transfer - cure.minutes))
+    on_time = next_start - timing.transfer - cure.minutes
+    return min(limit, on_time if on_time >= earliest else earliest + LATE_ORDER_WAITS_MINUTES)
