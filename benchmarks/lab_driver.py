@@ -106,7 +106,7 @@ class PanelPage:
 
     def bars(self) -> Locator:
         """The loads in the Gantt chart."""
-        return self.root.locator('.ac-gantt path.ac-pickable[aria-label^="Load"]')
+        return self.root.locator(".ac-gantt path[data-name]")
 
     def click(self, mark: Locator) -> None:
         """Where the mark is, even if its label lies over it."""

@@ -1,15 +1,14 @@
 """The panel's state and all that a planner can do to it, with no widgets."""
 
-import logging
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from threading import Event, RLock, Thread
+from threading import RLock, Thread
 from typing import Any
 
 from autoclave_core import planning, replanning
-from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.errors import InputError
 from autoclave_core.files.cells import parse_moment
 from autoclave_core.files.plan_folder import read_plan
 from autoclave_core.files.reader import read_plant
@@ -18,29 +17,11 @@ from autoclave_core.model.plan import Plan, Progress
 from autoclave_core.model.plant import Plant
 from autoclave_core.panel import folders
 from autoclave_core.panel.state import State
-from autoclave_core.reports import ReportError
+from autoclave_core.panel.status import Job, Notice, in_words
 from autoclave_core.study.explain.candidate import find_order
 from autoclave_core.workspace import PLANS
 
 MOST_UNDOS = 50
-_METHOD_NAMES = {"optimise": "the optimiser", "paper": "the paper's method"}
-
-
-@dataclass(frozen=True)
-class Notice:
-    text: str = ""
-    is_error: bool = False
-
-
-@dataclass
-class Job:
-    """Work in a thread of its own. `seconds` is the length of its search, if it has one."""
-
-    title: str
-    seconds: float | None = None
-    progress: Progress | None = None
-    stop: Event = field(default_factory=Event)
-    done: Event = field(default_factory=Event)
 
 
 class Desk:
@@ -127,7 +108,7 @@ class Desk:
 
         def work(job: Job) -> Callable[[], None]:
             plan = planning.plan(state.plant, method, **self._limits(job))
-            return partial(self._become, state.with_plan(plan, f"Planned {_outcome(plan, job)}.", state.plan))
+            return partial(self._become, state.with_plan(plan, f"Planned {job.outcome(plan)}.", state.plan))
 
         return self._start(Job("Planning", seconds if method == "optimise" else None), work)
 
@@ -143,7 +124,7 @@ class Desk:
         def work(job: Job) -> Callable[[], None]:
             limits = self._limits(job)
             plan = replanning.replan(state.plant, old, freeze_until=freeze, pin=state.pins, method=method, **limits)
-            sentence = f"Replanned {_outcome(plan, job)}{terms}."
+            sentence = f"Replanned {job.outcome(plan)}{terms}."
             return partial(self._become, state.with_plan(plan, sentence, old, state.pins))
 
         return self._start(Job("Replanning", seconds if method == "optimise" else None), work)
@@ -167,8 +148,15 @@ class Desk:
             self.job.stop.set()
 
     def _limits(self, job: Job) -> dict[str, Any]:
+        """Called in the job's thread, as merely importing the optimiser takes seconds."""
+        if job.seconds is not None:
+            from autoclave_core.methods.optimise import is_compiled
+
+            job.compiling = not is_compiled()
+            self.on_progress()
+
         def report(progress: Progress) -> None:
-            job.progress = progress
+            job.progress, job.compiling = progress, False
             self.on_progress()
 
         return {"seconds": job.seconds, "workers": self.workers, "on_progress": report, "stop": job.stop}
@@ -214,21 +202,3 @@ class Desk:
             self.load = next(iter(loads), None)
         if self.order not in state.plant.orders:
             self.order = None
-
-
-def in_words(error: Exception) -> Notice:
-    if isinstance(error, InvalidPlanError):
-        text = "\n".join(f"Refused by the rule '{each.rule}'. {each.message}" for each in error.violations)
-    elif isinstance(error, InputError | ReportError):
-        text = str(error)
-    elif isinstance(error, OSError):
-        text = f"{error.filename or 'A file'}: {error.strerror or error}."
-    else:
-        logging.getLogger(__name__).error("A fault in the planning panel", exc_info=error)
-        text = f"That failed through a fault in the workbench. {type(error).__name__}: {error}"
-    return Notice(text, is_error=True)
-
-
-def _outcome(plan: Plan, job: Job) -> str:
-    stopped = ", stopped early" if job.stop.is_set() else ""
-    return f"by {_METHOD_NAMES[plan.method]} in {plan.seconds:.1f} s{stopped}: {len(plan.loads):,} loads, cost {plan.cost:,.2f}"

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from autoclave_core.model.plan import Plan
 from autoclave_core.model.plant import Plant
-from autoclave_core.panel.desk import Desk, in_words
+from autoclave_core.panel.desk import Desk
 from autoclave_core.panel.displays import STATIC
 from autoclave_core.panel.parts.attention import AttentionTab
 from autoclave_core.panel.parts.base import Part, Wiring
@@ -18,6 +18,7 @@ from autoclave_core.panel.parts.plan import PlanTab
 from autoclave_core.panel.parts.plant import PlantTab
 from autoclave_core.panel.parts.replan import ReplanTab
 from autoclave_core.panel.parts.save import SaveTab
+from autoclave_core.panel.status import in_words
 from autoclave_core.views.summaries import STYLE
 
 
@@ -46,7 +47,7 @@ class PlanningPanel:
         self._box = widgets.HBox([style.add_class("ac-style"), self._controls.box, main])
         for name in ("ac-panel", "aw", "mathjax_ignore"):
             self._box.add_class(name)
-        self._desk.on_change, self._desk.on_progress = self._refresh, self._controls.show_progress
+        self._desk.on_change, self._desk.on_progress = self._refresh, self._notice.show_progress
         self._refresh()
 
     @property

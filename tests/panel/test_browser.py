@@ -85,7 +85,7 @@ def test_change_the_threshold_plan_and_click_a_load(panel):
     expect(drawing).to_contain_text("Area: 50% of 50%")
     expect(drawing.locator("path.ac-pickable")).to_have_count(2)
 
-    drawing.locator(f'path.ac-pickable[aria-label*="{MARKUP}"]').hover(force=True)
+    drawing.locator(f'path[data-name="{MARKUP}"]').hover(force=True)
     expect(panel.page.locator("#vg-tooltip-element")).to_contain_text(f"T{MARKUP}")
     expect(panel.page.locator("#vg-tooltip-element")).to_contain_text("2,000 × 1,000 mm")
 

@@ -1,12 +1,10 @@
 """The column on the left: settings, method and time, Plan and Stop."""
 
 import re
-from html import escape
 
 import ipywidgets as widgets
 
 from autoclave_core.model.plant import Settings
-from autoclave_core.panel.desk import Job
 from autoclave_core.panel.parts.base import Part, Wiring, row, text
 from autoclave_core.planning import DEFAULT_SECONDS
 from autoclave_core.views.summaries import cell_text, title
@@ -24,7 +22,7 @@ _SETTINGS = {
 class Controls(Part):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
-        self._name, self._progress = text(), text().add_class("ac-progress")
+        self._name = text()
         self._fields = {
             setting: widgets.Text(description=label, tooltip=hint, continuous_update=False)
             for setting, (label, hint) in _SETTINGS.items()
@@ -40,7 +38,7 @@ class Controls(Part):
         self._plan = wiring.button("Plan", self._start, button_style="primary", tooltip="Plan all orders afresh")
         self._stop = wiring.button("Stop", self.desk.stop, tooltip="Stop the search, and keep the best plan so far")
         self._inputs = [*self._fields.values(), self._method, self._seconds]
-        self.box = widgets.VBox([self._name, *self._inputs, row(self._plan, self._stop), self._progress])
+        self.box = widgets.VBox([self._name, *self._inputs, row(self._plan, self._stop)])
         self.box.add_class("ac-controls")
 
     def confirmed(self) -> tuple[str, float]:
@@ -58,11 +56,6 @@ class Controls(Part):
             widget.disabled = job is not None
         self._seconds.disabled = job is not None or self._method.value == "paper"
         self._stop.disabled = job is None or job.seconds is None or job.stop.is_set()
-        self.show_progress()
-
-    def show_progress(self) -> None:
-        job = self.desk.job
-        self._progress.value = _progress_html(job) if job else ""
 
     def _start(self) -> None:
         self.desk.plan(*self.confirmed())
@@ -81,15 +74,3 @@ class Controls(Part):
 def _shown(settings: Settings, name: str) -> str:
     value = getattr(settings, name)
     return cell_text(100.0 * value if name == "max_area_share" else value)
-
-
-def _progress_html(job: Job) -> str:
-    done = ""
-    if job.stop.is_set():
-        words = "Stopping, with the best plan so far…"
-    elif job.progress and job.seconds:
-        done = f' value="{job.progress.seconds:.1f}" max="{job.seconds}"'
-        words = f"Best cost so far: {job.progress.cost:,.2f}\n{job.progress.seconds:.0f} of {job.seconds:g} s"
-    else:
-        words = f"{job.title}…"
-    return f"<progress{done}></progress><div>{escape(words)}</div>"

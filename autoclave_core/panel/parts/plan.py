@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+import altair as alt
 import ipywidgets as widgets
 
 from autoclave_core.model.plan import Plan
@@ -19,10 +20,13 @@ from autoclave_core.panel.parts.base import (
     text,
 )
 from autoclave_core.views.charts import autoclave_gantt, load_chart
+from autoclave_core.views.contents import contents_of
+from autoclave_core.views.summaries import quiet
 
 _WEEK = timedelta(days=7)
 _AXES_PX = 70
-_LAYERS_PX = 190  # so that one screen holds the headline, the Gantt chart and a load
+# Heights at which one screen holds the headline, the Gantt chart and a load.
+_LONE_BED_PX, _STACKED_LAYER_PX = 180, 115
 
 
 class PlanTab(Part):
@@ -48,7 +52,7 @@ class PlanTab(Part):
     def refresh(self) -> None:
         state, load = self.desk.state, self.desk.load
         plan, width = state.plan, max(300, self._gantt.room - _AXES_PX)
-        self._standing.value = "" if self.desk.job else plan_standing(state)
+        self._standing.value = quiet("The plan will show here.") if self.desk.job and not plan else plan_standing(state)
         set_visible(self._body, plan is not None)
         if plan is None:
             return
@@ -61,8 +65,7 @@ class PlanTab(Part):
         self._layers.chosen = self.desk.order
         self._pinned.value, self._pinned.disabled = load in state.pins, load is None or self.desk.job is not None
         if self.outdated("layers", plan, load, width):
-            chart = load_chart(plan, load, width=width, max_height=_LAYERS_PX, captions=False) if load else None
-            self._layers.show(chart, load or "")
+            self._layers.show(_layers_chart(plan, load, width) if load else None, load or "")
             self._follow_load(plan)
         start = self._week.value or None
         if self.outdated("gantt", plan, start, width):
@@ -82,6 +85,13 @@ class PlanTab(Part):
     def _pin(self, pinned: bool) -> None:
         others = [name for name in self.desk.state.pins if name != self._load.value]
         self.desk.pin([*others, self._load.value] if pinned else others)
+
+
+def _layers_chart(plan: Plan, load: str, width: int) -> alt.VConcatChart:
+    stacked = len(contents_of(plan, load).autoclave.layers) > 1
+    return load_chart(
+        plan, load, width=width, max_height=_STACKED_LAYER_PX if stacked else _LONE_BED_PX, captions=False
+    )
 
 
 def _weeks(plan: Plan) -> list[datetime]:

@@ -10,8 +10,10 @@ export default {
     const outline = () => {
       for (const mark of el.querySelectorAll("svg g.role-mark > path")) {
         const name = mark.__data__?.datum?.[field];
-        mark.classList.toggle("ac-pickable", name != null);
-        mark.classList.toggle("ac-chosen", name != null && name === model.get("chosen"));
+        if (name == null) continue;
+        mark.dataset.name = name;
+        mark.classList.add("ac-pickable");
+        mark.classList.toggle("ac-chosen", name === model.get("chosen"));
       }
     };
 
