@@ -107,6 +107,12 @@ def test_tall_tools_get_the_bed_and_flat_ones_the_rack():
     assert [spot.layer for spot in layout.spots] == [2, 1]
 
 
+def test_a_split_that_meets_the_threshold_exactly_on_bed_and_rack_is_found():
+    lengths = Random(2).sample(range(2000, 9000), 14)
+    vessel = autoclave("AC", sum(lengths[:8]), 200, racks=[(sum(lengths[8:]), 200)])
+    assert laid_out(vessel, tools_of(*((length, 100) for length in lengths)), max_area_share=0.5).found
+
+
 @pytest.mark.parametrize(
     ("tools", "rules", "rule", "words"),
     [

@@ -4,7 +4,7 @@ import pytest
 
 from autoclave_core.errors import InputError
 from autoclave_core.model.plant import ManualEntry
-from autoclave_core.planning import plan
+from autoclave_core.planning import plan, run_method
 from autoclave_core.study.comparison import run_study
 from autoclave_core.study.comparison.claims import claims
 from autoclave_core.study.comparison.pairs import load_pairs
@@ -100,6 +100,16 @@ def test_every_section_shows_with_users_text_kept_as_text(monkeypatch):
 def test_every_section_shows_without_a_manual_plan_or_even_orders(names, monkeypatch):
     page = shown(run_study(quarters(names, ()), **QUICK), monkeypatch)
     assert "serves as the baseline" in page and "nothing to raise" in page and "within one week" in page
+
+
+def test_an_interrupted_run_ends_the_study(monkeypatch):
+    def interrupted(plant, method, limits):
+        limits.stop.set()
+        return run_method(plant, "paper", limits)
+
+    monkeypatch.setattr("autoclave_core.planning.run_method", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        run_study(quarters(), **QUICK)
 
 
 @pytest.mark.parametrize("wrong", [{"seeds": 0}, {"seconds": 1, "iterations": 1}, {"period": "year"}])

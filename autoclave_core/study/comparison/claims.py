@@ -47,7 +47,8 @@ def packages(study: Study) -> str:
     chance = " Their seeds overlap in cost, so this may be chance." if overlap and kept["runs"] > 1 else ""
     return (
         f"Against keeping the fixed packages, freeing them gives {change(freed['loads'] - kept['loads'], 'load')}, "
-        f"and a cost of {freed['cost']:,.2f} for {kept['cost']:,.2f}.{chance}"
+        f"and a cost of {freed['cost']:,.2f} instead of {kept['cost']:,.2f}.{chance} A kept package holds together the "
+        "very orders that the paper's method matched, however far apart they are due."
     )
 
 

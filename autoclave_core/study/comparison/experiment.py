@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from threading import Event
 
 from autoclave_core import planning
 from autoclave_core.errors import InputError
+from autoclave_core.methods.request import Budget
 from autoclave_core.model.plan import Plan
 from autoclave_core.model.plant import Plant, Settings
 from autoclave_core.study.comparison.scoreboard import Comparison, Entry, compare
@@ -15,7 +16,7 @@ from autoclave_core.study.manual import complete_manual_plan
 MANUAL, PAPER, OPTIMISED = "manual", "paper's method", "optimised"
 KEPT, FREED = "optimised, packages kept", "optimised, packages freed"
 AS_SET = "as set"
-STUDY_ITERATIONS = planning.REPEATABLE_ITERATIONS // 2  # a study makes a dozen plans or more
+STUDY_ITERATIONS = planning.REPEATABLE_ITERATIONS // 4  # a study makes a dozen plans or more
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,8 +68,7 @@ def run_study(
     period = period_for(plant.settings, period)
     if seconds is None and iterations is None:
         iterations = STUDY_ITERATIONS
-    first_seed = planning.budget(seconds, iterations, seed, workers).seed
-    optimise = partial(planning.plan, seconds=seconds, iterations=iterations, workers=workers)
+    limits = planning.budget(seconds, iterations, seed, workers, on_progress=lambda _: None)
 
     def compare_methods(case: Plant, purpose: str, names: Sequence[str], seeds: int, manual: bool) -> Comparison:
         plans: dict[str, list[Entry]] = {}
@@ -79,9 +79,9 @@ def run_study(
         plans[PAPER] = [planning.plan(case, "paper")]
         for name in names:
             form = case if name == OPTIMISED else _with(case, replace(case.settings, keep_packages=name == KEPT))
-            for run in range(seeds):
-                on_run(f"{purpose}: {name}, seed {first_seed + run}")
-                plans.setdefault(name, []).append(optimise(form, seed=first_seed + run))
+            for seed in range(limits.seed, limits.seed + seeds):
+                on_run(f"{purpose}: {name}, seed {seed}")
+                plans.setdefault(name, []).append(_optimise(form, replace(limits, seed=seed, stop=Event())))
         return compare(case, plans)
 
     forms, by_hand = (KEPT, FREED) if plant.packages else (OPTIMISED,), bool(plant.manual_plan)
@@ -93,6 +93,13 @@ def run_study(
     for trial, settings in _raised_limits(plant.settings):
         raised[trial] = compare_methods(_with(plant, settings), trial.capitalize(), [usual], 1, False)
     return Study(plant, totals, like_for_like, raised, period)
+
+
+def _optimise(plant: Plant, limits: Budget) -> Plan:
+    plan = planning.run_method(plant, "optimise", limits)
+    if limits.stop.is_set():  # an interrupt gave the best plan so far, which must not pass for a full run
+        raise KeyboardInterrupt
+    return plan
 
 
 def _optimised_name(plant: Plant) -> str:

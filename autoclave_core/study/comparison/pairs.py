@@ -34,7 +34,7 @@ class LoadPair:
 
 
 def load_pairs(comparison: Comparison, name: str) -> list[LoadPair]:
-    """The baseline's emptiest, middling and fullest loads, each with the named plan's load that takes most of it."""
+    """The baseline's emptiest, middling and fullest loads, each with the named plan's load that takes the most."""
     baseline, other = comparison.runs[0], next(run for run in comparison.runs if run.name == name)
     candidates = _sides(other)
     loads = sorted((s for s in _sides(baseline) if s.cures.keys() & other.cures), key=lambda side: side.utilisation)
@@ -44,7 +44,7 @@ def load_pairs(comparison: Comparison, name: str) -> list[LoadPair]:
         side = loads[rank]
         heir = max(candidates, key=lambda load: sum(area for cure, area in side.cures.items() if cure in load.cures))
         heading = f"The {label} load" if len(loads) > 2 else "A load"
-        pairs.append(LoadPair(f"{heading} of “{baseline.name}”, and where most of it went", (side, heir)))
+        pairs.append(LoadPair(f"{heading} of “{baseline.name}”, and where the largest share of it went", (side, heir)))
     return pairs
 
 

@@ -32,11 +32,12 @@ def against(row: Totals, baseline: Totals) -> str:
 def caveats(comparison: Comparison) -> Iterator[str]:
     """What keeps the totals from being like for like."""
     totals = comparison.table().to_dicts()
-    if not comparison.same_cures:
-        made = "; ".join(f"{row['plan']}: {number(row['cures_planned'])}" for row in totals)
+    baseline = comparison.runs[0]
+    if unlike := {run.name for run in comparison.runs if run.cures != baseline.cures}:
+        made = [f"“{row['plan']}” {number(row['cures_planned'])}" for row in totals if row["plan"] in unlike]
         yield (
-            f"The plans do not cure the same orders, so their totals are not like for like. Cures made by {made}. "
-            f"They have {len(comparison.common_cures):,} in common."
+            f"Some plans do not cure the same orders as “{baseline.name}”, so their totals are not like for like: "
+            f"it makes {counted(len(baseline.cures), 'cure')}, {', '.join(made)}."
         )
     for row in totals:
         if row["broken_rules"]:

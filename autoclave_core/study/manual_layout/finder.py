@@ -1,4 +1,4 @@
-"""Quick sums first, then plain orders, an exact search on the largest tools, and a long local search."""
+"""From the quickest way to settle a load to the slowest: sums, plain orders, an exact search, long local searches."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from autoclave_core.study.manual_layout.bounds import crowding, exceeded_limits,
 from autoclave_core.study.manual_layout.exact import ExactSearch, OutOfSteps
 from autoclave_core.study.manual_layout.local_search import LocalSearch
 from autoclave_core.study.manual_layout.puzzle import Arrangement, pieces_of, shelves_of
+from autoclave_core.study.manual_layout.splits import arrange_by_splits
 
 # Budgets are counts and not seconds, so that the answer is the same on every machine.
 SHORT_SEARCH, LONG_SEARCH = 30_000, 1_000_000  # trials times tools
@@ -87,5 +88,9 @@ def _search_hard(search: LocalSearch, tools: Sequence[Tool], effort: float) -> s
             if count == len(pieces):
                 search.best = arrangement
     except OutOfSteps:
-        search.improve(round(effort * LONG_SEARCH / len(tools)))
+        trials = round(effort * LONG_SEARCH / len(tools))
+        if len(shelves) > 1 and (arrangement := arrange_by_splits(shelves, pieces, trials // 2)):
+            search.best = arrangement
+        else:
+            search.improve(trials)
     return None

@@ -72,11 +72,13 @@ class LocalSearch:
         """Anneal in short rounds, each from another plain order and rule."""
         warmth = WARMTH * sum(piece.area for piece in self.pieces) / len(self.pieces)
         for _ in range(math.ceil(trials / TRIALS_PER_ROUND)):
+            if self.solved:
+                return
             rule, turns = next(self._starts)
             stages = self._lay(rule, turns, [self._empty], math.inf)
             for _ in range(TRIALS_PER_ROUND):
                 if self.solved:
-                    return
+                    break
                 changed, unchanged = self._vary(turns, stages)
                 limit = stages[-1].left_out + warmth * self._rng.expovariate(1)
                 trial = self._lay(rule, changed, stages[: unchanged + 1], limit)

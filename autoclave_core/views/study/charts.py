@@ -78,7 +78,7 @@ def _axis(column: str, top: float, title: str) -> alt.Axis:
     return alt.Axis(title=title, format=",~f", tickCount=min(4, max(1, int(top))))
 
 
-def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt.LayerChart:
+def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt.LayerChart | alt.FacetChart:
     measure, names = MEASURES[column], [row["plan"] for row in totals]
     longest = max(row.get(f"{column}_max", row[column]) or 0 for row in totals)
     per, unit = (3600, "hours") if column == "planning_seconds" and longest > 3600 else (1, measure.unit)

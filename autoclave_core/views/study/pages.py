@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 from autoclave_core.model.clock import stamp
+from autoclave_core.model.plant import Plant
 from autoclave_core.study.comparison import Comparison, Study
 from autoclave_core.study.comparison.sentences import against, caveats
 from autoclave_core.views import summaries
@@ -59,11 +60,13 @@ def headline_html(study: Study) -> str:
         ),
         summaries.figures(tiles),
         paragraphs(against(row, baseline) for row in others),
-        summaries.notes([*caveats(fair), *_made_up(study), *plant.warnings]),
+        summaries.notes([*caveats(fair), *_about_the_planner(plant), *plant.warnings]),
     )
 
 
-def _made_up(study: Study) -> list[str]:
-    if study.plant.settings.simulated and study.plant.manual_plan:
+def _about_the_planner(plant: Plant) -> list[str]:
+    if not plant.manual_plan:
+        return []
+    if plant.settings.simulated:
         return ["The plant and its manual plan are simulated. These savings say nothing about any real planner."]
-    return []
+    return ["The methods know all the period's orders and downtime from the start, which the planner may not have."]
