@@ -15,6 +15,7 @@ from autoclave_core.cli.app import app
 from autoclave_core.errors import InputError
 
 FAILED = 3
+_STOPPED = "Stopped before the report was finished."
 
 
 @app.command()
@@ -98,7 +99,7 @@ def _unattended() -> Iterator[None]:
     from autoclave_core.reports import ReportError
 
     def stop(number: int, _frame: object) -> None:
-        _warn("Stopped from outside before the report was finished.")
+        print(_STOPPED, file=sys.stderr)
         sys.exit(128 + number)
 
     previous = signal.signal(signal.SIGTERM, stop)
@@ -107,6 +108,9 @@ def _unattended() -> Iterator[None]:
     except ReportError as error:
         print(error, file=sys.stderr)
         raise typer.Exit(FAILED) from None
+    except KeyboardInterrupt:
+        print(_STOPPED, file=sys.stderr)
+        raise
     finally:
         signal.signal(signal.SIGTERM, previous)
 

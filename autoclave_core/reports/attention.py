@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
+from autoclave_core.errors import InputError
 from autoclave_core.model.measures import outcomes
 from autoclave_core.model.plan import Plan
 from autoclave_core.model.plant import Order, Step
@@ -49,6 +50,8 @@ def unplanned_cures(plan: Plan) -> pl.DataFrame:
 
 def near_out_time(plan: Plan, share: float) -> pl.DataFrame:
     """Cures that start with at least `share` of their out-time gone, the least margin first."""
+    if not 0 <= share <= 1:
+        raise InputError(f"out_time_share is {share}; give a share from 0 to 1, such as 0.8.")
     loads = {(placement.order, placement.step): placement.load for placement in plan.placements}
     rows = [
         {

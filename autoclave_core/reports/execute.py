@@ -39,7 +39,7 @@ def execute(
                 None,
                 dict(parameters),
                 kernel_name=_KERNEL,
-                kernel_manager_class=_own_kernel(environment, log),
+                kernel_manager_class=_own_kernel(environment, scratch, log),
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
@@ -57,7 +57,7 @@ def execute(
     return executed
 
 
-def _own_kernel(environment: Mapping[str, str], log: IO[bytes]) -> type:
+def _own_kernel(environment: Mapping[str, str], scratch: Path, log: IO[bytes]) -> type:
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
 
@@ -65,6 +65,7 @@ def _own_kernel(environment: Mapping[str, str], log: IO[bytes]) -> type:
         def __init__(self, **options: Any) -> None:
             # With no folders to search, `python3` can only mean this interpreter, whatever else is registered.
             super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
+            self.connection_file = str(scratch / "kernel.json")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             options["extra_arguments"] = [*options.get("extra_arguments", ()), f"--IPKernelApp.exec_lines={_STARTUP}"]

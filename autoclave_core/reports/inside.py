@@ -69,7 +69,7 @@ def obtain_plan(
         plan = replan(
             plant,
             read_plan(from_plan, plant),
-            freeze_until=parse_moment(absolute_time(freeze_until, datetime.now())) if freeze_until else None,
+            freeze_until=parse_moment(str(absolute_time(freeze_until, datetime.now()))) if freeze_until else None,
             pin=[str(load) for load in ([pin] if isinstance(pin, str | int) else pin)],
             method=method,
             stop=stop,

@@ -31,10 +31,10 @@ def check_destination(folder: Path) -> None:
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
         raise InputError(f"Cannot write in {existing}: {error.strerror}. Choose another folder.") from None
-    if (folder / _SWAP).exists() or (folder / PAGE).exists() or (folder / manifest.NAME).exists():
+    if (folder / _SWAP).exists():
         with FileLock(folder / _LOCK):
             _settle(folder)
-            _refuse_to_overwrite(folder, [PAGE, manifest.NAME])
+    _refuse_to_overwrite(folder, [PAGE, manifest.NAME])
 
 
 def publish(finished: Path, folder: Path) -> None:

@@ -21,7 +21,7 @@ from tests.support.builders import job, plant_of
 
 
 def snapshot(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.name != ".report-lock"}
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def own_notebook(path, *cells):
@@ -140,4 +140,15 @@ def test_a_plan_in_hand_is_reported_as_it_stands_even_an_empty_one(tmp_path):
 def test_a_plan_that_breaks_a_rule_gets_no_report(tmp_path):
     with pytest.raises(InvalidPlanError):
         write_report(replace(plan(plant_of(job("A")), "paper"), steps=()), tmp_path / "out")
+    assert not any(tmp_path.iterdir())
+
+
+def test_an_interrupted_search_gets_no_report(plant_folder, tmp_path, monkeypatch, capsys):
+    def interrupted(plant, method, *, stop, **_):
+        stop.set()
+        return plan(plant, "paper")
+
+    monkeypatch.setattr("autoclave_core.planning.plan", interrupted)
+    assert autoclave("report", plant_folder, "--out", tmp_path / "out") == 130
+    assert "Stopped" in capsys.readouterr().err
     assert not any(tmp_path.iterdir())

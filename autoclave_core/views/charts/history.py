@@ -13,7 +13,7 @@ def history_chart(plan: Plan, *, width: int = theme.WIDTH) -> alt.LayerChart:
     points.append((max([plan.seconds, *(seconds for seconds, _ in points)]), plan.cost))
     rows = [{"seconds": round(seconds, 3), "cost": round(cost, 3)} for seconds, cost in points]
     x = alt.X("seconds:Q", title="Planning time (s)", scale=alt.Scale(domain=[0, max(points[-1][0], 0.1)]))
-    y = alt.Y("cost:Q", title="Cost (standard loads)", scale=alt.Scale(zero=False, padding=14))
+    y = alt.Y("cost:Q", title="Cost (cost units)", scale=alt.Scale(zero=False, padding=14))
     layers = [
         chart_of(rows).mark_line(interpolate="step-after", aria=False).encode(x=x, y=y),
         chart_of([rows[0], rows[-1]]).mark_circle(size=50, opacity=1).encode(x=x, y=y, tooltip=["seconds:Q", "cost:Q"]),

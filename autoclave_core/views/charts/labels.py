@@ -8,6 +8,7 @@ from autoclave_core.views.contents import Item
 LINE_HEIGHT = 1.15
 _SIZES = (12, 11, 10, 9)
 _MARGIN = 3
+_NAMING_WORDINGS = 5  # how many of the wordings, from the first, hold the tool's name
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,6 @@ def label_for(item: Item, width: float, height: float) -> Label:
                 if widest + _MARGIN <= along and len(lines) * size * LINE_HEIGHT <= across:
                     return Label(lines, size, upright, names_tool=rank < _NAMING_WORDINGS)
     return Label((), _SIZES[-1], upright=False, names_tool=False)
-
-
-_NAMING_WORDINGS = 5
 
 
 def _wordings(item: Item, arrow: str) -> list[tuple[str, ...]]:
