@@ -53,18 +53,15 @@ def data_lines(lines: list[Line], headings: dict[str, Heading], place: str, find
         padded = cells if len(cells) >= width else cells + [""] * width
         picked = ["" if padded[position].isspace() else padded[position] for position in positions]
         complete = len(worded) > 1 and number != lines[-1][0] and all(picked[i] for i in worded)
-        if (
-            picked == header
-            or not "".join(picked).strip("-= ")
-            or (not complete and _is_remark(cells, picked, headings))
-        ):
+        blank_or_rule = not "".join(picked).strip("-= ")
+        if picked == header or blank_or_rule or (not complete and _is_remark(cells, picked, headings)):
             skipped.append(number)
         else:
             data.append((number, picked))
     if len(data) > 2 and not any(data[-1][1][index] for index in worded) and _sums_up(data):
         skipped.append(data.pop()[0])
     if skipped:
-        findings.note(place, f"ignored {rows_text(skipped)}: totals, remarks or repeated headers")
+        findings.note(place, f"ignored {rows_text(skipped)}: totals, remarks, rules or repeated headers")
     _carry_down(data, headings, place, findings)
     return data
 

@@ -57,7 +57,8 @@ def _read_word(text: str, words: Words) -> Any:
     if (word := key(tidy(text))) in words.meanings:
         return words.meanings[word]
     if words is STEP_KINDS:
-        return tidy(text)  # a real step's name, which is judged with the rest of its row
+        # "Layup 2" is a layup. Any other real name is judged later, with the rest of its row.
+        return words.meanings.get(word.rstrip("0123456789"), tidy(text))
     raise CellError(f"{quoted(text)} is not understood", f"Write one of: {', '.join(words.choices())}.")
 
 

@@ -19,10 +19,11 @@ Values = Sequence[Any]
 
 
 def csv_bytes(header: Iterable[str], rows: Iterable[Values]) -> bytes:
+    lines = [list(header), *([as_text(value) for value in row] for row in rows)]
+    # Before Python 3.13, a carriage return in a cell is quoted only if it is part of the line ending.
+    ending = "\r\n" if any("\r" in "".join(cells) for cells in lines) else "\n"
     stream = io.StringIO()
-    writer = csv.writer(stream)
-    writer.writerow(header)
-    writer.writerows(map(as_text, row) for row in rows)
+    csv.writer(stream, lineterminator=ending).writerows(lines)
     text = stream.getvalue()
     # Excel needs the byte-order mark to see UTF-8, and plain ASCII is better off without it.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from autoclave_core.checker import check
 from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.files.cells import as_text, parse_moment
 from autoclave_core.files.findings import CellError, Findings, Spot
@@ -15,10 +16,11 @@ from autoclave_core.files.names import tidy
 from autoclave_core.files.output import csv_bytes
 from autoclave_core.files.plan_schema import DECISIONS, FORMAT, LOADS, PLACEMENTS, STEPS, UNPLANNED
 from autoclave_core.files.plan_tables import stored_rows, summary
-from autoclave_core.files.records import Row, read_records
+from autoclave_core.files.records import Row
 from autoclave_core.files.safe_write import write_files
 from autoclave_core.files.schema import Table
 from autoclave_core.files.sources.containers import file_at, sheets_of
+from autoclave_core.files.table_reader import read_records
 from autoclave_core.model.plan import Decision, Load, Placement, Plan, Progress, TimedStep, Unplanned
 from autoclave_core.model.plant import Plant
 
@@ -27,8 +29,6 @@ _RECORDS = ((LOADS, Load), (PLACEMENTS, Placement), (STEPS, TimedStep), (UNPLANN
 
 
 def require_valid(plan: Plan) -> None:
-    from autoclave_core.checker import check
-
     if violations := check(plan.plant, plan):
         raise InvalidPlanError(violations)
 

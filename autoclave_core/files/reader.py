@@ -13,8 +13,9 @@ from autoclave_core.files.catalogue import Catalogue, table_named
 from autoclave_core.files.findings import Findings, Spot, quoted
 from autoclave_core.files.headers import Heading, heading
 from autoclave_core.files.plant_schema import SETTINGS, TABLES
-from autoclave_core.files.records import Records, read_records
+from autoclave_core.files.records import Records
 from autoclave_core.files.settings import build_settings, override_entries, read_values, table_entries
+from autoclave_core.files.table_reader import read_records
 from autoclave_core.files.words import key
 from autoclave_core.model.clock import stamp
 from autoclave_core.model.plant import Plant, Settings

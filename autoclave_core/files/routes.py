@@ -14,6 +14,10 @@ _MOULDING_WORDS = {word: kind for word, kind in STEP_KINDS.meanings.items() if k
 def settle_kinds(records: Records) -> None:
     """Take real step names as `other`, and clear from such steps what only a cure can have."""
     taken: dict[str, str | None] = {}
+    # An export may repeat what belongs to a part's cure on all its rows, and then nothing is lost.
+    cures = [row for row in records.rows if row["kind"] == "cure"]
+    programs = {(row["part"], row["program"]) for row in cures}
+    limited = {row["part"] for row in cures if row["max_out_time_h"] is not None}
     for row in records.rows:
         if row["program"] and folded(row["program"]) in BLANKS and row["kind"] != "cure":
             row["program"] = None
@@ -22,19 +26,19 @@ def settle_kinds(records: Records) -> None:
         if name not in STEP_KINDS.spellings:
             if name not in taken:
                 taken[name] = resembled(name, _MOULDING_WORDS)
-            _take_as_other(records, row, taken[name])
-        if row["max_out_time_h"] is not None:
+            _take_as_other(records, row, taken[name], (row["part"], row["program"]) in programs)
+        if row["max_out_time_h"] is not None and row["part"] not in limited:
             problem = "an out-time limit is ignored on a step that is not a cure"
-            records.warn(row, "max_out_time_h", problem, "See that the cure's own row has it.")
+            records.warn(row, "max_out_time_h", problem, "Move it to the cure's row.")
         row.update(dict.fromkeys(_CURE_COLUMNS))
     if taken:
         records.findings.note(records.place, f"took these steps as other: {', '.join(map(quoted, list(taken)[:100]))}")
 
 
-def _take_as_other(records: Records, row: Row, close: str | None) -> None:
+def _take_as_other(records: Records, row: Row, close: str | None, repeats_cure: bool) -> None:
     name, row["kind"] = quoted(row["kind"]), "other"
     mend = f"Write one of: {some(STEP_KINDS.choices())}."
-    if row["program"] and (close == "cure" or row["tools"]):
+    if row["program"] and (close == "cure" or (row["tools"] and not repeats_cure)):
         records.fault(row, "kind", f"{name} has a cure program, but is not known as a cure", mend)
     elif close:
         records.warn(row, "kind", f"{name} is taken as other, though it is close to {close}", mend)

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from autoclave_core.files import limits
 from autoclave_core.files.cells import Habits, as_text, read_cell
+from autoclave_core.files.column_reader import likely_marks
 from autoclave_core.files.dates import date_orders
 from autoclave_core.files.findings import CellError, Findings, Spot, quoted
 from autoclave_core.files.headers import Heading, heading
 from autoclave_core.files.plant_schema import SETTINGS
-from autoclave_core.files.records import Records, likely_marks
+from autoclave_core.files.records import Records
 from autoclave_core.files.words import BLANKS, folded, nearest
 from autoclave_core.model.clock import stamp
 from autoclave_core.model.plant import Settings

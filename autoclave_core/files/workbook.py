@@ -27,7 +27,8 @@ class Workbook:
 
     def number_format(self, pattern: str) -> Any:
         if pattern not in self._formats:
-            self._formats[pattern] = self.book.add_format({"num_format": pattern})
+            # Flush left like the headers, whose right end is taken by their filter buttons.
+            self._formats[pattern] = self.book.add_format({"num_format": pattern, "align": "left"})
         return self._formats[pattern]
 
     def add_table(self, title: str, columns: Sequence[Column], rows: Sequence[Values], language: str = "en") -> Any:
@@ -55,6 +56,8 @@ class Workbook:
             sheet.write_datetime(row, column, value, self.number_format(_NUMBER_FORMATS["moment"]))
         elif isinstance(value, int | float) and not isinstance(value, bool):
             sheet.write_number(row, column, value, self.number_format(pattern))
+        elif isinstance(value, str) and value.startswith("<r>"):  # which xlsxwriter would take for its own markup
+            sheet.write_rich_string(row, column, value[0], value[1], value[2:], self.number_format(pattern))
         elif value is not None:
             sheet.write_string(row, column, as_text(value), self.number_format(pattern))
 

@@ -141,6 +141,8 @@ def test_layouts_of_every_table(copy, layout, workbook):
         ("routes", "demould", "Demold"),
         ("routes", "layup", "lay-up"),
         ("routes", "layup", "铺贴"),
+        ("routes", "layup", "Layup 1"),
+        ("routes", "other,4,,,,", "Trim,4,P1,T1|T2,13-2|13-1,72"),
         ("routes", "2.5", "2:30"),
         ("routes", "SKIN,30,demould,1,,,,\nSKIN,40,other,4,,,,", "SKIN,40,other,4,,,,\nSKIN,30,demould,1,,,,"),
         ("shifts", "Mon", "Monday"),

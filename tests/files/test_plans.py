@@ -9,6 +9,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 from hypothesis import given, settings
+from openpyxl.utils.escape import unescape
 
 from autoclave_core.checker import check
 from autoclave_core.errors import InputError, InvalidPlanError
@@ -20,7 +21,19 @@ from tests.files.sample import CLEAN, STORED
 from tests.support.builders import at, job, plant_of
 from tests.support.strategies import plants
 
-AWKWARD = ["=1+1", "007", "12.0", "13-Jan", "蒙皮（左）", 'a,"b";c|d', "Total", "</script>", "#N/A", "two\nlines"]
+AWKWARD = [
+    "=1+1",
+    "007",
+    "12.0",
+    "13-Jan",
+    "蒙皮（左）",
+    'a,"b";c|d',
+    "Total",
+    "</script>",
+    "<r>&</r>",
+    "#N/A",
+    "two\rlines",
+]
 
 
 @pytest.fixture
@@ -85,7 +98,9 @@ def test_names_stay_text_in_files_and_workbook(tmp_path):
         assert {row["order"] for row in csv.DictReader(file)} == set(AWKWARD)
     write_plan_workbook(made, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert {(cell.value, cell.data_type) for cell in book["placements"]["B"][1:]} == {(name, "s") for name in AWKWARD}
+    assert {(unescape(cell.value), cell.data_type) for cell in book["placements"]["B"][1:]} == {
+        (name, "s") for name in AWKWARD
+    }
     assert book["loads"]["D2"].value == made.loads[0].start
     assert "simulated" in book["summary"]["B2"].value
 

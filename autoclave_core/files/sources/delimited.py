@@ -30,7 +30,7 @@ def read_delimited(data: bytes) -> Sheet:
     else:
         separator = max(_SEPARATORS, key=lambda mark: _fit(text[:_HEAD], mark))
     text = text.rstrip(f"{separator}\r\n")  # a sheet formatted to its last row is saved with a million empty ones
-    check_size(1, text.count(separator))
+    check_size(1, text.count(separator) + text.count("\n"))
     sheet = Sheet(filled_lines(_rows(text, separator)), f"{encoding}, {_SEPARATORS[separator]}-separated", separator)
     if unsure_of:
         problem = f"its encoding was taken as {encoding}, which gives {quoted(unsure_of)}"
