@@ -22,7 +22,8 @@ def with_notes(new: Plan, remainder: Remainder, old_plan: Plan, old_faults: Sequ
         *_kept(kept),
         *new.notes,
     )
-    unplanned = tuple(stranded.get((cure.order, cure.step), cure) for cure in new.unplanned)
+    reasons = stranded | _without_a_tool(remainder)
+    unplanned = tuple(reasons.get((cure.order, cure.step), cure) for cure in new.unplanned)
     return replace(new, unplanned=unplanned, notes=notes)
 
 
@@ -40,6 +41,15 @@ def _stranded(new: Plan, remainder: Remainder) -> dict[tuple[str, int], Unplanne
             )
             stranded[cure.order, cure.step] = replace(cure, detail=detail)
     return stranded
+
+
+def _without_a_tool(remainder: Remainder) -> dict[tuple[str, int], Unplanned]:
+    """The method sees only that no tool is left on the list, not that the frozen part took them."""
+    detail = (
+        "It has lain on a tool since before the horizon, but each tool on its list is under another order or out of "
+        f"use before the freeze at {stamp(remainder.kept.freeze)}. Name its tool in the orders table."
+    )
+    return {cure.key: Unplanned(*cure.key, "no_tool", detail) for cure in remainder.cures if not cure.step.tools}
 
 
 def _cancelled(kept: Kept) -> Iterator[str]:

@@ -151,6 +151,8 @@ def test_work_in_progress_on_no_named_tool_takes_none_that_the_frozen_part_used(
     old = plan_of(plant_of(first), L1=(10, "A"))
     new = replan(plant_of(first, waiting), old, freeze_until=at(24), **how)
     assert {p.order: p.tool for p in new.placements} == {"A": "T1", "W": "T2"}
+    new = replan(plant_of(first, job("W", tools=["T1"], next_step=20)), old, freeze_until=at(24), **how)
+    assert "each tool on its list is under another order" in new.unplanned[0].detail
 
 
 def test_progress_history_and_bound_are_for_the_whole_plan():
