@@ -13,7 +13,7 @@ from autoclave_core.model.plant import Plant
 @app.command()
 def check(
     source: options.PlantArgument,
-    folder: Annotated[Path | None, typer.Argument(metavar="[PLAN]", help="A plan's folder.")] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan's folder.")] = None,
     assignments: options.SetOption = None,
 ) -> None:
     """Check a plan against every rule; with no PLAN, the plant and its manual plan."""

@@ -61,9 +61,10 @@ class Log:
     def proposed(self, proposal: Proposal, starts: Mapping[str, int]) -> None:
         self._round += 1
         self._package, lead = proposal.package, proposal.core[0]
-        others = f"loose orders of program {lead.cure.program}: {len(proposal.loose) - (proposal.package is None)}"
-        core = "The fixed package with this order" if proposal.package else "The first loose order"
-        self._add("3", "proposed", f"{core} is put forward. Other {others}.", lead)
+        core = f"Package {proposal.package}, led by this order," if proposal.package else "This first loose order"
+        others = len(proposal.loose) - (proposal.package is None)
+        detail = f"{core} is put forward. Loose orders of program {lead.cure.program} that might join: {others}."
+        self._add("3", "proposed", detail, lead)
         for autoclave, start in starts.items():
             if start < NEVER:
                 self._add(
