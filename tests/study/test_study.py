@@ -9,7 +9,7 @@ from autoclave_core.study.comparison import run_study
 from autoclave_core.study.comparison.claims import claims
 from autoclave_core.study.comparison.pairs import load_pairs
 from autoclave_core.views import study as views
-from tests.support.builders import at, job, package, plant_of
+from tests.support.builders import at, job, package, plant_of, route
 
 QUICK = {"iterations": 200, "workers": 1, "seeds": 2}
 SECTIONS = [getattr(views, name) for name in views.__all__ if name != "show_progress"]
@@ -47,6 +47,13 @@ def test_orders_that_the_planner_left_out_are_left_out_for_all_in_a_second_round
     study = run_study(quarters("ABCDE"), **QUICK)
     assert study.totals.table().select("loads", "cures_planned").rows() == [(3, 4), (2, 5), (2, 5)]
     assert study.like_for_like.table().select("loads", "cures_planned").rows() == [(3, 4), (1, 4), (1, 4)]
+
+
+def test_an_order_that_the_planner_left_half_done_goes_only_that_far_in_the_second_round():
+    steps = route(("layup", 2), ("cure", 4, "P1", ("T",)), ("layup", 1), ("cure", 3, "P2", ("T",)), ("demould", 1))
+    study = run_study(plant_of(job("A", steps=steps), manual_plan=[ManualEntry("M1", "AC", at(9), "A")]), **QUICK)
+    assert study.totals.table()["loads"].to_list() == [1, 2, 2]
+    assert study.like_for_like.table().select("loads", "cures_unplanned", "broken_rules").rows() == [(1, 0, 0)] * 3
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def run_study(
 
     forms, by_hand = (KEPT, FREED) if plant.packages else (OPTIMISED,), bool(plant.manual_plan)
     totals = like_for_like = compare_methods(plant, "All orders", forms, seeds, by_hand)
-    if shared := _orders_of_baseline(totals):
+    if shared := _work_of_baseline(totals):
         like_for_like = compare_methods(shared, "The same orders", forms, seeds, by_hand)
     usual = _optimised_name(plant)
     raised = {AS_SET: compare(plant, {name: _first(totals, name) for name in (PAPER, usual)})}
@@ -114,13 +114,22 @@ def _first(comparison: Comparison, name: str) -> Plan:
     return next(run.plan for run in comparison.runs if run.name == name)
 
 
-def _orders_of_baseline(totals: Comparison) -> Plant | None:
-    """The plant without the orders that the first plan leaves out altogether; None if no other plan takes them up."""
+def _work_of_baseline(totals: Comparison) -> Plant | None:
+    """The plant with each order taken only as far as the first plan takes it; None if no other plan cures more."""
     plant, baseline = totals.plant, totals.runs[0]
-    left_out = {cure.order for cure in baseline.plan.unplanned} - {order for order, _ in baseline.cures}
-    if not any(order in left_out for run in totals.runs for order, _ in run.cures):
+    if all(run.cures <= baseline.cures for run in totals.runs):
         return None
-    return replace(plant, orders={name: order for name, order in plant.orders.items() if name not in left_out})
+    orders, routes = dict(plant.orders), dict(plant.routes)
+    begun = {order for order, _ in baseline.cures}
+    last_step = {timed.order: timed.step for timed in sorted(baseline.plan.steps, key=lambda timed: timed.step)}
+    for name in dict.fromkeys(cure.order for cure in baseline.plan.unplanned):
+        if name in begun:
+            order, last = orders[name], last_step[name]
+            orders[name] = replace(order, part=f"{order.part} up to step {last}")
+            routes[orders[name].part] = tuple(step for step in plant.routes[order.part] if step.number <= last)
+        else:
+            del orders[name]
+    return replace(plant, orders=orders, routes=routes)
 
 
 def _raised_limits(settings: Settings) -> Iterator[tuple[str, Settings]]:

@@ -31,7 +31,9 @@ def totals_chart(comparison: Comparison) -> alt.VConcatChart:
     if bounds := totals["lower_bound"].drop_nulls().to_list():
         cost += _bound(min(bounds))
     seeds = "black lines span the seeds" if any(row["runs"] > 1 for row in rows) else ""
-    title = theme.chart_title(comparison.plant, "The plans in total", seeds)
+    title = theme.chart_title(
+        comparison.plant, f"The plans in total, on all {len(comparison.plant.orders):,} orders", seeds
+    )
     return alt.vconcat(*panels, cost, spacing=18, title=title)
 
 
