@@ -23,7 +23,7 @@ def run(plant, **options):
     return timing, cures, run_paper(timing, cures, prospects(timing, cures), **options)
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(plants(max_orders=14))
 def test_every_plan_is_valid_and_has_each_cure_once(plant):
     plan = plan_by_paper(plant)

@@ -34,6 +34,7 @@ class Trial:
         self.seated: dict[str, Job] = {}  # by tool
         self.dropped: dict[Job, Refusal] = {}
         self.dropped_unlisted = 0
+        self._refused: dict[tuple[str, int], Refusal] = {}
         self._ports = self._thermocouples = 0
         self._weight = 0.0
         self._repacks_left = FAILED_REPACKS
@@ -62,6 +63,17 @@ class Trial:
         return Booking(self.autoclave.name, self.start, tuple(seats))
 
     def _offer(self, job: Job) -> Refusal | None:
+        if self.start < job.earliest:
+            return Refusal("4.2", f"It cannot start before {stamp(job.earliest)}.")
+        if job.pressing or not job.cure.opens:
+            return self._test(job)
+        # Orders for one part that are not yet on a tool are alike, so what dropped one drops the rest.
+        kind = job.cure.order.part, job.cure.step.number
+        if refusal := self._refused.get(kind) or self._test(job):
+            self._refused[kind] = refusal
+        return refusal
+
+    def _test(self, job: Job) -> Refusal | None:
         """Seat the job on the first of its tools that passes every test, or say how far the best one got."""
         if refusal := self._untimely(job):
             return refusal
@@ -74,8 +86,6 @@ class Trial:
 
     def _untimely(self, job: Job) -> Refusal | None:
         cure = job.cure
-        if self.start < job.earliest:
-            return Refusal("4.2", f"It cannot start before {stamp(job.earliest)}.")
         times = self.diary.timing.around(cure, self.start)
         if times.finishes >= NEVER:
             return Refusal("4.2", "Too few shifts follow for the steps after its cure.")
