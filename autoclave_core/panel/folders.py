@@ -1,5 +1,6 @@
 """The panel's dealings with the working folder: finding plants and plans, reading uploads, and saving."""
 
+import os
 import re
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -51,7 +52,10 @@ def read_upload(files: Mapping[str, bytes]) -> Plant:
         paths = [folder / _UNFIT_FOR_NAMES.sub("_", PureWindowsPath(name).name) for name in files]
         for path, content in zip(paths, files.values(), strict=True):
             path.write_bytes(content)
-        return read_plant(paths[0] if len(paths) == 1 and paths[0].suffix.lower() in _WHOLE_PLANTS else folder)
+        try:
+            return read_plant(paths[0] if len(paths) == 1 and paths[0].suffix.lower() in _WHOLE_PLANTS else folder)
+        except InputError as error:  # the user knows nothing of our temporary folder
+            raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from error
 
 
 def suggested_name(folder: Path, plant_name: str, now: datetime) -> str:

@@ -33,6 +33,11 @@ def test_one_table_alone_is_told_what_it_lacks():
         folders.read_upload({"orders.csv": b"order,part\nA,A\n"})
 
 
+def test_a_file_that_is_no_workbook_is_called_by_its_own_name():
+    with pytest.raises(InputError, match=r"^photo\.xlsx"):
+        folders.read_upload({"photo.xlsx": b"\xff\xd8\xff\x00"})
+
+
 @pytest.mark.parametrize("name", ["", "..", "../out", "a\\b", "C:x", "taken"])
 def test_a_plan_is_saved_only_in_a_new_folder_under_plans(tmp_path, name):
     (tmp_path / "plans" / "taken").mkdir(parents=True)

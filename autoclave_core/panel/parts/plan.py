@@ -26,7 +26,7 @@ from autoclave_core.views.summaries import quiet
 _WEEK = timedelta(days=7)
 _AXES_PX = 70
 # Heights at which one screen holds the headline, the Gantt chart and a load.
-_LONE_BED_PX, _STACKED_LAYER_PX = 180, 115
+_LONE_BED_PX, _STACKED_LAYER_PX = 180, 135
 
 
 class PlanTab(Part):
