@@ -42,7 +42,7 @@ def lateness_prices(prices: Sequence[float] = (0, 0.02, 2)) -> dict[str, Change]
     """Scenarios that trade loads against lateness, by planning as if a day late had each of these costs."""
     if any(isinstance(price, str) or not 0 <= price < math.inf for price in prices):
         raise InputError(f"prices is {prices!r}; give a list of numbers from 0 up, such as [0, 0.02, 2].")
-    return {f"If a day late cost {price:g}": change_settings(late_cost_per_day=price) for price in prices}
+    return {f"Lateness at {price:g} a day": change_settings(late_cost_per_day=price) for price in prices}
 
 
 def _more_room(limits: LoadLimits) -> Iterator[Change]:
@@ -77,7 +77,7 @@ def _quarter(limit: float) -> int:
 def _tool_copies(limits: LoadLimits) -> Iterator[Change]:
     tools = limits.table("tools").head(TOOLS_COPIED)
     if tools.height:
-        reason = f"Missed a load with room {tools['loads_missed'].sum()} times"
+        reason = f"Loads missed while in use: {tools['loads_missed'].sum()}"
         yield replace(copy_tool(*tools["tool"]), reason=reason)
 
 

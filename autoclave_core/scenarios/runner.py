@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -23,7 +23,7 @@ from autoclave_core.scenarios.store import Store, fingerprint
 if TYPE_CHECKING:
     from distributed import Client
 
-Scenarios = Mapping[str, Change | Sequence[Change]] | Iterable[Change | Sequence[Change]]
+Scenarios = Change | Mapping[str, Change | Sequence[Change]] | Iterable[Change | Sequence[Change]]
 
 
 def run_scenarios(
@@ -45,48 +45,78 @@ def run_scenarios(
     each is kept as it finishes, and is not made again. A run that fails is listed and the others go on.
     """
     _check_request(method, iterations, seeds, processes, client)
-    changes = _named(scenarios)
-    store = Store(folder)
-    plants = {BASELINE: plant} | {name: attempt(partial(change.apply, plant)) for name, change in changes.items()}
-    failures = [FailedRun(name, None, found.reason) for name, found in plants.items() if isinstance(found, Failure)]
+    changes, store = _named(scenarios), Store(folder)
+    plants, failures = _changed_plants(plant, changes)
     if progress:
         for failure in failures:  # said now, as the study may run for hours
             print(failure, file=sys.stderr)
 
-    seed_range = range(1 if method == "paper" else int(seeds))  # the paper's method has no luck in it
-    effort = method if method == "paper" else f"{method}-{int(iterations)}"
-    prints = {name: fingerprint(changed) for name, changed in plants.items() if not isinstance(changed, Failure)}
-    keys = {(name, seed): f"{prints[name]}-{effort}-seed{seed}" for name in prints for seed in seed_range}
-    wanted = {key: (plants[name], seed) for (name, seed), key in keys.items()}  # equal plants share their runs
-
-    done: dict[str, Plan | Failure] = {}
-    with progress_bar(len(wanted), shown=progress) as advance:
-        for key, (changed, _) in wanted.items():
-            if (kept := store.load(key, changed)) is not None:
-                done[key] = kept
+    iterations, seeds = (0, 1) if method == "paper" else (int(iterations), int(seeds))  # it has no search and no luck
+    contents = {name: fingerprint(changed) for name, changed in plants.items()}
+    requests = {
+        (name, seed): _Request(contents[name], method, iterations, seed, changed)
+        for name, changed in plants.items()
+        for seed in range(seeds)
+    }
+    distinct = list(dict.fromkeys(requests.values()))  # equal plants share their runs
+    done: dict[_Request, Plan | Failure] = {}
+    with progress_bar(len(distinct), shown=progress) as advance:
+        for request in distinct:
+            if (kept := store.load(request.key, request.plant)) is not None:
+                done[request] = kept
                 advance("reused")
-        resumed = set(done)
-        missing = [key for key in wanted if key not in done]
-        plan = partial(planning.plan, method=method, iterations=iterations, workers=1)
-        jobs = [partial(plan, wanted[key][0], seed=wanted[key][1]) for key in missing]
-        if jobs and method == "optimise":
-            _compile_optimiser(plant)
-        with closing(_run(jobs, processes, client)) as finished:
+        missing = [request for request in distinct if request not in done]
+        if missing and method == "optimise":
+            _compile_optimiser()
+        with closing(_run([request.plan for request in missing], processes, client)) as finished:
             for index, result in finished:
-                key = missing[index]
+                request = missing[index]
                 if isinstance(result, Plan):
-                    result = replace(result, plant=wanted[key][0])  # not the copy that came back with it
-                    store.save(key, result)
-                done[key] = result
+                    result = replace(result, plant=request.plant)  # not the copy that came back with it
+                    store.save(request.key, result)
+                done[request] = result
                 advance("failed" if isinstance(result, Failure) else "planned")
 
     runs = []
-    for (name, seed), key in keys.items():
-        if isinstance(outcome := done[key], Failure):
+    for (name, seed), request in requests.items():
+        if isinstance(outcome := done[request], Failure):
             failures.append(FailedRun(name, seed, outcome.reason))
         else:
-            runs.append(Run(name, seed, outcome, key in resumed))
-    return ScenarioResults(plant, changes, tuple(runs), tuple(failures), method, int(iterations), len(seed_range))
+            runs.append(Run(name, seed, outcome, resumed=request not in missing))
+    return ScenarioResults(plant, changes, tuple(runs), tuple(failures), method, iterations, seeds)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """All that decides one run's plan."""
+
+    fingerprint: str
+    method: str
+    iterations: int
+    seed: int
+    plant: Plant = field(compare=False)
+
+    @property
+    def key(self) -> str:
+        return f"{self.fingerprint}-{self.method}-{self.iterations}-seed{self.seed}"
+
+    def plan(self) -> Plan:
+        return planning.plan(
+            self.plant, self.method, iterations=self.iterations, seed=self.seed, workers=1, on_progress=lambda _: None
+        )
+
+
+def _changed_plants(plant: Plant, changes: Mapping[str, Change]) -> tuple[dict[str, Plant], list[FailedRun]]:
+    plants, failures = {BASELINE: plant}, []
+    for name, change in changes.items():
+        match attempt(partial(change.apply, plant)):
+            case Plant() as changed:
+                plants[name] = changed
+            case Failure(reason):
+                failures.append(FailedRun(name, None, reason))
+            case _:
+                failures.append(FailedRun(name, None, "Its function must return the changed plant."))
+    return plants, failures
 
 
 def _check_request(method: str, iterations: int, seeds: int, processes: int | None, client: Client | None) -> None:
@@ -106,17 +136,19 @@ def _named(scenarios: Scenarios) -> dict[str, Change]:
     if isinstance(scenarios, Mapping):
         named = {str(name): combined(changes) for name, changes in scenarios.items()}
     else:
-        listed = [scenarios] if isinstance(scenarios, Change) else scenarios
+        listed = scenarios if isinstance(scenarios, Iterable) and not isinstance(scenarios, str) else [scenarios]
         named = {change.description: change for change in map(combined, listed)}
     if BASELINE in named:
         raise InputError(f"{BASELINE!r} names the plant without changes, which is always run; choose another name.")
     return named
 
 
-def _compile_optimiser(plant: Plant) -> None:
+def _compile_optimiser() -> None:
     """Once, here: the compiled code is cached on disk, where otherwise each process would compile its own."""
-    sample = replace(plant, orders=dict(list(plant.orders.items())[:60]))
-    attempt(partial(planning.plan, sample, iterations=1, workers=1))
+    from autoclave_core.methods.optimise import get_ready, is_compiled
+
+    if not is_compiled():
+        get_ready()
 
 
 def _run(jobs: Sequence[Job], processes: int | None, client: Client | None) -> Finished:

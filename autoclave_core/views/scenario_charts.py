@@ -84,23 +84,21 @@ def trade_off_chart(results: ScenarioResults) -> alt.TopLevelMixin:
     labels = {}
     for name, cost in sorted(means["scenario", "cost"].rows(), key=lambda row: price[row[0]]):
         words = f"{name}, {price[name]:g} a day" if name == BASELINE else name
-        labels[name] = f"{words} (cost {cost:,.1f})"
+        labels[name] = f"{words}: cost {cost:,.1f}"
     numbers = {name: number for number, name in enumerate(labels, 1)}
 
     def points(table: pl.DataFrame) -> alt.Chart:
         rows = table.select("scenario", pl.col("loads", "days_late", "cost").round(2)).to_dicts()
         for row in rows:
             number = numbers[row["scenario"]]
-            row.update(number=number, label=f"{number}  {labels[row['scenario']]}")
+            row.update(number=number, label=f"{number}. {labels[row['scenario']]}")
         y = alt.Y("loads:Q", title=MEASURES["loads"]).scale(zero=False, padding=24).axis(tickMinStep=1)
         return chart_of(rows).encode(_lateness_axis(runs["days_late"].to_list()), y)
 
     colour = (
         alt.Color("label:N", sort=alt.EncodingSortField("number", op="min"))
         .scale(scheme=alt.SchemeParams("viridis", extent=[0.65, 0]))
-        .legend(
-            title="Planned as (cost at the plant's own prices)", titleLimit=0, labelLimit=LABEL_WIDTH, symbolOpacity=1
-        )
+        .legend(title="Each scored at the plant's own prices", titleLimit=0, labelLimit=LABEL_WIDTH, symbolOpacity=1)
     )
     hover = tooltips("scenario", "loads", "days_late", "cost")
     title = theme.chart_title(results.plant, "Loads against lateness", results.effort, "small dots are seeds")

@@ -20,8 +20,12 @@ def client():
         "dashboard_address": None,
         "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
     }
+    config = {
+        "distributed.scheduler.allowed-failures": 0,  # or each death is tried four times
+        "distributed.deploy.lost-worker-timeout": "10 minutes",  # a busy machine restarts a worker slowly
+    }
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 0}),  # or each death is tried four times
+        dask.config.set(config),
         distributed.LocalCluster(
             n_workers=2, threads_per_worker=1, silence_logs=logging.CRITICAL, **on_loopback
         ) as cluster,

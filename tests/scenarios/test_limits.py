@@ -5,7 +5,7 @@ from hypothesis import given, settings
 
 from autoclave_core.planning import plan
 from autoclave_core.scenarios import candidate_changes, load_limits
-from tests.support.builders import at, autoclave, day_shifts, job, plant_of
+from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of
 from tests.support.strategies import plants
 
 
@@ -36,7 +36,8 @@ def test_the_limit_that_closes_a_load_is_named_and_the_first_candidate_lifts_it(
 
 def test_work_of_another_program_or_not_yet_released_is_not_waiting():
     jobs = job("A", priority=1), job("B", program="P2"), job("C", release=at(100))
-    limits = load_limits(plan(plant_of(*jobs, max_parts_per_layer=1), "paper"))
+    plant = plant_of(*jobs, max_parts_per_layer=1, availability=[period("tool", "TA", 0, 7)])  # so A goes first
+    limits = load_limits(plan(plant, "paper"))
     assert set(limits.table()["limit"]) == {"nothing waiting"}
 
 

@@ -36,10 +36,12 @@ def test_a_saving_is_measured_at_the_plants_own_prices():
 
 
 def test_scenarios_that_fail_lose_no_others():
-    results = run_scenarios(PLANT, {"misspelt": copy_tool("TZ"), "fatal": FATAL} | PORTS, **QUICK)
+    broken = {"misspelt": copy_tool("TZ"), "no return": Change("mine", lambda plant: None), "fatal": FATAL}
+    results = run_scenarios(PLANT, broken | PORTS, **QUICK)
     assert results.table()["scenario"].to_list() == ["As it is", "ports"]
-    misspelt, fatal = results.table("failures").to_dicts()
+    misspelt, no_return, fatal = results.table("failures").to_dicts()
     assert "no tool 'TZ'" in misspelt["reason"]
+    assert "must return" in no_return["reason"]
     assert "exit code 3" in fatal["reason"]
     with pytest.raises(InputError, match="failed with seed 0"):
         results.plan("fatal")
