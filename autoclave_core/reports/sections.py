@@ -74,7 +74,7 @@ def busiest_tools(plan: Plan) -> None:
 def basis(plan: Plan) -> None:
     """The settings that the plan was made under, and the course of the search if there was one."""
     settings = plan.plant.settings
-    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    values = {field.name: getattr(settings, field.name) for field in fields(settings) if field.name != "simulated"}
     _show(render("settings.html", settings={n: summaries.cell_text(v) for n, v in values.items() if v is not None}))
     if len(plan.history) > 1:
         charts.show(charts.history_chart(plan, width=WIDTH))

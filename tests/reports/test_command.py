@@ -133,7 +133,7 @@ def test_a_plan_in_hand_is_reported_as_it_stands_even_an_empty_one(tmp_path):
     empty = replace(plan(plant_of(job("huge", 9000, 9000)), "paper"), notes=("Took <it> out.",), method="by hand")
     page = write_report(empty, tmp_path / "out").read_text(encoding="utf-8")
     assert all(text in page for text in ("Took &lt;it&gt; out.", "Method: by hand", "The plan has no loads."))
-    assert "simulated data" not in page
+    assert "simulated" not in page.partition("<body>")[2]
     assert read_plan(tmp_path / "out", read_plant(tmp_path / "out" / "inputs" / "plant" / "plant")) == empty
 
 
