@@ -47,7 +47,8 @@ def test_no_further_load_could_take_an_unplanned_cure(plant):
             ready[seat.cure.index + 1] = timing.around(seat.cure, booking.start).finishes + timing.transfer
             tool_of[seat.cure.index] = seat.tool
     for cure, prospect in zip(cures, prospects(timing, cures), strict=True):
-        if cure.index not in tool_of and (cure.first or cure.index - 1 in tool_of):
+        # Where the part stays on its tool, the method rightly refuses tools that the next cure cannot use.
+        if cure.closes and cure.index not in tool_of and (cure.first or cure.index - 1 in tool_of):
             since = timing.ready(cure.order) if cure.first else ready[cure.index]
             fits = [fit for fit in prospect.fits if cure.opens or fit[0] == tool_of[cure.index - 1]]
             assert all(diary.first_start(cure, tool, autoclave, since) >= NEVER for tool, autoclave in fits)

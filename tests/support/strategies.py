@@ -35,9 +35,8 @@ LAST_MOULDINGS = (*MOULDINGS, ("cure",), ("layup", "cure", "other"))
 
 
 def plants(max_orders=10, max_days=6):
-    """Half come from choices that Hypothesis steers to the edges and can shrink, half from a plain seed."""
-    sources = st.randoms(use_true_random=False) | st.integers(0, 2**32).map(Random)
-    return sources.map(lambda rng: random_plant(rng, max_orders, max_days))
+    """Each comes from one seed: Hypothesis takes minutes to shrink the hundreds of choices in a plant one by one."""
+    return st.integers(0, 2**32).map(lambda seed: random_plant(Random(seed), max_orders, max_days))
 
 
 def random_plant(rng, max_orders=10, max_days=6):

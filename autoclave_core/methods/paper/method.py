@@ -103,7 +103,7 @@ def _plan_loose(backlog: Backlog, log: Log, lead: Job) -> None:
         log.waits(lead)
         return
     # The candidates are the autoclaves that keep it on time; failing that, those that take it soonest.
-    candidates = [autoclave for autoclave, start in firsts.items() if start <= max(lead.latest, soonest)]
+    candidates = [autoclave for autoclave, start in firsts.items() if start <= max(lead.latest, soonest) < NEVER]
     if not _test_choose_and_book(backlog, log, Proposal([lead], backlog.loose[lead.cure.program], candidates)):
         log.unworkable(lead, backlog.set_aside(lead))
 
@@ -112,7 +112,7 @@ def _test_choose_and_book(backlog: Backlog, log: Log, proposal: Proposal) -> boo
     """Steps 4 to 7. False if no candidate autoclave has a start for the proposal."""
     diary, autoclaves = backlog.diary, backlog.timing.plant.autoclaves
 
-    # Step 4.1. Preference and start come first in step 5, so only the autoclaves that lead on them are tested on.
+    # Step 4.1. Preference and start come first in step 5, so only the autoclaves that win on both get a trial.
     starts: dict[str, int] = {}
     for name in proposal.autoclaves:
         if proposal.preference(name) and min(starts.values()) < NEVER:

@@ -38,7 +38,8 @@ def why_no_start(diary: Diary, job: Job) -> Reason:
         for tool in job.tools[autoclave]
         if (span := diary.tool_obstacle(cure, tool.name, fresh))
     )
-    return "tool_busy", f"{autoclave} is free at {stamp(fresh)}, but {obstacles}. No later gap finds a tool free."
+    wanted = "a tool free" if cure.closes or not cure.opens else "a tool free that it can stay on for its next cure"
+    return "tool_busy", f"{autoclave} is free at {stamp(fresh)}, but {obstacles}. No later gap finds {wanted}."
 
 
 def tool_trouble(diary: Diary, tool: str, obstacle: Span) -> str:
