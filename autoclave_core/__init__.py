@@ -9,8 +9,10 @@ from autoclave_core.model.plan import Plan
 from autoclave_core.model.plant import Plant
 from autoclave_core.planning import plan
 from autoclave_core.replanning import changes, move_order, replan, roll_forward, take_out
+from autoclave_core.reports import write_report
 from autoclave_core.study.comparison import compare
 from autoclave_core.study.explain import explain
+from autoclave_core.study.explore import explore
 
 __all__ = [
     "InputError",
@@ -22,6 +24,7 @@ __all__ = [
     "check",
     "compare",
     "explain",
+    "explore",
     "move_order",
     "plan",
     "read_plan",
@@ -31,4 +34,5 @@ __all__ = [
     "take_out",
     "with_settings",
     "write_plant",
+    "write_report",
 ]

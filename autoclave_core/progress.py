@@ -36,7 +36,7 @@ def watcher(budget: Budget) -> Iterator[Watcher | None]:
     """The caller's own watcher, else a bar wherever someone can see one."""
     if budget.on_progress:
         yield budget.on_progress
-    elif _in_notebook():
+    elif in_notebook():
         yield from _notebook_bar(budget)
     elif sys.stderr is not None and sys.stderr.isatty():
         yield from _terminal_bar(budget)
@@ -44,7 +44,7 @@ def watcher(budget: Budget) -> Iterator[Watcher | None]:
         yield None
 
 
-def _in_notebook() -> bool:
+def in_notebook() -> bool:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return hasattr(shell, "kernel")
 

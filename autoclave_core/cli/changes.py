@@ -16,7 +16,7 @@ def changes(
     new: Annotated[Path, typer.Argument(metavar="NEW", help="The later plan's folder.")],
     assignments: options.SetOption = None,
 ) -> None:
-    """List every load, order and measure that differs between two plans. Both are scored on this plant."""
+    """List every load, order and measure that differs between two plans."""
     from autoclave_core.files.plan_folder import read_plan
     from autoclave_core.replanning import changes
 

@@ -41,7 +41,9 @@ def prospects(timing: Timing, cures: Sequence[Cure]) -> list[Prospect]:
         if cure.first:
             ready = timing.ready(cure.order)
         elif result[-1].never:
-            result.append(Prospect(fits, NEVER, NEVER, ("earlier_cure", "An earlier cure of this order can never run.")))
+            result.append(
+                Prospect(fits, NEVER, NEVER, ("earlier_cure", "An earlier cure of this order can never run."))
+            )
             continue
         else:
             ready = result[-1].finishes + timing.transfer
@@ -66,9 +68,7 @@ def _earliest(diary: Diary, cure: Cure, fits: Sequence[tuple[str, str]], ready: 
 def _why_never(diary: Diary, cure: Cure, fits: Sequence[tuple[str, str]], ready: int) -> Reason:
     timing, plant, order = diary.timing, diary.timing.plant, cure.order
     if not cure.tools:
-        held = (
-            f"It lies on tool {order.tool}" if cure.under_way and order.tool else "It stays on its last cure's tool"
-        )
+        held = f"It lies on tool {order.tool}" if cure.under_way and order.tool else "It stays on its last cure's tool"
         return "no_tool", f"{held}, but step {cure.step.number} allows only {', '.join(cure.step.tools)}."
     if not fits:
         misfits = [
@@ -86,7 +86,8 @@ def _why_never(diary: Diary, cure: Cure, fits: Sequence[tuple[str, str]], ready:
         return "no_shifts", "The shifts hold too little working time for its layup and demould."
     if (over := soonest + cure.minutes - timing.end) > 0:
         return "horizon", (
-            f"Its cure can start at {stamp(soonest)} at the earliest, and would end {over / 60:.3g} h after the horizon."
+            f"Its cure can start at {stamp(soonest)} at the earliest, "
+            f"and would end {over / 60:,.2f} h after the horizon."
         )
     autoclaves = list(dict.fromkeys(autoclave for _, autoclave in fits))
     free = min(diary.autoclave_free_from(autoclave, soonest, cure.minutes) for autoclave in autoclaves)

@@ -1,6 +1,5 @@
 """A study's progress bar, in a notebook or a terminal."""
 
-import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +8,8 @@ from functools import partial
 from rich.console import Console
 from rich.progress import Progress
 
+from autoclave_core.progress import in_notebook
+
 Draw = Callable[[int, str], None]
 
 
@@ -16,7 +17,7 @@ Draw = Callable[[int, str], None]
 def progress_bar(total: int, shown: bool) -> Iterator[Callable[[str], None]]:
     """Gives a function to call once for each run, with a word for how it ended."""
     endings: Counter[str] = Counter()
-    bar = _notebook_bar if shown and _in_notebook() else partial(_terminal_bar, shown=shown)
+    bar = _notebook_bar if shown and in_notebook() else partial(_terminal_bar, shown=shown)
     with bar(total) as draw:
 
         def advance(ending: str) -> None:
@@ -26,11 +27,6 @@ def progress_bar(total: int, shown: bool) -> Iterator[Callable[[str], None]]:
 
         draw(0, f"0 of {total} runs")
         yield advance
-
-
-def _in_notebook() -> bool:
-    ipython = sys.modules.get("IPython")
-    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
 @contextmanager

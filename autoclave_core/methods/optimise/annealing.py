@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, wait
+from itertools import count
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from autoclave_core.methods.optimise.windows import Window, cut_windows
 from autoclave_core.methods.optimise.worker import Score, Stint, Worker
 from autoclave_core.methods.request import Budget
 
-CURES_PER_WINDOW = 250  # with fewer, workers race on the whole plan, as fences would hem them in
+CURES_PER_WINDOW = 500  # with fewer, workers race on the whole plan, as fences would hem them in
 _POLL_SECONDS = 0.05
 
 
@@ -42,39 +43,51 @@ class Annealing:
         self.current = self.best
 
     def search(
-        self, pace: Pace, climate_at: Callable[[float], Climate], target: float, report: Callable[[], None]
+        self, pace: Pace, climate_at: Callable[[float, float], Climate], target: float, report: Callable[[], None]
     ) -> None:
         """Until the budget is spent, the caller says stop, or the best cost is down to the target."""
-        while self.best_score.cost > target and not self._budget.stop.is_set():
+        for stint_number in count():
             progress = pace.progress(self.iterations)
-            if progress >= 1:
+            if progress >= 1 or self.best_score.cost <= target or self._budget.stop.is_set():
                 break
+            # A cure can get to a distant window only while the plan is whole, and early on many need to.
+            whole = progress < 0.04 or stint_number % 8 == 0
             planned = int(np.sum(self.current["autoclave"] != NONE))
-            windows = self._windows(max(1, min(len(self._workers), planned // CURES_PER_WINDOW)))
+            windows = self._windows(1 if whole else max(1, min(len(self._workers), planned // CURES_PER_WINDOW)))
             iterations, until = pace.next_stint(self.iterations)
             for index, worker in enumerate(self._workers):
                 worker.brief(
-                    self.current, windows[index % len(windows)], climate_at(progress), iterations, target=target
+                    self.current,
+                    windows[index % len(windows)],
+                    climate_at(progress, self._stakes()),
+                    iterations,
+                    target=target,
                 )
             stints = self._run_all(until)
             self.iterations += iterations if until is None else max(1, *(stint.iterations for stint in stints))
             self._merge(windows, stints)
             report()
 
-    def polish(self, until: float | None) -> None:
+    def polish(self, seconds: float | None) -> None:
         """Among plans no costlier than the best, find one with smaller, more preferred autoclaves and less waiting."""
         cures, autoclaves = len(self.best), len(self._problem.autoclave_names)
-        self._alone(self.best, min(500 + 10 * cures, 3000), until=until)
-        self.best = self._alone(self.best, cures * tidying_rounds(autoclaves), until=until, settle=True).last
+        self._alone(self.best, min(500 + 10 * cures, 3000), seconds)
+        self.best = self._alone(self.best, cures * tidying_rounds(autoclaves), seconds, settle=True).last
 
-    def _windows(self, count: int) -> list[Window]:
-        return cut_windows(self._problem.arrays, self.current, self._freedom, count, self._random)
+    def _stakes(self) -> float:
+        """The typical penalty of the cures that the best plan has no room for."""
+        cures = self._problem.arrays["cures"]
+        penalties = cures["penalty"][(self.best["autoclave"] == NONE) & ~cures["hopeless"]]
+        return float(np.median(penalties)) if len(penalties) else 0.0
 
-    def _alone(self, spots: Array, iterations: int, until: float | None = None, **how: bool) -> Stint:
+    def _windows(self, number: int) -> list[Window]:
+        return cut_windows(self._problem.arrays, self.current, self._freedom, number, self._random)
+
+    def _alone(self, spots: Array, iterations: int, seconds: float | None = None, **how: bool) -> Stint:
         worker = self._workers[0]
         worker.brief(spots, self._whole, EXACTING, iterations, **how)
         running = self._threads.submit(worker.run)
-        if until is not None and not wait([running], max(0.0, until - time.perf_counter())).done:
+        if not wait([running], seconds).done:
             worker.halt()
         stint = running.result()
         self._merge([self._whole], [stint])

@@ -50,10 +50,8 @@ def _floors(problem: Problem, outlook: Sequence[Prospect]) -> tuple[float, Array
     cures, horizon = problem.arrays["cures"], int(problem.arrays["rules"]["horizon"])
     late_if_unplanned = cures["late_rate"] * np.maximum(horizon - cures["due"].astype(np.int64), 0)
     own = cures["penalty"] - late_if_unplanned
-    late_if_first = np.zeros(len(cures))
-    for index in np.flatnonzero((cures["late_rate"] > 0) & ~cures["hopeless"]).tolist():
-        late_if_first[index] = problem.minute(outlook[index].finishes)
-    late_if_first = cures["late_rate"] * np.maximum(late_if_first - cures["due"], 0)
+    finishes = np.array([prospect.finishes for prospect in outlook], np.int64) - problem.timing.start
+    late_if_first = cures["late_rate"] * np.maximum(finishes - cures["due"], 0)
     floors = np.where(cures["hopeless"], cures["penalty"], np.minimum(late_if_first, cures["penalty"]))
     return float(floors.sum()), np.where(cures["hopeless"], 0, np.minimum(own, cures["penalty"] - floors))
 

@@ -19,23 +19,34 @@ class Climate(NamedTuple):
 EXACTING = Climate(0.0, 1.0, 0.0)  # true costs, and no step uphill
 
 
-@dataclass(frozen=True)
-class Cooling:
-    first: Climate
-    last: Climate
-
-    def __call__(self, progress: float) -> Climate:
-        first, last = self.first, self.last
-        return Climate(
-            first.temperature * (last.temperature / first.temperature) ** progress,
-            first.flat_share + (last.flat_share - first.flat_share) * progress,
-            first.curved_share + (last.curved_share - first.curved_share) * progress,
-        )
+def _between(first: Climate, last: Climate, progress: float) -> Climate:
+    return Climate(
+        first.temperature * (last.temperature / first.temperature) ** progress,
+        first.flat_share + (last.flat_share - first.flat_share) * progress,
+        first.curved_share + (last.curved_share - first.curved_share) * progress,
+    )
 
 
-AFRESH = Cooling(Climate(0.05, 0.3, 1.0), Climate(0.004, 0.5, 0.5))
-# Too cool to wander from a precedent, whose cures would never all find their way back.
-GENTLY = Cooling(Climate(0.006, 0.8, 0.3), Climate(0.001, 1.0, 0.0))
+_HOT = Climate(0.14, 0.15, 1.0)
+_COLD = Climate(0.018, 0.9, 1.0)
+_FROZEN = Climate(0.0005, 1.0, 0.0)
+_COOLING_SHARE = 0.85
+
+
+def afresh(cures: int, progress: float, stakes: float) -> Climate:
+    """`stakes` is the penalty of a cure that there is no room for, if there is one."""
+    # Steps uphill must be as large as what is traded: a whole load among a handful of cures, or a whole penalty.
+    hot = _HOT._replace(temperature=max(_HOT.temperature * max(1, 50 / max(cures, 1)), 0.35 * stakes))
+    cold = _COLD._replace(temperature=max(_COLD.temperature, 0.02 * stakes))
+    if progress < _COOLING_SHARE:
+        return _between(hot, cold, progress / _COOLING_SHARE)
+    # The last stretch lets go of the guide, to mend lateness that was taken on for the sake of full loads.
+    return _between(cold, _FROZEN, (progress - _COOLING_SHARE) / (1 - _COOLING_SHARE))
+
+
+def gently(progress: float, stakes: float) -> Climate:
+    """Too cool to wander from a precedent, whose cures would never all find their way back."""
+    return _between(Climate(0.008, 0.8, 0.3), _FROZEN, progress)
 
 
 class Pace(Protocol):

@@ -1,33 +1,35 @@
 """Wires the optimiser together: a first plan, the search, the polish, and the reasons."""
 
+import math
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from autoclave_core.methods.booking import assemble
-from autoclave_core.methods.cures import cures_of
+from autoclave_core.methods.cures import Cure, cures_of
 from autoclave_core.methods.optimise.annealing import Annealing
 from autoclave_core.methods.optimise.bound import lower_bound
+from autoclave_core.methods.optimise.history import History
 from autoclave_core.methods.optimise.precedent import Inheritance
 from autoclave_core.methods.optimise.problem import Problem
 from autoclave_core.methods.optimise.reasons import Reasons
-from autoclave_core.methods.optimise.schedule import AFRESH, GENTLY, ByClock, ByIterations, Pace
+from autoclave_core.methods.optimise.schedule import ByClock, ByIterations, Pace, afresh, gently
 from autoclave_core.methods.optimise.startup import machine_code
 from autoclave_core.methods.optimise.worker import Worker
-from autoclave_core.methods.paper import run_paper
-from autoclave_core.methods.prospects import prospects
+from autoclave_core.methods.paper import PaperResult, run_paper
+from autoclave_core.methods.prospects import Prospect, prospects
 from autoclave_core.methods.request import Budget, Precedent
 from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import DAY, to_minute
-from autoclave_core.model.plan import Plan, Progress
+from autoclave_core.model.plan import Plan
 from autoclave_core.model.plant import Plant, Settings
 
-_PAPER_SHARE = 0.6  # of the seconds, at most
-_REPORT_SECONDS = 0.2
+_PAPER_SHARE = 0.4  # of the seconds, at most
+_PAPER_SECONDS = 0.5  # but never less than this
 _AT_BOUND = 1e-7
 
 
@@ -45,86 +47,68 @@ def plan_by_optimiser(plant: Plant, budget: Budget, precedent: Precedent | None 
     outlook = prospects(timing, cures)
     problem = Problem(timing, cures, outlook)
     bound = lower_bound(problem, outlook)
-    # Writing up and checking the plan will take about as long as reading the plant did.
-    winding_up = time.perf_counter() - started
+    reading_seconds = time.perf_counter() - started
+
     inheritance = Inheritance(problem, precedent) if precedent else None
-    notes = []
-
-    def paper_must_stop() -> bool:
-        late = budget.seconds is not None and time.perf_counter() - started > _PAPER_SHARE * budget.seconds
-        if (late or budget.stop.is_set()) and not plant.settings.keep_packages:
-            notes.append("The paper's method had no time to finish, so this plan was not compared with its plan.")
-        return bool(notes)
-
-    if plant.settings.keep_packages or not inheritance:
-        paper = run_paper(timing, cures, outlook, keep_log=False, give_up=paper_must_stop)
-        if plant.settings.keep_packages:
-            problem.keep_together([p for p in paper.packaged if not inheritance or inheritance.keeps_together(p)])
+    keep_packages, paper_finished = plant.settings.keep_packages, True
+    if keep_packages or not inheritance:
+        paper, paper_finished = _paper_in_time(timing, cures, outlook, budget, started)
+    if keep_packages:
+        problem.keep_together([p for p in paper.packaged if not inheritance or inheritance.keeps_together(p)])
 
     with ThreadPoolExecutor(budget.workers) as threads:
-        annealing = Annealing(
-            problem, inheritance.freedom if inheritance else np.zeros(len(cures), np.int8), budget, threads
-        )
+        freedom = inheritance.freedom if inheritance else np.zeros(len(cures), np.int8)
+        annealing = Annealing(problem, freedom, budget, threads)
         if inheritance:
             annealing.complete(inheritance.spots)
         else:
             annealing.accept(problem.spots(paper.bookings))
-            # A quick plan of our own is often the cheaper start, but it could leave a package split.
-            annealing.complete(annealing.best if plant.settings.keep_packages else problem.spots([]))
+            # A quick plan of our own is sometimes the cheaper start, but it could leave a package split.
+            annealing.complete(annealing.best if keep_packages else problem.spots([]))
         first = annealing.current
-        history = _History(problem, annealing, budget, started)
+        history = History(problem, annealing, budget, started)
         history.record()
-        pace: Pace = ByIterations(budget.iterations or 0, len(cures))
-        polished_by = None
-        if budget.seconds is not None:
-            polished_by = started + budget.seconds - 1.5 * winding_up
-            pace = ByClock(time.perf_counter(), polished_by - 0.01 - 0.7 * winding_up, len(cures))
-        annealing.search(pace, GENTLY if precedent else AFRESH, bound + _AT_BOUND, history.record)
-        annealing.polish(None if polished_by is None else max(polished_by, time.perf_counter()) + 0.03 * budget.seconds)  # type: ignore[operator]
+        pace, polish_seconds = _pace(budget, len(cures), started, reading_seconds)
+        cooling = gently if precedent else partial(afresh, len(cures))
+        annealing.search(pace, cooling, bound + _AT_BOUND, history.record)
+        annealing.polish(polish_seconds)
 
     bookings = problem.bookings(annealing.best)
     if inheritance:
         bookings = inheritance.restore(bookings, first)
     plan = assemble(timing, cures, bookings, Reasons(timing, cures, outlook, bookings))
+    notes = []
+    if not paper_finished:
+        notes.append("The paper's method had no time to finish, so this plan was not compared with its plan.")
     if budget.stop.is_set():
         notes.append("The search was stopped early; this is the best plan that it had found.")
-    cost = plan.cost
-    return replace(
-        plan, lower_bound=history.settled + bound * problem.unit, history=history.closed(cost), notes=tuple(notes)
-    )
+    least = history.settled + bound * problem.unit
+    return replace(plan, lower_bound=least, history=history.closed(plan.cost), notes=tuple(notes))
 
 
-class _History:
-    """Notes each fall of the best cost, and keeps the caller informed."""
+def _paper_in_time(
+    timing: Timing, cures: Sequence[Cure], outlook: Sequence[Prospect], budget: Budget, started: float
+) -> tuple[PaperResult, bool]:
+    """The paper's loads, and whether they are all of them. Packages can only be kept if they are all known."""
+    deadline = started + max(_PAPER_SHARE * (budget.seconds or math.inf), _PAPER_SECONDS)
+    finished = True
 
-    def __init__(self, problem: Problem, annealing: Annealing, budget: Budget, started: float) -> None:
-        self._problem, self._annealing, self._budget, self._started = problem, annealing, budget, started
-        self.settled = _cost_of_cured_orders(problem)
-        self._points: list[Progress] = []
-        self._reported = -_REPORT_SECONDS
+    def give_up() -> bool:
+        nonlocal finished
+        finished = time.perf_counter() < deadline and not budget.stop.is_set()
+        return not finished
 
-    def record(self) -> None:
-        annealing = self._annealing
-        point = self._now(self.settled + self._problem.true_cost(annealing.best, annealing.best_score.cost))
-        if not self._points or abs(point.cost - self._points[-1].cost) > 1e-9:
-            self._points.append(point)
-        if self._budget.on_progress and point.seconds >= self._reported + _REPORT_SECONDS:
-            self._reported = point.seconds
-            self._budget.on_progress(point)
-
-    def closed(self, cost: float) -> tuple[Progress, ...]:
-        return (*self._points, self._now(cost))
-
-    def _now(self, cost: float) -> Progress:
-        return Progress(time.perf_counter() - self._started, self._annealing.iterations, cost)
+    patient = timing.plant.settings.keep_packages
+    return run_paper(timing, cures, outlook, keep_log=False, give_up=None if patient else give_up), finished
 
 
-def _cost_of_cured_orders(problem: Problem) -> float:
-    """The lateness of orders with no cure left, which no plan can change."""
-    plant, timing, searched = problem.plant, problem.timing, {cure.order.name for cure in problem.cures}
-    minutes = 0.0
-    for name, order in plant.orders.items():
-        if order.due and name not in searched:
-            spans = timing.lead_in_spans(order)
-            minutes += order.cost_weight * max(0, (spans[-1][1] if spans else timing.start) - to_minute(order.due))
-    return plant.settings.late_cost_per_day * minutes / DAY
+def _pace(budget: Budget, cures: int, started: float, reading_seconds: float) -> tuple[Pace, float | None]:
+    """The pace of the search, and the seconds for each stage of the polish.
+
+    Writing up and checking a plan take time in proportion to reading the plant, on a fast machine or a slow one.
+    """
+    if budget.seconds is None:
+        return ByIterations(budget.iterations or 0, cures), None
+    polish_seconds = 0.01 + 0.01 * budget.seconds + 0.2 * reading_seconds
+    end = started + budget.seconds - polish_seconds - 1.3 * reading_seconds
+    return ByClock(time.perf_counter(), end, cures), polish_seconds

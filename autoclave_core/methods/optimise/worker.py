@@ -11,36 +11,6 @@ from autoclave_core.methods.optimise.schedule import Climate
 from autoclave_core.methods.optimise.startup import machine_code
 from autoclave_core.methods.optimise.windows import Window
 
-KNOBS = np.zeros(64)
-for _k, _v in {
-    0: 1,
-    1: 1,
-    2: 0.8,
-    3: 12,
-    4: 0.03,
-    5: 4,
-    6: 40,
-    7: 6,
-    8: 0.03,
-    9: 0.5,
-    10: 3,
-    11: 2,
-    12: 0.5,
-    13: 4,
-    14: 4,
-    15: 0.4,
-    16: 4,
-    17: 0.15,
-    18: 3,
-    19: 0.2,
-    20: 0.7,
-    21: 0.74,
-    22: 0.79,
-    23: 0.88,
-    24: 0.94,
-}.items():
-    KNOBS[_k] = _v
-
 
 class Score(NamedTuple):
     cost: float
@@ -116,8 +86,6 @@ class Worker:
             skyline=np.zeros(cures + 4, records.LEDGE),
             odds=np.zeros((len(plant_arrays["layers"]), 24, 65), records.ODDS),
             failures=np.zeros(2**17, records.FAILURE),
-            knobs=KNOBS,
-            stats=np.zeros((6, 6)),
         )
 
     def halt(self) -> None:
@@ -143,10 +111,12 @@ class Worker:
         space.current[:], space.freedom[:] = spots, window.freedom
         space.tool_fences[:], space.autoclave_fences[:] = window.tool_fences, window.autoclave_fences
         if verify or settle:
-            unplanned = spots["autoclave"] == NONE
-            when = np.where(unplanned, space.cures["due"], spots["start"])
-            urgency = np.where(unplanned, -space.cures["penalty"], 0)
-            space.sequence[:] = np.lexsort((-space.cures["size"], when, urgency, unplanned, -window.freedom))
+            # Pinned cures first, then those with a spot by start, then the promised, then the rest as they fall due.
+            cures, unplanned = space.cures, spots["autoclave"] == NONE
+            when = np.where(unplanned, (cures["earliest"] + cures["due"].astype(np.int64)) // 2, spots["start"])
+            space.sequence[:] = np.lexsort(
+                (-cures["size"], when, unplanned & ~cures["promised"], unplanned, -window.freedom)
+            )
 
     def run(self) -> Stint:
         space = self.space

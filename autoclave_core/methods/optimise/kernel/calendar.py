@@ -1,8 +1,8 @@
 """The rules of time. Each test answers with the start it was given, or else the next start worth trying."""
 
 from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.lanes import lane_position
 from autoclave_core.methods.optimise.kernel.records import NEVER, NONE, Record, Workspace
-from autoclave_core.methods.optimise.kernel.state import lane_position
 
 
 @compiled

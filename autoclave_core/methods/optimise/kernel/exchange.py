@@ -2,17 +2,12 @@
 
 from autoclave_core.methods.optimise.kernel.calendar import autoclave_allows, cure_allows, route_allows
 from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.lanes import lane_position
 from autoclave_core.methods.optimise.kernel.layout import position_is_free
 from autoclave_core.methods.optimise.kernel.records import NONE, PENDING, SEALED, Array, Record, Workspace
 from autoclave_core.methods.optimise.kernel.recreate import shelf_allows, sums_allow
 from autoclave_core.methods.optimise.kernel.ruin import queue
-from autoclave_core.methods.optimise.kernel.state import (
-    lane_position,
-    leave_unplanned,
-    open_load,
-    take_seat,
-    touch_cure,
-)
+from autoclave_core.methods.optimise.kernel.state import leave_unplanned, open_load, take_seat, touch_cure
 
 
 @compiled

@@ -16,7 +16,7 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Nothing is allocated, so reference counts are left out; they would cost more than the work itself.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -26,7 +26,7 @@ def compiled(function: Function) -> Function:
     Numba would compile one for each mix of integer widths and constants that it is called with. Widening the
     arguments first gives one version, and a far shorter first run.
     """
-    dispatcher = numba.njit(**_INNER)(function)
+    dispatcher: Any = numba.njit(**_INNER)(function)
     specialise = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kwargs: specialise(tuple(map(_widened, args)), kwargs)
     return cast(Function, dispatcher)
@@ -99,7 +99,7 @@ class _ReferenceModel(models.PrimitiveModel):
 class _ReferenceFields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.target[reference.target.fields.index(name)]
 
 
@@ -108,11 +108,13 @@ def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any,
     return builder.load(cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name)))
 
 
-@intrinsic
-def by_reference(typing_context: Any, target: Any) -> Any:
+def _by_reference(typing_context: Any, target: Any) -> Any:
     """Valid until the calling function returns."""
 
     def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 
     return _Reference(target)(target), store
+
+
+by_reference: Any = intrinsic(_by_reference)

@@ -7,6 +7,13 @@ from autoclave_core.methods.optimise.kernel.records import NONE, Record, Workspa
 from autoclave_core.methods.optimise.kernel.skyline import pack_skyline
 from autoclave_core.methods.optimise.kernel.state import shelf_of, touch_cure
 
+EARLY_ATTEMPTS = 8  # at repacking for one more tool; another load may well take it
+_LATE_ATTEMPTS = 50  # for a layout that was put off; a whole accepted iteration hangs on it
+_LIKELY = 0.88
+_WORTH_TRYING = 0.015
+_ALL_SKYLINE = 14  # tools
+_MEMORY = 1024  # odds are halved at this many trials, so that they follow the search
+
 
 @compiled
 def layer_of(w: Workspace, load: int, layer: int) -> int:
@@ -44,7 +51,7 @@ def _odds(w: Workspace, load: int, layer: int, tool: int) -> Record:
 def is_likely(w: Workspace, load: int, layer: int, tool: int) -> bool:
     """Whether layers this full have nearly always found a layout, so that looking for one can wait."""
     odds = _odds(w, load, layer, tool)
-    return odds.fitted > w.knobs[2] * (odds.asked + 1)
+    return odds.fitted > _LIKELY * (odds.asked + 1)
 
 
 @compiled
@@ -107,7 +114,7 @@ def _largest_first(w: Workspace, count: int, noise: float) -> None:
 @compiled
 def _repack(w: Workspace, bed: Record, count: int, attempts: int) -> bool:
     """Lay all pieces out afresh. The more there are, the more of the attempts go to the skyline."""
-    by_skyline = int(attempts * min(count / w.knobs[3], 0.9) + uniform(w))
+    by_skyline = int(attempts * min(count / _ALL_SKYLINE, 0.9) + uniform(w))
     for _ in range(by_skyline):
         if pack_skyline(w, bed, count):
             return True
@@ -127,7 +134,7 @@ def _repack_unless_futile(w: Workspace, bed: Record, count: int, key: int, odds:
     failure = w.failures[(key >> 20) & (len(w.failures) - 1)]
     failed = failure.count if failure.key == key else 0
     promise = (odds.repacked + 1) / (odds.repacks + 1)
-    if not chance(w, min(1.0, promise / w.knobs[4]) / (1 + w.knobs[5] * failed)):
+    if not chance(w, min(1.0, promise / _WORTH_TRYING) / (1 + 6 * failed)):
         return False
     found = _repack(w, bed, count, attempts)
     failure.key, failure.count = key, 0 if found else failed + 1
@@ -145,9 +152,9 @@ def lay_out(w: Workspace, load: int, layer: int, cure: int, tool: int, attempts:
     if cure != NONE:
         _add_piece(w, count, cure, w.tools[tool])
         count, key = count + 1, key + w.tools[tool].key
-    if odds.asked >= 1024:
+    if odds.asked >= _MEMORY:
         odds.asked, odds.fitted = odds.asked // 2, odds.fitted // 2
-    if odds.repacks >= 1024:
+    if odds.repacks >= _MEMORY:
         odds.repacks, odds.repacked = odds.repacks // 2, odds.repacked // 2
     odds.asked += 1
     if _clashes(w, bed, count):
@@ -170,6 +177,6 @@ def lay_out_the_rest(w: Workspace) -> bool:
     """Find the layouts that were put off, now that the iteration is otherwise accepted."""
     for index in range(w.tally.touched_cures):
         seat = w.seats[w.touched_cures[index]]
-        if seat.load >= 0 and not seat.laid and not lay_out(w, seat.load, seat.layer, NONE, NONE, int(w.knobs[6])):
+        if seat.load >= 0 and not seat.laid and not lay_out(w, seat.load, seat.layer, NONE, NONE, _LATE_ATTEMPTS):
             return False
     return True

@@ -1,11 +1,14 @@
 """The kinds of change that the search tries. Each leaves some cures pending, or says that it cannot be made."""
 
+from autoclave_core.methods.optimise.kernel.calendar import route_allows
 from autoclave_core.methods.optimise.kernel.chance import below, chance, nudge, uniform
 from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.lanes import lane_position
+from autoclave_core.methods.optimise.kernel.opening import random_start
 from autoclave_core.methods.optimise.kernel.records import NEVER, NONE, Workspace
-from autoclave_core.methods.optimise.kernel.recreate import random_start
 from autoclave_core.methods.optimise.kernel.reschedule import bring_forward, lift, make_room, move_load
 from autoclave_core.methods.optimise.kernel.ruin import (
+    clear_space,
     eject,
     eject_rivals,
     empty,
@@ -14,7 +17,7 @@ from autoclave_core.methods.optimise.kernel.ruin import (
     thin_neighbours,
     weak_neighbour,
 )
-from autoclave_core.methods.optimise.kernel.state import lane_position, open_load
+from autoclave_core.methods.optimise.kernel.state import open_load
 
 
 @compiled
@@ -34,7 +37,7 @@ def _random_autoclave(w: Workspace, cure: int) -> int:
 def _slot_near(w: Workspace, cure: int, autoclave: int, start: int) -> int:
     """Often right beside another load, which leaves no gap too short to use."""
     position = lane_position(w, autoclave, start) - below(w, 2)
-    if not 0 <= position < w.lane_sizes[autoclave] or chance(w, w.knobs[15]):
+    if not 0 <= position < w.lane_sizes[autoclave] or chance(w, 0.35):
         return start
     load = w.loads[w.lanes[autoclave, position]]
     return load.start + load.minutes + w.rules.changeover if load.start < start else load.start - _cycle(w, cure)
@@ -45,10 +48,15 @@ def _regroup(w: Workspace, cure: int, start: int) -> bool:
     load = w.seats[cure].load
     eject(w, cure)
     if load >= 0:
-        thin(w, load, below(w, int(w.knobs[16])))
-    if chance(w, w.knobs[17]):
+        thin(w, load, below(w, 2))
+    if chance(w, 0.2):
         eject_rivals(w, cure, start + nudge(w, 8 * _cycle(w, cure)))
-    thin_neighbours(w, cure, start, 1 + below(w, int(w.knobs[18])))
+    if chance(w, 0.8):
+        w.tally.restless = cure
+        clear_space(w, cure, start)
+        thin_neighbours(w, cure, start, below(w, 3))
+    else:
+        thin_neighbours(w, cure, start, 1 + below(w, 3))
     return True
 
 
@@ -65,6 +73,29 @@ def _dissolve(w: Workspace, cure: int, start: int) -> bool:
 
 
 @compiled
+def _evict(w: Workspace, autoclave: int, start: int) -> int:
+    """Break up the autoclave's next load from this start on, and return when it began."""
+    position = lane_position(w, autoclave, start)
+    if position == w.lane_sizes[autoclave] or w.loads[w.lanes[autoclave, position]].anchors:
+        return start
+    load = w.lanes[autoclave, position]
+    empty(w, load)
+    lift(w, load)
+    return w.loads[load].start
+
+
+@compiled
+def _nearest_timely(w: Workspace, cure: int, start: int) -> int:
+    """A start from this one on that suits the cure's own steps, or else its earliest."""
+    for _ in range(4):
+        later = route_allows(w, w.cures[cure], start) if start < w.rules.horizon else NEVER
+        if later == start:
+            return start
+        start = later
+    return w.cures[cure].earliest
+
+
+@compiled
 def _found(w: Workspace, cure: int, start: int) -> bool:
     """Open a load for the cure, perhaps in the place of others."""
     autoclave = _random_autoclave(w, cure)
@@ -73,19 +104,19 @@ def _found(w: Workspace, cure: int, start: int) -> bool:
         if load != NONE and not w.loads[load].anchors:
             empty(w, load)
             lift(w, load)
+    eject(w, cure)
     start = random_start(w, w.cures[cure]) if chance(w, 0.3) else start + nudge(w, 6 * _cycle(w, cure))
-    position = lane_position(w, autoclave, start)
-    if position < w.lane_sizes[autoclave] and chance(w, w.knobs[19]):
-        load = w.lanes[autoclave, position]
-        if not w.loads[load].anchors:
-            start = w.loads[load].start
-            empty(w, load)
-            lift(w, load)
-    start = max(_slot_near(w, cure, autoclave, start), w.cures[cure].earliest)
+    start = _slot_near(w, cure, autoclave, start)
+    if chance(w, 0.25):
+        start = _evict(w, autoclave, start)
+    start = _nearest_timely(w, cure, start)
+    if w.saved_seats[cure].load < 0 and chance(w, 0.5):
+        eject_rivals(w, cure, start)
+        if chance(w, 0.5):
+            _evict(w, autoclave, start - _cycle(w, cure))
     start = make_room(w, autoclave, start, w.cures[cure].minutes)
     if start == NEVER:
         return False
-    eject(w, cure)
     thin_neighbours(w, cure, start, below(w, 4))
     recall_unplanned(w, w.cures[cure].program, start, 1 + below(w, 16))
     w.tally.favourite = open_load(w, autoclave, start, cure)
@@ -143,34 +174,38 @@ def _swap(w: Workspace, cure: int, load: int) -> bool:
 
 
 @compiled
-def disturb(w: Workspace) -> bool:
-    """Make one random change around a random cure."""
-    cure = w.movable[below(w, w.tally.movable)]
+def _pick_cure(w: Workspace) -> int:
+    """Any cure, with some favour for the unplanned and the late."""
     if w.tally.unplanned and chance(w, 0.1):
-        cure = w.unplanned[below(w, w.tally.unplanned)]
+        return w.unplanned[below(w, w.tally.unplanned)]
+    cure = w.movable[below(w, w.tally.movable)]
+    for _ in range(16 if chance(w, 0.07) else 0):
+        rival = w.movable[below(w, w.tally.movable)]
+        cure = rival if w.seats[rival].cost > w.seats[cure].cost else cure
+    return cure
+
+
+@compiled
+def disturb(w: Workspace) -> bool:
+    """Make one random change around a cure: where it is, or if it is late or unplanned, where it should be."""
+    cure = _pick_cure(w)
     load, draw = w.seats[cure].load, uniform(w)
-    start = w.loads[load].start if load >= 0 else random_start(w, w.cures[cure])
-    if draw < w.knobs[20]:
+    settled = load >= 0 and (w.seats[cure].cost == 0 or chance(w, 0.3))
+    start = w.loads[load].start if settled else random_start(w, w.cures[cure])
+    if draw < 0.6:
         made = _regroup(w, cure, start)
-    elif draw < w.knobs[21]:
+    elif draw < 0.64:
         made = _dissolve(w, cure, start)
-    elif draw < w.knobs[22] or load < 0:
+    elif draw < 0.76 or load < 0:
         made = _found(w, cure, start)
     elif w.loads[load].anchors:
         made = False
-    elif draw < w.knobs[23]:
+    elif draw < 0.87:
         made = _shift(w, cure, load)
-    elif draw < w.knobs[24]:
+    elif draw < 0.935:
         made = _relocate(w, cure, load)
     else:
         made = _swap(w, cure, load)
-    w.stats[0, 5] = (
-        (draw >= w.knobs[20])
-        + (draw >= w.knobs[21])
-        + (draw >= w.knobs[22])
-        + (draw >= w.knobs[23])
-        + (draw >= w.knobs[24])
-    )
     if made and w.tally.unplanned:
         recall_unplanned(w, w.cures[cure].program, start + _cycle(w, cure), below(w, 5))
     return made

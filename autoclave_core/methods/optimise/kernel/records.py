@@ -4,6 +4,7 @@ Times are minutes from the horizon's start. Costs are in units of a typical load
 clearance, on tools and layers alike, so that touching rectangles are a valid layout. NONE stands for no index.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,14 @@ def _record(**fields: str) -> np.dtype[Any]:
     return np.dtype(sorted(columns, key=lambda column: -np.dtype(column[1]).itemsize), align=True)
 
 
+def table(dtype: np.dtype[Any], rows: Sequence[dict[str, Any]]) -> Array:
+    """Fields that the rows leave out are zero."""
+    array = np.zeros(len(rows), dtype)
+    for name in rows[0] if rows else ():
+        array[name] = [row[name] for row in rows]
+    return array
+
+
 # The plant, which never changes.
 STEP = _record(i4="minutes", flag="staffed")
 SPAN = _record(i4="start end")
@@ -35,7 +44,7 @@ CURE = _record(
     " first_step hold_step clock_step after_step free_step end_step"  # into `steps`, in route order
     " first_tool end_tool lies_on"  # into `tool_choices`; the tool that it waits on at the start
     " home_autoclave home_start home_tool",  # where the precedent had it
-    flag="opens closes under_way hopeless",
+    flag="opens closes under_way hopeless promised",
 )
 TOOL = _record(
     i8="area padded_area weight key",  # tools of one shape share a key
@@ -72,7 +81,8 @@ TOTALS = _record(f8="cost ties guide")  # `ties` ranks plans of equal cost; `gui
 TALLY = _record(
     f8="ceiling",  # the guide above which this iteration will be rejected
     i8="stamp",
-    i4="touched_cures touched_loads pending unplanned movable favourite load_cursor",
+    i4="touched_cures touched_loads pending unplanned movable load_cursor"
+    " favourite restless",  # a load that pending cures try first; a cure that would rather not go back
 )
 TASK = _record(
     f8="temperature flat_share curved_share target",
@@ -147,5 +157,3 @@ class Workspace(NamedTuple):
     skyline: Array
     odds: Array  # [layer, tools, density]: how often such a layout was found
     failures: Array
-    knobs: Array
-    stats: Array

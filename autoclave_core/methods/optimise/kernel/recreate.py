@@ -1,22 +1,18 @@
 """Seating the pending cures one by one, each where it raises the guide least."""
 
-from autoclave_core.methods.optimise.kernel.calendar import first_start, is_seated, route_allows, tool_is_free
+from autoclave_core.methods.optimise.kernel.calendar import is_seated, route_allows, tool_is_free
 from autoclave_core.methods.optimise.kernel.chance import below, chance, uniform
 from autoclave_core.methods.optimise.kernel.jit import compiled
-from autoclave_core.methods.optimise.kernel.layout import is_likely, lay_out, layer_of, position_is_free
-from autoclave_core.methods.optimise.kernel.records import NEVER, NONE, PENDING, Record, Workspace
-from autoclave_core.methods.optimise.kernel.state import (
-    TIE_WEIGHT,
-    lane_position,
-    leave_unplanned,
-    load_guide,
-    open_load,
-    program_lane,
-    seat_cost,
-    seat_ties,
-    shelf_of,
-    take_seat,
-)
+from autoclave_core.methods.optimise.kernel.lanes import lane_position, program_lane
+from autoclave_core.methods.optimise.kernel.layout import EARLY_ATTEMPTS, is_likely, lay_out, layer_of, position_is_free
+from autoclave_core.methods.optimise.kernel.opening import open_for
+from autoclave_core.methods.optimise.kernel.prices import TIE_WEIGHT, load_guide, seat_cost, seat_ties
+from autoclave_core.methods.optimise.kernel.records import NONE, PENDING, Record, Workspace
+from autoclave_core.methods.optimise.kernel.state import leave_unplanned, shelf_of, take_seat
+
+_BLINK = 0.05  # the chance of passing over the best place
+_RELUCTANCE = 0.5
+_TOLERABLE_LATENESS = 0.3
 
 
 @compiled
@@ -70,8 +66,10 @@ def _options_in(w: Workspace, index: int, load: int, count: int) -> int:
         )
         score = guide - record.guide + seat_cost(w, cure, record, tool)
         score += TIE_WEIGHT * seat_ties(w, index, record.autoclave)
-        if w.task.settle:
+        if w.task.settle or w.task.verify:
             score += 1e-11 * (record.start - w.rules.horizon)
+        if index == w.tally.restless and load == w.saved_seats[index].load:
+            score += _RELUCTANCE
         if load == w.tally.favourite:
             score -= guide - record.guide
         for layer in range(w.autoclaves[record.autoclave].layers):
@@ -112,7 +110,7 @@ def _find_position(w: Workspace, cure: int, option: Record) -> bool:
     seat.laid = False
     if not w.task.verify and is_likely(w, option.load, option.layer, option.tool):
         return True
-    return lay_out(w, option.load, option.layer, cure, option.tool, int(w.knobs[7]))
+    return lay_out(w, option.load, option.layer, cure, option.tool, EARLY_ATTEMPTS)
 
 
 @compiled
@@ -126,7 +124,7 @@ def _join_a_load(w: Workspace, cure: int, allowance: float) -> bool:
         option = options[best]
         if option.score > allowance:
             break
-        if (count == 1 or w.task.settle or not chance(w, w.knobs[8])) and _find_position(w, cure, option):
+        if (count == 1 or w.task.settle or w.task.verify or not chance(w, _BLINK)) and _find_position(w, cure, option):
             route_allows(w, w.cures[cure], w.loads[option.load].start)
             take_seat(w, cure, option.load, option.tool, option.layer)
             return True
@@ -136,44 +134,18 @@ def _join_a_load(w: Workspace, cure: int, allowance: float) -> bool:
 
 
 @compiled
-def random_start(w: Workspace, cure: Record) -> int:
-    """A start at which the cure is released and, roughly, not yet late."""
-    first = max(cure.earliest, w.task.window_start)
-    last = min(cure.due - cure.minutes, w.task.window_end)
-    return first + below(w, max(last - first, 1))
-
-
-@compiled
-def _open_for(w: Workspace, index: int) -> int:
-    """A new empty load that the cure could join: at a random time if one suits, else as early as can be."""
-    cure, autoclaves = w.cures[index], len(w.autoclaves)
-    choices, offset = cure.end_tool - cure.first_tool, below(w, autoclaves * (cure.end_tool - cure.first_tool))
-    wanted = random_start(w, cure) if chance(w, 0.7) else cure.earliest
-    while True:
-        for pair in range(offset, offset + autoclaves * choices):
-            autoclave, tool = pair % autoclaves, w.tool_choices[cure.first_tool + pair // autoclaves % choices]
-            oven, suits = w.autoclaves[autoclave], False
-            for layer in range(oven.first_layer, oven.first_layer + oven.layers):
-                suits |= w.suits[tool, layer]
-            if suits and w.preference[index, autoclave] != NONE and cure.package_area <= oven.usable_area:
-                start = first_start(w, index, tool, autoclave, wanted)
-                if start < NEVER:
-                    return open_load(w, autoclave, start, index)
-        if wanted == cure.earliest:
-            return NONE
-        wanted = cure.earliest
-
-
-@compiled
 def _insert(w: Workspace, index: int) -> None:
     cure, headroom = w.cures[index], w.tally.ceiling - w.totals.guide
     if not cure.hopeless and (cure.previous == NONE or is_seated(w, cure.previous)):
         # A load that is not worth opening for one cure may be for several, so the penalty is sometimes overlooked.
         allowance = headroom if not w.task.verify and chance(w, 0.3) else min(cure.penalty, headroom)
         for attempt in range(2):
-            if _join_a_load(w, index, allowance):
+            # A first plan that took any late place before opening a load would leave the early days idle.
+            choosy = w.task.verify and not attempt
+            if _join_a_load(w, index, min(allowance, _TOLERABLE_LATENESS) if choosy else allowance):
                 return
-            if attempt or allowance < w.task.flat_share * w.knobs[9] or _open_for(w, index) == NONE:
+            opened = not attempt and allowance >= w.task.flat_share / 2 and open_for(w, index)
+            if not opened and not w.task.verify:
                 break
     leave_unplanned(w, index)
 
@@ -181,7 +153,7 @@ def _insert(w: Workspace, index: int) -> None:
 @compiled
 def _sort_pending(w: Workspace) -> None:
     """Largest first, with an amount of noise that differs from one iteration to the next."""
-    noise = w.knobs[10] * uniform(w) ** 2
+    noise = 2 * uniform(w) ** 2
     for index in range(w.tally.pending):
         cure = w.pending[index]
         rank = w.cures[cure].size * (1 + noise * uniform(w) ** 2)

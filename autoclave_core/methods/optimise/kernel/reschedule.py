@@ -2,16 +2,10 @@
 
 from autoclave_core.methods.optimise.kernel.calendar import autoclave_allows, closed_span, cure_allows
 from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.lanes import delist, enlist, lane_position
 from autoclave_core.methods.optimise.kernel.records import NEVER, NONE, Workspace
 from autoclave_core.methods.optimise.kernel.ruin import list_members, queue
-from autoclave_core.methods.optimise.kernel.state import (
-    delist,
-    enlist,
-    lane_position,
-    leave_seat,
-    take_seat,
-    touch_load,
-)
+from autoclave_core.methods.optimise.kernel.state import leave_seat, take_seat, touch_load
 
 _LONGEST_PUSH = 6
 

@@ -1,9 +1,10 @@
 """Choosing which cures to take out of their loads."""
 
-from autoclave_core.methods.optimise.kernel.chance import below, chance, uniform
+from autoclave_core.methods.optimise.kernel.chance import below, chance
 from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.lanes import lane_position, program_lane
 from autoclave_core.methods.optimise.kernel.records import NONE, PENDING, Workspace
-from autoclave_core.methods.optimise.kernel.state import lane_position, leave_seat, program_lane
+from autoclave_core.methods.optimise.kernel.state import leave_seat
 
 
 @compiled
@@ -66,8 +67,8 @@ def neighbour(w: Workspace, cure: int, start: int) -> int:
     record = w.cures[cure]
     lane = program_lane(w, record.program)
     here = lane_position(w, lane, start)
-    first, end = here - int(w.knobs[11]), here + int(w.knobs[11]) + 1
-    if chance(w, w.knobs[12]):
+    first, end = here - 2, here + 3
+    if chance(w, 0.55):
         first = min(here - 1, lane_position(w, lane, max(record.earliest, w.task.window_start)))
         end = max(here + 2, lane_position(w, lane, min(record.due, w.task.window_end)))
     first, end = max(first, 0), min(end, w.lane_sizes[lane])
@@ -89,11 +90,27 @@ def weak_neighbour(w: Workspace, cure: int, start: int, draws: int) -> int:
 
 @compiled
 def thin_neighbours(w: Workspace, cure: int, start: int, loads: int) -> None:
-    most = 1 + below(w, int(w.knobs[13]))
+    most = 1 + below(w, 3)
     for _ in range(loads):
-        load = weak_neighbour(w, cure, start, 1 + int(w.knobs[14] * uniform(w) ** 3))
+        load = weak_neighbour(w, cure, start, 1 + chance(w, 0.2))
         if load != NONE:
             thin(w, load, 1 + below(w, most))
+
+
+@compiled
+def clear_space(w: Workspace, cure: int, start: int) -> None:
+    """Thin a neighbouring load until it has the area for this cure."""
+    for _ in range(4):
+        load = neighbour(w, cure, start)
+        if load == NONE or load == w.saved_seats[cure].load:
+            continue
+        record = w.loads[load]
+        if record.anchors or w.preference[cure, record.autoclave] == NONE or record.start < w.cures[cure].earliest:
+            continue
+        thin(w, load, 1 + below(w, 2))
+        while record.count and record.area + w.cures[cure].package_area > w.autoclaves[record.autoclave].usable_area:
+            thin(w, load, 1)
+        return
 
 
 @compiled

@@ -25,15 +25,14 @@ def _keep_if_best(w: Workspace) -> None:
 
 
 @compiled
-def _conclude(w: Workspace, proposed: bool) -> bool:
+def _conclude(w: Workspace, proposed: bool) -> None:
     """Seat what is pending, then keep the iteration or undo it."""
     sound = proposed and recreate(w) and mend(w)
     if w.task.verify or (sound and w.totals.guide <= w.tally.ceiling and lay_out_the_rest(w)):
         commit(w)
         _keep_if_best(w)
-        return True
-    undo(w)
-    return False
+    else:
+        undo(w)
 
 
 @entry_point
@@ -55,13 +54,7 @@ def run_stint(workspace: Workspace) -> int:
     while done < task.iterations and w.tally.movable and not task.halt and w.best_totals.cost > task.target:
         begin(w)
         w.tally.ceiling = w.totals.guide + EQUAL - task.temperature * math.log(1 - uniform(w))
-        before = w.totals.guide
-        ok = _conclude(w, propose_tidying(w, done) if task.settle else disturb(w))
-        kind = int(w.stats[0, 5])
-        w.stats[kind, 0] += 1
-        w.stats[kind, 1] += ok
-        w.stats[kind, 2] += abs(before - w.totals.guide) > 1e-7
-        w.stats[kind, 3] += w.tally.pending
+        _conclude(w, propose_tidying(w, done) if task.settle else disturb(w))
         done += 1
     export(w, w.current)
     return done

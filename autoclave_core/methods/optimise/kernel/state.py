@@ -1,59 +1,14 @@
 """Changes to a worker's plan, each journalled so that an iteration is undone at the cost of making it."""
 
-import numpy as np
-
 from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.lanes import delist, enlist
+from autoclave_core.methods.optimise.kernel.prices import TIE_WEIGHT, load_guide, seat_cost, seat_ties
 from autoclave_core.methods.optimise.kernel.records import NONE, PENDING, UNPLANNED, Record, Workspace
-
-TIE_WEIGHT = 1e-5
 
 
 @compiled
 def shelf_of(w: Workspace, load: int, layer: int) -> Record:
     return w.shelves[load * w.rules.most_layers + layer]
-
-
-@compiled
-def program_lane(w: Workspace, program: int) -> int:
-    return len(w.autoclaves) + program
-
-
-@compiled
-def lane_position(w: Workspace, lane: int, start: int) -> int:
-    """How many of the lane's loads start before this minute."""
-    low, high = 0, w.lane_sizes[lane]
-    while low < high:
-        middle = (low + high) >> 1
-        if w.loads[w.lanes[lane, middle]].start < start:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@compiled
-def enlist(w: Workspace, load: int) -> None:
-    record = w.loads[load]
-    for lane in (np.int64(record.autoclave), program_lane(w, record.program)):
-        position = lane_position(w, lane, record.start)
-        for later in range(w.lane_sizes[lane], position, -1):
-            w.lanes[lane, later] = w.lanes[lane, later - 1]
-        w.lanes[lane, position] = load
-        w.lane_sizes[lane] += 1
-    record.open = True
-
-
-@compiled
-def delist(w: Workspace, load: int) -> None:
-    record = w.loads[load]
-    for lane in (np.int64(record.autoclave), program_lane(w, record.program)):
-        position = lane_position(w, lane, record.start)
-        while w.lanes[lane, position] != load:
-            position += 1
-        w.lane_sizes[lane] -= 1
-        for later in range(position, w.lane_sizes[lane]):
-            w.lanes[lane, later] = w.lanes[lane, later + 1]
-    record.open = False
 
 
 @compiled
@@ -88,30 +43,6 @@ def open_load(w: Workspace, autoclave: int, start: int, cure: int) -> int:
             enlist(w, load)
             return load
     return NONE
-
-
-@compiled
-def load_guide(w: Workspace, load: Record, area: int, ports: int, thermocouples: int, weight: int, count: int) -> float:
-    """What the search charges for a load with these contents.
-
-    Part of the price is flat. The rest rises ever more slowly with the fill, so that moving a tool from an emptier
-    load to a fuller one pays, and weak loads drain away.
-    """
-    autoclave = w.autoclaves[load.autoclave]
-    fill = max(
-        area * autoclave.per_area,
-        w.knobs[0]
-        * max(
-            ports * autoclave.per_port,
-            thermocouples * autoclave.per_thermocouple,
-            weight * autoclave.per_weight,
-            count * autoclave.per_part,
-        ),
-    )
-    return (
-        autoclave.cost * (w.task.flat_share + w.task.curved_share * fill * (1 + w.knobs[1] * (1 - fill)))
-        + TIE_WEIGHT * autoclave.bulk
-    )
 
 
 @compiled
@@ -182,21 +113,6 @@ def _charge(w: Workspace, seat: Record, sign: int) -> None:
 
 
 @compiled
-def seat_cost(w: Workspace, cure: Record, load: Record, tool: int) -> float:
-    """Lateness, for the times in `w.times`, and the price of leaving the precedent."""
-    strays = cure.home_autoclave != NONE and (
-        cure.home_autoclave != load.autoclave or cure.home_start != load.start or cure.home_tool != tool
-    )
-    return cure.late_rate * max(0, w.times.finishes - cure.due) + w.rules.move_cost * strays
-
-
-@compiled
-def seat_ties(w: Workspace, cure: int, autoclave: int) -> float:
-    """So small that no preference outweighs a smaller autoclave."""
-    return w.preference[cure, autoclave] * 1e-4
-
-
-@compiled
 def take_seat(w: Workspace, cure: int, load: int, tool: int, layer: int) -> None:
     """Seat a pending cure at the times in `w.times`."""
     touch_load(w, load)
@@ -238,7 +154,7 @@ def begin(w: Workspace) -> None:
     tally = w.tally
     tally.stamp += 1
     tally.touched_cures = tally.touched_loads = tally.pending = 0
-    tally.favourite = NONE
+    tally.favourite = tally.restless = NONE
     copy_totals(w.totals, w.saved_totals)
 
 

@@ -1,0 +1,39 @@
+"""What the search charges for a load and for a seat in it."""
+
+from autoclave_core.methods.optimise.kernel.jit import compiled
+from autoclave_core.methods.optimise.kernel.records import NONE, Record, Workspace
+
+TIE_WEIGHT = 1e-5
+
+
+@compiled
+def load_guide(w: Workspace, load: Record, area: int, ports: int, thermocouples: int, weight: int, count: int) -> float:
+    """What the search charges for a load with these contents.
+
+    Part of the price is flat. The rest rises ever more slowly with the fill, so that moving a tool from an emptier
+    load to a fuller one pays, and weak loads drain away.
+    """
+    autoclave = w.autoclaves[load.autoclave]
+    fill = max(
+        area * autoclave.per_area,
+        ports * autoclave.per_port,
+        thermocouples * autoclave.per_thermocouple,
+        weight * autoclave.per_weight,
+        count * autoclave.per_part,
+    )
+    return autoclave.cost * (w.task.flat_share + w.task.curved_share * fill * (2 - fill)) + TIE_WEIGHT * autoclave.bulk
+
+
+@compiled
+def seat_cost(w: Workspace, cure: Record, load: Record, tool: int) -> float:
+    """Lateness, for the times in `w.times`, and the price of leaving the precedent."""
+    strays = cure.home_autoclave != NONE and (
+        cure.home_autoclave != load.autoclave or cure.home_start != load.start or cure.home_tool != tool
+    )
+    return cure.late_rate * max(0, w.times.finishes - cure.due) + w.rules.move_cost * strays
+
+
+@compiled
+def seat_ties(w: Workspace, cure: int, autoclave: int) -> float:
+    """So small that no preference outweighs a smaller autoclave."""
+    return w.preference[cure, autoclave] * 1e-4

@@ -1,0 +1,37 @@
+"""Every notebook is stored clean and runs unattended under plain papermill."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import papermill
+import pytest
+
+from autoclave_core.resources import NOTEBOOKS
+
+SMALL = {"iterations": 500, "seeds": 2, "workers": 1}
+
+each_notebook = pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
+
+
+@each_notebook
+def test_has_parameters_and_no_outputs(path):
+    cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+    assert sum("parameters" in cell.metadata.get("tags", []) for cell in cells) == 1
+    assert not any(cell.outputs or cell.execution_count for cell in cells)
+
+
+@each_notebook
+def test_runs_under_papermill(path, tmp_path):
+    known = papermill.inspect_notebook(path)
+    parameters = [word for name, value in SMALL.items() if name in known for word in ("-p", name, str(value))]
+    # The stock kernel starts whichever `python` is first on the path.
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    command = [sys.executable, "-m", "papermill", path, "ran.ipynb", *parameters]
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr[-3000:]
+    outputs = [output for cell in nbformat.read(tmp_path / "ran.ipynb", 4).cells for output in cell.get("outputs", [])]
+    assert any(output.output_type in ("display_data", "execute_result") for output in outputs)
+    assert not any(output.output_type == "error" for output in outputs)
