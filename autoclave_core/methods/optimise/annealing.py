@@ -7,11 +7,12 @@ from itertools import count
 
 import numpy as np
 
+from autoclave_core.methods.optimise.cooling import EXACTING, LAST_STRETCH, Climate
 from autoclave_core.methods.optimise.kernel.records import NONE, Array
 from autoclave_core.methods.optimise.kernel.search import EQUAL
 from autoclave_core.methods.optimise.kernel.settle import tidying_rounds
+from autoclave_core.methods.optimise.pace import Pace
 from autoclave_core.methods.optimise.problem import Problem
-from autoclave_core.methods.optimise.schedule import EXACTING, Climate, Pace
 from autoclave_core.methods.optimise.windows import Window, cut_windows
 from autoclave_core.methods.optimise.worker import Score, Stint, Worker
 from autoclave_core.methods.request import Budget
@@ -46,8 +47,11 @@ class Annealing:
         self, pace: Pace, climate_at: Callable[[float, float], Climate], target: float, report: Callable[[], None]
     ) -> None:
         """Until the budget is spent, the caller says stop, or the best cost is down to the target."""
+        progress = 0.0
         for stint_number in count():
-            progress = pace.progress(self.iterations)
+            before, progress = progress, pace.progress(self.iterations)
+            if before < LAST_STRETCH <= progress:
+                self.current = self.best
             if progress >= 1 or self.best_score.cost <= target or self._budget.stop.is_set():
                 break
             # A cure can get to a distant window only while the plan is whole, and early on many need to.

@@ -16,6 +16,7 @@ from autoclave_core.methods.optimise.problem import Problem
 from autoclave_core.methods.prospects import Prospect
 
 _MOST_MIXES = 3000
+_MOST_COUNTS = 40_000
 _SLACK = 1e-9  # shades each need, so that rounding can only lower the bound
 
 Offer = tuple[float, float]  # one load's cost, and what it supplies
@@ -37,7 +38,9 @@ def lower_bound(problem: Problem, outlook: Sequence[Prospect]) -> float:
         costs = autoclaves["cost"][usable]
         demands = [(needs[members], supplies[usable]) for needs, supplies in resources]
         demands.sort(key=lambda demand: -demand[0].sum() * np.min(costs / np.maximum(demand[1], _SLACK)))
-        by_program += max(_cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3])
+        by_program += _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable]) or max(
+            _cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3]
+        )
     most_loads = _most_loads(problem, int(cures["minutes"].min()))
     by_time = max(
         _cover_in_time(needs, penalties, autoclaves["cost"], supplies, most_loads) for needs, supplies in resources
@@ -110,6 +113,28 @@ def _shortfall_costs(needs: Array, penalties: Array, shortfalls: Array) -> Array
     by_share = np.interp(shortfalls, np.cumsum([0, *needs[cheapest]]), np.cumsum([0, *penalties[cheapest]]))
     fewest = np.searchsorted(np.cumsum([0, *np.sort(needs)[::-1]]), shortfalls)
     return np.maximum(by_share, np.cumsum([0, *np.sort(penalties)])[np.minimum(fewest, len(needs))])
+
+
+def _cover_jointly(
+    demands: Sequence[tuple[Array, Array]], penalties: Array, costs: Array, allowed: Array
+) -> float | None:
+    """Tries every count of loads on each autoclave, so it answers only for small programs.
+
+    Cures that are confined to some of the autoclaves must be supplied by those.
+    """
+    most = [np.ceil(needs.sum() / np.where(supplies > 0, supplies, np.inf)) for needs, supplies in demands]
+    sizes = np.minimum(np.max(most, axis=0), len(penalties)).astype(int) + 1
+    lists = np.unique(np.vstack([allowed, np.ones(len(costs), bool)]), axis=0)
+    if len(sizes) > 8 or math.prod(sizes.tolist()) * len(lists) > _MOST_COUNTS:
+        return None
+    counts = np.indices(sizes).reshape(len(sizes), -1).T
+    left_out = np.zeros(len(counts))
+    for listed in lists:
+        confined = ~allowed[:, ~listed].any(axis=1)
+        for needs, supplies in demands:
+            shortfalls = needs[confined].sum() * (1 - _SLACK) - counts @ (supplies * listed)
+            left_out = np.maximum(left_out, _shortfall_costs(needs[confined], penalties[confined], shortfalls))
+    return float(np.min(counts @ costs + left_out))
 
 
 def _cover(needs: Array, penalties: Array, costs: Array, supplies: Array) -> float:

@@ -38,6 +38,8 @@ class Problem:
         self.tool_index = {name: index for index, name in enumerate(self.tool_names)}
         self.arrays = equipment_arrays(timing, cures, self.tool_names, self.unit)
         self.arrays |= cure_arrays(timing, cures, outlook, self.tool_index, self.unit)
+        per_largest_area = self.arrays["autoclaves"]["per_area"].min(initial=1)
+        self.arrays["cures"]["share"] = self.arrays["cures"]["least_area"] * per_largest_area
 
     def spots(self, bookings: Sequence[Booking]) -> Array:
         """Seats on equipment that their cure may not use are left out."""

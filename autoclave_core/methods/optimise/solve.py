@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -14,11 +14,12 @@ from autoclave_core.methods.booking import assemble
 from autoclave_core.methods.cures import Cure, cures_of
 from autoclave_core.methods.optimise.annealing import Annealing
 from autoclave_core.methods.optimise.bound import lower_bound
+from autoclave_core.methods.optimise.cooling import Afresh, gently
 from autoclave_core.methods.optimise.history import History
+from autoclave_core.methods.optimise.pace import ByClock, ByIterations, Pace
 from autoclave_core.methods.optimise.precedent import Inheritance
 from autoclave_core.methods.optimise.problem import Problem
 from autoclave_core.methods.optimise.reasons import Reasons
-from autoclave_core.methods.optimise.schedule import ByClock, ByIterations, Pace, afresh, gently
 from autoclave_core.methods.optimise.startup import machine_code
 from autoclave_core.methods.optimise.worker import Worker
 from autoclave_core.methods.paper import PaperResult, run_paper
@@ -69,7 +70,7 @@ def plan_by_optimiser(plant: Plant, budget: Budget, precedent: Precedent | None 
         history = History(problem, annealing, budget, started)
         history.record()
         pace, polish_seconds = _pace(budget, len(cures), started, reading_seconds)
-        cooling = gently if precedent else partial(afresh, len(cures))
+        cooling = gently if precedent else Afresh(len(cures), pace.iterations)
         annealing.search(pace, cooling, bound + _AT_BOUND, history.record)
         annealing.polish(polish_seconds)
 

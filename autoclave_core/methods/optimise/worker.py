@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from autoclave_core.methods.optimise.cooling import Climate
 from autoclave_core.methods.optimise.kernel import records
 from autoclave_core.methods.optimise.kernel.records import NONE, Array, Record, Workspace
-from autoclave_core.methods.optimise.schedule import Climate
 from autoclave_core.methods.optimise.startup import machine_code
 from autoclave_core.methods.optimise.windows import Window
 
@@ -105,7 +105,7 @@ class Worker:
     ) -> None:
         """`verify` tests each spot and finds new ones where needed. `settle` tidies the plan instead of searching."""
         space, task = self.space, self.space.task
-        task["temperature"], task["flat_share"], task["curved_share"] = climate
+        task["temperature"], task["flat_share"], task["curved_share"], task["waiting_price"] = climate
         task["iterations"], task["target"], task["verify"], task["settle"] = iterations, target, verify, settle
         task["window_start"], task["window_end"], task["halt"] = window.start, window.end, False
         space.current[:], space.freedom[:] = spots, window.freedom

@@ -37,3 +37,9 @@ def seat_cost(w: Workspace, cure: Record, load: Record, tool: int) -> float:
 def seat_ties(w: Workspace, cure: int, autoclave: int) -> float:
     """So small that no preference outweighs a smaller autoclave."""
     return w.preference[cure, autoclave] * 1e-4
+
+
+@compiled
+def unplanned_guide(w: Workspace, cure: Record) -> float:
+    """While the search is lenient, a cure may wait outside all loads at a price in proportion to its size."""
+    return min(cure.penalty, w.task.waiting_price * cure.share)

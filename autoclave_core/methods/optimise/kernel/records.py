@@ -37,7 +37,7 @@ def table(dtype: np.dtype[Any], rows: Sequence[dict[str, Any]]) -> Array:
 STEP = _record(i4="minutes", flag="staffed")
 SPAN = _record(i4="start end")
 CURE = _record(
-    f8="late_rate penalty size",  # cost per minute late; cost if unplanned; rank among the pending
+    f8="late_rate penalty size share",  # per minute; if unplanned; for sorting; of the largest autoclave
     i8="least_area package_area",
     i4="program minutes previous following moulding package_mate"  # package mates form a ring
     " ready earliest due laid_up out_minutes"
@@ -63,7 +63,7 @@ SPOT = _record(i4="autoclave start tool layer x y takes frees", flag="rotated")
 
 # One worker's plan, as it changes.
 SEAT = _record(
-    f8="cost ties",
+    f8="cost ties guide",
     i8="stamp",
     i4="load tool layer x y begins takes frees finishes next_in_load next_on_tool",
     flag="rotated laid moved",  # a cure is laid once it has a position
@@ -85,7 +85,7 @@ TALLY = _record(
     " favourite restless",  # a load that pending cures try first; a cure that would rather not go back
 )
 TASK = _record(
-    f8="temperature flat_share curved_share target",
+    f8="temperature flat_share curved_share waiting_price target",
     i8="iterations",
     i4="window_start window_end",
     flag="verify settle halt",

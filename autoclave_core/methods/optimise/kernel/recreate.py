@@ -6,7 +6,7 @@ from autoclave_core.methods.optimise.kernel.jit import compiled
 from autoclave_core.methods.optimise.kernel.lanes import lane_position, program_lane
 from autoclave_core.methods.optimise.kernel.layout import EARLY_ATTEMPTS, is_likely, lay_out, layer_of, position_is_free
 from autoclave_core.methods.optimise.kernel.opening import open_for
-from autoclave_core.methods.optimise.kernel.prices import TIE_WEIGHT, load_guide, seat_cost, seat_ties
+from autoclave_core.methods.optimise.kernel.prices import TIE_WEIGHT, load_guide, seat_cost, seat_ties, unplanned_guide
 from autoclave_core.methods.optimise.kernel.records import NONE, PENDING, Record, Workspace
 from autoclave_core.methods.optimise.kernel.state import leave_unplanned, shelf_of, take_seat
 
@@ -138,7 +138,7 @@ def _insert(w: Workspace, index: int) -> None:
     cure, headroom = w.cures[index], w.tally.ceiling - w.totals.guide
     if not cure.hopeless and (cure.previous == NONE or is_seated(w, cure.previous)):
         # A load that is not worth opening for one cure may be for several, so the penalty is sometimes overlooked.
-        allowance = headroom if not w.task.verify and chance(w, 0.3) else min(cure.penalty, headroom)
+        allowance = headroom if not w.task.verify and chance(w, 0.3) else min(unplanned_guide(w, cure), headroom)
         for attempt in range(2):
             # A first plan that took any late place before opening a load would leave the early days idle.
             choosy = w.task.verify and not attempt

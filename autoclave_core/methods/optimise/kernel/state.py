@@ -2,7 +2,7 @@
 
 from autoclave_core.methods.optimise.kernel.jit import compiled
 from autoclave_core.methods.optimise.kernel.lanes import delist, enlist
-from autoclave_core.methods.optimise.kernel.prices import TIE_WEIGHT, load_guide, seat_cost, seat_ties
+from autoclave_core.methods.optimise.kernel.prices import TIE_WEIGHT, load_guide, seat_cost, seat_ties, unplanned_guide
 from autoclave_core.methods.optimise.kernel.records import NONE, PENDING, UNPLANNED, Record, Workspace
 
 
@@ -100,7 +100,7 @@ def _charge(w: Workspace, seat: Record, sign: int) -> None:
     totals = w.totals
     totals.cost += sign * seat.cost
     totals.ties += sign * seat.ties
-    totals.guide += sign * (seat.cost + TIE_WEIGHT * seat.ties)
+    totals.guide += sign * seat.guide
     if seat.load >= 0:
         load = w.loads[seat.load]
         guide = load_guide(w, load, load.area, load.ports, load.thermocouples, load.weight, load.count)
@@ -121,6 +121,7 @@ def take_seat(w: Workspace, cure: int, load: int, tool: int, layer: int) -> None
     seat.begins, seat.takes, seat.frees, seat.finishes = times.begins, times.takes, times.frees, times.finishes
     seat.cost = seat_cost(w, w.cures[cure], w.loads[load], tool)
     seat.ties = seat_ties(w, cure, w.loads[load].autoclave)
+    seat.guide = seat.cost + TIE_WEIGHT * seat.ties
     _link(w, cure)
     _charge(w, seat, 1)
 
@@ -141,6 +142,7 @@ def leave_seat(w: Workspace, cure: int) -> None:
 def leave_unplanned(w: Workspace, cure: int) -> None:
     seat = w.seats[cure]
     seat.load, seat.cost, seat.ties = UNPLANNED, w.cures[cure].penalty, 0.0
+    seat.guide = unplanned_guide(w, w.cures[cure])
     _charge(w, seat, 1)
 
 
