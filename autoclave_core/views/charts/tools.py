@@ -9,12 +9,12 @@ from itertools import pairwise
 import altair as alt
 
 from autoclave_core.errors import InputError
-from autoclave_core.methods.cures import moulding_under_way
 from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import NEVER, stamp, to_minute
+from autoclave_core.model.clock import NEVER, stamp, to_minute, to_moment
 from autoclave_core.model.plan import Plan, TimedStep
-from autoclave_core.model.plant import Step, mouldings
+from autoclave_core.model.plant import Step
 from autoclave_core.model.worktime import working_spans
+from autoclave_core.study.explain.holds import tool_holds
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, tooltips
 
@@ -98,20 +98,15 @@ def tool_gantt(
 
 
 def _holds(plan: Plan) -> Iterator[tuple[str, _Hold]]:
-    plant, settings = plan.plant, plan.plant.settings
+    plant = plan.plant
     timed = {(step.order, step.step): step for step in plan.steps}
-    tools = {(placement.order, placement.step): placement.tool for placement in plan.placements}
-    for name, order in plant.orders.items():
-        under_way = moulding_under_way(plant, order)
-        for moulding in mouldings(plant.routes[order.part]):
-            begun = bool(under_way) and under_way[-1] == moulding[-1]
-            placed = (tools[name, step.number] for step in moulding if (name, step.number) in tools)
-            tool = next(placed, order.tool if begun else None)
-            steps = [(step, timed[name, step.number]) for step in moulding if (name, step.number) in timed]
-            if tool is not None and (steps or begun):
-                finished = (name, moulding[-1].number) in timed
-                start = settings.horizon_start if begun else steps[0][1].start
-                yield tool, _Hold(name, start, steps[-1][1].end if finished else settings.horizon_end, steps)
+    for tool, holds in tool_holds(plan).items():
+        for start, end, order in holds:
+            route = plant.routes[plant.orders[order].part]
+            planned = [(step, timed[order, step.number]) for step in route if (order, step.number) in timed]
+            steps = [(step, at) for step, at in planned if start <= to_minute(at.start) < end]
+            until = plant.settings.horizon_end if end >= NEVER else to_moment(end)
+            yield tool, _Hold(order, to_moment(start), until, steps)
 
 
 def _rows(plan: Plan, holds: dict[str, list[_Hold]], timeline: Timeline) -> list[Row]:
