@@ -22,7 +22,7 @@ STYLE = """<style>
 .aw .aw-tag{font-size:.75em;font-weight:600;border:1px solid #c2410c;color:#c2410c;border-radius:4px;padding:0 6px}
 .aw .aw-figures{display:flex;flex-wrap:wrap;gap:8px;margin:10px 0}
 .aw .aw-figure{flex:1 1 90px;max-width:220px;background:#8898a814;border-radius:6px;padding:8px 12px}
-.aw .aw-figure b{display:block;font-size:1.6em;font-weight:600;line-height:1.25}
+.aw .aw-figure b{display:block;font-size:1.6em;font-weight:600;line-height:1.25;white-space:nowrap}
 .aw .aw-figure span{font-size:.9em;opacity:.75}
 .aw .aw-alert b{color:#c2410c}
 .aw .aw-notes{border-left:3px solid #c2410c;margin:8px 0;padding:2px 0 2px 26px}
