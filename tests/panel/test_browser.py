@@ -174,6 +174,8 @@ def test_the_panel_answers_during_a_search_and_stop_keeps_the_best_plan(panel):
     panel.button("Plan").click()
     expect(panel.root.locator(".ac-progress")).to_contain_text("Best cost so far")
     panel.turn_to("Order")
+    # The tab fetches its list of orders on being opened, and the list's arrival wipes whatever is half typed.
+    expect(panel.root.locator("datalist option[value='WO1002']")).to_be_attached()
     panel.type("Find order", "no such order")
     expect(panel.notice).to_contain_text("has no order")
     panel.button("Stop").click()
