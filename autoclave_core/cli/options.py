@@ -55,45 +55,6 @@ def open_plant(source: Path, assignments: Sequence[str] | None = None) -> Plant:
     return plant
 
 
-def plan_from_flags(
-    plant: Plant,
-    *,
-    method: str,
-    seconds: float | None,
-    iterations: int | None,
-    seed: int,
-    workers: int | None,
-    from_plan: Path | None,
-    freeze_until: str | None,
-    pin: Sequence[str] | None,
-) -> tuple[Plan, Plan | None]:
-    """The new plan, and the one it was made from if there is one."""
-    from autoclave_core.files.cells import parse_moment
-    from autoclave_core.files.plan_folder import read_plan
-    from autoclave_core.planning import plan
-
-    if from_plan is None:
-        if freeze_until is not None or pin:
-            raise InputError("--freeze-until and --pin keep loads of an earlier plan; name it with --from-plan DIR.")
-        return plan(plant, method, seconds=seconds, iterations=iterations, seed=seed, workers=workers), None
-
-    from autoclave_core.replanning import replan
-
-    old = read_plan(from_plan, plant)
-    new = replan(
-        plant,
-        old,
-        freeze_until=None if freeze_until is None else parse_moment(freeze_until),
-        pin=tuple(pin or ()),
-        method=method,
-        seconds=seconds,
-        iterations=iterations,
-        seed=seed,
-        workers=workers,
-    )
-    return new, old
-
-
 def print_lines(lines: Iterable[str]) -> None:
     for line in lines:
         print(line)

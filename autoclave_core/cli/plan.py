@@ -1,9 +1,14 @@
 """`autoclave plan`: a plant in, a checked plan out."""
 
 from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
 
 from autoclave_core.cli import options
 from autoclave_core.cli.app import app
+from autoclave_core.errors import InputError
+from autoclave_core.model.plan import Plan
+from autoclave_core.model.plant import Plant
 
 
 @app.command()
@@ -21,7 +26,7 @@ def plan(
     pin: options.PinOption = None,
 ) -> None:
     """Plan the plant's loads, check the plan, and write it as CSV files."""
-    new, old = options.plan_from_flags(
+    new, old = _plan_from_flags(
         options.open_plant(source, assignments),
         method=method,
         seconds=seconds,
@@ -42,3 +47,42 @@ def plan(
 
         options.print_lines(changes(old, new).lines())
     print(f"Planned by {new.method} in {new.seconds:.1f} s, checked, and written to {out}")
+
+
+def _plan_from_flags(
+    plant: Plant,
+    *,
+    method: str,
+    seconds: float | None,
+    iterations: int | None,
+    seed: int,
+    workers: int | None,
+    from_plan: Path | None,
+    freeze_until: str | None,
+    pin: Sequence[str] | None,
+) -> tuple[Plan, Plan | None]:
+    """The new plan, and the one it was made from if there is one."""
+    from autoclave_core.files.cells import parse_moment
+    from autoclave_core.files.plan_folder import read_plan
+    from autoclave_core.planning import plan
+
+    if from_plan is None:
+        if freeze_until is not None or pin:
+            raise InputError("--freeze-until and --pin keep loads of an earlier plan; name it with --from-plan DIR.")
+        return plan(plant, method, seconds=seconds, iterations=iterations, seed=seed, workers=workers), None
+
+    from autoclave_core.replanning import replan
+
+    old = read_plan(from_plan, plant)
+    new = replan(
+        plant,
+        old,
+        freeze_until=None if freeze_until is None else parse_moment(freeze_until),
+        pin=tuple(pin or ()),
+        method=method,
+        seconds=seconds,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+    )
+    return new, old

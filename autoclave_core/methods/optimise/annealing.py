@@ -59,14 +59,9 @@ class Annealing:
             planned = int(np.sum(self.current["autoclave"] != NONE))
             windows = self._windows(1 if whole else max(1, min(len(self._workers), planned // CURES_PER_WINDOW)))
             iterations, until = pace.next_stint(self.iterations)
+            climate = climate_at(progress, self._stakes())
             for index, worker in enumerate(self._workers):
-                worker.brief(
-                    self.current,
-                    windows[index % len(windows)],
-                    climate_at(progress, self._stakes()),
-                    iterations,
-                    target=target,
-                )
+                worker.brief(self.current, windows[index % len(windows)], climate, iterations, target=target)
             stints = self._run_all(until)
             self.iterations += iterations if until is None else max(1, *(stint.iterations for stint in stints))
             self._merge(windows, stints)

@@ -12,7 +12,7 @@ import numpy as np
 NEVER = 2**30
 NONE = -1
 UNPLANNED, PENDING = -1, -2  # in place of a load; a cure is pending only within an iteration
-FREE, ANCHORED, SEALED = 0, 1, 2  # an anchored cure stays in its load; the load of a sealed one takes no others
+ANCHORED, SEALED = 1, 2  # 0 is free; an anchored cure stays in its load; a sealed one's load takes no others
 STRAIGHT, TURNED = 1, 2  # bits of `turns`
 
 Record = Any
