@@ -1,12 +1,12 @@
 """Plan autoclave loads for a composites plant."""
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError, InvalidPlanError, Violation
-from autoclave_core.files.plan_folder import read_plan
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.files.reader import read_plant, with_settings
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
+from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.io.plant.reader import read_plant, with_settings
+from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.planning import plan
 from autoclave_core.replanning import changes, move_order, replan, roll_forward, take_out
 from autoclave_core.reports import write_report

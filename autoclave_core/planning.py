@@ -7,11 +7,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Plan, Progress
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.scheduling.request import Budget, WarmStart
 from autoclave_core.errors import InputError, InvalidPlanError
-from autoclave_core.methods.request import Budget, Precedent
-from autoclave_core.model.plan import Plan, Progress
-from autoclave_core.model.plant import Plant
 from autoclave_core.progress import interrupt_sets, watcher
 
 METHODS = ("optimise", "paper")
@@ -65,21 +65,21 @@ def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_method(plant: Plant, method: str, limits: Budget, precedent: Precedent | None = None) -> Plan:
+def run_method(plant: Plant, method: str, limits: Budget, warm_start: WarmStart | None = None) -> Plan:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}; choose {' or '.join(METHODS)}.")
     if method == "paper":
-        from autoclave_core.methods.paper import plan_by_paper
+        from autoclave_core.engine.paper import plan_by_paper
 
         started = time.perf_counter()
-        result = plan_by_paper(plant, precedent)
+        result = plan_by_paper(plant, warm_start)
     else:
-        from autoclave_core.methods.optimise import get_ready, plan_by_optimiser
+        from autoclave_core.engine.optimiser import get_ready, plan_by_optimiser
 
         get_ready()
         started = time.perf_counter()
         with interrupt_sets(limits.stop), watcher(limits) as on_progress:
-            result = plan_by_optimiser(plant, replace(limits, on_progress=on_progress), precedent)
+            result = plan_by_optimiser(plant, replace(limits, on_progress=on_progress), warm_start)
     if violations := check(plant, result):
         raise InvalidPlanError(violations)
     return replace(result, method=method, seconds=time.perf_counter() - started)

@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from autoclave_core.methods.request import Budget
-from autoclave_core.model.plan import Progress
+from autoclave_core.engine.model.plan import Progress
+from autoclave_core.engine.scheduling.request import Budget
 
 Watcher = Callable[[Progress], None]
 

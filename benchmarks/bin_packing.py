@@ -16,7 +16,7 @@ import rectpack
 from bin_packing_instances import Instance, as_plant, read_instances
 
 from autoclave_core import plan
-from autoclave_core.methods.optimise import get_ready
+from autoclave_core.engine.optimiser import get_ready
 
 Solver = Callable[[Instance], int | None]  # bins used, or None without a complete answer
 

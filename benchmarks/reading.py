@@ -20,11 +20,11 @@ from itertools import chain, repeat
 from pathlib import Path
 
 from autoclave_core.errors import InputError
-from autoclave_core.files import limits
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.files.reader import read_plant
-from autoclave_core.files.schema import Column
-from autoclave_core.files.workbook import new_workbook
+from autoclave_core.io import limits
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.io.schema.columns import Column
+from autoclave_core.io.workbook import new_workbook
 
 CAP_BYTES = 2 * 2**30
 CAP_SECONDS = 60

@@ -15,11 +15,11 @@ from random import Random
 
 import polars as pl
 
-from autoclave_core.files.plan_folder import read_plan
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.files.reader import read_plant
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Order, Period, Plant
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Order, Period, Plant
+from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.planning import plan
 from autoclave_core.replanning import changes, replan
 from autoclave_core.resources import EXAMPLES

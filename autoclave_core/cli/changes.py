@@ -17,7 +17,7 @@ def changes(
     assignments: options.SetOption = None,
 ) -> None:
     """List every load, order and measure that differs between two plans."""
-    from autoclave_core.files.plan_folder import read_plan
+    from autoclave_core.io.plan.folder import read_plan
     from autoclave_core.replanning import changes
 
     plant = options.open_plant(source, assignments)

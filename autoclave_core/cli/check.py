@@ -7,7 +7,7 @@ import typer
 
 from autoclave_core.cli import options
 from autoclave_core.cli.app import BROKEN_RULE, app
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.plant import Plant
 
 
 @app.command()
@@ -23,8 +23,8 @@ def check(
 
 
 def _check_plan(plant: Plant, folder: Path) -> bool:
-    from autoclave_core import checker
-    from autoclave_core.files.plan_folder import read_plan
+    from autoclave_core.engine import checker
+    from autoclave_core.io.plan.folder import read_plan
 
     plan = read_plan(folder, plant)
     violations = checker.check(plant, plan)

@@ -17,8 +17,8 @@ def explain(
     assignments: options.SetOption = None,
 ) -> None:
     """Say why an order is late or unplanned, and what keeps it out of each earlier load."""
-    from autoclave_core.checker import check
-    from autoclave_core.files.plan_folder import read_plan
+    from autoclave_core.engine.checker import check
+    from autoclave_core.io.plan.folder import read_plan
     from autoclave_core.study.explain import explain
 
     plan = read_plan(folder, options.open_plant(source, assignments))

@@ -23,7 +23,7 @@ def lab(
 
     Other options go to JupyterLab: autoclave lab FOLDER --port 8890 --no-browser
     """
-    from autoclave_core import workspace
+    from autoclave_core.lab import workspace
 
     options = context.args
     if folder and folder.startswith("-"):  # no folder was named, so JupyterLab's first option took its place
@@ -36,6 +36,6 @@ def lab(
     if not added:
         typer.echo("  nothing to add; your files are as you left them")
     if not setup_only:
-        from autoclave_core.lab_server import run_lab
+        from autoclave_core.lab.server import run_lab
 
         run_lab(home, options)

@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
 
 PlantArgument = Annotated[Path, typer.Argument(metavar="PLANT", help="A folder of tables, or one workbook.")]
 PlanArgument = Annotated[Path, typer.Argument(metavar="PLAN", help="A folder written by `autoclave plan`.")]
@@ -47,7 +47,7 @@ def parse_assignments(assignments: Sequence[str] | None, flag: str = "--set") ->
 
 def open_plant(source: Path, assignments: Sequence[str] | None = None) -> Plant:
     """Read the plant with its `--set` overrides, and show the reader's warnings."""
-    from autoclave_core.files.reader import read_plant
+    from autoclave_core.io.plant.reader import read_plant
 
     plant = read_plant(source, parse_assignments(assignments))
     for warning in plant.warnings:

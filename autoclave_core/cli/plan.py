@@ -6,9 +6,9 @@ from pathlib import Path
 
 from autoclave_core.cli import options
 from autoclave_core.cli.app import app
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
 
 
 @app.command()
@@ -62,8 +62,8 @@ def _plan_from_flags(
     pin: Sequence[str] | None,
 ) -> tuple[Plan, Plan | None]:
     """The new plan, and the one it was made from if there is one."""
-    from autoclave_core.files.cells import parse_moment
-    from autoclave_core.files.plan_folder import read_plan
+    from autoclave_core.io.parsing.cells import parse_moment
+    from autoclave_core.io.plan.folder import read_plan
     from autoclave_core.planning import plan
 
     if from_plan is None:

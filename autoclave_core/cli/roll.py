@@ -7,8 +7,8 @@ import typer
 
 from autoclave_core.cli import options
 from autoclave_core.cli.app import app
+from autoclave_core.engine.model.clock import stamp
 from autoclave_core.errors import InputError
-from autoclave_core.model.clock import stamp
 
 
 @app.command()
@@ -23,9 +23,9 @@ def roll(
     assignments: options.SetOption = None,
 ) -> None:
     """Write the plant as it will stand if the plan is followed: a folder, or a workbook if DIR ends in .xlsx."""
-    from autoclave_core.checker import check
-    from autoclave_core.files.plan_folder import read_plan
-    from autoclave_core.files.plant_writer import write_plant
+    from autoclave_core.engine.checker import check
+    from autoclave_core.io.plan.folder import read_plan
+    from autoclave_core.io.plant.writer import write_plant
     from autoclave_core.replanning import roll_forward
 
     plant = options.open_plant(source, assignments)

@@ -21,7 +21,7 @@ def simulate(
     manual_plan: Annotated[bool, typer.Option(help="Add a simulated planner's manual plan.")] = True,
 ) -> None:
     """Write a simulated plant. The defaults give the two_weeks example."""
-    from autoclave_core.files.plant_writer import write_plant
+    from autoclave_core.io.plant.writer import write_plant
     from autoclave_core.simulate import simulate_plant
 
     if out.is_file() or (out.is_dir() and any(out.iterdir())):

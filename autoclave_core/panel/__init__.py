@@ -1,4 +1,4 @@
-"""The planning panel for JupyterLab. `desk` holds its state and actions; `parts` holds its widgets."""
+"""The planning panel for JupyterLab. `controller` holds its state and actions; `parts` holds its widgets."""
 
 from autoclave_core.panel.frame import PlanningPanel
 

@@ -8,17 +8,17 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path, PureWindowsPath
 
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.files.catalogue import table_named
-from autoclave_core.files.plan_workbook import write_plan_workbook
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.files.reader import read_plant
-from autoclave_core.files.safe_write import write_file
-from autoclave_core.files.sources.containers import WORKBOOK_SUFFIXES
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
+from autoclave_core.io.atomic import write_file
+from autoclave_core.io.parsing.source_index import table_named
+from autoclave_core.io.plan.workbook import write_plan_workbook
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.io.sources.containers import WORKBOOK_SUFFIXES
+from autoclave_core.lab.workspace import PLANS, PLANTS
 from autoclave_core.reports import ReportError, write_report
-from autoclave_core.workspace import PLANS, PLANTS
 
 RECORD = "changes.txt"
 _WHOLE_PLANTS = (*WORKBOOK_SUFFIXES, ".zip")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import ipywidgets as widgets
 
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
-from autoclave_core.panel.desk import Desk
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.displays import STATIC
 from autoclave_core.panel.parts.attention import AttentionTab
 from autoclave_core.panel.parts.base import Part, Wiring
@@ -29,7 +29,7 @@ class PlanningPanel:
     """
 
     def __init__(self, plant: Plant, folder: str | PathLike[str] = ".", *, workers: int | None = None) -> None:
-        self._desk = Desk(plant, Path(folder).resolve(), workers)
+        self._desk = PanelController(plant, Path(folder).resolve(), workers)
         self._wiring = wiring = Wiring(self._desk)
         self._controls, self._notice = Controls(wiring), NoticeBar(wiring)
         self._tabs: dict[str, Part] = {

@@ -1,6 +1,6 @@
 """A plan's headline figures, each with its change from the plan before."""
 
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.views.summaries import notes, quiet
 
 # Measure, label, factor, decimals, unit, and the sign of a change for the better.

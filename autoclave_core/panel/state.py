@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.files.cells import Habits, read_cell
-from autoclave_core.files.plant_schema import TABLES
-from autoclave_core.files.reader import with_settings
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
-from autoclave_core.study.explain.candidate import find_order
+from autoclave_core.io.parsing.cells import ParseContext, read_cell
+from autoclave_core.io.plant.reader import with_settings
+from autoclave_core.io.schema.plant import TABLES
+from autoclave_core.replanning.insertion.candidate import find_order
 from autoclave_core.views.summaries import cell_text
 
 
@@ -57,7 +57,7 @@ class State:
         old = find_order(self.plant, name)
         if priority < 1:
             raise InputError(f"The priority is {priority}; give a whole number from 1 (most urgent) up.")
-        moment = read_cell(due, TABLES["orders"].by_name["due"], Habits()) if due.strip() else None
+        moment = read_cell(due, TABLES["orders"].by_name["due"], ParseContext()) if due.strip() else None
         new = replace(old, priority=priority, due=moment)
         differences = _differences(old, new, "priority", "due")
         if new.priority != old.priority and new.weight is not None:

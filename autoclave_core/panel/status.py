@@ -4,8 +4,8 @@ import logging
 from dataclasses import dataclass, field
 from threading import Event
 
+from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.errors import InputError, InvalidPlanError
-from autoclave_core.model.plan import Plan, Progress
 from autoclave_core.reports import ReportError
 
 _METHOD_NAMES = {"optimise": "the optimiser", "paper": "the paper's method"}

@@ -8,10 +8,10 @@ from dataclasses import astuple, dataclass, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.measures import Measures
+from autoclave_core.engine.model.plan import Load, Placement, Plan
 from autoclave_core.errors import InputError
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.measures import Measures
-from autoclave_core.model.plan import Load, Placement, Plan
 from autoclave_core.replanning.matching import match_loads
 from autoclave_core.replanning.past import without_history
 from autoclave_core.replanning.wording import first_lines
@@ -146,34 +146,40 @@ def _counts(counts: Counter[str]) -> str:
     return ", ".join(f"{count} {change}" for change, count in counts.most_common()) or "none"
 
 
-def _seats(plan: Plan) -> dict[str, dict[tuple[str, int], object]]:
-    seats: dict[str, dict[tuple[str, int], object]] = {load.name: {} for load in plan.loads}
+def _assignments(plan: Plan) -> dict[str, dict[tuple[str, int], object]]:
+    assignments: dict[str, dict[tuple[str, int], object]] = {load.name: {} for load in plan.loads}
     for p in plan.placements:
-        seats.setdefault(p.load, {})[p.order, p.step] = (p.tool, p.layer, p.x_mm, p.y_mm, p.rotated)
-    return seats
+        assignments.setdefault(p.load, {})[p.order, p.step] = (p.tool, p.layer, p.x_mm, p.y_mm, p.rotated)
+    return assignments
 
 
 def _load_changes(old: Plan, new: Plan, matches: dict[str, str]) -> Iterator[LoadChange]:
-    old_loads, old_seats, new_seats = {load.name: load for load in old.loads}, _seats(old), _seats(new)
+    old_loads, old_assignments, new_assignments = (
+        {load.name: load for load in old.loads},
+        _assignments(old),
+        _assignments(new),
+    )
     for load in new.loads:
-        seats = new_seats[load.name]
+        assignments = new_assignments[load.name]
         if load.name not in matches:
-            yield LoadChange(load.name, "added", load.program, None, load.autoclave, None, load.start, len(seats), 0)
+            yield LoadChange(
+                load.name, "added", load.program, None, load.autoclave, None, load.start, len(assignments), 0
+            )
             continue
         was = old_loads.pop(matches[load.name])
-        had = old_seats[was.name]
+        had = old_assignments[was.name]
         if (was.autoclave, was.start) != (load.autoclave, load.start):
             change = "retimed"
-        elif seats != had:
-            change = "refilled" if seats.keys() != had.keys() else "rearranged"
+        elif assignments != had:
+            change = "refilled" if assignments.keys() != had.keys() else "rearranged"
         else:
             continue
-        traffic = len(seats.keys() - had.keys()), len(had.keys() - seats.keys())
+        traffic = len(assignments.keys() - had.keys()), len(had.keys() - assignments.keys())
         yield LoadChange(
             load.name, change, load.program, was.autoclave, load.autoclave, was.start, load.start, *traffic
         )
     for was in old_loads.values():
-        cures = len(old_seats[was.name])
+        cures = len(old_assignments[was.name])
         yield LoadChange(was.name, "gone", was.program, was.autoclave, None, was.start, None, 0, cures)
 
 

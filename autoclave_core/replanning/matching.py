@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import count
 
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan
 
 
 def match_loads(old: Plan, new: Plan) -> dict[str, str]:

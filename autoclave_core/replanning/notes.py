@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plan import Plan, Unplanned
 from autoclave_core.errors import Violation
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plan import Plan, Unplanned
-from autoclave_core.replanning.kept import Kept
-from autoclave_core.replanning.remainder import Remainder
+from autoclave_core.replanning.frozen import FrozenPart
+from autoclave_core.replanning.open_problem import OpenProblem
 from autoclave_core.replanning.wording import first_lines, first_names
 
 
-def with_notes(new: Plan, remainder: Remainder, old_plan: Plan, old_faults: Sequence[Violation]) -> Plan:
-    kept = remainder.kept
-    stranded = _stranded(new, remainder)
+def with_notes(new: Plan, open_problem: OpenProblem, old_plan: Plan, old_faults: Sequence[Violation]) -> Plan:
+    kept = open_problem.kept
+    stranded = _stranded(new, open_problem)
     notes = (
         *(f"WARNING: order {cure.order} is left uncured. {cure.detail}" for cure in stranded.values()),
         *_cancelled(kept),
@@ -22,15 +22,15 @@ def with_notes(new: Plan, remainder: Remainder, old_plan: Plan, old_faults: Sequ
         *_kept(kept),
         *new.notes,
     )
-    reasons = stranded | _without_a_tool(remainder)
+    reasons = stranded | _without_a_tool(open_problem)
     unplanned = tuple(reasons.get((cure.order, cure.step), cure) for cure in new.unplanned)
     return replace(new, unplanned=unplanned, notes=notes)
 
 
-def _stranded(new: Plan, remainder: Remainder) -> dict[tuple[str, int], Unplanned]:
+def _stranded(new: Plan, open_problem: OpenProblem) -> dict[tuple[str, int], Unplanned]:
     """Parts that are laid up by the freeze, and have lost the cure that the old plan gave them."""
-    promised = {(p.order, p.step) for p in remainder.kept.old.placements}
-    laid_up = {cure.key: cure.order for cure in remainder.laid_up if cure.key in promised}
+    promised = {(p.order, p.step) for p in open_problem.kept.old.placements}
+    laid_up = {cure.key: cure.order for cure in open_problem.laid_up if cure.key in promised}
     stranded = {}
     for cure in new.unplanned:
         if order := laid_up.get((cure.order, cure.step)):
@@ -43,16 +43,16 @@ def _stranded(new: Plan, remainder: Remainder) -> dict[tuple[str, int], Unplanne
     return stranded
 
 
-def _without_a_tool(remainder: Remainder) -> dict[tuple[str, int], Unplanned]:
+def _without_a_tool(open_problem: OpenProblem) -> dict[tuple[str, int], Unplanned]:
     """The method sees only that no tool is left on the list, not that the frozen part took them."""
     detail = (
         "It has lain on a tool since before the horizon, but each tool on its list is under another order or out of "
-        f"use before the freeze at {stamp(remainder.kept.freeze)}. Name its tool in the orders table."
+        f"use before the freeze at {stamp(open_problem.kept.freeze)}. Name its tool in the orders table."
     )
-    return {cure.key: Unplanned(*cure.key, "no_tool", detail) for cure in remainder.cures if not cure.step.tools}
+    return {cure.key: Unplanned(*cure.key, "no_tool", detail) for cure in open_problem.cures if not cure.step.tools}
 
 
-def _cancelled(kept: Kept) -> Iterator[str]:
+def _cancelled(kept: FrozenPart) -> Iterator[str]:
     old = kept.old
     gone = [p for p in old.placements if p.order not in old.plant.orders]
     started = {step.order for step in old.steps if step.start < kept.freeze}
@@ -66,14 +66,14 @@ def _cancelled(kept: Kept) -> Iterator[str]:
         yield f"No longer in the plant, so taken out: {first_names(waiting)}."
 
 
-def _overtaken(kept: Kept, old_faults: Sequence[Violation]) -> list[str]:
+def _overtaken(kept: FrozenPart, old_faults: Sequence[Violation]) -> list[str]:
     """New and cancelled orders show as `accounted`; they are no news here."""
     return [
         f"The old plan no longer held, and was changed: {fault}" for fault in old_faults if fault.rule != "accounted"
     ]
 
 
-def _history(kept: Kept, old_plan: Plan) -> Iterator[str]:
+def _history(kept: FrozenPart, old_plan: Plan) -> Iterator[str]:
     plant = kept.old.plant
     history = {load.name for load in old_plan.loads} - {load.name for load in kept.old.loads}
     if not history:
@@ -90,7 +90,7 @@ def _history(kept: Kept, old_plan: Plan) -> Iterator[str]:
         yield f"WARNING: cures of those loads that the plant still lists as to do: {first_names(again)}."
 
 
-def _kept(kept: Kept) -> Iterator[str]:
+def _kept(kept: FrozenPart) -> Iterator[str]:
     if kept.freeze > kept.old.plant.settings.horizon_start:
         steps = sum(map(len, kept.begun.values()))
         yield f"Frozen until {stamp(kept.freeze)}. Loads kept: {len(kept.frozen)}; steps begun by then: {steps}."

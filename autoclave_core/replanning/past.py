@@ -3,12 +3,12 @@
 from dataclasses import replace
 from datetime import datetime
 
-from autoclave_core.model.plan import Plan, TimedStep
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.plan import Plan, TimedStep
+from autoclave_core.engine.model.plant import Plant
 
 
 def as_moment(value: datetime | str) -> datetime:
-    from autoclave_core.files.cells import parse_moment
+    from autoclave_core.io.parsing.cells import parse_moment
 
     return parse_moment(value)
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plan import Plan, TimedStep
+from autoclave_core.engine.model.plant import Order, Period, Plant, mouldings
+from autoclave_core.engine.scheduling.holds import CureTools, cure_tools, moulding_tool
 from autoclave_core.errors import InputError
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plan import Plan, TimedStep
-from autoclave_core.model.plant import Order, Period, Plant, mouldings
 from autoclave_core.replanning.past import as_moment, begun_steps
-from autoclave_core.study.explain.holds import CureTools, cure_tools, moulding_tool
 
 
 def roll_forward(plan: Plan, moment: datetime | str, *, horizon_end: datetime | str | None = None) -> Plant:

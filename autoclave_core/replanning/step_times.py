@@ -3,12 +3,12 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from autoclave_core.checker import check
-from autoclave_core.model.plan import Plan, TimedStep
-from autoclave_core.replanning.kept import Kept
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Plan, TimedStep
+from autoclave_core.replanning.frozen import FrozenPart
 
 
-def with_old_step_times(kept: Kept, new: Plan) -> Plan:
+def with_old_step_times(kept: FrozenPart, new: Plan) -> Plan:
     """The old plan may hold a tool for longer than it need; those of its times give way that now break a rule."""
     old_steps, new_steps = _steps_by_order(kept.old), _steps_by_order(new)
     old_cures, new_cures = _cures_by_order(kept.old), _cures_by_order(new)
@@ -32,7 +32,7 @@ def with_old_step_times(kept: Kept, new: Plan) -> Plan:
     return new
 
 
-def _may_restore(kept: Kept, name: str, old: list[TimedStep], new: list[TimedStep]) -> bool:
+def _may_restore(kept: FrozenPart, name: str, old: list[TimedStep], new: list[TimedStep]) -> bool:
     if old == new or [step.step for step in old] != [step.step for step in new]:
         return False
     due = kept.old.plant.orders[name].due

@@ -4,7 +4,7 @@
 """
 
 from autoclave_core.reports.execute import ReportError
-from autoclave_core.reports.inside import attach, obtain_plan, open_plant
+from autoclave_core.reports.notebook_api import attach, obtain_plan, open_plant
 from autoclave_core.reports.runs import write_report
 
 __all__ = ["ReportError", "attach", "obtain_plan", "open_plant", "write_report"]

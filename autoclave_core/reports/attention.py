@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
+from autoclave_core.engine.model.measures import outcomes
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Order, Step
 from autoclave_core.errors import InputError
-from autoclave_core.model.measures import outcomes
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Order, Step
 
 
 def late_orders(plan: Plan) -> pl.DataFrame:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import InputError
-from autoclave_core.model.plan import Plan
 
 FOLDER = "inputs"
 PATH_PARAMETERS = ("plant_path", "plan_path", "from_plan")
@@ -14,7 +14,7 @@ PATH_PARAMETERS = ("plant_path", "plan_path", "from_plan")
 
 def read_inputs(parameters: Mapping[str, Any]) -> tuple[dict[str, bytes], dict[str, str]]:
     """The files that the parameters name, by their place in the report; and the parameters that lead there."""
-    from autoclave_core.files.reader import source_files
+    from autoclave_core.io.plant.reader import source_files
 
     files, places = {}, {}
     for name in filter(parameters.get, PATH_PARAMETERS):
@@ -44,7 +44,7 @@ def write_inputs(files: Mapping[str, bytes], folder: Path) -> None:
 
 def write_inputs_of(plan: Plan, folder: Path) -> dict[str, str]:
     """For a plan in hand, whose plant may differ from any file. Returns the parameters that lead to the copies."""
-    from autoclave_core.files.plant_writer import write_plant
+    from autoclave_core.io.plant.writer import write_plant
 
     name = re.sub(r"[^\w -]", "_", plan.plant.name).strip()[:60] or "plant"
     places = {"plant_path": f"{FOLDER}/plant/{name}", "plan_path": f"{FOLDER}/plan_path"}

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
-from autoclave_core.model.clock import DAY
-from autoclave_core.model.plan import Load, Plan, TimedStep
-from autoclave_core.model.plant import Plant, mouldings
+from autoclave_core.engine.model.clock import DAY
+from autoclave_core.engine.model.plan import Load, Plan, TimedStep
+from autoclave_core.engine.model.plant import Plant, mouldings
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from autoclave_core.model.clock import stamp
+from autoclave_core.engine.model.clock import stamp
 from autoclave_core.views import theme
 
 # Not strftime's %a, which follows the machine's language.

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from autoclave_core.engine.model.clock import stamp
 from autoclave_core.errors import InputError
-from autoclave_core.model.clock import stamp
 
 _OFFSET = r"([+-]\d{1,4})([dh])"
 _RELATIVE = re.compile(rf"(today|now)(?:{_OFFSET})*")

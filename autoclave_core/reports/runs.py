@@ -10,10 +10,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import InputError
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plan import Plan
-from autoclave_core.reports import inputs, inside, manifest
+from autoclave_core.reports import inputs, manifest, notebook_api
 from autoclave_core.reports.execute import execute
 from autoclave_core.reports.notebook import BUNDLED, Notebook, load_notebook
 from autoclave_core.reports.publish import PAGE, check_destination, publish
@@ -34,7 +34,7 @@ def run_report(notebook: Notebook, given: Mapping[str, Any], folder: Path, warn:
     parameters = notebook.completed(given)
     with _draft_for(folder) as draft:
         files, places = inputs.read_inputs(parameters)
-        plant = inside.open_plant(parameters["plant_path"], parameters.get("settings"))
+        plant = notebook_api.open_plant(parameters["plant_path"], parameters.get("settings"))
         for warning in plant.warnings:
             warn(warning)
         if inputs.read_inputs(parameters)[0] != files:
@@ -43,8 +43,10 @@ def run_report(notebook: Notebook, given: Mapping[str, Any], folder: Path, warn:
         plan = None
         if notebook.name == "plan":
             # Planning here, not in the kernel, shows its progress and finds all bad input before a kernel starts.
-            wanted = inspect.signature(inside.obtain_plan).parameters
-            plan = inside.obtain_plan(plant, **{name: value for name, value in parameters.items() if name in wanted})
+            wanted = inspect.signature(notebook_api.obtain_plan).parameters
+            plan = notebook_api.obtain_plan(
+                plant, **{name: value for name, value in parameters.items() if name in wanted}
+            )
         _fill(draft, notebook, parameters | places, plan)
     return plan
 
@@ -70,10 +72,10 @@ def _fill(draft: Path, notebook: Notebook, parameters: Mapping[str, Any], plan: 
     if notebook.name not in BUNDLED:
         source = f"{inputs.FOLDER}/{notebook.path.name}"
         inputs.write_inputs({source: notebook.path.read_bytes()}, draft)
-    environment = {inside.FOLDER_VARIABLE: str(draft), inside.PLAN_VARIABLE: ""}
+    environment = {notebook_api.FOLDER_VARIABLE: str(draft), notebook_api.PLAN_VARIABLE: ""}
     if plan is not None:
         (scratch / "plan.pickle").write_bytes(pickle.dumps(plan))
-        environment[inside.PLAN_VARIABLE] = str(scratch / "plan.pickle")
+        environment[notebook_api.PLAN_VARIABLE] = str(scratch / "plan.pickle")
 
     executed = execute(notebook.content, inputs.located(parameters, draft), environment, scratch)
     # With relative paths, the notebook can be run again where it ends up.

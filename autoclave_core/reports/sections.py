@@ -9,9 +9,9 @@ from os import PathLike
 import polars as pl
 from IPython.display import HTML, display
 
-from autoclave_core.files.plan_folder import read_plan
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.reports import attention
 from autoclave_core.reports.markup import render
 from autoclave_core.reports.sheets import sheets_of

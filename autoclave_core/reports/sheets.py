@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.views.charts import chart_html, load_chart
 from autoclave_core.views.charts.parts import text_width
 from autoclave_core.views.contents import Contents, Item, contents_of

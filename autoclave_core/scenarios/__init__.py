@@ -6,7 +6,7 @@ from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_po
 from autoclave_core.scenarios.results import ScenarioResults
 from autoclave_core.scenarios.runner import run_scenarios
 from autoclave_core.scenarios.timetable import autoclave_down, extra_shift
-from autoclave_core.study.limits import load_limits
+from autoclave_core.study.bottlenecks import load_limits
 
 __all__ = [
     "Change",

@@ -7,16 +7,16 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 
+from autoclave_core.engine.model.clock import DAY
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.files.words import WEEKDAYS
-from autoclave_core.model.clock import DAY
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
+from autoclave_core.io.schema.words import WEEKDAYS
 from autoclave_core.scenarios.changes import Change, change_settings, whole_number
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
 from autoclave_core.scenarios.timetable import clock_text, extra_shift
-from autoclave_core.study.limits import LoadLimits
-from autoclave_core.study.limits_room import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT
+from autoclave_core.study.bottlenecks import LoadLimits
+from autoclave_core.study.spare_capacity import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT
 
 TOOLS_COPIED = 5
 SHIFT_MINUTES = 8 * 60

@@ -7,9 +7,9 @@ from functools import reduce
 from numbers import Real
 from typing import Any
 
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.files.reader import with_settings
-from autoclave_core.model.plant import Plant
+from autoclave_core.io.plant.reader import with_settings
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from functools import reduce
 from itertools import count
 from typing import Any
 
+from autoclave_core.engine.model.plant import Plant, ResourceKind, Step
 from autoclave_core.errors import InputError
-from autoclave_core.model.plant import Plant, ResourceKind, Step
 from autoclave_core.scenarios.changes import Change, known, whole_number
 
 

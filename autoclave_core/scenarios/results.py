@@ -7,10 +7,10 @@ from statistics import fmean
 
 import polars as pl
 
+from autoclave_core.engine.model.measures import measure
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.model.measures import measure
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
 from autoclave_core.scenarios.changes import Change
 from autoclave_core.scenarios.noise import noise, verdict
 

@@ -11,9 +11,9 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from autoclave_core import planning
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
 from autoclave_core.scenarios.changes import Change, combined, whole_number
 from autoclave_core.scenarios.processes import Failure, Finished, Job, attempt, run_on_processes
 from autoclave_core.scenarios.progress import progress_bar
@@ -145,7 +145,7 @@ def _named(scenarios: Scenarios) -> dict[str, Change]:
 
 def _compile_optimiser() -> None:
     """Once, here: the compiled code is cached on disk, where otherwise each process would compile its own."""
-    from autoclave_core.methods.optimise import get_ready, is_compiled
+    from autoclave_core.engine.optimiser import get_ready, is_compiled
 
     if not is_compiled():
         get_ready()

@@ -6,13 +6,12 @@ from functools import cache
 from os import PathLike
 from pathlib import Path
 
-from autoclave_core.checker import check
+from autoclave_core import engine
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.files.plan_folder import read_plan
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
-
-_PACKAGE = Path(__file__).resolve().parents[1]
+from autoclave_core.io.plan.folder import read_plan
 
 
 def fingerprint(plant: Plant) -> str:
@@ -52,5 +51,5 @@ class Store:
 @cache
 def _planning_code() -> bytes:
     # The version number would not do: an install from git changes without it.
-    sources = sorted(path for part in ("model", "methods") for path in (_PACKAGE / part).rglob("*.py"))
+    sources = sorted(Path(engine.__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()

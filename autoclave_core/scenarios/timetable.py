@@ -3,12 +3,12 @@
 from dataclasses import replace
 from datetime import date, time
 
+from autoclave_core.engine.model.clock import DAY, stamp
+from autoclave_core.engine.model.plant import Period, Plant, Shift
+from autoclave_core.engine.model.worktime import working_spans
 from autoclave_core.errors import InputError
-from autoclave_core.files.cells import Habits, as_text, parse_moment
-from autoclave_core.files.dates import read_clock, read_days
-from autoclave_core.model.clock import DAY, stamp
-from autoclave_core.model.plant import Period, Plant, Shift
-from autoclave_core.model.worktime import working_spans
+from autoclave_core.io.parsing.cells import ParseContext, as_text, parse_moment
+from autoclave_core.io.parsing.dates import read_clock, read_days
 from autoclave_core.scenarios.changes import Change, known
 
 
@@ -34,7 +34,7 @@ def extra_shift(days: str | date, start: str | time, end: str | time) -> Change:
 
     A date that has its own rows in the plant's shifts, such as a holiday, gains a shift only when named.
     """
-    listed = read_days(as_text(days), Habits().date_orders)
+    listed = read_days(as_text(days), ParseContext().date_orders)
     begins, ends = (read_clock(as_text(clock)) // 60 for clock in (start, end))
 
     def apply(plant: Plant) -> Plant:

@@ -3,7 +3,7 @@
 from datetime import timedelta
 from random import Random
 
-from autoclave_core.model.plant import Period, Plant, Settings, Shift
+from autoclave_core.engine.model.plant import Period, Plant, Settings, Shift
 
 HOUR = 60
 EARLY, LATE, NIGHT, SATURDAY = (

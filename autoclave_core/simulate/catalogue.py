@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from random import Random
 from string import ascii_uppercase
 
-from autoclave_core.methods.fit import misfit
-from autoclave_core.model.plant import Autoclave, Orientation, Settings, Step, Tool
+from autoclave_core.engine.model.plant import Autoclave, Orientation, Settings, Step, Tool
+from autoclave_core.engine.scheduling.capacity import misfit
 
 PROGRAM_HOURS = {"EP120": 4, "EP180": 7, "HC135": 5.5, "TH180": 9, "BMI190": 12, "BOND120": 3}
 SQUARE_METRES_PER_THERMOCOUPLE = 0.47  # of the part

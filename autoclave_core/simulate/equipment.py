@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from autoclave_core.model.plant import Autoclave, Layer
+from autoclave_core.engine.model.plant import Autoclave, Layer
 
 Bay = tuple[Autoclave, ...]
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from random import Random
 
+from autoclave_core.engine.model.plant import Plant, Settings
 from autoclave_core.errors import InputError
-from autoclave_core.model.plant import Plant, Settings
 from autoclave_core.simulate import calendar
 from autoclave_core.simulate.equipment import build_bays
 from autoclave_core.simulate.order_book import draw_order_book

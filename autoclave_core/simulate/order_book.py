@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import timedelta
 from random import Random
 
-from autoclave_core.model.plant import Order, Settings, Step, Tool
+from autoclave_core.engine.model.plant import Order, Settings, Step, Tool
 from autoclave_core.simulate.catalogue import PROGRAM_HOURS, Part, draw_part, numbered
 from autoclave_core.simulate.equipment import Bay
 

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from autoclave_core.model.plant import Package, PackagePlace, Plant
+from autoclave_core.engine.model.plant import Package, PackagePlace, Plant
 from autoclave_core.simulate.rows import RowLoad
 
 USUAL_FILL = 0.45  # a package leaves room for loose orders

@@ -9,11 +9,11 @@ Failing that, the planner looks again two hours later.
 from collections import defaultdict
 from heapq import heappop, heappush
 
-from autoclave_core.methods.cures import Cure, cures_of
-from autoclave_core.methods.diary import Diary
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import DAY, NEVER, to_minute, to_moment
-from autoclave_core.model.plant import ManualEntry, Plant
+from autoclave_core.engine.model.clock import DAY, NEVER, to_minute, to_moment
+from autoclave_core.engine.model.plant import ManualEntry, Plant
+from autoclave_core.engine.scheduling.cures import Cure, cures_of
+from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
+from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.simulate.rows import RowLoad
 
 WELL_FILLED = 0.75  # of the area that the threshold allows
@@ -56,7 +56,7 @@ def _entry(load: str, autoclave: str, start: int, cure: Cure, tool: str) -> Manu
 class _Planner:
     def __init__(self, plant: Plant) -> None:
         self.plant, self.timing = plant, Timing(plant)
-        self.diary, self.cures = Diary(self.timing), cures_of(plant)
+        self.calendar, self.cures = ResourceCalendar(self.timing), cures_of(plant)
         self.last_start = [self._last_start(cure) for cure in self.cures]
         self.coming: list[tuple[int, int]] = []  # a heap of the cures next in their orders: (earliest start, index)
         self.waiting: dict[str, set[Cure]] = defaultdict(set)  # those that could start by now, by autoclave
@@ -73,7 +73,7 @@ class _Planner:
         for cure in sorted(self.waiting[autoclave], key=lambda c: (self.last_start[c.index], c.index)):
             by_program[cure.program].append(cure)
         for cures in by_program.values():
-            if self.diary.autoclave_free_from(autoclave, start, cures[0].minutes) != start:
+            if self.calendar.autoclave_free_from(autoclave, start, cures[0].minutes) != start:
                 continue
             load = RowLoad(self.plant.autoclaves[autoclave], self.plant.settings)
             choice = self._fill(load, self._package_first(cures[:ORDERS_LOOKED_AT], autoclave), start)
@@ -83,9 +83,9 @@ class _Planner:
         return []
 
     def book(self, choice: Choice, autoclave: str, start: int) -> None:
-        self.diary.book_load(autoclave, start, start + choice[0][0].minutes)
+        self.calendar.book_load(autoclave, start, start + choice[0][0].minutes)
         for cure, tool in choice:
-            self.diary.book_tool(cure, tool, start)
+            self.calendar.book_tool(cure, tool, start)
             for name in cure.autoclaves:
                 self.waiting[name].remove(cure)
             if not cure.last:
@@ -119,6 +119,6 @@ class _Planner:
         return [(cure, tool) for tool, cure in choice.items()]
 
     def _is_ready(self, cure: Cure, tool: str, start: int) -> bool:
-        if not cure.opens and not self.diary.open_hold(cure, tool):
+        if not cure.opens and not self.calendar.open_hold(cure, tool):
             return False
-        return self.diary.cure_free_from(cure, tool, start) == start
+        return self.calendar.cure_free_from(cure, tool, start) == start

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from autoclave_core.methods.fit import layer_misfit, turns, usable_area
-from autoclave_core.model.plant import Autoclave, Layer, Settings, Tool
+from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
+from autoclave_core.engine.scheduling.capacity import layer_misfit, turns, usable_area
 
 
 class RowLoad:

@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
+from autoclave_core.engine.model.clock import DAY, to_minute, to_moment
+from autoclave_core.engine.model.plant import Autoclave, Plant, Settings, Tool
+from autoclave_core.engine.scheduling.capacity import usable_area
+from autoclave_core.engine.scheduling.cures import Cure, cures_of
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
+from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
-from autoclave_core.methods.cures import Cure, cures_of
-from autoclave_core.methods.fit import usable_area
-from autoclave_core.methods.prospects import Prospect, prospects
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import DAY, to_minute, to_moment
-from autoclave_core.model.plant import Autoclave, Plant, Settings, Tool
 from autoclave_core.study.explore_tools import open_hours, tool_table
 
 MM2_PER_M2 = 1e6
@@ -43,8 +43,8 @@ class Exploration:
         self.plant = plant
         self._timing = Timing(plant)
         cures = cures_of(plant)
-        self._prospects = list(zip(cures, prospects(self._timing, cures), strict=True))
-        self._possible = [(cure, prospect) for cure, prospect in self._prospects if not prospect.never]
+        self._feasibility = list(zip(cures, feasibility_of(self._timing, cures), strict=True))
+        self._possible = [(cure, feasible) for cure, feasible in self._feasibility if not feasible.never]
 
     def table(self, name: str) -> pl.DataFrame:
         """`demand`, `capacity`, `limits`, `tools`, `impossible`, `bound_to_be_late` or `warnings`.
@@ -76,10 +76,10 @@ class Exploration:
         """Work due outside the horizon counts on its nearest day, and work with no due date on its last."""
         first, last = self._timing.start, self._timing.end - 1
         rows = []
-        for cure, prospect in self._possible:
+        for cure, feasible in self._possible:
             # A minute earlier, so that work due at midnight belongs to the day that ends then.
             due = min(max(to_minute(cure.order.due) - 1, first), last) if cure.order.due else last
-            area = self._least(prospect, "bed area") / MM2_PER_M2
+            area = self._least(feasible, "bed area") / MM2_PER_M2
             rows.append((to_moment(due).date(), cure.program, 1, area, area * self._load_hours(cure)))
         schema = {
             "day": pl.Date,
@@ -110,7 +110,7 @@ class Exploration:
         for limit, (_, offer) in _LIMITS.items():
             offers = [(offer(a, self.plant.settings), hours[name]) for name, a in self.plant.autoclaves.items()]
             if all(each is not None for each, _ in offers) and (offered := sum((e or 0) * h for e, h in offers)):
-                needed = sum(self._least(prospect, limit) * self._load_hours(cure) for cure, prospect in self._possible)
+                needed = sum(self._least(feasible, limit) * self._load_hours(cure) for cure, feasible in self._possible)
                 rows.append((limit, needed / offered))
         table = pl.DataFrame(rows, {"limit": pl.String, "share_needed": pl.Float64}, orient="row")
         return table.sort("share_needed", descending=True, maintain_order=True)
@@ -118,9 +118,9 @@ class Exploration:
     def _impossible(self) -> pl.DataFrame:
         """Each order's first cure that no plan can hold."""
         rows = [
-            (cure.order.name, cure.order.part, cure.step.number, *prospect.never)
-            for cure, prospect in self._prospects
-            if prospect.never and prospect.never[0] != "earlier_cure"
+            (cure.order.name, cure.order.part, cure.step.number, *feasible.never)
+            for cure, feasible in self._feasibility
+            if feasible.never and feasible.never[0] != "earlier_cure"
         ]
         schema = {"order": pl.String, "part": pl.String, "step": pl.Int64, "reason": pl.String, "detail": pl.String}
         return pl.DataFrame(rows, schema, orient="row")
@@ -133,16 +133,16 @@ class Exploration:
         return table.sort("days_late", descending=True, maintain_order=True)
 
     def _late_rows(self) -> Iterator[tuple[str, str, int, datetime, datetime, float]]:
-        for cure, prospect in self._possible:
+        for cure, feasible in self._possible:
             order = cure.order
             if cure.last and order.due:
-                finish = to_moment(self._timing.around(cure, prospect.earliest).finishes)
+                finish = to_moment(self._timing.around(cure, feasible.earliest).finishes)
                 if finish > order.due:
                     days = (finish - order.due) / timedelta(days=1)
                     yield order.name, order.part, order.priority, order.due, finish, days
 
-    def _least(self, prospect: Prospect, limit: str) -> float:
-        return min(_LIMITS[limit][0](self.plant.tools[tool]) for tool, _ in prospect.fits)
+    def _least(self, feasible: CureFeasibility, limit: str) -> float:
+        return min(_LIMITS[limit][0](self.plant.tools[tool]) for tool, _ in feasible.fits)
 
     def _load_hours(self, cure: Cure) -> float:
         return (cure.minutes + self._timing.changeover) / 60

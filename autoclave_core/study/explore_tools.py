@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from autoclave_core.methods.cures import Cure
-from autoclave_core.methods.fit import misfit, turns
-from autoclave_core.methods.prospects import Prospect
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import to_minute
-from autoclave_core.model.plant import ResourceKind
+from autoclave_core.engine.model.clock import to_minute
+from autoclave_core.engine.model.plant import ResourceKind
+from autoclave_core.engine.scheduling.capacity import misfit, turns
+from autoclave_core.engine.scheduling.cures import Cure
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility
+from autoclave_core.engine.scheduling.timing import Timing
 
 _NUMBERS = ("cures", "hours_needed", "hours_available", "share_needed", "peak_share")
 _SCHEMA: dict[str, Any] = {
@@ -22,7 +22,7 @@ _SCHEMA: dict[str, Any] = {
 }
 
 
-class _Call(NamedTuple):
+class _ToolDemand(NamedTuple):
     """One cure's call on a tool. A cure that has a choice of tools is shared evenly among them."""
 
     due: int
@@ -31,7 +31,7 @@ class _Call(NamedTuple):
     hours: float
 
 
-def tool_table(timing: Timing, possible: Iterable[tuple[Cure, Prospect]]) -> pl.DataFrame:
+def tool_table(timing: Timing, possible: Iterable[tuple[Cure, CureFeasibility]]) -> pl.DataFrame:
     """Scarcest first."""
     plant, calls, rows = timing.plant, _calls(timing, possible), []
     for name, tool in plant.tools.items():
@@ -50,22 +50,22 @@ def open_hours(timing: Timing, kind: ResourceKind, name: str, start: int, end: i
     return (end - start - closed) / 60
 
 
-def _calls(timing: Timing, possible: Iterable[tuple[Cure, Prospect]]) -> dict[str, list[_Call]]:
+def _calls(timing: Timing, possible: Iterable[tuple[Cure, CureFeasibility]]) -> dict[str, list[_ToolDemand]]:
     calls = defaultdict(list)
-    for cure, prospect in possible:
+    for cure, feasible in possible:
         on_tool = (*cure.before[cure.off_tool_before :], *cure.after[: cure.on_tool_after])
         hours = (cure.minutes + sum(step.minutes + timing.transfer for step in on_tool)) / 60
-        times = timing.around(cure, prospect.earliest)
+        times = timing.around(cure, feasible.earliest)
         due = min(to_minute(cure.order.due), timing.end) if cure.order.due else timing.end
-        choices = {tool for tool, _ in prospect.fits}
+        choices = {tool for tool, _ in feasible.fits}
         for name in choices:
             calls[name].append(
-                _Call(max(due, times.frees_tool), times.takes_tool, 1 / len(choices), hours / len(choices))
+                _ToolDemand(max(due, times.frees_tool), times.takes_tool, 1 / len(choices), hours / len(choices))
             )
     return calls
 
 
-def _peak_share(timing: Timing, tool: str, by_due: list[_Call]) -> float:
+def _peak_share(timing: Timing, tool: str, by_due: list[_ToolDemand]) -> float:
     """Over every stretch from one order's earliest start to another's due date."""
     peak = 0.0
     for start in {call.earliest for call in by_due}:

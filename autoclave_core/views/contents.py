@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from autoclave_core.engine.model.plan import Load, Placement, Plan
+from autoclave_core.engine.model.plant import Autoclave, Tool
 from autoclave_core.errors import InputError
-from autoclave_core.model.plan import Load, Placement, Plan
-from autoclave_core.model.plant import Autoclave, Tool
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 import altair as alt
 import polars as pl
 
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.study.explore import Exploration
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, Timeline, chart_of, clock, program_colour, tooltips

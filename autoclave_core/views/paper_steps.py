@@ -10,9 +10,9 @@ import altair as alt
 import polars as pl
 from IPython.display import HTML
 
+from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.engine.model.plant import Tool
 from autoclave_core.errors import InputError
-from autoclave_core.model.plan import Load, Plan
-from autoclave_core.model.plant import Tool
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, text_width, tooltips
 from autoclave_core.views.summaries import table_html

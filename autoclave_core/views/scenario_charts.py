@@ -8,7 +8,7 @@ import polars as pl
 
 from autoclave_core.errors import InputError
 from autoclave_core.scenarios.results import BASELINE, ScenarioResults
-from autoclave_core.study.limits import LIMITS, NO_LIMIT, NOTHING_WAITING, LoadLimits
+from autoclave_core.study.bottlenecks import LIMITS, NO_LIMIT, NOTHING_WAITING, LoadLimits
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import chart_of, tooltips
 

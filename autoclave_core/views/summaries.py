@@ -7,9 +7,9 @@ from datetime import datetime
 from html import escape
 from typing import TYPE_CHECKING
 
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 
 if TYPE_CHECKING:
     import polars as pl

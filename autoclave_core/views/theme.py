@@ -4,7 +4,7 @@ from itertools import cycle
 
 import altair as alt
 
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.plant import Plant
 
 FONT = "'Segoe UI', Helvetica, Arial, 'Liberation Sans', 'Microsoft YaHei', 'PingFang SC', sans-serif"
 WIDTH = 860  # of a chart's plotting area, in pixels; with its axes it suits a small laptop

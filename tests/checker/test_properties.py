@@ -6,11 +6,11 @@ from random import Random
 from hypothesis import given
 from hypothesis import strategies as st
 
-from autoclave_core import checker
-from autoclave_core.checker.calendar import Calendar
-from autoclave_core.methods.paper import plan_by_paper
-from autoclave_core.model.clock import to_minute, to_moment
-from autoclave_core.model.worktime import WorkTime
+from autoclave_core.engine import checker
+from autoclave_core.engine.checker.calendar import Calendar
+from autoclave_core.engine.model.clock import to_minute, to_moment
+from autoclave_core.engine.model.worktime import WorkTime
+from autoclave_core.engine.paper import plan_by_paper
 from tests.support.mutations import damaged
 from tests.support.strategies import plants
 
@@ -49,4 +49,4 @@ def test_the_checker_borrows_nothing_from_the_methods():
         for alias in node.names
     }
     assert "autoclave_core.errors.Violation" in imported
-    assert not [name for name in imported if {"methods", "worktime", "mouldings"} & set(name.split("."))]
+    assert not [name for name in imported if {"scheduling", "worktime", "mouldings"} & set(name.split("."))]

@@ -5,9 +5,9 @@ from datetime import date, datetime
 
 import pytest
 
-from autoclave_core.checker import check
-from autoclave_core.model.plan import Load, Placement, Plan, TimedStep, Unplanned
-from autoclave_core.model.plant import Shift
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, Unplanned
+from autoclave_core.engine.model.plant import Shift
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
 
 MINUTE = 1 / 60

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.model.plant import ManualEntry
+from autoclave_core.engine.model.plant import ManualEntry
+from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.resources import EXAMPLES
 from tests.support.builders import at, autoclave, job, plant_of
 from tests.support.command import run

@@ -4,8 +4,8 @@ from datetime import date
 import pytest
 from hypothesis import given, settings
 
+from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.errors import InputError
-from autoclave_core.model.measures import outcomes
 from autoclave_core.planning import plan
 from autoclave_core.study.explore import explore
 from autoclave_core.views import explore_charts

@@ -1,6 +1,6 @@
 import pytest
 
-from autoclave_core.panel.desk import Desk
+from autoclave_core.panel.controller import PanelController
 from tests.support.builders import job, plant_of
 
 
@@ -11,5 +11,5 @@ def plant():
 
 
 @pytest.fixture
-def desk(plant, tmp_path):
-    return Desk(plant, tmp_path, workers=1)
+def controller(plant, tmp_path):
+    return PanelController(plant, tmp_path, workers=1)

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from autoclave_core.files.plant_writer import write_plant
+from autoclave_core.io.plant.writer import write_plant
 from benchmarks.lab_driver import SCREEN, PanelPage, running_lab
 from tests.support.builders import START, at, job, plant_of
 

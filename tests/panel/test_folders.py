@@ -3,20 +3,20 @@ from datetime import datetime
 import pytest
 
 from autoclave_core.errors import InputError
-from autoclave_core.files.plan_folder import read_plan
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.files.reader import read_plant
+from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.panel import folders
 from autoclave_core.reports import ReportError
 
 
-def test_plants_and_plans_are_found_and_nothing_else(plant, desk, tmp_path):
+def test_plants_and_plans_are_found_and_nothing_else(plant, controller, tmp_path):
     write_plant(plant, tmp_path / "plants" / "一厂", language="zh")
     write_plant(plant, tmp_path / "today.xlsx")
     (tmp_path / "~$today.xlsx").write_text("Excel's lock")
     (tmp_path / "plants" / "empty").mkdir()
-    assert desk.plan("paper", 1).done.wait(300)
-    desk.state.plan.write(tmp_path / "plans" / "monday")
+    assert controller.plan("paper", 1).done.wait(300)
+    controller.state.plan.write(tmp_path / "plans" / "monday")
     assert folders.plants_in(tmp_path) == ["plants/一厂", "today.xlsx"]
     assert folders.plans_in(tmp_path) == ["plans/monday"]
 
@@ -51,26 +51,28 @@ def test_the_suggested_name_is_free(tmp_path):
 
 
 @pytest.mark.parametrize("report_works", [True, False])
-def test_saving_keeps_the_overruled_plan_its_changed_plant_and_the_record(desk, tmp_path, monkeypatch, report_works):
+def test_saving_keeps_the_overruled_plan_its_changed_plant_and_the_record(
+    controller, tmp_path, monkeypatch, report_works
+):
     def fail(*_):
         raise ReportError("The kernel died.")
 
     if not report_works:
         monkeypatch.setattr(folders, "write_report", fail)
-    desk.change_settings({"max_area_share": "50%"})
-    desk.change_order("B", 1, "2027-03-02")
-    assert desk.plan("paper", 1).done.wait(300)
-    desk.take_out("A")
-    assert desk.save("周一").done.wait(300)
+    controller.change_settings({"max_area_share": "50%"})
+    controller.change_order("B", 1, "2027-03-02")
+    assert controller.plan("paper", 1).done.wait(300)
+    controller.take_out("A")
+    assert controller.save("周一").done.wait(300)
 
     saved = tmp_path / "plans" / "周一"
     (source,) = folders.plants_in(tmp_path)
     plant = read_plant(tmp_path / source)
-    assert plant == desk.state.plant
-    assert read_plan(saved, plant) == desk.state.plan
+    assert plant == controller.state.plant
+    assert read_plan(saved, plant) == controller.state.plan
     assert (saved / "plan.xlsx").is_file()
     assert (saved / "report.html").is_file() == report_works
-    assert desk.notice.is_error != report_works
+    assert controller.notice.is_error != report_works
     record = (saved / "changes.txt").read_text(encoding="utf-8-sig")
     for words in ("simulated", "max_area_share from 1 to 0.5", "priority from 3 to 1", "Taken out by hand: order A"):
         assert words in record

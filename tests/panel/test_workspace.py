@@ -1,7 +1,9 @@
 import pytest
 
-from autoclave_core import lab_server, resources, workspace
-from autoclave_core.files.reader import read_plant
+from autoclave_core import resources
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.lab import server as lab_server
+from autoclave_core.lab import workspace
 from tests.support.command import run
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from autoclave_core.errors import InputError
-from autoclave_core.files.reader import read_plant
+from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.planning import plan
 from autoclave_core.resources import EXAMPLES
 from autoclave_core.views import paper_steps as steps

@@ -5,22 +5,22 @@ from itertools import count
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from autoclave_core.checker import check
-from autoclave_core.methods.booking import assemble
-from autoclave_core.methods.cures import cures_of
-from autoclave_core.methods.diary import Diary
-from autoclave_core.methods.paper import plan_by_paper, run_paper
-from autoclave_core.methods.prospects import prospects
-from autoclave_core.methods.request import Precedent
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import NEVER
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.clock import NEVER
+from autoclave_core.engine.paper import plan_by_paper, run_paper
+from autoclave_core.engine.scheduling.booking import assemble
+from autoclave_core.engine.scheduling.cures import cures_of
+from autoclave_core.engine.scheduling.feasibility import feasibility_of
+from autoclave_core.engine.scheduling.request import WarmStart
+from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
+from autoclave_core.engine.scheduling.timing import Timing
 from tests.support.builders import job, orders_by_load, package, plant_of
 from tests.support.strategies import plants
 
 
 def run(plant, **options):
     timing, cures = Timing(plant), cures_of(plant)
-    return timing, cures, run_paper(timing, cures, prospects(timing, cures), **options)
+    return timing, cures, run_paper(timing, cures, feasibility_of(timing, cures), **options)
 
 
 @settings(max_examples=300)
@@ -39,19 +39,19 @@ def test_every_plan_is_valid_and_has_each_cure_once(plant):
 @given(plants())
 def test_no_further_load_could_take_an_unplanned_cure(plant):
     timing, cures, result = run(plant)
-    diary, ready, tool_of = Diary(timing), {}, {}
+    calendar, ready, tool_of = ResourceCalendar(timing), {}, {}
     for booking in sorted(result.bookings, key=lambda booking: booking.start):
-        diary.book_load(booking.autoclave, booking.start, booking.end)
-        for seat in booking.seats:
-            diary.book_tool(seat.cure, seat.tool, booking.start)
-            ready[seat.cure.index + 1] = timing.around(seat.cure, booking.start).finishes + timing.transfer
-            tool_of[seat.cure.index] = seat.tool
-    for cure, prospect in zip(cures, prospects(timing, cures), strict=True):
+        calendar.book_load(booking.autoclave, booking.start, booking.end)
+        for assignment in booking.assignments:
+            calendar.book_tool(assignment.cure, assignment.tool, booking.start)
+            ready[assignment.cure.index + 1] = timing.around(assignment.cure, booking.start).finishes + timing.transfer
+            tool_of[assignment.cure.index] = assignment.tool
+    for cure, feasible in zip(cures, feasibility_of(timing, cures), strict=True):
         # Where the part stays on its tool, the method rightly refuses tools that the next cure cannot use.
         if cure.closes and cure.index not in tool_of and (cure.first or cure.index - 1 in tool_of):
             since = timing.ready(cure.order) if cure.first else ready[cure.index]
-            fits = [fit for fit in prospect.fits if cure.opens or fit[0] == tool_of[cure.index - 1]]
-            assert all(diary.first_start(cure, tool, autoclave, since) >= NEVER for tool, autoclave in fits)
+            fits = [fit for fit in feasible.fits if cure.opens or fit[0] == tool_of[cure.index - 1]]
+            assert all(calendar.first_start(cure, tool, autoclave, since) >= NEVER for tool, autoclave in fits)
 
 
 @given(plants(max_orders=40))
@@ -78,7 +78,7 @@ def test_pinned_loads_stay_as_they_are_when_priorities_change(plant, rng):
     pinned = frozenset(load.name for load in old.loads if rng.random() < 0.4)
     orders = {name: replace(order, priority=rng.randint(1, 3), due=None) for name, order in plant.orders.items()}
     changed = replace(plant, orders=orders)
-    new = plan_by_paper(changed, Precedent(old, pinned))
+    new = plan_by_paper(changed, WarmStart(old, pinned))
     assert check(changed, new) == []
     assert {load for load in old.loads if load.name in pinned} <= set(new.loads)
     assert {p for p in old.placements if p.load in pinned} == {p for p in new.placements if p.load in pinned}
@@ -88,7 +88,7 @@ def test_a_promised_cure_goes_ahead_of_packages_and_priorities():
     plant = plant_of(job("A", priority=1), job("B", program="P2"), packages=[package("F", "A")], horizon_h=8)
     old = plan_by_paper(plant)
     assert orders_by_load(old) == [{"A"}]
-    assert orders_by_load(plan_by_paper(plant, Precedent(old, promised=frozenset({("B", 20)})))) == [{"B"}]
+    assert orders_by_load(plan_by_paper(plant, WarmStart(old, promised=frozenset({("B", 20)})))) == [{"B"}]
 
 
 def test_packaged_holds_only_the_members_that_were_loaded_together():

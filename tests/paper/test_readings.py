@@ -2,7 +2,7 @@
 
 import pytest
 
-from autoclave_core.methods.paper.log import MOST_LISTED
+from autoclave_core.engine.paper.log import MOST_LISTED
 from autoclave_core.planning import plan
 from tests.support.builders import at, autoclave, day_shifts, job, orders_by_load, package, period, plant_of, route
 

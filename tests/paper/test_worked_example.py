@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from autoclave_core.files.reader import read_plant
+from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.planning import plan
 from autoclave_core.resources import EXAMPLES
 from tests.support.builders import orders_by_load

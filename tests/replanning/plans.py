@@ -3,12 +3,12 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from autoclave_core.checker import check
-from autoclave_core.methods.booking import Booking, Seat, assemble
-from autoclave_core.methods.cures import cures_of
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import to_minute
-from autoclave_core.study.manual_layout import find_layout
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.clock import to_minute
+from autoclave_core.engine.packing import find_layout
+from autoclave_core.engine.scheduling.booking import Assignment, Booking, assemble
+from autoclave_core.engine.scheduling.cures import cures_of
+from autoclave_core.engine.scheduling.timing import Timing
 from tests.support.builders import at
 
 QUICK = {"iterations": 300, "workers": 1}
@@ -24,8 +24,8 @@ def plan_of(plant, **loads):
             for word in orders.split()
         ]
         spots = find_layout(plant, vessel, [plant.tools[cure.tools[0]] for cure in chosen]).spots
-        seats = tuple(Seat(cure, cure.tools[0], *spot) for cure, spot in zip(chosen, spots, strict=True))
-        bookings.append(Booking(vessel.name, to_minute(at(hour)), seats, name))
+        assignments = tuple(Assignment(cure, cure.tools[0], *spot) for cure, spot in zip(chosen, spots, strict=True))
+        bookings.append(Booking(vessel.name, to_minute(at(hour)), assignments, name))
     plan = assemble(Timing(plant), cures, bookings, lambda _: ("left_out", "The test left it out."))
     assert check(plant, plan) == []
     return plan

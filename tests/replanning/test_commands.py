@@ -1,7 +1,7 @@
 import pytest
 
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.files.reader import read_plant
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
 from tests.replanning.plans import plan_of
 from tests.support.builders import at, job, period, plant_of
 from tests.support.command import run

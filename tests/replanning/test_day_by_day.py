@@ -6,9 +6,9 @@ from datetime import timedelta
 
 import pytest
 
-from autoclave_core.checker import check
-from autoclave_core.files.plant_writer import write_plant
-from autoclave_core.files.reader import read_plant
+from autoclave_core.engine.checker import check
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.planning import plan
 from autoclave_core.replanning import replan, roll_forward
 from autoclave_core.simulate import simulate_plant

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plant import Period
 from autoclave_core.errors import InputError, InvalidPlanError
-from autoclave_core.model.plant import Period
 from autoclave_core.planning import plan
 from autoclave_core.replanning import move_order, replan, roll_forward
 from autoclave_core.study.explain import explain

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
 from autoclave_core.errors import InputError
 from autoclave_core.replanning import changes, replan, roll_forward
 from tests.replanning.plans import QUICK, contents, load_of, plan_of, shifted, steps_of

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from autoclave_core.files.plant_writer import write_plant
+from autoclave_core.io.plant.writer import write_plant
 from tests.reports.running import NAMES, autoclave
 from tests.support.builders import at, job, plant_of
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from autoclave_core.planning import plan
-from autoclave_core.reports.papers import load_sheets_html
+from autoclave_core.reports.attachments import load_sheets_html
 from tests.reports.running import NAMES
 from tests.support.builders import autoclave, job, plant_of
 

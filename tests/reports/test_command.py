@@ -11,8 +11,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from autoclave_core.errors import InvalidPlanError
-from autoclave_core.files.plan_folder import read_plan
-from autoclave_core.files.reader import read_plant
+from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.planning import plan
 from autoclave_core.reports import runs, write_report
 from autoclave_core.resources import NOTEBOOKS

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from hypothesis import given, settings
 
-from autoclave_core.model.plant import Shift
+from autoclave_core.engine.model.plant import Shift
 from autoclave_core.planning import plan
 from autoclave_core.reports import attention
 from autoclave_core.reports.layups import layups_by_shift

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
+from autoclave_core.engine.model.plant import Shift
 from autoclave_core.errors import InputError
-from autoclave_core.model.plant import Shift
 from autoclave_core.planning import plan
 from autoclave_core.scenarios import (
     add_autoclave,

@@ -1,6 +1,6 @@
 import pytest
 
-from autoclave_core.files.reader import read_plant
+from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.simulate import simulate_plant
 from tests.support.command import run
 

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from autoclave_core.engine.scheduling.cures import cures_of
+from autoclave_core.engine.scheduling.feasibility import feasibility_of
+from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
-from autoclave_core.files.reader import read_plant
-from autoclave_core.methods.cures import cures_of
-from autoclave_core.methods.prospects import prospects
-from autoclave_core.methods.timing import Timing
+from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.resources import EXAMPLES
 from autoclave_core.simulate import simulate_plant
 from autoclave_core.study.manual import complete_manual_plan
@@ -47,7 +47,7 @@ def test_the_example_uses_every_table_and_column(example):
 
 
 def test_all_but_two_of_the_examples_orders_can_be_planned(example):
-    hopeless = [each.never[0] for each in prospects(Timing(example), cures_of(example)) if each.never]
+    hopeless = [each.never[0] for each in feasibility_of(Timing(example), cures_of(example)) if each.never]
     assert sorted(hopeless) == ["out_time", "too_large"]
 
 

@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
+from autoclave_core.engine.model.plant import ManualEntry
 from autoclave_core.errors import InputError
-from autoclave_core.model.plant import ManualEntry
 from autoclave_core.planning import plan
 from autoclave_core.study.comparison import compare
 from autoclave_core.study.manual import complete_manual_plan

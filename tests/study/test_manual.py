@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plant import ManualEntry, Shift, Tool
 from autoclave_core.errors import InputError
-from autoclave_core.model.plant import ManualEntry, Shift, Tool
 from autoclave_core.planning import plan
 from autoclave_core.study.manual import complete_manual_plan
 from tests.support.builders import START, at, autoclave, day_shifts, job, period, plant_of, route
@@ -104,8 +104,8 @@ def test_a_load_that_cannot_fit_is_one_broken_rule_and_still_counts_in_full():
 
 
 def test_no_layout_found_is_a_doubt_and_not_a_broken_rule(monkeypatch):
-    monkeypatch.setattr("autoclave_core.study.manual_layout.finder.LONG_SEARCH", 1000)
-    monkeypatch.setattr("autoclave_core.study.manual_layout.finder.EXACT_STEPS", 1000)
+    monkeypatch.setattr("autoclave_core.engine.packing.finder.LONG_SEARCH", 1000)
+    monkeypatch.setattr("autoclave_core.engine.packing.finder.EXACT_STEPS", 1000)
     jobs = [job(f"J{n}", 503 + 19 * n, 701 - 13 * n) for n in range(20)]
     bed = autoclave("AC", sum(each.tools[0].area_mm2 for each in jobs) // 2000 + 10, 2000)
     result = complete_manual_plan(

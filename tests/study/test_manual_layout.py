@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from autoclave_core.methods.fit import turns
-from autoclave_core.model.plant import Tool
-from autoclave_core.study.manual_layout import find_layout
-from autoclave_core.study.manual_layout.exact import ExactSearch
-from autoclave_core.study.manual_layout.puzzle import pieces_of, shelves_of
+from autoclave_core.engine.model.plant import Tool
+from autoclave_core.engine.packing import find_layout
+from autoclave_core.engine.packing.exact import ExactSearch
+from autoclave_core.engine.packing.instance import pieces_of, shelves_of
+from autoclave_core.engine.scheduling.capacity import turns
 from tests.support.builders import autoclave, plant_of
 
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from autoclave_core.engine.model.plant import ManualEntry
 from autoclave_core.errors import InputError
-from autoclave_core.model.plant import ManualEntry
 from autoclave_core.planning import plan, run_method
 from autoclave_core.study.comparison import run_study
 from autoclave_core.study.comparison.claims import claims

@@ -10,7 +10,7 @@ from dataclasses import fields
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from autoclave_core.model.plant import (
+from autoclave_core.engine.model.plant import (
     Autoclave,
     Layer,
     Order,

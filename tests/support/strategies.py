@@ -6,7 +6,7 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from autoclave_core.model.plant import (
+from autoclave_core.engine.model.plant import (
     Autoclave,
     Layer,
     Order,

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from autoclave_core.engine.model.plan import Placement, Progress
+from autoclave_core.engine.model.plant import Tool
 from autoclave_core.errors import InputError
-from autoclave_core.model.plan import Placement, Progress
-from autoclave_core.model.plant import Tool
 from autoclave_core.planning import plan
 from autoclave_core.views import theme
 from autoclave_core.views.charts import autoclave_gantt, chart_html, chart_spec, history_chart, load_chart, tool_gantt

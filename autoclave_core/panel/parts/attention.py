@@ -24,8 +24,8 @@ class AttentionTab(Part):
         self.box = widgets.VBox([self._standing, self._body])
 
     def refresh(self) -> None:
-        plan = self.desk.state.plan
-        self._standing.value = plan_standing(self.desk.state)
+        plan = self.controller.state.plan
+        self._standing.value = plan_standing(self.controller.state)
         set_visible(self._body, plan is not None)
         if plan and self.outdated("lists", plan):
             for name, rows_of, caption, table in self._lists:

@@ -8,8 +8,8 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from autoclave_core.model.plan import Load, Plan
-from autoclave_core.panel.desk import Desk
+from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.state import State
 from autoclave_core.views.summaries import notes, quiet
 
@@ -17,8 +17,8 @@ from autoclave_core.views.summaries import notes, quiet
 class Wiring:
     """Runs each of the user's actions as an attempt at the desk, and knows which tab is in front."""
 
-    def __init__(self, desk: Desk) -> None:
-        self.desk = desk
+    def __init__(self, controller: PanelController) -> None:
+        self.controller = controller
         self.tab = "Plant"
         self._muted = False
 
@@ -33,9 +33,9 @@ class Wiring:
 
     def handler(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
         def handle(value: Any) -> None:
-            with self.desk.lock:  # so that only this thread's own refresh can be what mutes it
+            with self.controller.lock:  # so that only this thread's own refresh can be what mutes it
                 if not self._muted:
-                    self.desk.attempt(lambda: action(value))
+                    self.controller.attempt(lambda: action(value))
 
         return handle
 
@@ -46,9 +46,9 @@ class Wiring:
         """For a choice that changes only what is drawn, and so leaves the notice standing."""
 
         def refresh(_: object) -> None:
-            with self.desk.lock:
+            with self.controller.lock:
                 if not self._muted:
-                    self.desk.on_change()
+                    self.controller.on_change()
 
         widget.observe(refresh, trait)
 
@@ -58,20 +58,20 @@ class Wiring:
         return button
 
     def show_order(self, name: str) -> None:
-        self.desk.choose_order(name)
+        self.controller.choose_order(name)
         self.tab = "Order"
 
     def show_load(self, name: str | None) -> None:
-        plan = self.desk.state.plan
+        plan = self.controller.state.plan
         if plan and any(load.name == name for load in plan.loads):
-            self.desk.load, self.tab = name, "Plan"
+            self.controller.load, self.tab = name, "Plan"
 
 
 class Part(ABC):
     box: widgets.Box
 
     def __init__(self, wiring: Wiring) -> None:
-        self.wiring, self.desk = wiring, wiring.desk
+        self.wiring, self.controller = wiring, wiring.controller
         self._drawn_from: dict[str, tuple[object, ...]] = {}
 
     @abstractmethod

@@ -4,7 +4,7 @@ import re
 
 import ipywidgets as widgets
 
-from autoclave_core.model.plant import Settings
+from autoclave_core.engine.model.plant import Settings
 from autoclave_core.panel.parts.base import Part, Wiring, row, text
 from autoclave_core.planning import DEFAULT_SECONDS
 from autoclave_core.views.summaries import cell_text, title
@@ -36,7 +36,9 @@ class Controls(Part):
         for wide in (self._fields["horizon_start"], self._fields["horizon_end"], self._method):
             wide.add_class("ac-wide")
         self._plan = wiring.button("Plan", self._start, button_style="primary", tooltip="Plan all orders afresh")
-        self._stop = wiring.button("Stop", self.desk.stop, tooltip="Stop the search, and keep the best plan so far")
+        self._stop = wiring.button(
+            "Stop", self.controller.stop, tooltip="Stop the search, and keep the best plan so far"
+        )
         self._inputs = [*self._fields.values(), self._method, self._seconds]
         self.box = widgets.VBox([self._name, *self._inputs, row(self._plan, self._stop)])
         self.box.add_class("ac-controls")
@@ -47,7 +49,7 @@ class Controls(Part):
         return self._method.value, self._seconds.value
 
     def refresh(self) -> None:
-        plant, job = self.desk.state.plant, self.desk.job
+        plant, job = self.controller.state.plant, self.controller.job
         self._name.value = title(plant.name, plant)
         if self.outdated("settings", plant.settings):
             for setting, field in self._fields.items():
@@ -58,17 +60,17 @@ class Controls(Part):
         self._stop.disabled = job is None or job.seconds is None or job.stop.is_set()
 
     def _start(self) -> None:
-        self.desk.plan(*self.confirmed())
+        self.controller.plan(*self.confirmed())
         self.wiring.tab = "Plan"
 
     def _apply_settings(self) -> None:
         """All that differ at once, as a horizon is moved one end at a time."""
-        settings = self.desk.state.plant.settings
+        settings = self.controller.state.plant.settings
         typed = {name: field.value for name, field in self._fields.items() if field.value != _shown(settings, name)}
         share = typed.get("max_area_share", "").strip()
         if re.fullmatch(r"\d+(\.\d*)?", share) and float(share) > 1:
             typed["max_area_share"] = f"{share}%"
-        self.desk.change_settings(typed)
+        self.controller.change_settings(typed)
 
 
 def _shown(settings: Settings, name: str) -> str:

@@ -12,11 +12,11 @@ class NoticeBar(Part):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         self._progress, self._words = text().add_class("ac-progress"), text()
-        self._undo = wiring.button("Undo", self.desk.undo)
+        self._undo = wiring.button("Undo", self.controller.undo)
         self.box = row(widgets.VBox([self._progress, self._words]), self._undo).add_class("ac-notice")
 
     def refresh(self) -> None:
-        notice, undoable, job = self.desk.notice, self.desk.undoable, self.desk.job
+        notice, undoable, job = self.controller.notice, self.controller.undoable, self.controller.job
         self._words.value = f'<div role="{"alert" if notice.is_error else "status"}">{escape(notice.text)}</div>'
         self._undo.disabled = undoable is None or job is not None
         self._undo.tooltip = f"Take back: {undoable}" if undoable else "There is nothing to undo"
@@ -25,7 +25,7 @@ class NoticeBar(Part):
         self.show_progress()
 
     def show_progress(self) -> None:
-        job = self.desk.job
+        job = self.controller.job
         self._progress.value = _progress_html(job) if job else ""
 
 

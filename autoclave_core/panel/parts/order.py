@@ -5,7 +5,7 @@ from html import escape
 import ipywidgets as widgets
 import polars as pl
 
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.panel.displays import TableView
 from autoclave_core.panel.parts.base import Part, Wiring, heading, plan_standing, row, set_visible, text
 from autoclave_core.panel.parts.overrule import Overrule
@@ -17,7 +17,7 @@ class OrderTab(Part):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         self._find = widgets.Combobox(description="Find order", placeholder="its name", continuous_update=False)
-        wiring.on_value(self._find, lambda name: self.desk.choose_order(name) if name else None)
+        wiring.on_value(self._find, lambda name: self.controller.choose_order(name) if name else None)
         self._priority = widgets.IntText(description="Priority", tooltip="1 is most urgent").add_class("ac-narrow")
         self._due = widgets.Text(
             description="Due", placeholder="none", tooltip="A date alone means the end of that day"
@@ -34,7 +34,7 @@ class OrderTab(Part):
         self.box = widgets.VBox([row(self._find.add_class("ac-date"), self._editor), self._standing, self._in_plan])
 
     def refresh(self) -> None:
-        state, name = self.desk.state, self.desk.order
+        state, name = self.controller.state, self.controller.order
         if self.outdated("names", state.plant.orders):
             self._find.options = list(state.plant.orders)
         set_visible(self._editor, name is not None)
@@ -64,8 +64,8 @@ class OrderTab(Part):
         self._obstacles.show(obstacles, pick="Load")
 
     def _apply(self) -> None:
-        if self.desk.order:
-            self.desk.change_order(self.desk.order, self._priority.value, self._due.value)
+        if self.controller.order:
+            self.controller.change_order(self.controller.order, self._priority.value, self._due.value)
 
 
 def _steps(plan: Plan, name: str) -> pl.DataFrame:

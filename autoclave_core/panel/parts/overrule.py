@@ -11,14 +11,16 @@ class Overrule(Part):
         self._cure = widgets.Dropdown(description="Cure").add_class("ac-narrow")
         wiring.refresh_on(self._cure)
         self._target = widgets.Dropdown(description="Move to", tooltip="The other loads of this cure's program")
-        self._move = wiring.button("Move", lambda: self.desk.move(self._order, self._target.value, self._cure.value))
-        self._take_out = wiring.button("Take out", lambda: self.desk.take_out(self._order, self._cure.value))
+        self._move = wiring.button(
+            "Move", lambda: self.controller.move(self._order, self._target.value, self._cure.value)
+        )
+        self._take_out = wiring.button("Take out", lambda: self.controller.take_out(self._order, self._cure.value))
         self._order = ""
         self.with_room: set[tuple[int, str]] = set()  # steps, and the loads that are known to take them
         self.box = row(self._cure, self._target, self._move, self._take_out)
 
     def refresh(self) -> None:
-        plan, order = self.desk.state.plan, self.desk.order
+        plan, order = self.controller.state.plan, self.controller.order
         if plan is None or order is None:
             return
         self._order = order
@@ -33,5 +35,5 @@ class Overrule(Part):
         if self.outdated("target", order, step):
             self._target.options = ()  # a load chosen for another cure is no choice for this one
         set_options(self._target, [*promising, *(each for each in options if (step, each[1]) not in self.with_room)])
-        self._move.disabled = not others or self.desk.job is not None
-        self._take_out.disabled = own is None or self.desk.job is not None
+        self._move.disabled = not others or self.controller.job is not None
+        self._take_out.disabled = own is None or self.controller.job is not None

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import altair as alt
 import ipywidgets as widgets
 
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.panel.displays import ChartView
 from autoclave_core.panel.headline import headline_html
 from autoclave_core.panel.parts.base import (
@@ -50,9 +50,11 @@ class PlanTab(Part):
         self.box = widgets.VBox([self._standing, self._body])
 
     def refresh(self) -> None:
-        state, load = self.desk.state, self.desk.load
+        state, load = self.controller.state, self.controller.load
         plan, width = state.plan, max(300, self._gantt.room - _AXES_PX)
-        self._standing.value = quiet("The plan will show here.") if self.desk.job and not plan else plan_standing(state)
+        self._standing.value = (
+            quiet("The plan will show here.") if self.controller.job and not plan else plan_standing(state)
+        )
         set_visible(self._body, plan is not None)
         if plan is None:
             return
@@ -62,8 +64,8 @@ class PlanTab(Part):
             weeks = [(f"Week from {start:%d %b}", start) for start in _weeks(plan)]
             set_options(self._week, [("Whole plan", ""), *weeks])
         self._load.value = self._gantt.chosen = load
-        self._layers.chosen = self.desk.order
-        self._pinned.value, self._pinned.disabled = load in state.pins, load is None or self.desk.job is not None
+        self._layers.chosen = self.controller.order
+        self._pinned.value, self._pinned.disabled = load in state.pins, load is None or self.controller.job is not None
         if self.outdated("layers", plan, load, width):
             self._layers.show(_layers_chart(plan, load, width) if load else None, load or "")
             self._follow_load(plan)
@@ -74,17 +76,17 @@ class PlanTab(Part):
 
     def _follow_load(self, plan: Plan) -> None:
         """Turn to the chosen load's week, if it is out of sight."""
-        start, load = self._week.value, next((each for each in plan.loads if each.name == self.desk.load), None)
+        start, load = self._week.value, next((each for each in plan.loads if each.name == self.controller.load), None)
         if start and load and not (start < load.end and load.start < start + _WEEK):
             self._week.value = max(week for week in _weeks(plan) if week <= load.start)
 
     def _step(self, by: int) -> None:
-        if names := [load.name for load in loads_in_order(self.desk.state.plan)]:
-            self.desk.load = names[(self._load.index + by) % len(names)]
+        if names := [load.name for load in loads_in_order(self.controller.state.plan)]:
+            self.controller.load = names[(self._load.index + by) % len(names)]
 
     def _pin(self, pinned: bool) -> None:
-        others = [name for name in self.desk.state.pins if name != self._load.value]
-        self.desk.pin([*others, self._load.value] if pinned else others)
+        others = [name for name in self.controller.state.pins if name != self._load.value]
+        self.controller.pin([*others, self._load.value] if pinned else others)
 
 
 def _layers_chart(plan: Plan, load: str, width: int) -> alt.VConcatChart:

@@ -16,7 +16,7 @@ class PlantTab(Part):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         self._summary = text()
-        self._picker = SourcePicker(wiring, "Plant", self.desk.open_plant)
+        self._picker = SourcePicker(wiring, "Plant", self.controller.open_plant)
         self._upload = widgets.FileUpload(multiple=True, description="Upload", icon="")
         wiring.on_value(self._upload, self._receive)
         hint = text(quiet("One workbook with a sheet for each table, or all the tables' files at once."))
@@ -25,8 +25,8 @@ class PlantTab(Part):
         )
 
     def refresh(self) -> None:
-        plant = self.desk.state.plant
-        self._picker.offer(folders.plants_in(self.desk.folder))
+        plant = self.controller.state.plant
+        self._picker.offer(folders.plants_in(self.controller.folder))
         self._upload.value = ()  # or the same file, once mended, could not be sent again
         if self.outdated("summary", plant):
             lines = "".join(f"<li>{escape(note)}</li>" for note in plant.notes)
@@ -35,4 +35,4 @@ class PlantTab(Part):
 
     def _receive(self, files: Sequence[Any]) -> None:
         if files:
-            self.desk.upload({file.name: bytes(file.content) for file in files})
+            self.controller.upload({file.name: bytes(file.content) for file in files})

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import ipywidgets as widgets
 
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.panel import folders
 from autoclave_core.panel.displays import TableView
 from autoclave_core.panel.headline import headline_html
@@ -19,14 +19,14 @@ class ReplanTab(Part):
     def __init__(self, wiring: Wiring, method_and_seconds: Callable[[], tuple[str, float]]) -> None:
         super().__init__(wiring)
         self._basis = text()
-        self._picker = SourcePicker(wiring, "Saved plan", self.desk.open_plan)
+        self._picker = SourcePicker(wiring, "Saved plan", self.controller.open_plan)
         self._freeze = widgets.Text(
             description="Freeze until", placeholder="no freeze", tooltip="Loads and steps that start before this stay"
         ).add_class("ac-date")
         self._pins = widgets.SelectMultiple(description="Pin", rows=4, tooltip="Ctrl-click to pin or unpin several")
-        wiring.on_value(self._pins, self.desk.pin)
+        wiring.on_value(self._pins, self.controller.pin)
         self._replan = wiring.button(
-            "Replan", lambda: self.desk.replan(*method_and_seconds(), self._freeze.value), button_style="primary"
+            "Replan", lambda: self.controller.replan(*method_and_seconds(), self._freeze.value), button_style="primary"
         )
         self._summary, self._loads, self._orders = text(), TableView(), TableView()
         self._loads.on_pick(wiring.handler(wiring.show_load))
@@ -36,14 +36,14 @@ class ReplanTab(Part):
         self.box = widgets.VBox([self._basis, self._picker.box, terms, self._changes])
 
     def refresh(self) -> None:
-        state = self.desk.state
+        state = self.controller.state
         self._basis.value = quiet(_starting_point(state))
-        self._picker.offer(folders.plans_in(self.desk.folder))
+        self._picker.offer(folders.plans_in(self.controller.folder))
         if self.outdated("basis", state.basis):
             self._pins.options = [load_option(load) for load in loads_in_order(state.basis)]
             self._freeze.value = cell_text(state.basis.frozen_until if state.basis else None)
         self._pins.value = state.pins
-        self._replan.disabled = self._pins.disabled = state.basis is None or self.desk.job is not None
+        self._replan.disabled = self._pins.disabled = state.basis is None or self.controller.job is not None
         set_visible(self._changes, state.previous is not None)
         if state.plan and state.previous and self.outdated("changes", state.plan, state.previous):
             self._compare(state.previous, state.plan)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from autoclave_core import planning
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant, Settings
+from autoclave_core.engine.scheduling.request import Budget
 from autoclave_core.errors import InputError
-from autoclave_core.methods.request import Budget
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant, Settings
 from autoclave_core.study.comparison.scoreboard import Comparison, Entry, compare
 from autoclave_core.study.comparison.tables import period_for
 from autoclave_core.study.manual import complete_manual_plan

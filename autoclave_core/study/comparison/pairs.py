@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from autoclave_core.model.plan import Load, Placement, Plan
-from autoclave_core.model.plant import Autoclave
+from autoclave_core.engine.model.plan import Load, Placement, Plan
+from autoclave_core.engine.model.plant import Autoclave
 from autoclave_core.study.comparison.scoreboard import Comparison, Run
 
 

@@ -7,10 +7,10 @@ from itertools import count
 
 import polars as pl
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError, Violation
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Plant
 from autoclave_core.study.comparison.sentences import comparison_sentences
 from autoclave_core.study.comparison.tables import comparison_table
 from autoclave_core.study.manual import ManualResult

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from autoclave_core.engine.model.measures import outcomes
+from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.engine.model.plant import Settings
 from autoclave_core.errors import InputError
-from autoclave_core.model.measures import outcomes
-from autoclave_core.model.plan import Load, Plan
-from autoclave_core.model.plant import Settings
 
 if TYPE_CHECKING:
     from autoclave_core.study.comparison.scoreboard import Comparison, Run

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from autoclave_core.checker import check
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.clock import NEVER, Span
+from autoclave_core.engine.model.plant import Plant, Step, Tool
+from autoclave_core.engine.packing import Layout, Spot, find_layout
+from autoclave_core.engine.scheduling.booking import Assignment, Booking, assemble
+from autoclave_core.engine.scheduling.capacity import turns
+from autoclave_core.engine.scheduling.cures import cures_of
+from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError, Violation
-from autoclave_core.methods.booking import Booking, Seat, assemble
-from autoclave_core.methods.cures import cures_of
-from autoclave_core.methods.fit import turns
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import NEVER, Span
-from autoclave_core.model.plant import Plant, Step, Tool
 from autoclave_core.study.manual.entries import ManualLoad, read_loads
 from autoclave_core.study.manual.result import ManualResult
 from autoclave_core.study.manual.tools import ToolChooser
-from autoclave_core.study.manual_layout import Layout, Spot, find_layout
 
 LAYOUT_RULES = ("layout", "height", "area", "count")
 QUICK_EFFORT = 0.05
@@ -44,7 +44,7 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
             faults = [Violation(rule, f"Load {load.name}: {why}.", load.name) for rule, why in layout.faults]
             (violations if layout.proved else doubts).extend(faults)
             layout = _layout_past_limits(plant, load, tools)
-        bookings.append(Booking(load.autoclave.name, load.start, tuple(_seats(load, tools, layout)), load.name))
+        bookings.append(Booking(load.autoclave.name, load.start, tuple(_assignments(load, tools, layout)), load.name))
 
     for load in loads:
         for cure in load.cures:
@@ -103,6 +103,6 @@ def _layout_past_limits(plant: Plant, load: ManualLoad, tools: Sequence[Tool]) -
     return find_layout(lax, load.autoclave, tools, effort=QUICK_EFFORT)
 
 
-def _seats(load: ManualLoad, tools: Sequence[Tool], layout: Layout) -> Iterator[Seat]:
+def _assignments(load: ManualLoad, tools: Sequence[Tool], layout: Layout) -> Iterator[Assignment]:
     for cure, tool, spot in zip(load.cures, tools, layout.spots, strict=True):
-        yield Seat(cure, tool.name, *(spot or Spot(1, 0, 0, turns(tool)[0])))
+        yield Assignment(cure, tool.name, *(spot or Spot(1, 0, 0, turns(tool)[0])))

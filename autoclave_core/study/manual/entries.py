@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from autoclave_core.engine.model.clock import to_minute
+from autoclave_core.engine.model.plant import Autoclave, ManualEntry, Plant
+from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.errors import Violation
-from autoclave_core.methods.cures import Cure
-from autoclave_core.model.clock import to_minute
-from autoclave_core.model.plant import Autoclave, ManualEntry, Plant
 
 
 @dataclass(eq=False)

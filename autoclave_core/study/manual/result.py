@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import Violation
-from autoclave_core.model.plan import Plan
 
 
 @dataclass(frozen=True, repr=False)

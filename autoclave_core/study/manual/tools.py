@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
-from autoclave_core.methods.cures import Cure
-from autoclave_core.methods.diary import first_overlap
-from autoclave_core.methods.fit import misfit, usable_area
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import NEVER, Span
-from autoclave_core.model.plant import Tool
+from autoclave_core.engine.model.clock import NEVER, Span
+from autoclave_core.engine.model.plant import Tool
+from autoclave_core.engine.scheduling.capacity import misfit, usable_area
+from autoclave_core.engine.scheduling.cures import Cure
+from autoclave_core.engine.scheduling.resource_calendar import first_overlap
+from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.study.manual.entries import ManualLoad
 
 CHAINS, LONGEST_CHAIN = 30, 60
@@ -25,27 +25,27 @@ TINY = 1e-9
 
 
 @dataclass(eq=False)
-class _Stay:
+class _Moulding:
     """One moulding's time on its tool."""
 
     span: Span
     choices: tuple[str, ...]
     loads: list[ManualLoad] = field(default_factory=list)  # those whose limits depend on the choice
     flaws: dict[str, int] = field(default_factory=dict)  # rules that a choice breaks by itself
-    rivals: list["_Stay"] = field(default_factory=list)  # those that may want one of its tools at the same time
+    rivals: list["_Moulding"] = field(default_factory=list)  # those that may want one of its tools at the same time
     tool: str = ""
 
 
 class ToolChooser:
     def __init__(self, timing: Timing, loads: Sequence[ManualLoad]) -> None:
         self._timing, self._plant, self._rng = timing, timing.plant, Random(0)
-        self._stay_of: dict[int, _Stay] = {}  # by the cure's index
+        self._stay_of: dict[int, _Moulding] = {}  # by the cure's index
         self._refused: dict[ManualLoad, list[list[Tool]]] = defaultdict(list)
         stays = [self._stay(moulding) for moulding in _mouldings(loads)]
         planned = {cure.order.name for load in loads for cure in load.cures if cure.under_way}
         for tool, (order, until) in timing.held_at_start().items():
             if order.name not in planned:
-                stays.append(_Stay((timing.start, until), (tool,), tool=tool))
+                stays.append(_Moulding((timing.start, until), (tool,), tool=tool))
         stays.sort(key=lambda stay: stay.span)
         _link_rivals(stays)
         self._open = [stay for stay in stays if len(stay.choices) > 1]
@@ -75,7 +75,7 @@ class ToolChooser:
         stays = [self._stay_of[cure.index] for cure in load.cures]
         return sum(self._mend(stay) for stay in stays if load in stay.loads) > 0
 
-    def _stay(self, moulding: list[tuple[Cure, ManualLoad]]) -> _Stay:
+    def _stay(self, moulding: list[tuple[Cure, ManualLoad]]) -> _Moulding:
         timing, tools = self._timing, self._plant.tools
         (first, first_load), (last, last_load) = moulding[0], moulding[-1]
         taken = timing.around(first, first_load.start).takes_tool
@@ -83,7 +83,7 @@ class ToolChooser:
         given = [tool for cure, load in moulding if (tool := load.given_tools.get(cure.index))]
         lies_on = [first.order.tool] if first.under_way and first.order.tool else []
         choices = tuple((given or lies_on)[:1]) or last.tools or first.step.tools
-        stay = _Stay((taken, freed if last.closes else NEVER), choices, tool=choices[0])
+        stay = _Moulding((taken, freed if last.closes else NEVER), choices, tool=choices[0])
         if len({replace(tools[name], name="") for name in choices}) > 1:
             stay.loads = [load for _, load in moulding]
         for name in choices:
@@ -92,13 +92,13 @@ class ToolChooser:
         self._stay_of.update((cure.index, stay) for cure, _ in moulding)
         return stay
 
-    def _mend(self, start: _Stay) -> bool:
+    def _mend(self, start: _Moulding) -> bool:
         """Try chains of exchanges from this stay, and keep the first that gains."""
         if self._faults(start, start.tool) == 0:
             return False
         for _ in range(CHAINS):
             stay, gain = start, 0.0
-            before: dict[_Stay, str] = {}
+            before: dict[_Moulding, str] = {}
             for _ in range(LONGEST_CHAIN):
                 before.setdefault(stay, stay.tool)
                 gain += self._exchange(stay)
@@ -111,7 +111,7 @@ class ToolChooser:
                 stay.tool = tool
         return False
 
-    def _exchange(self, stay: _Stay) -> float:
+    def _exchange(self, stay: _Moulding) -> float:
         """Put the stay on another tool, and return by how much that lessens the faults."""
         faults = {tool: self._faults(stay, tool) for tool in stay.choices}
         present = faults.pop(stay.tool)
@@ -119,16 +119,16 @@ class ToolChooser:
         stay.tool = others[0] if self._rng.random() < SHARE_OF_RANDOM_EXCHANGES else min(others, key=faults.__getitem__)
         return present - faults[stay.tool]
 
-    def _upset_by(self, stay: _Stay) -> Iterator[_Stay]:
+    def _upset_by(self, stay: _Moulding) -> Iterator[_Moulding]:
         yield from (rival for rival in stay.rivals if rival.tool == stay.tool and len(rival.choices) > 1)
         for load in stay.loads:
             if self._load_faults(load):
                 yield from (mate for cure in load.cures if load in (mate := self._stay_of[cure.index]).loads)
 
-    def _own_faults(self, stay: _Stay, tool: str) -> int:
+    def _own_faults(self, stay: _Moulding, tool: str) -> int:
         return stay.flaws[tool] + sum(rival.tool == tool for rival in stay.rivals)
 
-    def _faults(self, stay: _Stay, tool: str) -> float:
+    def _faults(self, stay: _Moulding, tool: str) -> float:
         present, stay.tool = stay.tool, tool
         faults = self._own_faults(stay, tool) + sum(map(self._load_faults, stay.loads))
         stay.tool = present
@@ -164,9 +164,9 @@ def _mouldings(loads: Iterable[ManualLoad]) -> list[list[tuple[Cure, ManualLoad]
     return groups
 
 
-def _link_rivals(stays: Iterable[_Stay]) -> None:
+def _link_rivals(stays: Iterable[_Moulding]) -> None:
     """`stays` come in the order of their starts."""
-    holding: dict[str, list[_Stay]] = defaultdict(list)
+    holding: dict[str, list[_Moulding]] = defaultdict(list)
     for stay in stays:
         for tool in stay.choices:
             holding[tool] = [other for other in holding[tool] if other.span[1] > stay.span[0]]

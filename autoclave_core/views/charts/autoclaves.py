@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 
 import altair as alt
 
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, text_width, tooltips
 

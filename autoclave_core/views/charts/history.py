@@ -2,7 +2,7 @@
 
 import altair as alt
 
-from autoclave_core.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import chart_of
 

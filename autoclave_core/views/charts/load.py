@@ -6,9 +6,9 @@ from itertools import combinations
 import altair as alt
 from altair.utils.schemapi import debug_mode
 
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plan import Plan
-from autoclave_core.model.plant import Layer
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Layer
 from autoclave_core.views import theme
 from autoclave_core.views.charts.labels import LINE_HEIGHT, Label, label_for
 from autoclave_core.views.charts.parts import Row, chart_of, text_width, tooltips

@@ -9,8 +9,8 @@ from typing import Any
 import altair as alt
 from altair.utils.schemapi import debug_mode
 
-from autoclave_core.model.clock import Span, to_minute, to_moment
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.clock import Span, to_minute, to_moment
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.views import theme
 
 Row = Mapping[str, Any]

@@ -8,13 +8,13 @@ from itertools import pairwise
 
 import altair as alt
 
+from autoclave_core.engine.model.clock import NEVER, stamp, to_minute, to_moment
+from autoclave_core.engine.model.plan import Plan, TimedStep
+from autoclave_core.engine.model.plant import Step
+from autoclave_core.engine.model.worktime import working_spans
+from autoclave_core.engine.scheduling.holds import tool_holds
+from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
-from autoclave_core.methods.timing import Timing
-from autoclave_core.model.clock import NEVER, stamp, to_minute, to_moment
-from autoclave_core.model.plan import Plan, TimedStep
-from autoclave_core.model.plant import Step
-from autoclave_core.model.worktime import working_spans
-from autoclave_core.study.explain.holds import tool_holds
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, tooltips
 

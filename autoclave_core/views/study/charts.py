@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import altair as alt
 import polars as pl
 
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.study.comparison import Comparison
 from autoclave_core.study.comparison.experiment import FREED, KEPT, MANUAL, OPTIMISED, PAPER
 from autoclave_core.study.comparison.pairs import LoadPair

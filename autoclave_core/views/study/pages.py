@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from html import escape
 
-from autoclave_core.model.clock import stamp
-from autoclave_core.model.plant import Plant
+from autoclave_core.engine.model.clock import stamp
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.study.comparison import Comparison, Study
 from autoclave_core.study.comparison.sentences import against, caveats
 from autoclave_core.views import summaries

@@ -1,0 +1,27 @@
+"""Every rule that a plan must keep.
+
+Nothing here comes from the methods, not even working time or where a moulding begins, so that one mistake cannot
+both make a bad plan and pass it.
+"""
+
+from autoclave_core.engine.checker.calendar import Calendar
+from autoclave_core.engine.checker.holds import hold_faults
+from autoclave_core.engine.checker.loads import load_faults
+from autoclave_core.engine.checker.orders import order_faults
+from autoclave_core.engine.checker.records import Records
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.errors import Violation
+
+__all__ = ["check"]
+
+
+def check(plant: Plant, plan: Plan) -> list[Violation]:
+    """The rules that the plan breaks in this plant, which need not be the one it was made for. Empty if none."""
+    records, calendar = Records(plant, plan), Calendar(plant)
+    return [
+        *records.faults,
+        *load_faults(plant, records, calendar),
+        *order_faults(plant, records, calendar),
+        *hold_faults(plant, records, calendar),
+    ]

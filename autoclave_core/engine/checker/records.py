@@ -1,0 +1,74 @@
+"""The plan's rows by name. Rows that repeat, or that name what does not exist, are reported and set aside."""
+
+from collections import defaultdict
+
+from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep
+from autoclave_core.engine.model.plant import Plant, Step
+from autoclave_core.errors import Violation
+
+
+class Records:
+    def __init__(self, plant: Plant, plan: Plan) -> None:
+        self.faults: list[Violation] = []
+        self.loads: dict[str, Load] = {}
+        self.contents: dict[str, list[Placement]] = defaultdict(list)  # by load, even those of unknown orders
+        self.cures: dict[str, dict[int, Placement]] = defaultdict(dict)  # by order, then step
+        self.times: dict[str, dict[int, TimedStep]] = defaultdict(dict)
+        self.explained: set[str] = set()  # orders with a reason for an unplanned cure
+        self.steps_left: dict[str, dict[int, Step]] = {
+            name: {step.number: step for step in plant.steps_left(order)} for name, order in plant.orders.items()
+        }
+        for load in plan.loads:
+            if load.name in self.loads:
+                self._lost(f"Two loads are named {load.name}.", load.name, None)
+            else:
+                self.loads[load.name] = load
+        for placement in plan.placements:
+            self._add_placement(placement)
+        for timed in plan.steps:
+            self._add_step(timed)
+        for row in plan.unplanned:
+            if row.order not in plant.orders:
+                self._lost(
+                    f"Order {row.order} is listed as unplanned, but the plant has no such order.", None, row.order
+                )
+            elif row.reason:
+                self.explained.add(row.order)
+
+    def load_near(self, order: str, step: Step) -> str | None:
+        """The load that a step serves: the next one for a layup, else the last one."""
+        cures = self.cures[order]
+        earlier = [number for number in cures if number <= step.number and step.kind != "layup"]
+        later = [number for number in cures if number > step.number]
+        return cures[max(earlier) if earlier else min(later)].load if earlier or later else None
+
+    def _add_placement(self, placement: Placement) -> None:
+        load, order, number = placement.load, placement.order, placement.step
+        if load in self.loads:
+            self.contents[load].append(placement)
+        else:
+            self._lost(f"Order {order} is placed in load {load}, which is not among the loads.", load, order)
+        if order not in self.steps_left:
+            self._lost(f"Load {load} holds order {order}, but the plant has no such order.", load, order)
+        elif (step := self.steps_left[order].get(number)) is None or step.kind != "cure":
+            message = f"Load {load} holds step {number} of order {order}, which is not a cure that it has left."
+            self.faults.append(Violation("sequence", message, load, order))
+        elif first := self.cures[order].get(number):
+            self._lost(f"Step {number} of order {order} is cured twice, in {first.load} and {load}.", load, order)
+        else:
+            self.cures[order][number] = placement
+
+    def _add_step(self, timed: TimedStep) -> None:
+        order, number = timed.order, timed.step
+        if order not in self.steps_left:
+            self._lost(f"Step {number} of order {order} is timed, but the plant has no such order.", None, order)
+        elif number not in self.steps_left[order]:
+            message = f"Step {number} of order {order} is timed, but is not a step that it has left."
+            self.faults.append(Violation("sequence", message, None, order))
+        elif number in self.times[order]:
+            self._lost(f"Step {number} of order {order} is timed twice.", None, order)
+        else:
+            self.times[order][number] = timed
+
+    def _lost(self, message: str, load: str | None, order: str | None) -> None:
+        self.faults.append(Violation("accounted", message, load, order))

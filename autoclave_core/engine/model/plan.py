@@ -1,0 +1,134 @@
+"""A plan: which cures go in which load, where each tool lies, and when each step runs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from autoclave_core.engine.model.measures import Measures, measure
+from autoclave_core.engine.model.plant import Plant
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    name: str
+    autoclave: str
+    program: str
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Placement:
+    """`x_mm` runs along the bed. A rotated tool has its length across the bed."""
+
+    load: str
+    order: str
+    step: int
+    tool: str
+    layer: int
+    x_mm: float
+    y_mm: float
+    rotated: bool
+
+
+@dataclass(frozen=True, slots=True)
+class TimedStep:
+    order: str
+    step: int
+    start: datetime
+    end: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class Unplanned:
+    """A cure left out, with a short code and a sentence that say why."""
+
+    order: str
+    step: int
+    reason: str
+    detail: str
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """One line of the paper method's log. `paper_step` is its number in the paper, such as `4.2`."""
+
+    round: int
+    paper_step: str
+    action: str
+    detail: str
+    order: str | None = None
+    package: str | None = None
+    autoclave: str | None = None
+    load: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """The best cost found by a moment of the search."""
+
+    seconds: float
+    iterations: int
+    cost: float
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """Two plans are equal when their four tables are; the other fields say how the plan came about."""
+
+    plant: Plant = field(compare=False)
+    loads: tuple[Load, ...]
+    placements: tuple[Placement, ...]
+    steps: tuple[TimedStep, ...]
+    unplanned: tuple[Unplanned, ...]
+    method: str = field(default="unknown", compare=False)
+    seconds: float = field(default=0.0, compare=False)
+    lower_bound: float | None = field(default=None, compare=False)
+    history: tuple[Progress, ...] = field(default=(), compare=False)
+    decisions: tuple[Decision, ...] = field(default=(), compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)  # things the planner must be told
+    frozen_until: datetime | None = field(default=None, compare=False)  # set by replanning, as is `pinned`
+    pinned: tuple[str, ...] = field(default=(), compare=False)
+
+    @cached_property
+    def measures(self) -> Measures:
+        return measure(self.plant, self)
+
+    @property
+    def cost(self) -> float:
+        return self.measures.cost
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost by which this plan may, at worst, exceed the best possible one."""
+        if self.lower_bound is None:
+            return None
+        return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
+
+    def table(self, name: str) -> pl.DataFrame:
+        """`loads`, `placements`, `steps`, `unplanned`, `orders`, `decisions` or `history`."""
+        from autoclave_core.io.plan.tables import plan_table
+
+        return plan_table(self, name)
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """Check the plan, then write all its files or none."""
+        from autoclave_core.io.plan.folder import write_plan
+
+        write_plan(self, folder)
+
+    def __repr__(self) -> str:
+        label = " (simulated)" if self.plant.settings.simulated else ""
+        return f"<Plan for {self.plant.name}{label} by {self.method}: {len(self.loads)} loads, cost {self.cost:.3f}>"
+
+    def _repr_html_(self) -> str:
+        from autoclave_core.views.summaries import plan_html
+
+        return plan_html(self)

@@ -1,0 +1,126 @@
+"""The search as a whole: short stints on all workers at a falling temperature, merged after each."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, wait
+from itertools import count
+
+import numpy as np
+
+from autoclave_core.engine.optimiser.cooling import GREEDY, LAST_STRETCH, AnnealingState
+from autoclave_core.engine.optimiser.kernel.left_shift import left_shift_rounds
+from autoclave_core.engine.optimiser.kernel.records import NONE, Array
+from autoclave_core.engine.optimiser.kernel.search import EQUAL
+from autoclave_core.engine.optimiser.problem import Problem
+from autoclave_core.engine.optimiser.stopping import StoppingCriterion
+from autoclave_core.engine.optimiser.windows import Window, cut_windows
+from autoclave_core.engine.optimiser.worker import Epoch, Score, Worker
+from autoclave_core.engine.scheduling.request import Budget
+
+CURES_PER_WINDOW = 500  # with fewer, workers race on the whole plan, as fences would hem them in
+_POLL_SECONDS = 0.05
+
+
+class Annealing:
+    """Holds the current plan and the best so far, both as spots."""
+
+    def __init__(self, problem: Problem, lock_level: Array, budget: Budget, threads: Executor) -> None:
+        self._problem, self._lock_level, self._budget, self._threads = problem, lock_level, budget, threads
+        own_seed, *seeds = np.random.SeedSequence(budget.seed).spawn(budget.workers + 1)
+        self._random = np.random.default_rng(own_seed)
+        self._workers = [Worker(problem.arrays, seed) for seed in seeds]
+        self.current = self.best = problem.rows([])
+        self._whole = self._windows(1)[0]
+        self.best_score = Score(np.inf, np.inf, np.inf)
+        self.iterations = 0
+
+    def accept(self, rows: Array) -> None:
+        """Start from a plan that is known to be valid."""
+        self._alone(rows, 0)
+
+    def complete(self, rows: Array) -> None:
+        """Seat anew the cures that this plan leaves out or misplaces, and start from it if it is the best so far."""
+        self._alone(rows, 0, verify=True)
+        self.current = self.best
+
+    def search(
+        self,
+        stopping: StoppingCriterion,
+        state_at: Callable[[float, float], AnnealingState],
+        target: float,
+        report: Callable[[], None],
+    ) -> None:
+        """Until the budget is spent, the caller says stop, or the best cost is down to the target."""
+        progress = 0.0
+        for epoch_number in count():
+            before, progress = progress, stopping.progress(self.iterations)
+            if before < LAST_STRETCH <= progress:
+                self.current = self.best
+            if progress >= 1 or self.best_score.cost <= target or self._budget.stop.is_set():
+                break
+            # A cure can get to a distant window only while the plan is whole, and early on many need to.
+            whole = progress < 0.04 or epoch_number % 8 == 0
+            planned = int(np.sum(self.current["autoclave"] != NONE))
+            windows = self._windows(1 if whole else max(1, min(len(self._workers), planned // CURES_PER_WINDOW)))
+            iterations, until = stopping.next_epoch(self.iterations)
+            state = state_at(progress, self._stakes())
+            for index, worker in enumerate(self._workers):
+                worker.configure(self.current, windows[index % len(windows)], state, iterations, target=target)
+            epochs = self._run_all(until)
+            self.iterations += iterations if until is None else max(1, *(epoch.iterations for epoch in epochs))
+            self._merge(windows, epochs)
+            report()
+
+    def polish(self, seconds: float | None) -> None:
+        """Among plans no costlier than the best, find one with smaller, more preferred autoclaves and less waiting."""
+        cures, autoclaves = len(self.best), len(self._problem.autoclave_names)
+        self._alone(self.best, min(500 + 10 * cures, 3000), seconds)
+        self.best = self._alone(self.best, cures * left_shift_rounds(autoclaves), seconds, left_shift=True).last
+
+    def _stakes(self) -> float:
+        """The typical penalty of the cures that the best plan has no room for."""
+        cures = self._problem.arrays["cures"]
+        penalties = cures["penalty"][(self.best["autoclave"] == NONE) & ~cures["hopeless"]]
+        return float(np.median(penalties)) if len(penalties) else 0.0
+
+    def _windows(self, number: int) -> list[Window]:
+        return cut_windows(self._problem.arrays, self.current, self._lock_level, number, self._random)
+
+    def _alone(self, rows: Array, iterations: int, seconds: float | None = None, **how: bool) -> Epoch:
+        worker = self._workers[0]
+        worker.configure(rows, self._whole, GREEDY, iterations, **how)
+        running = self._threads.submit(worker.run)
+        if not wait([running], seconds).done:
+            worker.halt()
+        epoch = running.result()
+        self._merge([self._whole], [epoch])
+        return epoch
+
+    def _run_all(self, until: float | None) -> list[Epoch]:
+        running = [self._threads.submit(worker.run) for worker in self._workers]
+        try:
+            while not self._budget.stop.is_set():
+                left = _POLL_SECONDS if until is None else min(until - time.perf_counter(), _POLL_SECONDS)
+                if left <= 0 or not wait(running, left).not_done:
+                    break
+        finally:
+            for worker in self._workers:
+                worker.halt()
+        return [future.result() for future in running]
+
+    def _merge(self, windows: Sequence[Window], epochs: Sequence[Epoch]) -> None:
+        """Windows do not interact, so their plans can be joined and their gains added."""
+        current, best = epochs[0].last.copy(), epochs[0].best.copy()
+        score = np.array(epochs[0].initial)
+        for index, window in enumerate(windows):
+            rivals = epochs[index :: len(windows)]
+            leader = min(rivals, key=lambda epoch: epoch.last_score.surrogate)
+            record = min(rivals, key=lambda epoch: (round(epoch.best_score.cost, 8), epoch.best_score.tie_break))
+            current[window.owned], best[window.owned] = leader.last[window.owned], record.best[window.owned]
+            score += np.subtract(record.best_score, record.initial)
+        self.current = current
+        found, known = Score(*score.tolist()), self.best_score
+        if found.cost < known.cost - EQUAL or (
+            found.cost < known.cost + EQUAL and found.tie_break < known.tie_break - EQUAL
+        ):
+            self.best, self.best_score = best, found

@@ -1,0 +1,185 @@
+"""A cost that no valid plan can beat.
+
+Each order has a floor: its cost if it had the plant to itself and loads were free. On top of that, the tools of a
+program need so much area, so many ports and so on; whole loads must supply that, or cures must go unplanned.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from autoclave_core.engine.optimiser.kernel.records import NONE, STRAIGHT, TURNED, Array
+from autoclave_core.engine.optimiser.problem import Problem
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility
+
+_MOST_MIXES = 3000
+_MOST_COUNTS = 40_000
+_SLACK = 1e-9  # shades each need, so that rounding can only lower the bound
+
+Offer = tuple[float, float]  # one load's cost, and what it supplies
+
+
+def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> float:
+    """In the kernel's units. To be called before packages or a precedent narrow the problem."""
+    cures, autoclaves = problem.arrays["cures"], problem.arrays["autoclaves"]
+    floor, penalties = _floors(problem, feasibility)
+    live = ~cures["hopeless"]
+    if not live.any():
+        return floor
+    cures, penalties, allowed = cures[live], penalties[live], problem.arrays["preference"][live] != NONE
+    resources = list(_resources(problem.arrays, cures))
+    by_program = 0.0
+    for program in np.unique(cures["program"]):
+        members = cures["program"] == program
+        usable = allowed[members].any(axis=0)
+        costs = autoclaves["cost"][usable]
+        demands = [(needs[members], supplies[usable]) for needs, supplies in resources]
+        demands.sort(key=lambda demand: -demand[0].sum() * np.min(costs / np.maximum(demand[1], _SLACK)))
+        by_program += _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable]) or max(
+            _cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3]
+        )
+    most_loads = _most_loads(problem, int(cures["minutes"].min()))
+    by_time = max(
+        _cover_in_time(needs, penalties, autoclaves["cost"], supplies, most_loads) for needs, supplies in resources
+    )
+    return floor + max(by_program, by_time)
+
+
+def _floors(problem: Problem, feasibility: Sequence[CureFeasibility]) -> tuple[float, Array]:
+    """The sum of the orders' floors, and the least that leaving each cure unplanned adds to it."""
+    cures, horizon = problem.arrays["cures"], int(problem.arrays["rules"]["horizon"])
+    late_if_unplanned = cures["late_rate"] * np.maximum(horizon - cures["due"].astype(np.int64), 0)
+    own = cures["penalty"] - late_if_unplanned
+    finishes = np.array([feasible.finishes for feasible in feasibility], np.int64) - problem.timing.start
+    late_if_first = cures["late_rate"] * np.maximum(finishes - cures["due"], 0)
+    floors = np.where(cures["hopeless"], cures["penalty"], np.minimum(late_if_first, cures["penalty"]))
+    return float(floors.sum()), np.where(cures["hopeless"], 0, np.minimum(own, cures["penalty"] - floors))
+
+
+def _resources(arrays: dict[str, Array], cures: Array) -> Iterator[tuple[Array, Array]]:
+    """What each cure needs at the least, and what one load on each autoclave supplies at the most."""
+    tools, autoclaves, choices = arrays["tools"], arrays["autoclaves"], arrays["tool_choices"]
+    firsts, kind = np.unique(cures["first_tool"], return_inverse=True)
+    ends = np.zeros(len(firsts), int)
+    ends[kind] = cures["end_tool"]
+    edges = np.column_stack([firsts, ends]).ravel()
+
+    def least(by_tool: Array) -> Array:
+        return np.minimum.reduceat(np.append(by_tool[choices].astype(float), 0), edges)[::2][kind]
+
+    yield least(tools["area"]), autoclaves["usable_area"].astype(float)
+    for field in ("ports", "thermocouples", "weight"):
+        yield least(tools[field]), autoclaves[field].astype(float)
+    yield np.ones(len(cures)), autoclaves["layers"] * float(arrays["rules"]["parts_per_layer"])
+    yield least(tools["padded_area"]), np.add.reduceat(arrays["layers"]["padded_area"], autoclaves["first_layer"]) * 1.0
+    shares = [least(share) for share in _layer_shares(arrays)]
+    for needs in heapq.nlargest(2, shares, key=np.sum):
+        yield needs, autoclaves["layers"].astype(float)
+
+
+def _layer_shares(arrays: dict[str, Array]) -> Iterator[Array]:
+    """Each tool's share of a layer, with its sides rounded by dual feasible functions (Fekete and Schepers).
+
+    However they are rounded so, the shares on one layer add up to at most 1.
+    """
+    tools, layers = arrays["tools"], arrays["layers"]
+    if len(tools) * len(layers) > 4000:  # where there are this many, other limits give the bound
+        return
+    lengths, widths = (layers[side].astype(np.int64) for side in ("length", "width"))
+    lies = []
+    for turn, along, across in ((STRAIGHT, "length", "width"), (TURNED, "width", "length")):
+        x, y = tools[along].astype(np.int64)[:, None], tools[across].astype(np.int64)[:, None]
+        fits = arrays["suits"] & (tools["turns"][:, None] & turn != 0) & (x <= lengths) & (y <= widths)
+        lies.append(np.where(fits, _rounded(x, lengths)[:, None] * _rounded(y, widths)[None, :], 1.0))
+    yield from np.minimum(*lies).min(axis=-1).reshape(-1, len(tools))
+
+
+def _rounded(size: Array, room: Array) -> Array:
+    share = size / room
+    steps = [np.where((k + 1) * size % room == 0, share, (k + 1) * size // room / k) for k in (1, 2, 3)]
+    cuts = [np.where(20 * size > (20 - k) * room, 1, np.where(20 * size < k * room, 0, share)) for k in range(0, 10)]
+    return np.array([*steps, *cuts])
+
+
+def _shortfall_costs(needs: Array, penalties: Array, shortfalls: Array) -> Array:
+    """The least penalty for which cures could be left out to make up each shortfall."""
+    needs, penalties = needs[needs > 0], penalties[needs > 0]
+    if not len(needs):
+        return np.zeros(len(shortfalls))
+    cheapest = np.argsort(penalties / needs)
+    by_share = np.interp(shortfalls, np.cumsum([0, *needs[cheapest]]), np.cumsum([0, *penalties[cheapest]]))
+    fewest = np.searchsorted(np.cumsum([0, *np.sort(needs)[::-1]]), shortfalls)
+    return np.maximum(by_share, np.cumsum([0, *np.sort(penalties)])[np.minimum(fewest, len(needs))])
+
+
+def _cover_jointly(
+    demands: Sequence[tuple[Array, Array]], penalties: Array, costs: Array, allowed: Array
+) -> float | None:
+    """Tries every count of loads on each autoclave, so it answers only for small programs.
+
+    Cures that are confined to some of the autoclaves must be supplied by those.
+    """
+    most = [np.ceil(needs.sum() / np.where(supplies > 0, supplies, np.inf)) for needs, supplies in demands]
+    sizes = np.minimum(np.max(most, axis=0), len(penalties)).astype(int) + 1
+    lists = np.unique(np.vstack([allowed, np.ones(len(costs), bool)]), axis=0)
+    if len(sizes) > 8 or math.prod(sizes.tolist()) * len(lists) > _MOST_COUNTS:
+        return None
+    counts = np.indices(sizes).reshape(len(sizes), -1).T
+    left_out = np.zeros(len(counts))
+    for listed in lists:
+        confined = ~allowed[:, ~listed].any(axis=1)
+        for needs, supplies in demands:
+            shortfalls = needs[confined].sum() * (1 - _SLACK) - counts @ (supplies * listed)
+            left_out = np.maximum(left_out, _shortfall_costs(needs[confined], penalties[confined], shortfalls))
+    return float(np.min(counts @ costs + left_out))
+
+
+def _cover(needs: Array, penalties: Array, costs: Array, supplies: Array) -> float:
+    total = needs.sum() * (1 - _SLACK)
+    offers = tuple(sorted({(c, s) for c, s in zip(costs.tolist(), supplies.tolist(), strict=True) if s > 0}))
+    if total <= 0 or not offers or offers[0][0] == 0:
+        return 0.0
+    mixes = _mixes(offers, 2.0 ** math.ceil(math.log2(total)))
+    if mixes[-1, 1] < total:
+        return _cover_in_time(needs, penalties, costs, supplies, np.full(len(costs), len(needs)))
+    return float(np.min(mixes[:, 0] + _shortfall_costs(needs, penalties, total - mixes[:, 1])))
+
+
+@lru_cache(64)
+def _mixes(offers: tuple[Offer, ...], enough: float) -> Array:
+    """Mixes of whole loads as (cost, supply), cheapest first, each supplying more than the one before."""
+    mixes: list[Offer] = []
+    waiting = [(0.0, 0.0)]
+    while len(mixes) < _MOST_MIXES and (not mixes or mixes[-1][1] < enough):
+        cost, lack = heapq.heappop(waiting)
+        if not mixes or -lack > mixes[-1][1]:
+            mixes.append((cost, -lack))
+            for more_cost, more in offers:
+                heapq.heappush(waiting, (cost + more_cost, lack - more))
+    return np.array(mixes)
+
+
+def _most_loads(problem: Problem, minutes: int) -> Array:
+    """How many of the shortest loads each autoclave's open time holds."""
+    arrays = problem.arrays
+    horizon, changeover = int(arrays["rules"]["horizon"]), int(arrays["rules"]["changeover"])
+    counts = []
+    for autoclave in arrays["autoclaves"]:
+        closed = arrays["closed"][autoclave["first_closed"] : autoclave["end_closed"]]
+        opening, closing = (np.clip(edges, 0, horizon) for edges in ([0, *closed["end"]], [*closed["start"], horizon]))
+        counts.append(np.sum((closing - opening + changeover) // (minutes + changeover)))
+    return np.array(counts)
+
+
+def _cover_in_time(needs: Array, penalties: Array, costs: Array, supplies: Array, most_loads: Array) -> float:
+    """With fractions of loads allowed, but only as many as each autoclave has time for."""
+    total, useful = needs.sum() * (1 - _SLACK), supplies > 0
+    # Loads and unplanned cures are bought alike, the cheapest per unit first.
+    rates = np.concatenate([costs[useful] / supplies[useful], penalties[needs > 0] / needs[needs > 0]])
+    amounts = np.concatenate([np.minimum(supplies * most_loads, total)[useful], needs[needs > 0]])
+    cheapest = np.argsort(rates)
+    bought = np.diff(np.minimum(np.cumsum(amounts[cheapest]), total), prepend=0)
+    return float(bought @ rates[cheapest])

@@ -1,0 +1,83 @@
+"""Cutting a plan into stretches of time that workers can change at once without ever conflicting.
+
+A worker may change only the cures of its own window. Each tool and autoclave has a fence between the last use by one
+window and the first by the next, which neither side may cross. An order with cures in two windows stays as it is.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from autoclave_core.engine.optimiser.kernel import records
+from autoclave_core.engine.optimiser.kernel.records import ANCHORED, NEVER, NONE, SEALED, Array
+
+
+@dataclass(frozen=True)
+class Window:
+    start: int
+    end: int
+    owned: Array  # by cure: whose spots the merged plan takes from this window
+    lock_level: Array
+    tool_fences: Array
+    autoclave_fences: Array
+
+
+def _fences(starts: Array, ends: Array) -> Array:
+    fences = np.zeros(len(starts), records.FENCE)
+    fences["start"], fences["end"] = starts, ends
+    return fences
+
+
+def _owners(cures: Array, rows: Array, cuts: Array, horizon: int, random: np.random.Generator) -> tuple[Array, Array]:
+    """Each cure's window, and whether its order lies in more than one."""
+    order = np.cumsum(cures["previous"] == NONE) - 1
+    planned = rows["autoclave"] != NONE
+    # An unplanned cure goes to a window in which its order has a cure, or else to any in which it could run.
+    opening = np.minimum(cures["earliest"][cures["previous"] == NONE], horizon)
+    moment = opening + (random.random(len(opening)) * (horizon - opening)).astype(np.int64)
+    moment[order[planned]] = rows["start"][planned]
+    owner = np.searchsorted(cuts, np.where(planned, rows["start"], moment[order]), side="right")
+    straddles = np.zeros(len(opening), bool)
+    straddles[order[1:][(order[1:] == order[:-1]) & (owner[1:] != owner[:-1])]] = True
+    return owner, straddles[order]
+
+
+def _boundary(count: int, cut: int, resource: Array, earlier: Array, starts: Array, ends: Array) -> Array:
+    """For each resource, the moment nearest to the cut that lies between the two sides' uses of it."""
+    last_end, first_start = np.zeros(count, np.int64), np.full(count, NEVER, np.int64)
+    np.maximum.at(last_end, resource[earlier], ends[earlier])
+    np.minimum.at(first_start, resource[~earlier], starts[~earlier])
+    return np.minimum(np.maximum(cut, last_end), first_start)
+
+
+def cut_windows(
+    arrays: dict[str, Array], rows: Array, lock_level: Array, count: int, random: np.random.Generator
+) -> list[Window]:
+    """Windows with roughly equal numbers of cures, cut somewhere else on every call. One window is the whole plan."""
+    cures, rules, tools, autoclaves = arrays["cures"], arrays["rules"], len(arrays["tools"]), len(arrays["autoclaves"])
+    horizon, changeover = int(rules["horizon"]), int(rules["changeover"])
+    planned = rows["autoclave"] != NONE
+    used = rows[planned]
+    shares = (np.arange(1, count) + random.uniform(-0.4, 0.4)) / count
+    cuts = np.sort(used["start"])[(shares * len(used)).astype(int)] if len(used) else np.zeros(count - 1, int)
+    owner, straddles = _owners(cures, rows, cuts, horizon, random)
+    released = used["start"] + cures["minutes"][planned] + changeover
+    tool_edges, autoclave_edges = [np.zeros(tools, int)], [np.zeros(autoclaves, int)]
+    for index, cut in enumerate(cuts):
+        earlier = owner[planned] <= index
+        tool_edges.append(_boundary(tools, cut, used["tool"], earlier, used["takes"], used["frees"]))
+        autoclave_edges.append(_boundary(autoclaves, cut, used["autoclave"], earlier, used["start"], released))
+    tool_edges.append(np.full(tools, NEVER))
+    autoclave_edges.append(np.full(autoclaves, horizon + changeover))
+    moments = [0, *cuts.tolist(), horizon]
+    return [
+        Window(
+            moments[index],
+            moments[index + 1],
+            owner == index,
+            np.where(owner == index, np.maximum(lock_level, ANCHORED * straddles), SEALED).astype(np.int8),
+            _fences(tool_edges[index], tool_edges[index + 1]),
+            _fences(autoclave_edges[index], np.minimum(autoclave_edges[index + 1] - changeover, horizon)),
+        )
+        for index in range(count)
+    ]

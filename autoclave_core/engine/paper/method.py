@@ -1,0 +1,139 @@
+"""The paper's eight steps. docs/paper-method.md gives each reading of its text, and why."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from autoclave_core.engine.model.clock import NEVER
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.paper.backlog import Backlog
+from autoclave_core.engine.paper.jobs import Job, jobs_of
+from autoclave_core.engine.paper.log import Log
+from autoclave_core.engine.paper.matching import Match, match_packages
+from autoclave_core.engine.paper.proposal import Proposal
+from autoclave_core.engine.paper.reasons import why_no_start
+from autoclave_core.engine.paper.trial import Trial
+from autoclave_core.engine.scheduling.booking import Booking, Reason, assemble
+from autoclave_core.engine.scheduling.cures import Cure, cures_of
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
+from autoclave_core.engine.scheduling.pins import kept_bookings
+from autoclave_core.engine.scheduling.request import WarmStart
+from autoclave_core.engine.scheduling.timing import Timing
+
+
+@dataclass(frozen=True)
+class PaperResult:
+    bookings: list[Booking]
+    packaged: list[tuple[int, ...]]  # the cures of each fixed package that went into its load, by index
+    why: Callable[[Cure], Reason]  # for an order's first unplanned cure
+    log: Log
+
+
+def plan_by_paper(plant: Plant, warm_start: WarmStart | None = None) -> Plan:
+    timing, cures = Timing(plant), cures_of(plant)
+    result = run_paper(timing, cures, feasibility_of(timing, cures), warm_start)
+    plan = assemble(timing, cures, result.bookings, result.why)
+    return replace(plan, method="paper", decisions=tuple(result.log.decisions(plan)))
+
+
+def run_paper(
+    timing: Timing,
+    cures: Sequence[Cure],
+    feasibility_of: Sequence[CureFeasibility],
+    warm_start: WarmStart | None = None,
+    keep_log: bool = True,
+    give_up: Callable[[], bool] | None = None,
+) -> PaperResult:
+    """`give_up` is asked before each round; once it says yes, what is booked by then is the result."""
+    jobs = jobs_of(timing, cures, feasibility_of, warm_start.promised if warm_start else ())
+    backlog, log = Backlog(timing, jobs), Log(keep_log)
+    for booking in kept_bookings(warm_start, cures) if warm_start else ():
+        backlog.book(booking)
+
+    matches = _match_and_sort(backlog, log)
+    packaged, stopped = [], False
+    # Step 8: go round until nothing is left to propose.
+    while ((lead := backlog.first_loose()) or matches) and not (stopped := bool(give_up and give_up())):
+        if lead is None or (matches and not (lead.pressing and lead.rank < matches[0].lead.rank)):
+            if together := _plan_package(backlog, log, matches.popleft()):
+                packaged.append(together)
+        else:
+            _plan_loose(backlog, log, lead)
+
+    def why(cure: Cure) -> Reason:
+        if never := feasibility_of[cure.index].never:
+            return never
+        if stopped:
+            return "stopped", "Planning was stopped before a load was found for it."
+        return why_no_start(backlog.calendar, jobs[cure.index])
+
+    return PaperResult(backlog.bookings, packaged, why, log)
+
+
+def _match_and_sort(backlog: Backlog, log: Log) -> deque[Match]:
+    """Steps 1 and 2."""
+    firsts = [job for job in backlog.jobs.values() if job.cure.first and job.cure.index not in backlog.booked]
+    matches, loose = match_packages(backlog.timing.plant.packages, firsts)
+    for job in loose:
+        backlog.loosen(job)
+    log.matched(matches, loose)
+    return deque(matches)
+
+
+def _plan_package(backlog: Backlog, log: Log, match: Match) -> tuple[int, ...]:
+    """Step 3 for a fixed package, on its own autoclave. Returns its cures that were loaded; the rest go loose."""
+    for job, place in match.places.items():
+        if place.tool:
+            job.prefer(place.tool)
+    package, loose = match.package, backlog.loose[match.lead.cure.program]
+    workable = _test_choose_and_book(backlog, log, Proposal([*match.places], loose, [package.autoclave], package.name))
+    for job in match.places:
+        if job.cure.index not in backlog.booked:
+            backlog.loosen(job)
+            log.loosened(job, "7" if workable else "5")
+    return tuple(job.cure.index for job in match.places if job.cure.index in backlog.booked)
+
+
+def _plan_loose(backlog: Backlog, log: Log, lead: Job) -> None:
+    """Step 3 for the first loose order, with all others of its program."""
+    firsts = {autoclave: lead.first_start(backlog.calendar, autoclave) for autoclave in lead.tools}
+    soonest = min(firsts.values(), default=NEVER)
+    if lead.earliest < soonest < NEVER and backlog.postpone(lead, soonest):
+        log.waits(lead)
+        return
+    # The candidates are the autoclaves that keep it on time; failing that, those that take it soonest.
+    candidates = [autoclave for autoclave, start in firsts.items() if start <= max(lead.latest, soonest) < NEVER]
+    if not _test_choose_and_book(backlog, log, Proposal([lead], backlog.loose[lead.cure.program], candidates)):
+        log.unworkable(lead, backlog.set_aside(lead))
+
+
+def _test_choose_and_book(backlog: Backlog, log: Log, proposal: Proposal) -> bool:
+    """Steps 4 to 7. False if no candidate autoclave has a start for the proposal."""
+    calendar, autoclaves = backlog.calendar, backlog.timing.plant.autoclaves
+
+    # Step 4.1. Preference and start come first in step 5, so only the autoclaves that win on both get a trial.
+    starts: dict[str, int] = {}
+    for name in proposal.autoclaves:
+        if proposal.preference(name) and min(starts.values()) < NEVER:
+            break
+        starts[name] = proposal.start_in(calendar, autoclaves[name])
+    log.proposed(proposal, starts)
+    start = min(starts.values(), default=NEVER)
+    if start >= NEVER:
+        return False
+
+    # Steps 4.2 to 4.4, and 6: tools, packing, ports and thermocouples, then part limit and area threshold.
+    trials = [Trial(calendar, autoclaves[name], start) for name in starts if starts[name] == start]
+    for trial in trials:
+        trial.fill(proposal.core, most_listed=len(proposal.core))
+        trial.fill(proposal.top_up(trial.autoclave.name, start), log.most_listed)
+
+    # Step 5: the most parts. The paper stops there; the cheaper and smaller autoclave settles what is still tied.
+    chosen = min(trials, key=lambda t: (-len(t.assigned), t.autoclave.load_cost, t.autoclave.area_mm2))
+
+    # Step 7.
+    booking = chosen.booking()
+    log.booked(proposal, chosen, booking, rivals=len(trials) - 1)
+    backlog.book(booking)
+    return True

@@ -1,0 +1,118 @@
+"""The order book as the methods see it: a list of cures, each with the steps that hang on it.
+
+Once a cure's start is chosen, its other steps need no search. Those before it run as late as they can and those
+after it as early as they can, which holds the tool for the least time and keeps the out-time shortest.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from autoclave_core.engine.model.clock import to_minute
+from autoclave_core.engine.model.plant import Order, Plant, Step, mouldings
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Cure:
+    index: int  # in `cures_of`, where an order's cures are neighbours
+    order: Order
+    step: Step
+    program: str
+    minutes: int
+    tools: tuple[str, ...]  # those that also suit the moulding's earlier cures
+    autoclaves: tuple[str, ...]  # most preferred first
+    before: tuple[Step, ...]
+    after: tuple[Step, ...]
+    off_tool_before: int  # how many of `before` come before the moulding
+    on_tool_after: int  # how many of `after` belong to the moulding
+    first: bool  # of the cures that its order has left
+    last: bool
+    opens: bool  # the first cure left in its moulding, so the tool is chosen here
+    closes: bool  # the last cure of its moulding, so the tool is freed after it
+    under_way: bool  # its moulding began before the horizon, and holds the tool from the start
+    laid_up: int | None  # where the out-time clock is already running
+    out_minutes: int | None
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.order.name, self.step.number
+
+
+def moulding_under_way(plant: Plant, order: Order) -> tuple[Step, ...]:
+    """What is left of a moulding that began before the horizon; nothing for other orders."""
+    if order.next_step is not None:
+        for moulding in mouldings(plant.routes[order.part]):
+            if moulding[0].number < order.next_step <= moulding[-1].number:
+                return tuple(step for step in moulding if step.number >= order.next_step)
+    return ()
+
+
+def lead_in(plant: Plant, order: Order) -> tuple[Step, ...]:
+    """Steps that wait for no load: all of them if no cure is left, else those that take a cured part off its tool."""
+    left = plant.steps_left(order)
+    if not _has_cure(left):
+        return left
+    rest = moulding_under_way(plant, order)
+    return () if _has_cure(rest) else rest
+
+
+def released(plant: Plant, order: Order) -> int:
+    start = plant.settings.horizon_start
+    return to_minute(max(start, order.release or start))
+
+
+def cures_of(plant: Plant) -> list[Cure]:
+    cures: list[Cure] = []
+    for order in plant.orders.values():
+        cures += _cures_of_order(plant, order, len(cures))
+    return cures
+
+
+def _has_cure(steps: tuple[Step, ...]) -> bool:
+    return any(step.kind == "cure" for step in steps)
+
+
+def _cures_of_order(plant: Plant, order: Order, first_index: int) -> list[Cure]:
+    left = plant.steps_left(order)[len(lead_in(plant, order)) :]
+    positions = [position for position, step in enumerate(left) if step.kind == "cure"]
+    # A cure's steps end where the next cure's layup begins.
+    cuts = [next(p for p in range(a + 1, b + 1) if left[p].kind in ("layup", "cure")) for a, b in pairwise(positions)]
+    bounds = [0, *cuts, len(left)]
+    stretches = mouldings(plant.routes[order.part])
+    cures: list[Cure] = []
+    for rank, position in enumerate(positions):
+        step = left[position]
+        moulding = next(m for m in stretches if m[0].number <= step.number <= m[-1].number)
+        before, after = left[bounds[rank] : position], left[position + 1 : bounds[rank + 1]]
+        opens = rank == 0 or cures[-1].closes
+        under_way = order.next_step is not None and moulding[0].number < order.next_step
+        tools = tuple(dict.fromkeys(step.tools))
+        if not opens:
+            tools = tuple(tool for tool in tools if tool in cures[-1].tools)
+        elif under_way and order.tool:
+            tools = tuple(tool for tool in tools if tool == order.tool)
+        program = step.program or ""
+        cures.append(
+            Cure(
+                index=first_index + rank,
+                order=order,
+                step=step,
+                program=program,
+                minutes=plant.program_minutes[program],
+                tools=tools,
+                autoclaves=tuple(dict.fromkeys(step.autoclaves or plant.autoclaves)),
+                before=before,
+                after=after,
+                off_tool_before=sum(s.number < moulding[0].number for s in before),
+                on_tool_after=sum(s.number <= moulding[-1].number for s in after),
+                first=rank == 0,
+                last=rank == len(positions) - 1,
+                opens=opens,
+                closes=not any(s.kind == "cure" and s.number > step.number for s in moulding),
+                under_way=under_way,
+                laid_up=to_minute(order.laid_up) if rank == 0 and order.laid_up else None,
+                # A limit is rounded down: a minute too cautious is better than a scrapped part.
+                out_minutes=None if step.max_out_time_h is None else math.floor(step.max_out_time_h * 60),
+            )
+        )
+    return cures

@@ -1,0 +1,120 @@
+"""Which file, sheet or frame of a source holds which table."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from autoclave_core.errors import InputError
+from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
+from autoclave_core.io.schema.plant import TABLE_SPELLINGS, TABLES
+from autoclave_core.io.schema.words import key, resembled
+from autoclave_core.io.sources.containers import (
+    TABLE_SUFFIXES,
+    WORKBOOK_SUFFIXES,
+    File,
+    file_at,
+    files_in,
+    sheets_of,
+)
+from autoclave_core.io.sources.frames import read_frame
+from autoclave_core.io.sources.sheet import SheetRef
+
+_DECORATION = re.compile(r"^\d+|(基础)?(信息)?(清单|列表|表)?$")  # as in 01_orders and 订单清单
+
+
+def table_named(name: str) -> str | None:
+    return TABLE_SPELLINGS.get(key(name)) or TABLE_SPELLINGS.get(_DECORATION.sub("", key(name)))
+
+
+class SourceIndex:
+    """`offers` gives each table's possible sheets: several for a workbook named after it, none if it is unreadable."""
+
+    def __init__(self, source: Path | Mapping[str, Any], diagnostics: Diagnostics) -> None:
+        self.diagnostics = diagnostics
+        self.offers: dict[str, list[SheetRef]] = {}
+        self.files: list[str] = []
+        self._places: dict[str, str] = {}
+        if isinstance(source, Mapping):
+            self._take_named(SheetRef(str(n), f"frame {quoted(n)}", partial(read_frame, f)) for n, f in source.items())
+            return
+        try:
+            self._take_path(source)
+        except CellError as error:
+            raise InputError(f"{source}: {error}") from error
+
+    def _take_path(self, path: Path) -> None:
+        if not path.exists():
+            raise CellError("there is no such file or folder", "Give a folder of tables, or a workbook.")
+        if path.is_dir() or path.suffix.lower() == ".zip":
+            self._take_files(files_in(path))
+        elif path.suffix.lower() in WORKBOOK_SUFFIXES:
+            self._take_named(sheets_of(file_at(path)))
+        else:
+            raise CellError(
+                "a plant is several tables, and this is neither a folder nor a workbook",
+                f"Give the folder that holds them, a .zip of it, or a workbook ({', '.join(WORKBOOK_SUFFIXES)}).",
+            )
+
+    def _take_files(self, files: list[File]) -> None:
+        others = []
+        for file in files:
+            if file.suffix in TABLE_SUFFIXES and (table := table_named(file.stem)):
+                self._take_file(table, file)
+            else:
+                others.append(file)
+        # A workbook beside a whole plant is a copy or something else. Beside part of one, it may hold the rest.
+        given = set(self.offers)
+        whole = all(name in given for name, table in TABLES.items() if table.required)
+        for file in others:
+            if whole or file.suffix not in WORKBOOK_SUFFIXES:
+                self._ignore(file.stem, file.name)
+            else:
+                self._take_rest(self._open(file), given)
+
+    def _take_file(self, table: str, file: File) -> None:
+        sheets = self._open(file)
+        named = [sheet for sheet in sheets if table_named(sheet.name) == table][:1]
+        self._take(table, file.name, named or sheets)
+        if named:
+            for sheet in sheets:
+                if sheet not in named:
+                    self._ignore(sheet.name, sheet.place)
+
+    def _take_rest(self, sheets: list[SheetRef], given: set[str]) -> None:
+        for sheet in sheets:
+            if (table := table_named(sheet.name)) in given:
+                problem = f"it is ignored, since {self._places[table]} holds that table"
+                self.diagnostics.warn(Place(sheet.place), problem, "Remove one of the two.")
+            else:
+                self._take_named([sheet])
+
+    def _open(self, file: File) -> list[SheetRef]:
+        self.files.append(file.name)
+        try:
+            return sheets_of(file)
+        except CellError as error:
+            self.diagnostics.fault(Place(file.name), error.problem, error.hint)
+            return []
+
+    def _take_named(self, offers: Iterable[SheetRef]) -> None:
+        for offer in offers:
+            if table := table_named(offer.name):
+                self._take(table, offer.place, [offer])
+            else:
+                self._ignore(offer.name, offer.place)
+
+    def _take(self, table: str, place: str, offers: list[SheetRef]) -> None:
+        if table in self.offers:
+            problem = f"the table {table} is also in {self._places[table]}"
+            self.diagnostics.fault(Place(place), problem, "Keep one, and remove or rename the other.")
+        else:
+            self.offers[table], self._places[table] = offers, place
+
+    def _ignore(self, name: str, place: str) -> None:
+        if table := resembled(name, TABLE_SPELLINGS):
+            hint = f"If it holds that table, name it {table}, as a sheet or as a CSV or Excel file of its own."
+            self.diagnostics.warn(Place(place), f"it is ignored, though its name is close to {table}", hint)
+        else:
+            self.diagnostics.note(place, "ignored")

@@ -1,0 +1,1 @@
+"""Plants, read and written."""

@@ -1,0 +1,74 @@
+"""Autoclaves, racks and tools from their records."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from autoclave_core.engine.model.plant import Autoclave, Layer, Tool
+from autoclave_core.io.diagnostics import Place
+from autoclave_core.io.parsing.records import Records, Row
+
+_SIDES = ("length_mm", "width_mm")
+_MOST_METRES = 30  # no autoclave is longer
+_MOST_METRES_HIGH = 5
+_IN_METRES = "Give sizes in millimetres, or name the unit in the header, as in length (m)."
+
+
+def build_autoclaves(autoclaves: Records, racks: Records) -> dict[str, Autoclave]:
+    if autoclaves.readable and not autoclaves.rows:
+        autoclaves.diagnostics.fault(Place(autoclaves.place), "it lists no autoclave", "Add a row for each autoclave.")
+    above: dict[str, list[Layer]] = defaultdict(list)
+    for row in sorted(racks.sound, key=lambda row: row["layer"]):
+        above[row["autoclave"]].append(_layer(row["layer"], row))
+    return {
+        row["autoclave"]: Autoclave(
+            row["autoclave"],
+            (_layer(1, row), *above[row["autoclave"]]),
+            row["vacuum_ports"],
+            row["thermocouples"],
+            row["max_weight_kg"],
+            row["load_cost"],
+        )
+        for row in autoclaves.sound
+    }
+
+
+def _layer(number: int, row: Row) -> Layer:
+    return Layer(number, math.floor(row["length_mm"]), math.floor(row["width_mm"]), row["height_mm"])
+
+
+def build_tools(tools: Records) -> dict[str, Tool]:
+    return {
+        row["tool"]: Tool(
+            row["tool"],
+            math.ceil(row["length_mm"]),
+            math.ceil(row["width_mm"]),
+            row["vacuum_ports"],
+            row["thermocouples"],
+            row["orientation"],
+            row["height_mm"],
+            row["weight_kg"],
+        )
+        for row in tools.sound
+    }
+
+
+def check_scale(tables: Mapping[str, Records]) -> None:
+    """Catch metres in millimetre columns. A puzzle in small whole numbers throughout is a fair plant."""
+    sized = [tables[name] for name in ("autoclaves", "racks", "tools")]
+    largest = max((row[side] for records in sized for row in records.sound for side in _SIDES), default=0)
+    for records in sized:
+        rows = records.sound
+        for side in _SIDES:
+            all_small = all(row[side] <= _MOST_METRES for row in rows)
+            for row in rows:
+                size = row[side]
+                if size <= _MOST_METRES and (size % 1 or (all_small and largest >= 1000)):
+                    records.fault(row, side, f"{size:g} mm looks like metres", _IN_METRES)
+                elif size < 10 and largest >= 1000:
+                    records.warn(row, side, f"{size:g} mm looks like metres", _IN_METRES)
+        heights = [row for row in rows if row["height_mm"]]
+        if largest >= 1000 and all(row["height_mm"] <= _MOST_METRES_HIGH for row in heights):
+            report = records.fault if any(row["height_mm"] % 1 for row in heights) else records.warn
+            for row in heights:
+                report(row, "height_mm", f"{row['height_mm']:g} mm looks like metres", _IN_METRES)

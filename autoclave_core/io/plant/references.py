@@ -1,0 +1,76 @@
+"""Names across tables: each is defined once, and each mention is of one that is defined."""
+
+from collections.abc import Mapping
+
+from autoclave_core.io.diagnostics import CellError, quoted
+from autoclave_core.io.parsing.names import Register, tidy
+from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.schema.plant import TABLES
+from autoclave_core.io.schema.words import BLANKS, folded
+
+_DEFINING = {"autoclaves": "autoclave", "tools": "tool", "routes": "part"}
+_UNIQUE = {
+    "autoclaves": ("autoclave",),
+    "tools": ("tool",),
+    "orders": ("order",),
+    "racks": ("autoclave", "layer"),
+    "routes": ("part", "step"),
+}
+_SHARED_BY_GROUP = {"packages": ("package", ("autoclave",)), "manual_plan": ("load", ("autoclave", "start"))}
+
+
+def resolve_names(tables: Mapping[str, Records]) -> None:
+    """Replace each mention by the name as it is defined, and each list by a tuple of them."""
+    registers = {
+        table: Register(noun, table, (row[noun] for row in tables[table].rows if row[noun]))
+        for table, noun in _DEFINING.items()
+        # A name that could not be read is reported once, not again at each mention.
+        if tables[table].readable and all(row[noun] for row in tables[table].rows)
+    }
+    for table, records in tables.items():
+        for column in TABLES[table].columns:
+            if column.refers:
+                for row in records.rows:
+                    resolve(records, row, column.name, registers.get(column.refers), several=column.kind == "names")
+    for records in (tables["availability"], tables["downtime"]):
+        for row in records.rows:
+            resolve(records, row, "name", registers.get(f"{row['kind']}s"))
+    for table, columns in _UNIQUE.items():
+        _check_unique(tables[table], columns)
+    for table, (group, columns) in _SHARED_BY_GROUP.items():
+        _check_agreement(tables[table], group, columns)
+
+
+def resolve(records: Records, row: Row, column: str, register: Register | None, several: bool = False) -> None:
+    text = row[column]
+    if text is None:
+        return
+    if register is None:
+        row.sound = False
+        return
+    try:
+        row[column] = register.several(text) if several else register.one(text)
+    except CellError as error:
+        row[column] = None
+        if records.headings[column].column.required or folded(tidy(text)) not in BLANKS:
+            records.fault(row, column, error.problem, error.hint)
+
+
+def _check_unique(records: Records, columns: tuple[str, ...]) -> None:
+    seen: dict[tuple[object, ...], Row] = {}
+    for row in records.rows:
+        values = tuple(row[column] for column in columns)
+        if None not in values and (first := seen.setdefault(values, row)) is not row:
+            what = ", ".join(f"{column} {quoted(row[column])}" for column in columns)
+            problem = f"{what} is a duplicate of row {first.number}"
+            records.fault(row, columns[-1], problem, "Change one of the two, or delete it.")
+
+
+def _check_agreement(records: Records, group: str, columns: tuple[str, ...]) -> None:
+    firsts: dict[str, Row] = {}
+    for row in records.sound:
+        first = firsts.setdefault(row[group], row)
+        for column in columns:
+            if row[column] != first[column]:
+                problem = f"{group} {quoted(row[group])} has another {column} in row {first.number}"
+                records.fault(row, column, problem, f"Give all rows of one {group} the same {column}.")

@@ -1,0 +1,87 @@
+"""Routes from their records, refusing any that no plan could follow."""
+
+from collections import defaultdict
+
+from autoclave_core.engine.model.plant import Step, mouldings
+from autoclave_core.io.diagnostics import quoted, some
+from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.schema.words import BLANKS, STEP_KINDS, folded, resembled
+
+_CURE_COLUMNS = ("program", "tools", "autoclaves", "max_out_time_h")
+_MOULDING_WORDS = {word: kind for word, kind in STEP_KINDS.meanings.items() if kind != "other"}
+
+
+def settle_kinds(records: Records) -> None:
+    """Take real step names as `other`, and clear from such steps what only a cure can have."""
+    taken: dict[str, str | None] = {}
+    # An export may repeat what belongs to a part's cure on all its rows, and then nothing is lost.
+    cures = [row for row in records.rows if row["kind"] == "cure"]
+    programs = {(row["part"], row["program"]) for row in cures}
+    limited = {row["part"] for row in cures if row["max_out_time_h"] is not None}
+    for row in records.rows:
+        if row["program"] and folded(row["program"]) in BLANKS and row["kind"] != "cure":
+            row["program"] = None
+        if (name := row["kind"]) is None or name == "cure":
+            continue
+        if name not in STEP_KINDS.spellings:
+            if name not in taken:
+                taken[name] = resembled(name, _MOULDING_WORDS)
+            _take_as_other(records, row, taken[name], (row["part"], row["program"]) in programs)
+        if row["max_out_time_h"] is not None and row["part"] not in limited:
+            problem = "an out-time limit is ignored on a step that is not a cure"
+            records.warn(row, "max_out_time_h", problem, "Move it to the cure's row.")
+        row.update(dict.fromkeys(_CURE_COLUMNS))
+    if taken:
+        records.diagnostics.note(
+            records.place, f"took these steps as other: {', '.join(map(quoted, list(taken)[:100]))}"
+        )
+
+
+def _take_as_other(records: Records, row: Row, close: str | None, repeats_cure: bool) -> None:
+    name, row["kind"] = quoted(row["kind"]), "other"
+    hint = f"Write one of: {some(STEP_KINDS.choices())}."
+    if row["program"] and (close == "cure" or (row["tools"] and not repeats_cure)):
+        records.fault(row, "kind", f"{name} has a cure program, but is not known as a cure", hint)
+    elif close:
+        records.warn(row, "kind", f"{name} is taken as other, though it is close to {close}", hint)
+
+
+def build_routes(records: Records) -> dict[str, tuple[Step, ...]]:
+    """The routes that are free of faults."""
+    by_part: dict[str, list[Row]] = defaultdict(list)
+    for row in records.rows:
+        by_part[row["part"]].append(row)
+        if row.sound and row["kind"] == "cure":
+            _check_cure(records, row)
+    routes = {}
+    for part, rows in by_part.items():
+        if all(row.sound for row in rows):
+            route = tuple(sorted(map(_step, rows), key=lambda step: step.number))
+            _check_mouldings(records, part, route, {row["step"]: row for row in rows})
+            routes[part] = route
+    return routes
+
+
+def _step(row: Row) -> Step:
+    lists = row["tools"] or (), row["autoclaves"] or ()
+    return Step(row["step"], row["kind"], row["hours"], row["program"], *lists, row["max_out_time_h"])
+
+
+def _check_cure(records: Records, row: Row) -> None:
+    for column, hint in (("program", "Name its cure program."), ("tools", "List the tools it can lie on: T1|T2.")):
+        if not row[column]:
+            records.fault(row, column, f"a cure has no {column}", hint)
+    if not _step(row).minutes:
+        records.fault(row, "hours", "a cure takes no time", "Give its hours.")
+
+
+def _check_mouldings(records: Records, part: str, route: tuple[Step, ...], rows: dict[int, Row]) -> None:
+    for moulding in mouldings(route):
+        cures = [step for step in moulding if step.kind == "cure"]
+        if not cures:
+            problem = f"part {quoted(part)} is laid up at step {moulding[0].number} and demoulded with no cure between"
+            records.fault(rows[moulding[-1].number], "kind", problem, "Add the cure, or call these steps other.")
+        elif len(cures) > 1 and not set.intersection(*(set(cure.tools) for cure in cures)):
+            problem = f"the cures of part {quoted(part)} share no tool, so they cannot all be planned"
+            hint = "List one tool for all of them, or put a demould between them."
+            records.warn(rows[cures[-1].number], "tools", problem, hint)

@@ -1,0 +1,38 @@
+"""Write a plant as a folder of CSV files or as one workbook."""
+
+from os import PathLike
+from pathlib import Path
+
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.errors import InputError
+from autoclave_core.io.atomic import write_files
+from autoclave_core.io.output import check_choice, csv_bytes
+from autoclave_core.io.plant.tables import PLANT_TABLES, plant_rows, with_quantities
+from autoclave_core.io.schema.columns import LANGUAGES
+from autoclave_core.io.schema.plant import TABLES
+from autoclave_core.io.sources.containers import TABLE_SUFFIXES
+from autoclave_core.io.workbook import new_workbook
+
+
+def write_plant(plant: Plant, path: str | PathLike[str], language: str = "en") -> None:
+    """Write a workbook if the path ends in `.xlsx`, and else a folder. `language` is `en` or `zh`."""
+    check_choice("language", language, LANGUAGES)
+    target = Path(path).expanduser()
+    by_name = {name: plant_rows(plant, name, language) for name in PLANT_TABLES}
+    by_name["orders"] = with_quantities(by_name["orders"])
+    tables = [(TABLES[name], rows) for name, rows in by_name.items()]
+    if target.suffix.lower() == ".xlsx":
+        with new_workbook(target) as workbook:
+            for table, rows in tables:
+                if rows or table.required:
+                    workbook.add_table(table.label(language), table.columns, rows, language)
+    elif target.suffix.lower() in (*TABLE_SUFFIXES, ".zip"):
+        raise InputError(f"A plant cannot be written as {target.name}. Give a folder, or a name that ends in .xlsx.")
+    else:
+        files = {}
+        for table, rows in tables:
+            name = f"{table.label(language)}.csv"
+            # An earlier plant's table would otherwise become part of this one.
+            if rows or table.required or (target / name).exists():
+                files[name] = csv_bytes((column.label(language) for column in table.columns), rows)
+        write_files(target, files)

@@ -1,0 +1,1 @@
+"""The one description of each table, and the words that cells may hold."""

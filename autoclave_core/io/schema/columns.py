@@ -1,0 +1,74 @@
+"""How a table is described. The readers, the writers, the template and the manual all follow these records."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from autoclave_core.io import limits
+from autoclave_core.io.schema.words import Words, key
+
+LANGUAGES = ("en", "zh")
+
+# A `name` is tidied; `text` is kept to the letter.
+Kind = Literal["name", "names", "text", "whole", "number", "moment", "clock", "days", "word"]
+
+
+@dataclass(frozen=True)
+class Named:
+    """`spellings` holds the Chinese name, then any other names, parted by spaces."""
+
+    name: str
+    spellings: str = ""
+    about: str = ""
+    about_zh: str = ""
+    required: bool = False
+
+    @property
+    def other_names(self) -> list[str]:
+        return self.spellings.split()
+
+    def label(self, language: str) -> str:
+        return self.other_names[0] if language == "zh" else self.name
+
+    def help(self, language: str) -> str:
+        return self.about_zh if language == "zh" else self.about
+
+
+@dataclass(frozen=True)
+class Column(Named):
+    """A column of a table, or one setting."""
+
+    kind: Kind = "name"
+    default: Any = None
+    unit: str | None = None  # a key of `words.UNITS`
+    least: float = 0
+    most: float = limits.NUMBER
+    positive: bool = False
+    words: Words | None = None
+    seconds_up: bool = False  # seconds are dropped unless rounding up is the cautious way
+    whole_day: bool = False  # a date with no time means the end of that day
+    carries: bool = False  # an empty cell repeats the one above, as merged cells do once saved as CSV
+    refers: str | None = None  # the table whose names it holds
+
+    @property
+    def stem(self) -> str:
+        """Its name without the unit."""
+        return self.name.removesuffix(f"_{self.unit}")
+
+    def label(self, language: str) -> str:
+        unit = f"({self.unit})" if language == "zh" and self.unit not in (None, "share") else ""
+        return super().label(language) + unit
+
+
+@dataclass(frozen=True)
+class Table(Named):
+    columns: tuple[Column, ...] = ()
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    @cached_property
+    def by_key(self) -> dict[str, Column]:
+        """Each column under every spelling that is understood."""
+        return {key(text): c for c in self.columns for text in (*c.other_names, c.stem, c.name)}

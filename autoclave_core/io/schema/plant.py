@@ -1,0 +1,194 @@
+"""The one description of a plant's tables and settings."""
+
+from dataclasses import replace
+from functools import partial
+
+from autoclave_core.io import limits
+from autoclave_core.io.schema.columns import Column, Table
+from autoclave_core.io.schema.words import DATE_ORDERS, ORIENTATIONS, RESOURCES, STEP_KINDS, YES_NO, key
+
+_needed = partial(Column, required=True)
+_whole = partial(Column, kind="whole")
+_number = partial(Column, kind="number")
+_moment = partial(Column, kind="moment")
+_word = partial(Column, kind="word")
+_size = partial(_number, unit="mm", most=limits.SIZE_MM)
+_side = partial(_size, required=True, positive=True)
+_hours = partial(_number, unit="h", most=limits.HOURS)
+
+_AUTOCLAVE = _needed(
+    "autoclave", "热压罐编号 热压罐 热压罐号 使用热压罐编号 autoclave_id autoclave_no", "Its name", "热压罐的名称"
+)
+_TOOL = Column("tool", "工装编号 工装序列号 工装 工装号 模具编号 建议工装 建议工装序列号 tool_id tool_no mould mold")
+_PART = _needed("part", "零件图号 零件编号 零件号 图号 零件 part_no part_number part_id")
+_ORDER = _needed("order", "订单号 订单编号 订单 工单号 order_no order_number order_id work_order")
+_STEP = _whole("step", "工序号 工序编号 step_no step_number")
+_PORTS = _whole("vacuum_ports", "真空嘴数量 真空嘴 真空嘴数 真空嘴总数 真空嘴需求数量")
+_THERMOCOUPLES = _whole("thermocouples", "热电偶数量 热电偶 热电偶数 热电偶总数 热电偶需求数量")
+_START = _moment("start", "开始时间 开始 start_time from", required=True)
+_END = _moment("end", "结束时间 结束 end_time to", required=True)
+
+
+def _as(column: Column, about: str, about_zh: str, **changes: object) -> Column:
+    """A column that several tables share, with its meaning in this one."""
+    return replace(column, about=about, about_zh=about_zh, **changes)  # type: ignore[arg-type]
+
+
+def _periods(inward: bool) -> tuple[Column, ...]:
+    return (
+        _word("kind", "类型 类别 资源类型 type", "What the row is about", "资源的类型", required=True, words=RESOURCES),
+        _needed("name", "名称 编号 资源编号 资源名称", "The autoclave or tool", "热压罐或工装的编号"),
+        _as(_START, "When the period begins", "时段的开始", seconds_up=inward),
+        _as(_END, "When it ends", "时段的结束", seconds_up=not inward),
+    )
+
+
+# fmt: off
+SETTINGS = Table("settings", columns=(
+    _moment("horizon_start", "计划开始时间 计划开始", "Nothing starts before this", "此前不开始任何工序",
+            required=True, seconds_up=True),
+    _moment("horizon_end", "计划结束时间 计划结束", "No cure ends after this", "固化不得晚于此时结束", required=True),
+    _hours("changeover_h", "罐次间隔 间隔时间 换罐时间", "Least gap between two loads of one autoclave",
+           "同一热压罐相邻两罐的最小间隔", default=0),
+    _hours("transfer_h", "转运时间 工序间隔", "Least gap between two steps of one order",
+           "同一订单相邻工序的最小间隔", default=0),
+    _number("max_area_share", "面积阈值 面积利用率上限", "Most of a layer that tools may cover: 0.85 or 85%",
+            "每层可占用面积的上限：0.85 或 85%", default=1, unit="share", most=1, positive=True),
+    _whole("max_parts_per_layer", "每层零件数上限 每层最大零件数", "Most tools on one layer; empty for no limit",
+           "每层工装数量的上限，留空则不限", least=1),
+    _size("clearance_mm", "工装间距 工装间隙", "Least gap between two tools on a layer",
+          "同层工装之间的最小间距", default=0),
+    _word("keep_packages", "保留固定包", "Whether the optimiser keeps fixed packages together",
+          "优化时是否保持固定包不拆散", default=False, words=YES_NO),
+    _number("late_cost_per_day", "每日延期成本", "Cost of one day late, times the order's weight",
+            "延期一天的成本，乘以订单权重", default=0.2),
+    _number("unplanned_cost", "未排产成本", "Cost of one unplanned cure, times the order's weight",
+            "一次固化未排入的成本，乘以订单权重", default=10),
+    _hours("manual_planning_h", "人工排程耗时", "How long the manual plan took to make", "编制人工计划所用的时间"),
+    _word("simulated", "模拟数据", "Whether to label every result as simulated", "是否在所有结果上标注为模拟数据",
+          default=False, words=YES_NO),
+    _word("date_order", "日期顺序", "How to read a date such as 03/04/2027", "03/04/2027 这类日期的读法",
+          words=DATE_ORDERS),
+))
+
+_TABLES = (
+    Table("settings", "参数 设置 setting parameters", "One row for each setting.", "每个参数一行。", True, (
+        _needed("setting", "参数 参数名 参数名称 设置 parameter name key", "Its name", "参数的名称"),
+        Column("value", "值 参数值 数值 取值", "Its value", "参数的值", kind="text"),
+    )),
+    Table("autoclaves", "热压罐 autoclave", "One row for each autoclave. Its bed is layer 1.",
+          "每台热压罐一行，平板为第 1 层。", True, (
+        _AUTOCLAVE,
+        _side("length_mm", "长度 长 热压罐长度 平板长度 bed_length", "Usable length of the bed", "平板的可用长度"),
+        _side("width_mm", "宽度 宽 热压罐宽度 平板宽度 bed_width", "Usable width of the bed", "平板的可用宽度"),
+        _as(_PORTS, "How many it has; empty for no limit", "可用数量，留空则不限"),
+        _as(_THERMOCOUPLES, "How many it has; empty for no limit", "可用数量，留空则不限"),
+        _size("height_mm", "高度 高 限高", "Free height above the bed; empty for no limit",
+              "平板上方的净高，留空则不限"),
+        _number("max_weight_kg", "最大载重 重量 载重 承重 最大重量", "Most that a load may weigh; empty for no limit",
+                "每罐的重量上限，留空则不限", unit="kg"),
+        _number("load_cost", "每罐成本 单罐成本", "Cost of one load", "开一罐的成本", default=1),
+    )),
+    Table("racks", "层架 货架 支架 rack", "One row for each layer above a bed.", "平板之上的每一层一行。", False, (
+        _as(_AUTOCLAVE, "The autoclave it stands in", "所在的热压罐", refers="autoclaves", carries=True),
+        _whole("layer", "层号 层 层数", "2, 3 and so on", "从 2 起编号", required=True, least=2),
+        _side("length_mm", "长度 长", "Usable length", "可用长度"),
+        _side("width_mm", "宽度 宽", "Usable width", "可用宽度"),
+        _size("height_mm", "高度 高 限高", "Free height above it; empty for no limit", "该层上方的净高，留空则不限"),
+    )),
+    Table("tools", "工装 模具 tool tooling moulds molds", "One row for each physical mould.",
+          "每套实物工装一行。", True, (
+        _as(_TOOL, "Its name", "工装的名称", required=True),
+        _side("length_mm", "长度 工装长度 长 tool_length", "Its length", "工装的长度"),
+        _side("width_mm", "宽度 工装宽度 宽 tool_width", "Its width", "工装的宽度"),
+        _as(_PORTS, "How many it needs", "需要的数量", default=0),
+        _as(_THERMOCOUPLES, "How many it needs", "需要的数量", default=0),
+        _word("orientation", "工装方向 方向 摆放方向", "How its length may lie against the bed's",
+              "工装长度相对平板长度的方向", default="any", words=ORIENTATIONS),
+        _size("height_mm", "高度 工装高度 高 tool_height", "Its height with the part", "含零件的高度", default=0),
+        _number("weight_kg", "重量 工装重量 tool_weight", "Its weight with the part", "含零件的重量",
+                default=0, unit="kg"),
+    )),
+    Table("routes", "工艺路线 零件工艺路线 route routing routings", "One row for each step of each part.",
+          "每个零件的每道工序一行。", True, (
+        _as(_PART, "The part", "零件的图号", carries=True),
+        _as(_STEP, "Steps run in the order of these numbers", "工序按此编号从小到大进行", required=True),
+        _word("kind", "工序名称 工序类型 类型 step_name step_kind type", "Any further name counts as other",
+              "其余名称按“其他”处理", required=True, words=STEP_KINDS),
+        _hours("hours", "加工时间 工时 时间 时长 time duration", "How long it takes", "所需的时间", required=True),
+        Column("program", "固化程序号 固化程序 程序号 programme cure_program", "Needed on cures: the cure program",
+               "固化工序必填：固化程序"),
+        Column("tools", "建议工装 可用工装 建议工装序列号 工装编号 工装序列号 工装 tool",
+               "Needed on cures: the tools that will do", "固化工序必填：可选的工装，用 | 分隔",
+               kind="names", refers="tools"),
+        Column("autoclaves", "建议热压罐 可用热压罐 热压罐编号 热压罐 autoclave",
+               "On cures: those allowed, most preferred first; empty for all",
+               "固化工序：可用的热压罐，首选在前，留空为全部", kind="names", refers="autoclaves"),
+        _hours("max_out_time_h", "最长外置时间 外置时间 外置寿命 out_time",
+               "On cures: most time from the start of layup to the cure; empty for no limit",
+               "固化工序：从开始铺叠到固化的最长时间，留空则不限"),
+    )),
+    Table("orders", "订单 工单 order work_orders", "One row for each order.", "每个订单一行。", True, (
+        _as(_ORDER, "Its name", "订单的名称"),
+        _as(_PART, "The part to make", "要生产的零件", refers="routes"),
+        _whole("priority", "优先级 订单优先级", "1 is the most urgent", "1 为最紧急", default=3, least=1),
+        _moment("release", "下达时间 最早开始时间 投产时间 release_date",
+                "Its earliest start; empty for the horizon's start", "最早开始时间，留空为计划开始时间",
+                seconds_up=True),
+        _moment("due", "交货期 交期 交货日期 due_date", "When it should be finished; a date alone is 23:59 that day",
+                "应完工的时间，只写日期则为当天 23:59", whole_day=True),
+        _whole("quantity", "数量 订单数量 qty", "Above 1, it is planned as ORDER/1, ORDER/2 and so on",
+               "大于 1 时拆为 订单号/1、订单号/2 等", default=1, most=limits.QUANTITY),
+        _number("weight", "权重", "Its weight in the cost; empty gives 4 to priority 1, 2 to priority 2, else 1",
+                "成本中的权重，留空时优先级 1 为 4，2 为 2，其余为 1"),
+        _whole("next_step", "下一工序 下道工序 下一工序号", "Work in progress: the first step still to do",
+               "在制品：尚未进行的第一道工序"),
+        _as(_TOOL, "Work in progress: the tool it lies on", "在制品：所在的工装", refers="tools"),
+        _moment("laid_up", "铺叠开始时间 铺贴开始时间", "Work in progress: when its layup began",
+                "在制品：开始铺叠的时间"),
+    )),
+    Table("packages", "固定包 固定包方案 package fixed_packages",
+          "Groups that the plant is used to curing together: one row for each part of each.",
+          "习惯上同罐固化的零件组，每个零件一行。", False, (
+        _needed("package", "固定包编号 固定包 固定包号 package_id package_no", "Its name", "固定包的名称",
+                carries=True),
+        _as(_AUTOCLAVE, "The autoclave it goes in", "使用的热压罐", refers="autoclaves", carries=True,
+            spellings=f"{_AUTOCLAVE.spellings} 建议热压罐"),
+        _as(_PART, "One of its parts", "包内的一个零件", refers="routes"),
+        _as(_TOOL, "The tool that part usually lies on", "该零件惯用的工装", refers="tools"),
+    )),
+    Table("availability", "可用时间 可用时间段",
+          "The only times at which an autoclave or tool can be used. With no rows it always can.",
+          "热压罐或工装仅在这些时段可用；没有记录则始终可用。", False, _periods(inward=True)),
+    Table("downtime", "停机 停机时间 downtimes", "Times at which an autoclave or tool cannot be used.",
+          "热压罐或工装不可用的时段。", False, _periods(inward=False)),
+    Table("shifts", "班次 shift", "When layup and demould can be worked. With no rows, round the clock.",
+          "可进行铺叠和脱模的时间；没有记录则为全天。", False, (
+        _needed("day", "日期 星期 日 weekday date days", "Mon, Mon-Fri or a date, whose rows replace its weekday's",
+                "周一、周一至周五，或具体日期（取代当天的常规班次）", kind="days", carries=True),
+        _as(_START, "Such as 08:00; no times make the day a holiday", "如 08:00；不填时间表示休息日",
+            kind="clock", required=False, seconds_up=True),
+        _as(_END, "An end that is not after the start falls on the next day", "不晚于开始时间则为次日",
+            kind="clock", required=False),
+    )),
+    Table("manual_plan", "人工计划 手工计划", "What the planner did by hand: one row for each order in each load.",
+          "人工编制的计划，每罐的每个订单一行。", False, (
+        _needed("load", "罐次 罐次号 罐次编号 炉次 load_id load_no", "The load's name", "罐次的名称", carries=True),
+        _as(_AUTOCLAVE, "Its autoclave", "使用的热压罐", refers="autoclaves", carries=True),
+        _as(_START, "When its cure starts", "固化开始的时间", carries=True),
+        _as(_ORDER, "One of its orders", "罐内的一个订单"),
+        _as(_TOOL, "That order's tool, if known", "该订单使用的工装，可留空", refers="tools"),
+        _as(_STEP, "Which cure, where the route has several", "有多次固化时，指明是哪道工序"),
+    )),
+    Table("columns", "列名映射 列映射 字段映射", "Your own headers, and the columns they stand for.",
+          "自有表头与标准列的对应关系。", False, (
+        _needed("table", "表 表名", "The table", "表的名称", carries=True),
+        _needed("header", "表头 原列名", "The header as your file has it", "文件中的表头"),
+        _needed("column", "列 列名 标准列名", "The column it is, with its unit if need be: length (m)",
+                "对应的列，可带单位，如 长度(m)"),
+    )),
+)
+# fmt: on
+
+TABLES = {table.name: table for table in _TABLES}
+TABLE_SPELLINGS = {key(text): table.name for table in _TABLES for text in (table.name, *table.other_names)}

@@ -1,0 +1,131 @@
+"""What a path holds: the files of a folder or a zip, and the sheets of a workbook."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from autoclave_core.io import limits
+from autoclave_core.io.diagnostics import CellError, quoted
+from autoclave_core.io.sources.delimited import read_delimited
+from autoclave_core.io.sources.encoding import decode
+from autoclave_core.io.sources.sheet import Sheet, SheetRef, check_bytes
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class File(NamedTuple):
+    name: str
+    read: Callable[[], bytes]
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name).stem
+
+    @property
+    def suffix(self) -> str:
+        return PurePosixPath(self.name).suffix.lower()
+
+
+def file_at(path: Path) -> File:
+    return File(path.name, partial(_read_path, path))
+
+
+def files_in(path: Path) -> list[File]:
+    """The files of a folder or a zip, without hidden files and the lock files of open workbooks."""
+    with _plain_os_errors():
+        files = (
+            [file_at(child) for child in sorted(path.iterdir()) if child.is_file()] if path.is_dir() else _unzip(path)
+        )
+    return [file for file in files if not file.name.startswith(("~$", "."))]
+
+
+def sheets_of(file: File) -> list[SheetRef]:
+    """Goes by the content, since many an exported `.xls` is really text."""
+    data = file.read()
+    if not data.startswith((_ZIP, _OLD_EXCEL)):
+        if file.suffix in WORKBOOK_SUFFIXES and file.suffix != ".xls":
+            problem = "it is not a workbook" if data else "it is empty"
+            raise CellError(problem, "Export it again, or open it in Excel and save it as .xlsx.")
+        return [SheetRef(file.stem, file.name, partial(read_delimited, data))]
+    with _damage_reported():
+        loaders = _open_workbook(data)
+    return [
+        SheetRef(name, f"{file.name}, sheet {quoted(name)}", partial(_load, load)) for name, load in loaders.items()
+    ]
+
+
+def _open_workbook(data: bytes) -> dict[str, Callable[[], Sheet]]:
+    # Imported here, so that a folder of CSV files waits for no spreadsheet library.
+    if data.startswith(_OLD_EXCEL):
+        from autoclave_core.io.sources import xls
+
+        return xls.open_xls(data)
+    from autoclave_core.io.sources import ods, xlsx
+
+    archive = _archive(data)
+    return ods.open_ods(archive) if "content.xml" in archive.namelist() else xlsx.open_xlsx(data, archive)
+
+
+def _load(load: Callable[[], Sheet]) -> Sheet:
+    with _damage_reported():
+        return load()
+
+
+def _read_path(path: Path) -> bytes:
+    with _plain_os_errors():
+        check_bytes(path.stat().st_size, limits.FILE_BYTES, "is")
+        return path.read_bytes()
+
+
+def _archive(data: bytes) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_bytes(sum(member.file_size for member in archive.infolist()), limits.UNPACKED_BYTES, "unpacks to")
+    return archive
+
+
+def _unzip(path: Path) -> list[File]:
+    with _damage_reported():
+        archive = _archive(_read_path(path))
+
+    def read(member: zipfile.ZipInfo) -> bytes:
+        check_bytes(member.file_size, limits.FILE_BYTES, "is")
+        with _damage_reported(), archive.open(member) as stream:
+            return stream.read(member.file_size)
+
+    members = [member for member in archive.infolist() if not member.is_dir()]
+    return [File(_member_name(member), partial(read, member)) for member in members]
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    name = member.filename
+    if not member.flag_bits & 0x800:  # not marked as UTF-8: Windows zips names in its own code page
+        with suppress(CellError, UnicodeError):
+            name = decode(name.encode("cp437")).text
+    return name.replace("\\", "/").rpartition("/")[2]
+
+
+@contextmanager
+def _plain_os_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        hint = "Close it in other programs, and check that you may read it."
+        raise CellError(f"it cannot be opened ({error.strerror})", hint) from error
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    """A damaged file fails in its library in any number of ways, a panic of compiled code among them."""
+    try:
+        yield
+    except (CellError, ImportError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        hint = "Open it, remove any password, and save it again; a workbook as .xlsx."
+        raise CellError("it is damaged, locked by a password, or of an unknown kind", hint) from error

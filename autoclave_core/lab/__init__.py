@@ -1,0 +1,1 @@
+"""The working folder, and JupyterLab in it."""

@@ -1,6 +1,0 @@
-"""Our own method: simulated annealing over grouping, tools, layout, autoclaves and times together."""
-
-from autoclave_core.methods.optimise.solve import get_ready, plan_by_optimiser
-from autoclave_core.methods.optimise.startup import is_compiled
-
-__all__ = ["get_ready", "is_compiled", "plan_by_optimiser"]

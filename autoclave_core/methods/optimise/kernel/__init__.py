@@ -1,1 +1,0 @@
-"""The compiled search. It works in place on one `Workspace` and allocates nothing."""

@@ -1,5 +1,0 @@
-"""The method of Sun and Zheng: one greedy pass in eight steps. `method.py` holds the steps, in order."""
-
-from autoclave_core.methods.paper.method import PaperResult, plan_by_paper, run_paper
-
-__all__ = ["PaperResult", "plan_by_paper", "run_paper"]

@@ -1,0 +1,1 @@
+"""One cure tried in another load of a finished plan."""

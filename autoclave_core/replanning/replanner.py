@@ -1,0 +1,131 @@
+"""Replanning: keep what is frozen or pinned, have a method improve the rest, and check the whole."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from threading import Event
+
+from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.plan import Plan, Progress
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.scheduling.request import Budget
+from autoclave_core.errors import InvalidPlanError, Violation
+from autoclave_core.planning import budget, run_method
+from autoclave_core.progress import Watcher, watcher
+from autoclave_core.replanning.conflicts import (
+    Contradiction,
+    missing_from_plant,
+    pins_without_shifts,
+    refuse,
+    rules_broken,
+    stuck_pins,
+)
+from autoclave_core.replanning.frozen import FrozenPart, find_kept
+from autoclave_core.replanning.matching import named_after
+from autoclave_core.replanning.notes import with_notes
+from autoclave_core.replanning.open_problem import OpenProblem
+from autoclave_core.replanning.past import as_moment
+from autoclave_core.replanning.step_times import with_old_step_times
+
+LEAST_GAIN = 1e-9  # less is rounding
+
+
+def replan(
+    plant: Plant,
+    old_plan: Plan,
+    *,
+    freeze_until: datetime | str | None = None,
+    pin: Iterable[str] = (),
+    method: str = "optimise",
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Plan:
+    """Plan today's plant, changing the old plan only where that is needed or costs less.
+
+    Loads named in `pin`, and loads and steps that start before `freeze_until`, stay exactly as they are; an InputError
+    says where the plant contradicts them. The result's `notes` tell what else gave way. The rest is as for `plan`.
+    """
+    started = time.perf_counter()
+    limits = budget(seconds, iterations, seed, workers, on_progress, stop)
+    kept = find_kept(plant, old_plan, None if freeze_until is None else as_moment(freeze_until), pin)
+    refuse(kept, missing_from_plant(kept))
+    open_problem = OpenProblem(kept)
+    refuse(kept, pins_without_shifts(open_problem))
+    pins_alone = open_problem.pins_alone()
+    refuse(kept, rules_broken(open_problem, pins_alone))
+    old_faults = check(plant, kept.old)
+
+    frozen_cost = kept.joined(pins_alone).cost - pins_alone.cost
+    preparing = time.perf_counter() - started
+    with watcher(limits) as report:
+        rest = _plan_rest(open_problem, method, _share_of(limits, preparing, report, frozen_cost), old_faults)
+    # The method's own figure leaves out compiling.
+    started = time.perf_counter() - preparing - rest.seconds
+    rest = named_after(open_problem.old, rest, {load.name for load in old_plan.loads})
+    new = with_old_step_times(kept, kept.joined(rest))
+    if not old_faults and new.cost > kept.old.cost - LEAST_GAIN:
+        new = _old_plan_again(kept, new)
+    new = with_notes(new, open_problem, old_plan, old_faults)
+    refuse(kept, _pins_moved(kept, new))
+    if violations := check(plant, new):
+        raise InvalidPlanError(violations)
+    return replace(
+        new,
+        frozen_until=kept.freeze if kept.freeze > plant.settings.horizon_start else None,
+        pinned=tuple(load.name for load in new.loads if load.name in kept.pinned),
+        seconds=time.perf_counter() - started,
+        lower_bound=None if rest.lower_bound is None else min(rest.lower_bound + frozen_cost, new.cost),
+        history=tuple(replace(point, cost=point.cost + frozen_cost) for point in rest.history),
+    )
+
+
+def _share_of(limits: Budget, spent: float, report: Watcher | None, frozen_cost: float) -> Budget:
+    """The search reports costs for the whole plant, and leaves as long for finishing as preparing took."""
+    return replace(
+        limits,
+        seconds=limits.seconds and max(limits.seconds - 2 * spent, limits.seconds / 2),
+        on_progress=report and (lambda point: report(replace(point, cost=point.cost + frozen_cost))),
+    )
+
+
+def _plan_rest(open_problem: OpenProblem, method: str, limits: Budget, old_faults: Sequence[Violation]) -> Plan:
+    plant, warm_start = open_problem.plant, open_problem.warm_start()
+    try:
+        rest = run_method(plant, method, limits, warm_start)
+    except InvalidPlanError as error:
+        refuse(open_problem.kept, stuck_pins(open_problem, error.violations))
+        raise
+    if plant.settings.horizon_start == plant.settings.horizon_end:
+        return replace(open_problem.pins_alone(), method=method)
+    if method != "paper":
+        return rest
+    # The paper's method cannot improve a plan, only start afresh; so it also tries adding to the loads that still hold.
+    sound = {load.name for load in warm_start.plan.loads} - {fault.load for fault in old_faults}
+    try:
+        added = run_method(plant, method, limits, replace(warm_start, pinned=warm_start.pinned | sound))
+    except InvalidPlanError:
+        return rest
+
+    def merit(plan: Plan) -> tuple[int, float]:
+        return sum((cure.order, cure.step) in warm_start.promised for cure in plan.unplanned), plan.cost
+
+    return replace(min(added, rest, key=merit), seconds=added.seconds + rest.seconds)
+
+
+def _old_plan_again(kept: FrozenPart, new: Plan) -> Plan:
+    """Where both leave a cure out, today's reason is the one to give."""
+    old, reasons = kept.old, {(cure.order, cure.step): cure for cure in new.unplanned}
+    unplanned = tuple(reasons.get((cure.order, cure.step), cure) for cure in old.unplanned)
+    return replace(new, loads=old.loads, placements=old.placements, steps=old.steps, unplanned=unplanned, decisions=())
+
+
+def _pins_moved(kept: FrozenPart, new: Plan) -> list[Contradiction]:
+    differences = set(kept.old.placements) ^ set(new.placements)
+    moved = {p.load for p in differences} | {load.name for load in set(kept.old.loads) - set(new.loads)}
+    why = "no place was found for another cure that it depends on."
+    return [Contradiction(why, name) for name in sorted(moved & kept.pinned)]

@@ -1,8 +1,0 @@
-import pytest
-
-from tests.files.sample import Copy
-
-
-@pytest.fixture
-def copy(tmp_path):
-    return Copy(tmp_path / "工厂 (copy 2)")

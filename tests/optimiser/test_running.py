@@ -1,0 +1,90 @@
+"""Budgets, repeatability, stopping, and the cache of compiled code."""
+
+import signal
+import subprocess
+import sys
+from threading import Event
+
+import pytest
+
+from autoclave_core import InputError, check, plan
+from autoclave_core.engine.optimiser import is_compiled
+from autoclave_core.engine.optimiser.kernel.jit import cache_folder
+from autoclave_core.simulate import simulate_plant
+from tests.support.builders import job, plant_of
+
+ENDLESS = 10**12
+
+
+@pytest.fixture(scope="module")
+def plant():
+    return simulate_plant(orders=600, seed=3, manual_plan=False)
+
+
+@pytest.mark.parametrize("workers", [1, 2, 3])
+def test_iterations_repeat_to_the_byte(plant, tmp_path, workers):
+    written = []
+    for run, seed in enumerate((5, 5, 6)):
+        plan(plant, iterations=8000, seed=seed, workers=workers).write(tmp_path / str(run))
+        written.append({path.name: path.read_bytes() for path in (tmp_path / str(run)).glob("*.csv")})
+    assert written[0] == written[1] != written[2]
+
+
+def test_stops_on_reaching_the_bound():
+    result = plan(plant_of(*(job(f"J{n}", 2000, 1000) for n in range(9))), iterations=ENDLESS, workers=2)
+    assert (result.cost, result.gap) == (3, pytest.approx(0, abs=1e-6))
+
+
+def test_a_budget_of_seconds_gives_a_valid_plan(plant):
+    assert check(plant, plan(plant, seconds=0.3)) == []
+
+
+def test_stop_keeps_the_best_plan_so_far(plant):
+    stop, seen = Event(), []
+
+    def watch(progress):
+        seen.append(progress.cost)
+        if progress.iterations:
+            stop.set()
+
+    result = plan(plant, iterations=ENDLESS, workers=1, on_progress=watch, stop=stop)
+    assert result.cost <= seen[-1] + 1e-6 < seen[0]
+    assert any("stopped early" in note for note in result.notes)
+
+
+def test_an_interrupt_returns_a_plan_and_leaves_the_handler_as_it_was(plant):
+    handler = signal.getsignal(signal.SIGINT)
+    result = plan(plant, iterations=ENDLESS, workers=1, on_progress=lambda _: signal.raise_signal(signal.SIGINT))
+    assert result.loads
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"seconds": 0}, {"seconds": 1, "iterations": 1}, {"workers": 0}, {"seed": -1}, {"method": "best"}]
+)
+def test_refuses_a_senseless_request(arguments):
+    with pytest.raises(InputError, match=next(iter(arguments))):
+        plan(plant_of(job("A")), **arguments)
+
+
+def test_a_new_process_finds_the_compiled_code():
+    plan(plant_of(job("A")), iterations=0)
+    assert is_compiled()
+    code = (
+        "from autoclave_core.engine.optimiser import *; get_ready(); print(startup.run_stint.stats.cache_hits.total())"
+    )
+    code = f"from autoclave_core.engine.optimiser import startup; {code}"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert (run.stdout.strip(), run.stderr) == ("1", "")
+
+
+def test_the_cache_passes_over_a_place_that_cannot_be_written(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
+    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "user"))
+    assert cache_folder().is_relative_to(tmp_path / "user")
+
+
+def test_importing_the_package_loads_no_slow_library():
+    code = "import autoclave_core, sys; print({'numba', 'altair', 'papermill'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
