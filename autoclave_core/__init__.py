@@ -1,8 +1,24 @@
 """Plan autoclave loads for a composites plant."""
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, Unplanned
+from autoclave_core.engine.model.plant import (
+    Absence,
+    Actual,
+    Autoclave,
+    Changeover,
+    Layer,
+    ManualEntry,
+    Order,
+    Package,
+    PackagePlace,
+    Period,
+    Plant,
+    Settings,
+    Shift,
+    Step,
+    Tool,
+)
 from autoclave_core.errors import InputError, InvalidPlanError, Violation
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant, with_settings
@@ -15,10 +31,28 @@ from autoclave_core.study.explain import explain
 from autoclave_core.study.explore import explore
 
 __all__ = [
+    "Absence",
+    "Actual",
+    "Autoclave",
+    "Changeover",
     "InputError",
     "InvalidPlanError",
+    "Layer",
+    "Load",
+    "ManualEntry",
+    "Order",
+    "Package",
+    "PackagePlace",
+    "Period",
+    "Placement",
     "Plan",
     "Plant",
+    "Settings",
+    "Shift",
+    "Step",
+    "TimedStep",
+    "Tool",
+    "Unplanned",
     "Violation",
     "changes",
     "check",

@@ -3,9 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from autoclave_core.messages import Message, words
+
 
 class InputError(ValueError):
-    """The user's files or arguments need mending; the message says where and how."""
+    """The user's files or arguments need a fix; the message says where and how."""
+
+    @property
+    def message(self) -> Message:
+        return self.args[0]
+
+    def in_language(self, language: str) -> str:
+        return words(self.message, language)
 
 
 @dataclass(frozen=True)
@@ -18,7 +27,10 @@ class Violation:
     order: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.rule}: {self.message}"
+        return self.in_language("en")
+
+    def in_language(self, language: str) -> str:
+        return f"{self.rule}: {words(self.message, language)}"
 
 
 class InvalidPlanError(RuntimeError):
@@ -29,4 +41,7 @@ class InvalidPlanError(RuntimeError):
         self.violations = tuple(violations)
 
     def __str__(self) -> str:
-        return "\n".join(["The plan breaks these rules:", *map(str, self.violations)])
+        return self.in_language("en")
+
+    def in_language(self, language: str) -> str:
+        return Message("common.invalid_plan", violations=self.violations).in_language(language)

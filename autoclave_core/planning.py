@@ -1,20 +1,21 @@
-"""The one way to a plan: run a method, then have the checker pass its work."""
+"""`plan`: the engine, with checked arguments, a progress bar and Ctrl-C."""
 
 import math
 import os
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
-from autoclave_core.engine.checker import check
+from autoclave_core.arguments import one_of, whole_number
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.validate import validate
 from autoclave_core.engine.scheduling.request import Budget, WarmStart
-from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.engine.solve import METHODS, solve
+from autoclave_core.errors import InputError
+from autoclave_core.messages import Message
 from autoclave_core.progress import interrupt_sets, watcher
 
-METHODS = ("optimise", "paper")
 DEFAULT_SECONDS = 10.0
 REPEATABLE_ITERATIONS = 1_000_000  # the default where a run must be repeatable; about as long as DEFAULT_SECONDS
 
@@ -48,17 +49,15 @@ def budget(
 ) -> Budget:
     """The caller's limits, checked and with their defaults filled in."""
     if seconds is not None and iterations is not None:
-        raise InputError("Give seconds or iterations, not both.")
+        raise InputError(Message("common.seconds_and_iterations"))
     if seconds is not None and not 0 < seconds < math.inf:
-        raise InputError(f"seconds is {seconds}; give a number above 0.")
-    for name, value, least in (("iterations", iterations, 0), ("workers", workers, 1), ("seed", seed, 0)):
-        if value is not None and (value != int(value) or value < least):
-            raise InputError(f"{name} is {value}; give a whole number from {least} up.")
+        raise InputError(Message("common.bad_seconds", seconds=seconds))
     if iterations is None:
         seconds = seconds or DEFAULT_SECONDS
     else:
-        iterations = int(iterations)
-    return Budget(seconds, iterations, int(seed), int(workers or all_cores()), on_progress, stop or Event())
+        iterations = whole_number("iterations", iterations, 0)
+    cores = all_cores() if workers is None else whole_number("workers", workers, 1)
+    return Budget(seconds, iterations, whole_number("seed", seed or 0, 0), cores, on_progress, stop or Event())
 
 
 def all_cores() -> int:
@@ -66,20 +65,12 @@ def all_cores() -> int:
 
 
 def run_method(plant: Plant, method: str, limits: Budget, warm_start: WarmStart | None = None) -> Plan:
-    if method not in METHODS:
-        raise InputError(f"There is no method {method!r}; choose {' or '.join(METHODS)}.")
-    if method == "paper":
-        from autoclave_core.engine.paper import plan_by_paper
+    """The engine's `solve`, with a progress bar and an interrupt that keeps the best plan so far."""
+    if one_of("method", method, METHODS) == "paper":
+        return solve(plant, method, limits, warm_start)
+    from autoclave_core.engine.optimiser import get_ready
 
-        started = time.perf_counter()
-        result = plan_by_paper(plant, warm_start)
-    else:
-        from autoclave_core.engine.optimiser import get_ready, plan_by_optimiser
-
-        get_ready()
-        started = time.perf_counter()
-        with interrupt_sets(limits.stop), watcher(limits) as on_progress:
-            result = plan_by_optimiser(plant, replace(limits, on_progress=on_progress), warm_start)
-    if violations := check(plant, result):
-        raise InvalidPlanError(violations)
-    return replace(result, method=method, seconds=time.perf_counter() - started)
+    validate(plant)  # before the wait for the compiler
+    get_ready()
+    with interrupt_sets(limits.stop), watcher(limits) as on_progress:
+        return solve(plant, method, replace(limits, on_progress=on_progress), warm_start)

@@ -4,10 +4,18 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
+from autoclave_core.messages import choose_language
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_language_left_chosen():
+    yield
+    choose_language(None)
 
 
 @pytest.fixture(scope="module")

@@ -13,17 +13,18 @@ from autoclave_core.resources import NOTEBOOKS
 
 SMALL = {"iterations": 500, "seeds": 2, "workers": 1}
 
-each_notebook = pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.stem)
+SHIPPED = sorted(NOTEBOOKS.glob("*.ipynb"))
+RELEASED = sorted((Path(__file__).parent / "released_notebooks").glob("*.ipynb"))  # users' copies; never edit these
 
 
-@each_notebook
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
 def test_has_parameters_and_no_outputs(path):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
     assert sum("parameters" in cell.metadata.get("tags", []) for cell in cells) == 1
     assert not any(cell.outputs or cell.execution_count for cell in cells)
 
 
-@each_notebook
+@pytest.mark.parametrize("path", SHIPPED + RELEASED, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_runs_under_papermill(path, tmp_path):
     known = papermill.inspect_notebook(path)
     parameters = [word for name, value in SMALL.items() if name in known for word in ("-p", name, str(value))]

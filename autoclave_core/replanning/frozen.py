@@ -8,7 +8,8 @@ from functools import cached_property
 
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan, TimedStep
-from autoclave_core.engine.model.plant import Plant, mouldings
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.errors import InputError
 from autoclave_core.replanning.past import begun_steps, without_history
 

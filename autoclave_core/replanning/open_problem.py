@@ -5,9 +5,10 @@ from datetime import timedelta
 
 from autoclave_core.engine.model.clock import to_minute
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Period, Plant, mouldings
+from autoclave_core.engine.model.plant import Period, Plant
+from autoclave_core.engine.model.routes import moulding_under_way, mouldings
 from autoclave_core.engine.scheduling.booking import assemble
-from autoclave_core.engine.scheduling.cures import cures_of, moulding_under_way
+from autoclave_core.engine.scheduling.cures import cures_of
 from autoclave_core.engine.scheduling.pins import kept_bookings
 from autoclave_core.engine.scheduling.request import WarmStart
 from autoclave_core.engine.scheduling.resource_calendar import first_overlap

@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan, TimedStep
-from autoclave_core.engine.model.plant import Order, Period, Plant, mouldings
+from autoclave_core.engine.model.plant import Order, Period, Plant
+from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.engine.scheduling.holds import CureTools, cure_tools, moulding_tool
 from autoclave_core.errors import InputError
 from autoclave_core.replanning.past import as_moment, begun_steps

@@ -6,7 +6,8 @@ from datetime import datetime, time, timedelta
 
 from autoclave_core.engine.model.clock import DAY
 from autoclave_core.engine.model.plan import Load, Plan, TimedStep
-from autoclave_core.engine.model.plant import Plant, mouldings
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.routes import mouldings
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from datetime import date, time
 
 from autoclave_core.engine.model.clock import DAY, stamp
 from autoclave_core.engine.model.plant import Period, Plant, Shift
-from autoclave_core.engine.model.worktime import working_spans
+from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import ParseContext, as_text, parse_moment
 from autoclave_core.io.parsing.dates import read_clock, read_days
@@ -48,7 +48,7 @@ def extra_shift(days: str | date, start: str | time, end: str | time) -> Change:
                 shifts = [s for s in shifts if s.day != day] + [replace(s, day=day) for s in own if s.start is not None]
             shifts.append(Shift(day, begins, ends))
         changed = replace(plant, shifts=tuple(shifts))
-        if working_spans(changed) == working_spans(plant):
+        if WorkTime(changed).spans == WorkTime(plant).spans:
             raise InputError("The shift adds no working time: those hours are worked already, or are past.")
         return changed
 

@@ -18,8 +18,8 @@ from autoclave_core.engine.model.plant import (
     Shift,
     Step,
     Tool,
-    mouldings,
 )
+from autoclave_core.engine.model.routes import mouldings
 from tests.support.builders import START
 
 MOULDINGS = (

@@ -11,6 +11,7 @@ from autoclave_core.engine.checker.orders import order_faults
 from autoclave_core.engine.checker.records import Records
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.validate import validate
 from autoclave_core.errors import Violation
 
 __all__ = ["check"]
@@ -18,6 +19,7 @@ __all__ = ["check"]
 
 def check(plant: Plant, plan: Plan) -> list[Violation]:
     """The rules that the plan breaks in this plant, which need not be the one it was made for. Empty if none."""
+    validate(plant)
     records, calendar = Records(plant, plan), Calendar(plant)
     return [
         *records.faults,

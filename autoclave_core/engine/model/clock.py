@@ -24,6 +24,11 @@ def whole_minutes(hours: float) -> int:
     return math.ceil(round(hours * 60, 6))
 
 
+def minutes_within(hours: float) -> int:
+    """For a limit, which is rounded down: a minute too cautious is better than a scrapped part."""
+    return math.floor(round(hours * 60, 6))
+
+
 def stamp(moment: datetime | int) -> str:
     """A moment or minute as files and messages show it."""
     return (moment if isinstance(moment, datetime) else to_moment(moment)).isoformat(" ", "minutes")

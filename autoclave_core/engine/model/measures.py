@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
-from autoclave_core.engine.model.plant import Order, Plant
+from autoclave_core.engine.model.plant import Changeover, Order, Plant, Settings
 
 if TYPE_CHECKING:
-    from autoclave_core.engine.model.plan import Plan
+    from autoclave_core.engine.model.plan import Load, Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,8 @@ class Outcome:
 
 @dataclass(frozen=True, slots=True)
 class Measures:
+    """`load_cost` includes the cost of the loads' hours."""
+
     loads: int
     cures_planned: int
     cures_unplanned: int
@@ -38,14 +41,29 @@ class Measures:
     load_cost: float
     late_cost: float
     unplanned_cost: float
+    changeover_cost: float = 0
 
     @property
     def cost(self) -> float:
-        return self.load_cost + self.late_cost + self.unplanned_cost
+        return self.load_cost + self.changeover_cost + self.late_cost + self.unplanned_cost
+
+
+def late_cost(settings: Settings, order: Order, finish: datetime) -> float:
+    """What it costs that the order is finished at this moment."""
+    days = Outcome(order, finish, 0).days_late
+    return order.cost_weight * (settings.late_cost_per_day * days + settings.late_cost_per_order * (days > 0))
+
+
+def changeovers_of(plant: Plant, loads: Iterable[Load]) -> Iterator[tuple[Load, Changeover | None]]:
+    """Each load, earliest first, with the row of the changeover directly before it if there is one."""
+    programs = {name: autoclave.last_program for name, autoclave in plant.autoclaves.items()}
+    for load in sorted(loads, key=lambda load: load.start):
+        yield load, plant.changeover(load.autoclave, programs.get(load.autoclave), load.program)
+        programs[load.autoclave] = load.program
 
 
 def outcomes(plant: Plant, plan: Plan) -> list[Outcome]:
-    placed = {(placement.order, placement.step) for placement in plan.placements}
+    placed = plan.placement_of
     last_end: dict[str, datetime] = defaultdict(lambda: plant.settings.horizon_start)
     for step in plan.steps:
         last_end[step.order] = max(last_end[step.order], step.end)
@@ -59,9 +77,10 @@ def outcomes(plant: Plant, plan: Plan) -> list[Outcome]:
 def measure(plant: Plant, plan: Plan) -> Measures:
     """Equipment that the plant no longer lists counts for nothing, so that an old plan can still be scored."""
     fared = outcomes(plant, plan)
-    fired = [plant.autoclaves[load.autoclave] for load in plan.loads if load.autoclave in plant.autoclaves]
-    offered = sum(autoclave.area_mm2 for autoclave in fired)
-    covered = sum(plant.tools[p.tool].area_mm2 for p in plan.placements if p.tool in plant.tools)
+    run = [(plant.autoclaves[load.autoclave], load) for load in plan.loads if load.autoclave in plant.autoclaves]
+    offered = sum(autoclave.area_mm2 for autoclave, _ in run)
+    loaded = {(placement.load, placement.tool) for placement in plan.placements}
+    covered = sum(plant.tools[tool].area_mm2 for _, tool in loaded if tool in plant.tools)
     return Measures(
         loads=len(plan.loads),
         cures_planned=len(plan.placements),
@@ -70,7 +89,8 @@ def measure(plant: Plant, plan: Plan) -> Measures:
         late_orders=sum(outcome.days_late > 0 for outcome in fared),
         days_late=sum(outcome.days_late for outcome in fared),
         autoclave_hours=sum((load.end - load.start) / timedelta(hours=1) for load in plan.loads),
-        load_cost=sum(autoclave.load_cost for autoclave in fired),
-        late_cost=plant.settings.late_cost_per_day * sum(o.order.cost_weight * o.days_late for o in fared),
+        load_cost=sum(autoclave.cost_of((load.end - load.start) / timedelta(minutes=1)) for autoclave, load in run),
+        changeover_cost=sum(row.cost for _, row in changeovers_of(plant, plan.loads) if row),
+        late_cost=sum(late_cost(plant.settings, outcome.order, outcome.finish) for outcome in fared),
         unplanned_cost=plant.settings.unplanned_cost * sum(o.order.cost_weight * o.cures_unplanned for o in fared),
     )

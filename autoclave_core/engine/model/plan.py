@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True)
 class Load:
+    """One run of one autoclave."""
+
     name: str
     autoclave: str
     program: str
@@ -26,7 +29,7 @@ class Load:
 
 @dataclass(frozen=True, slots=True)
 class Placement:
-    """`x_mm` runs along the bed. A rotated tool has its length across the bed."""
+    """`x_mm` runs along the bed. A rotated tool has its length across the bed. Parts on one tool share a place."""
 
     load: str
     order: str
@@ -40,6 +43,8 @@ class Placement:
 
 @dataclass(frozen=True, slots=True)
 class TimedStep:
+    """A step from its start to its end or, in `Plan.work`, one spell of work on it."""
+
     order: str
     step: int
     start: datetime
@@ -81,7 +86,10 @@ class Progress:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Two plans are equal when their four tables are; the other fields say how the plan came about."""
+    """Two plans are equal when their five tables are; the other fields say how the plan came about.
+
+    A layup or demould with no spells in `work` is worked in all of its crew's shifts from its start to its end.
+    """
 
     plant: Plant = field(compare=False)
     loads: tuple[Load, ...]
@@ -96,6 +104,24 @@ class Plan:
     notes: tuple[str, ...] = field(default=(), compare=False)  # things the planner must be told
     frozen_until: datetime | None = field(default=None, compare=False)  # set by replanning, as is `pinned`
     pinned: tuple[str, ...] = field(default=(), compare=False)
+    work: tuple[TimedStep, ...] = ()
+
+    @cached_property
+    def load_by_name(self) -> Mapping[str, Load]:
+        return {load.name: load for load in self.loads}
+
+    @cached_property
+    def placement_of(self) -> Mapping[tuple[str, int], Placement]:
+        """By order and step."""
+        return {(placement.order, placement.step): placement for placement in self.placements}
+
+    @cached_property
+    def contents(self) -> Mapping[str, tuple[Placement, ...]]:
+        """Each load's placements."""
+        contents: dict[str, list[Placement]] = {load.name: [] for load in self.loads}
+        for placement in self.placements:
+            contents.setdefault(placement.load, []).append(placement)
+        return {load: tuple(placements) for load, placements in contents.items()}
 
     @cached_property
     def measures(self) -> Measures:
@@ -113,7 +139,7 @@ class Plan:
         return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
 
     def table(self, name: str) -> pl.DataFrame:
-        """`loads`, `placements`, `steps`, `unplanned`, `orders`, `decisions` or `history`."""
+        """`loads`, `placements`, `steps`, `work`, `unplanned`, `orders`, `decisions` or `history`."""
         from autoclave_core.io.plan.tables import plan_table
 
         return plan_table(self, name)
@@ -125,8 +151,7 @@ class Plan:
         write_plan(self, folder)
 
     def __repr__(self) -> str:
-        label = " (simulated)" if self.plant.settings.simulated else ""
-        return f"<Plan for {self.plant.name}{label} by {self.method}: {len(self.loads)} loads, cost {self.cost:.3f}>"
+        return f"<Plan for {self.plant.label} by {self.method}: {len(self.loads)} loads, cost {self.cost:.3f}>"
 
     def _repr_html_(self) -> str:
         from autoclave_core.views.summaries import plan_html

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-from autoclave_core.engine.model.clock import whole_minutes
+from autoclave_core.engine.model.clock import minutes_within, whole_minutes
+from autoclave_core.messages import Message
 
 if TYPE_CHECKING:
     import polars as pl
@@ -16,10 +18,21 @@ if TYPE_CHECKING:
 Orientation = Literal["any", "along", "across"]
 StepKind = Literal["layup", "cure", "demould", "other"]
 ResourceKind = Literal["autoclave", "tool"]
+Attendance = Literal["no", "start", "ends", "throughout"]
+LoadOutcome = Literal["ran", "not_run", "left_out", "scrapped"]
+
+UNNAMED_CREW = ""
+
+
+def crew_name(crew: str) -> str:
+    """As people read it."""
+    return crew or Message("common.unnamed_crew")
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The horizon, the plant-wide rules and the prices."""
+
     horizon_start: datetime
     horizon_end: datetime
     changeover_h: float = 0
@@ -32,6 +45,9 @@ class Settings:
     unplanned_cost: float = 10
     manual_planning_h: float | None = None
     simulated: bool = False  # labels every summary and report of this plant
+    late_cost_per_order: float = 0
+    language: str | None = None  # `en` or `zh`
+    change_cost: float | None = None  # what replanning charges for each load that it changes; not part of the cost
 
     @property
     def changeover_minutes(self) -> int:
@@ -58,12 +74,26 @@ class Layer:
 
 @dataclass(frozen=True, slots=True)
 class Autoclave:
+    """`attended` says when its `crew` must be on shift. The last two fields describe its load before the horizon.
+
+    Where `last_end` is given, the first load's changeover counts from then, as it does between two loads.
+    """
+
     name: str
     layers: tuple[Layer, ...]  # by ascending number, the bed first
     vacuum_ports: int | None = None
     thermocouples: int | None = None
     max_weight_kg: float | None = None
     load_cost: float = 1
+    attended: Attendance = "no"
+    crew: str = UNNAMED_CREW
+    cost_per_hour: float = 0
+    last_program: str | None = None
+    last_end: datetime | None = None
+
+    def cost_of(self, minutes: float) -> float:
+        """Of one load of this length."""
+        return self.load_cost + self.cost_per_hour * minutes / 60
 
     @property
     def area_mm2(self) -> int:
@@ -72,6 +102,8 @@ class Autoclave:
 
 @dataclass(frozen=True, slots=True)
 class Tool:
+    """One physical mould; a quantity above 1 is read as that many tools."""
+
     name: str
     length_mm: int
     width_mm: int
@@ -92,7 +124,10 @@ class Tool:
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One row of a route. The fields after `hours` belong to cures; no `autoclaves` means all of them."""
+    """One row of a route. No `autoclaves` means all of them.
+
+    `crew` and `people` belong to layups and demoulds, and the other fields after `hours` to cures.
+    """
 
     number: int
     kind: StepKind
@@ -101,10 +136,27 @@ class Step:
     tools: tuple[str, ...] = ()
     autoclaves: tuple[str, ...] = ()
     max_out_time_h: float | None = None
+    crew: str = UNNAMED_CREW
+    people: int = 1
+    parts_per_tool: int = 1
+    max_hours: float | None = None
 
     @property
     def minutes(self) -> int:
         return whole_minutes(self.hours)
+
+    @property
+    def out_minutes(self) -> int | None:
+        return None if self.max_out_time_h is None else minutes_within(self.max_out_time_h)
+
+    @property
+    def max_minutes(self) -> int | None:
+        """The longest load that a cure bears, which is never less than it needs."""
+        return None if self.max_hours is None else max(minutes_within(self.max_hours), self.minutes)
+
+    @property
+    def tool_share(self) -> Fraction:
+        return Fraction(1, self.parts_per_tool)
 
     @property
     def staffed(self) -> bool:
@@ -133,6 +185,8 @@ class Order:
 
 @dataclass(frozen=True, slots=True)
 class PackagePlace:
+    """One part of a fixed package, and the tool that it usually lies on."""
+
     part: str
     tool: str | None = None
 
@@ -163,6 +217,33 @@ class Shift:
     day: int | date
     start: int | None = None
     end: int | None = None
+    crew: str = UNNAMED_CREW
+    people: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Absence:
+    """So many of a crew are away, or busy with other work. It counts only in shifts that have a head count."""
+
+    crew: str
+    start: datetime
+    end: datetime
+    people: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Changeover:
+    """What it takes to go from one program to the next, on one autoclave or on all."""
+
+    before: str
+    after: str
+    hours: float
+    cost: float = 0
+    autoclave: str | None = None
+
+    @property
+    def minutes(self) -> int:
+        return whole_minutes(self.hours)
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,6 +256,19 @@ class ManualEntry:
     order: str
     tool: str | None = None
     step: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Actual:
+    """What really became of a load of the last plan: it `ran`, at `start` if that is given, or was `not_run`.
+
+    `left_out` and `scrapped` are about one `order` of a load that ran.
+    """
+
+    load: str
+    outcome: LoadOutcome
+    start: datetime | None = None
+    order: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -194,16 +288,51 @@ class Plant:
     name: str = field(default="plant", compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)  # shown on every run
     notes: tuple[str, ...] = field(default=(), compare=False)  # how the files were read
+    changeovers: tuple[Changeover, ...] = ()
+    absences: tuple[Absence, ...] = ()
+    actuals: tuple[Actual, ...] = ()
+    header_language: str = field(default="en", compare=False)  # of the files that it was read from
+
+    @property
+    def language(self) -> str:
+        """The one in which to answer, unless the user chooses."""
+        return self.settings.language or self.header_language
+
+    @property
+    def label(self) -> str:
+        """Its name wherever it shows, which says so if its data is simulated."""
+        return Message("common.simulated", name=self.name) if self.settings.simulated else self.name
 
     @cached_property
     def program_minutes(self) -> Mapping[str, int]:
-        """How long a load of each program lasts: the longest that any route gives for it."""
+        """The longest that any route gives for each program."""
         minutes: dict[str, int] = {}
         for route in self.routes.values():
             for step in route:
                 if step.kind == "cure" and step.program is not None:
                     minutes[step.program] = max(minutes.get(step.program, 0), step.minutes)
         return minutes
+
+    def cure_minutes(self, step: Step) -> int:
+        """How long a cure needs: its own hours if it has `max_hours`, else its program's."""
+        return self.program_minutes[step.program or ""] if step.max_hours is None else step.minutes
+
+    @cached_property
+    def _changeover_rows(self) -> Mapping[tuple[str | None, str | None, str], Changeover]:
+        return {(row.autoclave, row.before, row.after): row for row in self.changeovers}
+
+    def changeover(self, autoclave: str, before: str | None, after: str) -> Changeover | None:
+        """The row for this change of program. Where there is none, `changeover_h` holds."""
+        rows = self._changeover_rows
+        return rows.get((autoclave, before, after)) or rows.get((None, before, after))
+
+    @cached_property
+    def crews(self) -> tuple[str, ...]:
+        """Those that have shifts, then those that only a step or an autoclave calls for."""
+        names = [shift.crew for shift in self.shifts if shift.start is not None]
+        names += (step.crew for route in self.routes.values() for step in route if step.staffed)
+        names += (autoclave.crew for autoclave in self.autoclaves.values() if autoclave.attended != "no")
+        return tuple(dict.fromkeys(names))
 
     def steps_left(self, order: Order) -> tuple[Step, ...]:
         route = self.routes[order.part]
@@ -216,28 +345,9 @@ class Plant:
         return plant_table(self, name)
 
     def __repr__(self) -> str:
-        label = " (simulated)" if self.settings.simulated else ""
-        return f"<Plant {self.name}{label}: {len(self.orders)} orders, {len(self.autoclaves)} autoclaves>"
+        return f"<Plant {self.label}: {len(self.orders)} orders, {len(self.autoclaves)} autoclaves>"
 
     def _repr_html_(self) -> str:
         from autoclave_core.views.summaries import plant_html
 
         return plant_html(self)
-
-
-def mouldings(route: tuple[Step, ...]) -> list[tuple[Step, ...]]:
-    """The stretches of a route that are each spent on one tool."""
-    stretches: list[tuple[Step, ...]] = []
-    first: int | None = None
-    last_cure = -1
-    for position, step in enumerate(route):
-        if first is None and step.kind in ("layup", "cure"):
-            first = position
-        if step.kind == "cure":
-            last_cure = position
-        if first is not None and step.kind == "demould":
-            stretches.append(route[first : position + 1])
-            first = None
-    if first is not None and last_cure >= first:
-        stretches.append(route[first : last_cure + 1])
-    return stretches

@@ -1,39 +1,63 @@
-"""Working time: when staffed steps can make progress."""
+"""Working time: when each crew is on shift, and so when staffed steps can make progress."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from datetime import date
+from datetime import date, datetime
 from itertools import accumulate
+from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import DAY, NEVER, Span, merged, to_minute, to_moment
-from autoclave_core.engine.model.plant import Plant, Shift
+from autoclave_core.engine.model.plant import UNNAMED_CREW, Plant, Shift
 
 DAYS_PAST_HORIZON = 366  # steps after a cure may run on, but not for ever
+_LAST_DAY = to_minute(datetime.max) // DAY - 1
 
 
-def working_spans(plant: Plant) -> list[Span]:
-    """The shifts as spans of minutes, from the eve of the horizon until well after it."""
+class ShiftSpan(NamedTuple):
+    start: int
+    end: int
+    people: int | None
+
+
+def shifts_on(plant: Plant, crew: str, day: date) -> list[Shift]:
+    """The crew's rows for that date, else a holiday that names no crew, else its rows for that weekday."""
+    return _rows_of(_by_day(plant, crew), day)
+
+
+def shift_spans(plant: Plant, crew: str = UNNAMED_CREW) -> list[ShiftSpan]:
+    """The crew's shifts by start, from the eve of the horizon until well after it. They may overlap."""
     first = to_minute(plant.settings.horizon_start) // DAY - 1
-    last = to_minute(plant.settings.horizon_end) // DAY + DAYS_PAST_HORIZON
+    last = min(to_minute(plant.settings.horizon_end) // DAY + DAYS_PAST_HORIZON, _LAST_DAY)
     if not plant.shifts:
-        return [(first * DAY, last * DAY)]
+        return [ShiftSpan(first * DAY, last * DAY, None)]
+    by_day = _by_day(plant, crew)
+    spans = [
+        ShiftSpan(midnight + shift.start, midnight + shift.end + DAY * (shift.end <= shift.start), shift.people)
+        for midnight in range(first * DAY, last * DAY, DAY)
+        for shift in _rows_of(by_day, to_moment(midnight).date())
+        if shift.start is not None and shift.end is not None
+    ]
+    return sorted(spans, key=lambda span: span[:2])
+
+
+def _by_day(plant: Plant, crew: str) -> dict[int | date, list[Shift]]:
     by_day: dict[int | date, list[Shift]] = defaultdict(list)
     for shift in plant.shifts:
-        by_day[shift.day].append(shift)
-    spans = []
-    for midnight in range(first * DAY, last * DAY, DAY):
-        day = to_moment(midnight).date()
-        for shift in by_day.get(day) or by_day.get(day.weekday(), []):
-            if shift.start is not None and shift.end is not None:
-                spans.append((midnight + shift.start, midnight + shift.end + DAY * (shift.end <= shift.start)))
-    return merged(spans)
+        if shift.crew == crew or (shift.crew == UNNAMED_CREW and shift.start is None):
+            by_day[shift.day].append(shift)
+    return by_day
+
+
+def _rows_of(by_day: dict[int | date, list[Shift]], day: date) -> list[Shift]:
+    return by_day.get(day) or by_day.get(day.weekday(), [])
 
 
 class WorkTime:
-    """Adds and subtracts working minutes. Where the shifts run out, the answer is `NEVER` or `-NEVER`."""
+    """Adds and subtracts one crew's working minutes. Where the shifts run out, the answer is `NEVER` or `-NEVER`."""
 
-    def __init__(self, plant: Plant) -> None:
-        self.spans = working_spans(plant)
+    def __init__(self, plant: Plant, crew: str = UNNAMED_CREW) -> None:
+        self.shifts = shift_spans(plant, crew)
+        self.spans = merged([(shift.start, shift.end) for shift in self.shifts])
         self._starts = [start for start, _ in self.spans]
         self._worked = [0, *accumulate(end - start for start, end in self.spans)]
 
@@ -58,6 +82,11 @@ class WorkTime:
             return deadline, deadline
         done = self.worked(deadline)
         return self._span(done - minutes, done) if done >= minutes else (-NEVER, -NEVER)
+
+    def within(self, start: int, end: int) -> list[Span]:
+        """The working time between two minutes."""
+        spans = self.spans[max(bisect_right(self._starts, start) - 1, 0) : bisect_left(self._starts, end)]
+        return [(max(a, start), min(b, end)) for a, b in spans if max(a, start) < min(b, end)]
 
     def _span(self, first: int, last: int) -> Span:
         opening = bisect_right(self._worked, first) - 1

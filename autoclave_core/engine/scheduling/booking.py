@@ -7,10 +7,9 @@ from itertools import count
 from autoclave_core.engine.model.clock import Span, to_minute, to_moment
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, Unplanned
 from autoclave_core.engine.model.plant import Step
+from autoclave_core.engine.scheduling.capacity import Reason
 from autoclave_core.engine.scheduling.cures import Cure, lead_in
 from autoclave_core.engine.scheduling.timing import Timing
-
-Reason = tuple[str, str]  # a short code and a sentence
 
 
 @dataclass(frozen=True, slots=True)

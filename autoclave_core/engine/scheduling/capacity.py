@@ -1,9 +1,75 @@
-"""Whether a tool, on its own, suits an autoclave."""
+"""A load's limits: what its tools need in sum, against what its autoclave offers. A shared tool counts once."""
 
 import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
-from autoclave_core.engine.scheduling.booking import Reason
+from autoclave_core.messages import Message
+
+
+class Reason(NamedTuple):
+    """Why something cannot be: a short code, which files hold, and a message."""
+
+    code: str
+    detail: str
+
+
+class Capacity(NamedTuple):
+    rule: str
+    need: str  # a field of Tool
+    limit: str  # a field of Autoclave
+
+
+CAPACITIES = (
+    Capacity("vacuum", "vacuum_ports", "vacuum_ports"),
+    Capacity("thermocouples", "thermocouples", "thermocouples"),
+    Capacity("weight", "weight_kg", "max_weight_kg"),
+)
+
+
+class Usage(NamedTuple):
+    """One limit, named by its rule's code. Areas are in square millimetres; None is no limit."""
+
+    rule: str
+    used: float
+    limit: float | None
+
+    @property
+    def exceeded(self) -> bool:
+        return self.limit is not None and self.used > self.limit
+
+    @property
+    def label(self) -> Message:
+        return Message(f"common.limit_{self.rule}")
+
+    @property
+    def unit(self) -> Message:
+        """For the three sums."""
+        return Message(f"common.unit_{self.rule}")
+
+
+def usage(tools: Iterable[Tool], autoclave: Autoclave) -> list[Usage]:
+    """Vacuum ports, thermocouples and weight."""
+    distinct = _distinct(tools)
+    # Sums of decimal weights are not exact.
+    return [
+        Usage(rule, round(sum(getattr(tool, need) for tool in distinct), 7), getattr(autoclave, limit))
+        for rule, need, limit in CAPACITIES
+    ]
+
+
+def layer_usage(tools: Iterable[Tool], layers: Sequence[Layer], settings: Settings) -> list[Usage]:
+    """The part limit and the area threshold, of one layer or of several taken together."""
+    distinct, most = _distinct(tools), settings.max_parts_per_layer
+    return [
+        Usage("count", len(distinct), most and most * len(layers)),
+        Usage("area", sum(tool.area_mm2 for tool in distinct), sum(usable_area(layer, settings) for layer in layers)),
+    ]
+
+
+def exceeded(usages: Iterable[Usage]) -> list[Usage]:
+    return [each for each in usages if each.exceeded]
 
 
 def turns(tool: Tool) -> tuple[bool, ...]:
@@ -16,38 +82,38 @@ def usable_area(layer: Layer, settings: Settings) -> int:
     return math.floor(settings.max_area_share * layer.length_mm * layer.width_mm + 1e-4)
 
 
+def percentages(share: float, limit: float) -> tuple[str, str]:
+    """Two shares, with as many decimals as it takes for them to differ."""
+    decimals = next((count for count in range(1, 7) if f"{share:.{count}%}" != f"{limit:.{count}%}"), 1)
+    return f"{share:.{decimals}%}", f"{limit:.{decimals}%}"
+
+
 def layer_misfit(tool: Tool, layer: Layer, settings: Settings) -> Reason | None:
     extents = [tool.footprint(rotated) for rotated in turns(tool)]
     excess = min(max(along - layer.length_mm, across - layer.width_mm) for along, across in extents)
+    names = {"tool": tool.name, "layer": layer.number}
     if excess > 0:
-        lying = "" if tool.orientation == "any" else f", lying {tool.orientation}"
-        return "too_large", (
-            f"tool {tool.name} ({tool.length_mm} x {tool.width_mm} mm{lying}) is {excess} mm too large for "
-            f"the {layer.length_mm} x {layer.width_mm} mm of layer {layer.number}"
-        )
-    if layer.height_mm is not None and tool.height_mm > layer.height_mm:
-        return "too_tall", (
-            f"tool {tool.name} is {tool.height_mm:g} mm tall, {tool.height_mm - layer.height_mm:g} mm over "
-            f"the {layer.height_mm:g} mm of layer {layer.number}"
-        )
+        sizes = {"size": f"{tool.length_mm} x {tool.width_mm}", "room": f"{layer.length_mm} x {layer.width_mm}"}
+        return Reason("too_large", Message(f"plan.too_large_{tool.orientation}", excess=excess, **sizes, **names))
+    if layer.height_mm is not None and (excess_mm := tool.height_mm - layer.height_mm) > 0:
+        heights = {"height": tool.height_mm, "excess": excess_mm, "room": layer.height_mm}
+        return Reason("too_tall", Message("plan.too_tall", **heights, **names))
     if tool.area_mm2 > usable_area(layer, settings):
-        return "area", (
-            f"tool {tool.name} covers {tool.area_mm2 / layer.area_mm2:.1%}, against a threshold of "
-            f"{settings.max_area_share:.1%}, of layer {layer.number}"
-        )
+        share, limit = percentages(tool.area_mm2 / layer.area_mm2, settings.max_area_share)
+        return Reason("area", Message("plan.over_area", share=share, limit=limit, **names))
     return None
 
 
 def misfit(tool: Tool, autoclave: Autoclave, settings: Settings) -> Reason | None:
     """The limit that keeps the tool out of this autoclave even when it is empty."""
     on_layers = [layer_misfit(tool, layer, settings) for layer in autoclave.layers]
-    if all(on_layers) and on_layers[0]:
-        return on_layers[0][0], f"{on_layers[0][1]} in {autoclave.name}"
-    for code, unit, need, offer in (
-        ("vacuum", "vacuum ports", tool.vacuum_ports, autoclave.vacuum_ports),
-        ("thermocouples", "thermocouples", tool.thermocouples, autoclave.thermocouples),
-        ("weight", "kg", tool.weight_kg, autoclave.max_weight_kg),
-    ):
-        if offer is not None and need > offer:
-            return code, f"tool {tool.name} needs {need:g} {unit}, {need - offer:g} more than {autoclave.name} allows"
+    if all(on_layers) and (bed := on_layers[0]):
+        return Reason(bed.code, Message("plan.misfit_in", misfit=bed.detail, autoclave=autoclave.name))
+    for over in exceeded(usage([tool], autoclave)):
+        amounts = {"need": over.used, "unit": over.unit, "excess": over.used - (over.limit or 0)}
+        return Reason(over.rule, Message("plan.over_limit", tool=tool.name, autoclave=autoclave.name, **amounts))
     return None
+
+
+def _distinct(tools: Iterable[Tool]) -> list[Tool]:
+    return list({tool.name: tool for tool in tools}.values())

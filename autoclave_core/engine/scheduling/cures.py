@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from autoclave_core.engine.model.clock import to_minute
-from autoclave_core.engine.model.plant import Order, Plant, Step, mouldings
+from autoclave_core.engine.model.plant import Order, Plant, Step
+from autoclave_core.engine.model.routes import moulding_under_way, mouldings
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -36,15 +37,6 @@ class Cure:
     @property
     def key(self) -> tuple[str, int]:
         return self.order.name, self.step.number
-
-
-def moulding_under_way(plant: Plant, order: Order) -> tuple[Step, ...]:
-    """What is left of a moulding that began before the horizon; nothing for other orders."""
-    if order.next_step is not None:
-        for moulding in mouldings(plant.routes[order.part]):
-            if moulding[0].number < order.next_step <= moulding[-1].number:
-                return tuple(step for step in moulding if step.number >= order.next_step)
-    return ()
 
 
 def lead_in(plant: Plant, order: Order) -> tuple[Step, ...]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, Span, to_minute
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Order, Plant, Step, mouldings
+from autoclave_core.engine.model.plant import Order, Plant, Step
+from autoclave_core.engine.model.routes import mouldings
 
 CureTools = Mapping[tuple[str, int], str]  # by order and step
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, Span, merged, to_minute
 from autoclave_core.engine.model.plant import Order, Plant, ResourceKind, Step
+from autoclave_core.engine.model.routes import moulding_under_way
 from autoclave_core.engine.model.worktime import WorkTime
-from autoclave_core.engine.scheduling.cures import Cure, lead_in, moulding_under_way, released
+from autoclave_core.engine.scheduling.cures import Cure, lead_in, released
 
 
 class CureTimes(NamedTuple):

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from autoclave_core.engine.model.clock import stamp
-from autoclave_core.engine.model.plant import Order, Settings, Step, mouldings
+from autoclave_core.engine.model.plant import Order, Settings, Step
+from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import Place, quoted
 from autoclave_core.io.parsing.records import Records, Row

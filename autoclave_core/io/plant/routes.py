@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from autoclave_core.engine.model.plant import Step, mouldings
+from autoclave_core.engine.model.plant import Step
+from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.io.diagnostics import quoted, some
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.schema.words import BLANKS, STEP_KINDS, folded, resembled

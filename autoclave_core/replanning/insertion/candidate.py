@@ -9,7 +9,8 @@ from difflib import get_close_matches
 
 from autoclave_core.engine.model.clock import NEVER, Span, stamp, to_minute, to_moment
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep
-from autoclave_core.engine.model.plant import Order, Plant, mouldings
+from autoclave_core.engine.model.plant import Order, Plant
+from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.engine.packing import Spot
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.holds import cure_tools, hold_span, moulding_tool, step_spans, tool_holds

@@ -11,7 +11,7 @@ import altair as alt
 from autoclave_core.engine.model.clock import NEVER, stamp, to_minute, to_moment
 from autoclave_core.engine.model.plan import Plan, TimedStep
 from autoclave_core.engine.model.plant import Step
-from autoclave_core.engine.model.worktime import working_spans
+from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.scheduling.holds import tool_holds
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
@@ -63,7 +63,7 @@ def tool_gantt(
             raise InputError(f"The plant has no tool {unknown[0]!r}.")
     last = max([plant.settings.horizon_end, *(hold.end for name in names for hold in holds[name])])
     timeline = Timeline(start or plant.settings.horizon_start, end or last, width)
-    shifts = working_spans(plant)
+    shifts = WorkTime(plant).spans
     breaks = [(before[1], after[0]) for before, after in pairwise([(-NEVER, -NEVER), *shifts, (NEVER, NEVER)])]
     rows = _rows(plan, {name: holds[name] for name in names}, timeline)
 
@@ -110,7 +110,7 @@ def _holds(plan: Plan) -> Iterator[tuple[str, _Hold]]:
 
 
 def _rows(plan: Plan, holds: dict[str, list[_Hold]], timeline: Timeline) -> list[Row]:
-    timing, shifts = Timing(plan.plant), working_spans(plan.plant)
+    timing, shifts = Timing(plan.plant), WorkTime(plan.plant).spans
     rows = []
     for tool, held in holds.items():
         rows += timeline.bars(timing.closed("tool", tool), tool=tool, order="", state="Tool down", when="")
