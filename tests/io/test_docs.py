@@ -15,7 +15,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def line(column):
-    default = column.words.spell(column.default) if column.words and column.default is not None else column.default
+    default = column.spell(column.default, "en")
     about = column.about
     if column.words:
         about += f" ({', '.join(f'`{word}`' for word in column.words.choices())})"

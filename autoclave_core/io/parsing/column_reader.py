@@ -11,8 +11,9 @@ from autoclave_core.io.parsing.names import DateCell
 from autoclave_core.io.parsing.numbers import decimal_marks
 from autoclave_core.io.parsing.records import Records
 from autoclave_core.io.schema.columns import Column
-from autoclave_core.io.schema.words import BLANKS, folded
+from autoclave_core.io.schema.words import BLANKS, folded, key
 from autoclave_core.io.sources.sheet import Line
+from autoclave_core.messages import Message
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
@@ -30,7 +31,7 @@ def fill_columns(records: Records, lines: list[Line], date_order: str | None) ->
     marks = likely_marks({text for name in numeric for text in texts[name]}, records.separator)
     if marks == {","}:
         records.diagnostics.note(records.place, "took the comma as the decimal mark")
-    for name, found in records.headings.items():
+    for name, found in list(records.headings.items()):
         orders: Collection[str] = ()
         if found.column.kind in ("moment", "days"):
             orders = [date_order] if date_order else date_orders(dict.fromkeys(texts[name]))
@@ -41,6 +42,8 @@ def fill_columns(records: Records, lines: list[Line], date_order: str | None) ->
 def _fill_column(records: Records, column: Column, texts: list[str], context: ParseContext) -> None:
     name = column.name
     may_be_blank = not column.required and column.kind not in ("name", "names", "text")
+    if column.added and _holds_something_else(records, column, texts):
+        return records.disown(name, Message("read.other_content", column=name))
     known: dict[tuple[str, bool], Any] = {}
     blanks = set()
     for row, text in zip(records.rows, texts, strict=True):
@@ -63,6 +66,16 @@ def _fill_column(records: Records, column: Column, texts: list[str], context: Pa
         row[name] = known[cell]
     if blanks:
         records.diagnostics.note(records.place, f"took {some(map(quoted, sorted(blanks)))} in {name} as empty")
+
+
+def _holds_something_else(records: Records, column: Column, texts: list[str]) -> bool:
+    """Whether no cell is of the column's kind. One such value under the column's own name is only a slip."""
+    values = {text for text in texts if text and folded(text) not in BLANKS}
+    if column.kind == "name" or len(values) < 1 + records.headings[column.name].exact:
+        return False
+    if column.words:
+        return not any(key(text) in column.words.meanings for text in values)
+    return not any(text.lstrip(" +-.")[:1].isdigit() for text in values)
 
 
 def _note_dates(records: Records, column: Column, texts: list[str], orders: Collection[str]) -> None:

@@ -28,6 +28,11 @@ class Heading:
     position: int = 0
 
     @property
+    def exact(self) -> bool:
+        """Whether it goes by the column's own name, or the user has mapped it."""
+        return self.rank < _OTHER_NAME
+
+    @property
     def factor(self) -> float:
         if not self.unit or not self.column.unit:
             return 1

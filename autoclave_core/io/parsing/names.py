@@ -52,6 +52,10 @@ def read_name(text: str) -> str:
     return name
 
 
+def copies(name: str, quantity: int) -> list[str]:
+    return [name] if quantity == 1 else [f"{name}/{copy}" for copy in range(1, quantity + 1)]
+
+
 def _loose(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name.translate(_JOINERS)).split())
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place
 from autoclave_core.io.parsing.headers import Heading
+from autoclave_core.messages import Message
 
 
 class Row(dict[str, Any]):
@@ -43,6 +44,13 @@ class Records:
 
     def warn(self, row: Row, column: str, problem: str, hint: str) -> None:
         self.diagnostics.warn(self.place_of(row, column), problem, hint)
+
+    def disown(self, column: str, problem: Message) -> None:
+        """Ignore a column after all, as one that means something else."""
+        found = self.headings.pop(column)
+        self.diagnostics.warn(Place(self.place, found.text), problem, Message("read.rename_other"))
+        for row in self.rows:
+            row[column] = found.column.default
 
     @contextmanager
     def at(self, row: Row, column: str) -> Iterator[None]:

@@ -2,9 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
-from autoclave_core.engine.model.clock import DAY, stamp
+from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plant import (
+    UNNAMED_CREW,
+    Absence,
+    Actual,
+    Changeover,
     ManualEntry,
     Order,
     Package,
@@ -12,16 +17,17 @@ from autoclave_core.engine.model.plant import (
     Period,
     Plant,
     Settings,
-    Shift,
     Step,
 )
-from autoclave_core.io.diagnostics import Place, quoted
+from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.names import Register
-from autoclave_core.io.parsing.records import Records
-from autoclave_core.io.plant.equipment import build_autoclaves, build_tools, check_scale
-from autoclave_core.io.plant.orders import build_orders, check_progress
+from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.plant.crews import build_shifts, settle_crews
+from autoclave_core.io.plant.equipment import ToolCopies, build_autoclaves, build_tools, check_scale
+from autoclave_core.io.plant.orders import build_orders
 from autoclave_core.io.plant.references import resolve, resolve_names
 from autoclave_core.io.plant.routes import build_routes, settle_kinds
+from autoclave_core.messages import Message
 
 
 def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant | None:
@@ -29,26 +35,39 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
     settle_kinds(tables["routes"])
     resolve_names(tables)
     check_scale(tables)
+    settle_crews(tables)
     autoclaves = build_autoclaves(tables["autoclaves"], tables["racks"])
-    routes = build_routes(tables["routes"])
-    orders = build_orders(tables["orders"])
-    check_progress(tables["orders"], routes, settings)
-    rest = (
-        _packages(tables["packages"], routes),
-        _periods(tables["availability"]),
-        _periods(tables["downtime"]),
-        _shifts(tables["shifts"]),
-        _manual_plan(tables["manual_plan"], tables["orders"], orders),
-    )
-    if settings is None:
-        return None
-    return Plant(settings, autoclaves, build_tools(tables["tools"]), routes, orders, *rest)
+    tools, copies = build_tools(tables["tools"]), ToolCopies(tables["tools"])
+    routes = build_routes(tables["routes"], copies)
+    orders = build_orders(tables["orders"], routes, copies, settings)
+    rest: dict[str, Any] = {
+        "packages": _packages(tables["packages"], routes, copies),
+        "availability": _periods(tables["availability"], copies),
+        "downtime": _periods(tables["downtime"], copies),
+        "shifts": build_shifts(tables["shifts"]),
+        "absences": tuple(
+            Absence(row["crew"] or UNNAMED_CREW, row["start"], row["end"], row["people"])
+            for row in _timed(tables["absences"])
+        ),
+        "changeovers": tuple(Changeover(*row.values()) for row in tables["changeovers"].sound),
+        "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
+        "actuals": build_actuals(tables["actuals"]),
+    }
+    return Plant(settings, autoclaves, tools, routes, orders, **rest) if settings else None
 
 
-def _packages(records: Records, routes: Mapping[str, tuple[Step, ...]]) -> tuple[Package, ...]:
+def build_actuals(records: Records) -> tuple[Actual, ...]:
+    for row in records.sound:
+        if row["outcome"] in ("left_out", "scrapped") and not row["order"]:
+            records.fault(row, "order", Message("read.empty_cell"), Message("read.name_the_order"))
+    return tuple(Actual(*row.values()) for row in records.sound)
+
+
+def _packages(records: Records, routes: Mapping[str, tuple[Step, ...]], copies: ToolCopies) -> tuple[Package, ...]:
     places: dict[tuple[str, str], list[PackagePlace]] = defaultdict(list)
     for row in records.sound:
-        part, tool = row["part"], row["tool"]
+        part = row["part"]
+        tool = copies.any_of(row["tool"], routes.get(part, ()))
         places[row["package"], row["autoclave"]].append(PackagePlace(part, tool))
         if tool and part in routes and not any(tool in step.tools for step in routes[part]):
             problem = f"the route of part {quoted(part)} does not list tool {quoted(tool)}"
@@ -56,32 +75,34 @@ def _packages(records: Records, routes: Mapping[str, tuple[Step, ...]]) -> tuple
     return tuple(Package(name, autoclave, tuple(parts)) for (name, autoclave), parts in places.items())
 
 
-def _periods(records: Records) -> tuple[Period, ...]:
+def _timed(records: Records) -> list[Row]:
     for row in records.sound:
         if row["end"] <= row["start"]:
             problem = f"{stamp(row['end'])} is not after the start, {stamp(row['start'])}"
             records.fault(row, "end", problem, "Put the end after the start; a whole day ends at 24:00.")
-    return tuple(Period(row["kind"], row["name"], row["start"], row["end"]) for row in records.sound)
+    return records.sound
 
 
-def _shifts(records: Records) -> tuple[Shift, ...]:
-    shifts = []
-    for row in records.sound:
-        start, end = row["start"], row["end"]
-        if (start is None) != (end is None):
-            hint = "Give both times, or neither for a day off."
-            records.fault(row, "start" if start is None else "end", "the cell is empty", hint)
-        shifts += [Shift(day, start, end and end % DAY) for day in row["day"]]
-    if shifts and not any(isinstance(shift.day, int) and shift.start is not None for shift in shifts):
-        problem = "no weekday has a shift, so layup and demould can be worked only on the dates that are given times"
-        records.diagnostics.warn(Place(records.place), problem, "Add the usual week, such as Mon-Fri, 08:00, 17:00.")
-    return tuple(shifts)
+def _periods(records: Records, copies: ToolCopies) -> tuple[Period, ...]:
+    return tuple(
+        Period(row["kind"], name, row["start"], row["end"])
+        for row in _timed(records)
+        for name in (copies.all_of(row["name"]) if row["kind"] == "tool" else [row["name"]])
+    )
 
 
-def _manual_plan(records: Records, order_records: Records, orders: Mapping[str, Order]) -> tuple[ManualEntry, ...]:
+def _manual_plan(
+    records: Records,
+    order_records: Records,
+    orders: Mapping[str, Order],
+    routes: Mapping[str, tuple[Step, ...]],
+    copies: ToolCopies,
+) -> tuple[ManualEntry, ...]:
     if order_records.readable and all(row.sound for row in order_records.rows):
         register = Register("order", "orders", orders)
         for row in records.rows:
             resolve(records, row, "order", register)
-    columns = ("load", "autoclave", "start", "order", "tool", "step")
-    return tuple(ManualEntry(*(row[column] for column in columns)) for row in records.sound)
+    for row in sorted(records.sound, key=lambda row: row["start"]):
+        if order := orders.get(row["order"]):
+            row["tool"] = copies.any_of(row["tool"], routes.get(order.part, ()))
+    return tuple(ManualEntry(*row.values()) for row in records.sound)

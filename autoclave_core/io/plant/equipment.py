@@ -2,11 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import cycle
 
-from autoclave_core.engine.model.plant import Autoclave, Layer, Tool
+from autoclave_core.engine.model.plant import UNNAMED_CREW, Autoclave, Layer, Step, Tool
 from autoclave_core.io.diagnostics import Place
+from autoclave_core.io.parsing.names import copies
 from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.plant.references import counted_out
 
 _SIDES = ("length_mm", "width_mm")
 _MOST_METRES = 30  # no autoclave is longer
@@ -28,6 +31,11 @@ def build_autoclaves(autoclaves: Records, racks: Records) -> dict[str, Autoclave
             row["thermocouples"],
             row["max_weight_kg"],
             row["load_cost"],
+            row["attended"],
+            row["crew"] or UNNAMED_CREW,
+            row["cost_per_hour"],
+            row["last_program"],
+            row["last_end"],
         )
         for row in autoclaves.sound
     }
@@ -39,8 +47,8 @@ def _layer(number: int, row: Row) -> Layer:
 
 def build_tools(tools: Records) -> dict[str, Tool]:
     return {
-        row["tool"]: Tool(
-            row["tool"],
+        name: Tool(
+            name,
             math.ceil(row["length_mm"]),
             math.ceil(row["width_mm"]),
             row["vacuum_ports"],
@@ -49,8 +57,30 @@ def build_tools(tools: Records) -> dict[str, Tool]:
             row["height_mm"],
             row["weight_kg"],
         )
-        for row in tools.sound
+        for name, row in counted_out(tools, "tool").items()
     }
+
+
+class ToolCopies:
+    """What the name of a tool with a quantity stands for in the other tables."""
+
+    def __init__(self, tools: Records) -> None:
+        rows = tools.sound if tools.readable else []
+        self._copies = {row["tool"]: copies(row["tool"], row["quantity"]) for row in rows if row["quantity"] > 1}
+        self._turns = {name: cycle(names) for name, names in self._copies.items()}
+
+    def all_of(self, name: str) -> list[str]:
+        return self._copies.get(name, [name])
+
+    def any_of(self, name: str | None, route: Iterable[Step]) -> str | None:
+        """No tool, where that leaves the choice among just these copies; else each copy in turn."""
+        if name not in self._copies:
+            return name
+        return (
+            None
+            if {tool for step in route for tool in step.tools} == {*self._copies[name]}
+            else next(self._turns[name])
+        )
 
 
 def check_scale(tables: Mapping[str, Records]) -> None:

@@ -1,56 +1,43 @@
 """Orders from their records: quantities spelt out, and work in progress checked."""
 
+from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plant import Order, Settings, Step
 from autoclave_core.engine.model.routes import mouldings
-from autoclave_core.io import limits
-from autoclave_core.io.diagnostics import Place, quoted
+from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.plant.equipment import ToolCopies
+from autoclave_core.io.plant.references import counted_out
+from autoclave_core.messages import Message
 
 _FIELDS = ("part", "priority", "release", "due", "weight", "next_step", "tool", "laid_up")
 
 
-def order_names(row: Row) -> list[str]:
-    count = row["quantity"]
-    return [row["order"]] if count == 1 else [f"{row['order']}/{copy}" for copy in range(1, count + 1)]
-
-
-def build_orders(records: Records) -> dict[str, Order]:
-    rows = records.sound
-    if (total := sum(row["quantity"] for row in rows)) > limits.ORDERS:
-        problem = f"its quantities add up to {total:,} orders, past the limit of {limits.ORDERS:,}"
-        records.diagnostics.fault(Place(records.place), problem, "Leave out the orders that this plan does not need.")
-        records.readable = False
-        return {}
-    orders: dict[str, Order] = {}
-    origins: dict[str, Row] = {}
-    for row in rows:
-        if not row["quantity"]:
-            records.warn(row, "quantity", "a quantity of 0 gives no order", "Delete the row, or give its quantity.")
-        for name in order_names(row):
-            if (first := origins.setdefault(name, row)) is not row:
-                problem = f"{quoted(name)} is also an order of row {first.number}, once quantities are counted out"
-                records.fault(row, "order", problem, "Rename one of the two.")
-            orders[name] = Order(name, *(row[field] for field in _FIELDS))
-    return orders
-
-
-def check_progress(records: Records, routes: Mapping[str, tuple[Step, ...]], settings: Settings | None) -> None:
-    holders: dict[str, Row] = {}
+def build_orders(
+    records: Records, routes: Mapping[str, tuple[Step, ...]], tools: ToolCopies, settings: Settings | None
+) -> dict[str, Order]:
     uncured = {part for part, route in routes.items() if not any(step.kind == "cure" for step in route)}
     for row in records.sound:
-        if row["part"] in uncured:
+        if not row["quantity"]:
+            records.warn(row, "quantity", "a quantity of 0 gives no order", "Delete the row, or give its quantity.")
+        elif row["part"] in uncured:
             problem = f"the route of part {quoted(row['part'])} has no cure"
             records.warn(row, "part", problem, "If it needs one, write cure as that step's kind.")
-        if not row["quantity"] or row["part"] not in routes:
-            continue
-        if row["next_step"] is not None or row["tool"] or row["laid_up"]:
-            route = routes[row["part"]]
-            _check_next_step(records, row, route)
-            _check_tool(records, row, route, holders)
-            _check_out_time(records, row, route, settings)
+    rows = counted_out(records, "order")
+    orders = {name: Order(name, *[row[field] for field in _FIELDS]) for name, row in rows.items()}
+    begun = [o for o in orders.values() if (o.next_step is not None or o.tool or o.laid_up) and o.part in routes]
+    # Those that name one copy of a tool choose first.
+    begun.sort(key=lambda order: len(tools.all_of(order.tool or "")))
+    holders: dict[str, list[tuple[Step, Row]]] = defaultdict(list)
+    for order in begun:
+        row, route = rows[order.name], routes[order.part]
+        _check_next_step(records, row, route)
+        _check_out_time(records, row, route, settings)
+        orders[order.name] = replace(order, tool=_tool_under(records, row, route, tools, holders))
+    return orders
 
 
 def _check_next_step(records: Records, row: Row, route: tuple[Step, ...]) -> None:
@@ -61,24 +48,35 @@ def _check_next_step(records: Records, row: Row, route: tuple[Step, ...]) -> Non
         records.warn(row, "next_step", problem, "Give a step number of its route.")
 
 
-def _check_tool(records: Records, row: Row, route: tuple[Step, ...], holders: dict[str, Row]) -> None:
-    number, tool = row["next_step"] or 0, row["tool"]
-    moulding = next((steps for steps in mouldings(route) if steps[0].number < number <= steps[-1].number), None)
-    if moulding is None:
-        if tool:
+def _tool_under(
+    records: Records, row: Row, route: tuple[Step, ...], tools: ToolCopies, holders: dict[str, list[tuple[Step, Row]]]
+) -> str | None:
+    """The tool that one of this row's parts lies on. `holders` has the cure and row of each part placed so far."""
+    number, names = row["next_step"] or 0, tools.all_of(row["tool"]) if row["tool"] else []
+    moulding = next((steps for steps in mouldings(route) if steps[0].number < number <= steps[-1].number), ())
+    cures = [step for step in moulding if step.kind == "cure"]
+    if not cures or not names:
+        if names:
             problem = "the tool is ignored, since the order is not on a tool yet or has left it"
             records.warn(row, "tool", problem, "If it lies on that tool, give its next_step.")
-    elif not tool:
-        problem = "the order is under way on a tool that is not named, so the plan may give that tool to another"
-        records.warn(row, "tool", problem, "Name the tool it lies on.")
-    elif row["quantity"] > 1 or holders.setdefault(tool, row) is not row:
-        others = f"{row['quantity']} parts" if row["quantity"] > 1 else f"the order of row {holders[tool].number} too"
-        records.fault(
-            row, "tool", f"tool {quoted(tool)} holds {others}", "Give each part under way its own row and tool."
-        )
-    elif any(step.kind == "cure" and step.number >= number and tool not in step.tools for step in moulding):
+        elif cures:
+            problem = "the order is under way on a tool that is not named, so the plan may give that tool to another"
+            records.warn(row, "tool", problem, "Name the tool it lies on.")
+        return names[0] if names else None
+    cure = cures[0]
+    roomy = [name for name in names if sum(held.tool_share for held, _ in holders[name]) + cure.tool_share <= 1]
+    # Parts on one tool are cured together, so they must have one program.
+    tool = next((name for name in roomy if all(held.program == cure.program for held, _ in holders[name])), None)
+    if not (tool := tool or next(iter(roomy), None)):
+        rows = sorted({other.number for name in names for _, other in holders[name]})
+        problem = Message("read.tool_full", tool=quoted(row["tool"]), rows=rows, count=len(rows))
+        records.fault(row, "tool", problem, Message("read.free_tool"))
+        return None
+    holders[tool].append((cure, row))
+    if any(step.number >= number and tool not in step.tools for step in cures):
         problem = f"tool {quoted(tool)} is not listed for the cure of part {quoted(row['part'])}, so it cannot be cured"
         records.warn(row, "tool", problem, "Correct the tool, or add it to the route.")
+    return tool
 
 
 def _check_out_time(records: Records, row: Row, route: tuple[Step, ...], settings: Settings | None) -> None:

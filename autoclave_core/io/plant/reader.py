@@ -1,5 +1,6 @@
 """Read a plant from a folder, a workbook, a zip or frames."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, replace
@@ -8,19 +9,23 @@ from pathlib import Path
 from typing import Any
 
 from autoclave_core.engine.model.clock import stamp
-from autoclave_core.engine.model.plant import Plant, Settings
+from autoclave_core.engine.model.plant import Actual, Plant, Settings
 from autoclave_core.errors import InputError
-from autoclave_core.io.diagnostics import Diagnostics, Place, quoted
+from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
 from autoclave_core.io.parsing.headers import Heading, heading
 from autoclave_core.io.parsing.records import Records
 from autoclave_core.io.parsing.source_index import SourceIndex, table_named
 from autoclave_core.io.parsing.table_reader import read_records
-from autoclave_core.io.plant.build import assemble
+from autoclave_core.io.plant.build import assemble, build_actuals
 from autoclave_core.io.plant.settings import build_settings, override_entries, read_values, table_entries
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
 from autoclave_core.io.schema.words import key
+from autoclave_core.io.sources.containers import file_at, sheets_of
+from autoclave_core.messages import Message
 
 Source = str | PathLike[str] | Mapping[str, Any]
+
+_CHINESE = re.compile("[一-鿿]")
 
 
 def read_plant(source: Source, settings: Mapping[str, object] | None = None) -> Plant:
@@ -50,7 +55,26 @@ def read_plant(source: Source, settings: Mapping[str, object] | None = None) -> 
     plant = assemble(tables, plant_settings)
     diagnostics.raise_faults(f"The plant {quoted(name)}")
     assert plant is not None
-    return replace(plant, name=name, warnings=diagnostics.warnings, notes=tuple(diagnostics.notes))
+    headers = [found.text for records in (stated, *tables.values()) for found in records.headings.values()]
+    language = "zh" if 2 * sum(bool(_CHINESE.search(text)) for text in headers) > len(headers) else "en"
+    notes = tuple(diagnostics.notes)
+    return replace(plant, name=name, warnings=diagnostics.warnings, notes=notes, header_language=language)
+
+
+def read_actuals(source: Source) -> tuple[Actual, ...]:
+    """Read the table `actuals` alone: from a CSV or Excel file of any name, or from a folder or dict of tables."""
+    located, diagnostics = _located(source), Diagnostics()
+    if isinstance(located, Path) and located.is_file() and located.suffix.lower() != ".zip":
+        try:
+            sheets = sheets_of(file_at(located))
+        except CellError as error:
+            raise InputError(f"{located}: {error}") from error
+        offers = [sheet for sheet in sheets if table_named(sheet.name) == "actuals"] or sheets
+    elif not (offers := SourceIndex(located, diagnostics).offers.get("actuals", [])):
+        diagnostics.fault(Place(_name(located)), Message("read.no_actuals"), Message("read.add_table"))
+    actuals = build_actuals(read_records(TABLES["actuals"], offers, diagnostics))
+    diagnostics.raise_faults(quoted(_name(located)))
+    return actuals
 
 
 def with_settings(plant: Plant, settings: Mapping[str, object]) -> Plant:

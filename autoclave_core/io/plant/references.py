@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 
-from autoclave_core.io.diagnostics import CellError, quoted
-from autoclave_core.io.parsing.names import Register, tidy
+from autoclave_core.io import limits
+from autoclave_core.io.diagnostics import CellError, Place, quoted
+from autoclave_core.io.parsing.names import Register, copies, tidy
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.io.schema.words import BLANKS, folded
+from autoclave_core.messages import Message
 
 _DEFINING = {"autoclaves": "autoclave", "tools": "tool", "routes": "part"}
 _UNIQUE = {
@@ -15,6 +17,7 @@ _UNIQUE = {
     "orders": ("order",),
     "racks": ("autoclave", "layer"),
     "routes": ("part", "step"),
+    "changeovers": ("from", "to", "autoclave"),
 }
 _SHARED_BY_GROUP = {"packages": ("package", ("autoclave",)), "manual_plan": ("load", ("autoclave", "start"))}
 
@@ -22,7 +25,7 @@ _SHARED_BY_GROUP = {"packages": ("package", ("autoclave",)), "manual_plan": ("lo
 def resolve_names(tables: Mapping[str, Records]) -> None:
     """Replace each mention by the name as it is defined, and each list by a tuple of them."""
     registers = {
-        table: Register(noun, table, (row[noun] for row in tables[table].rows if row[noun]))
+        table: Register(noun, table, (name for row in tables[table].rows for name in _names(row, noun)))
         for table, noun in _DEFINING.items()
         # A name that could not be read is reported once, not again at each mention.
         if tables[table].readable and all(row[noun] for row in tables[table].rows)
@@ -39,6 +42,26 @@ def resolve_names(tables: Mapping[str, Records]) -> None:
         _check_unique(tables[table], columns)
     for table, (group, columns) in _SHARED_BY_GROUP.items():
         _check_agreement(tables[table], group, columns)
+
+
+def _names(row: Row, column: str) -> list[str]:
+    return [row[column], *copies(row[column], row.get("quantity") or 1)]
+
+
+def counted_out(records: Records, column: str) -> dict[str, Row]:
+    """The row of each order or tool, a quantity above 1 giving `NAME/1`, `NAME/2` and so on."""
+    if (total := sum(row["quantity"] for row in records.sound)) > limits.ORDERS:
+        problem = Message("read.too_many_copies", total=total, most=limits.ORDERS)
+        records.diagnostics.fault(Place(records.place), problem, Message("read.leave_out_rows"))
+        records.readable = False
+        return {}
+    rows: dict[str, Row] = {}
+    for row in records.sound:
+        for name in copies(row[column], row["quantity"]):
+            if (first := rows.setdefault(name, row)) is not row:
+                problem = Message("read.copy_clash", name=quoted(name), row=first.number)
+                records.fault(row, column, problem, Message("read.rename_one"))
+    return rows
 
 
 def resolve(records: Records, row: Row, column: str, register: Register | None, several: bool = False) -> None:
@@ -60,8 +83,8 @@ def _check_unique(records: Records, columns: tuple[str, ...]) -> None:
     seen: dict[tuple[object, ...], Row] = {}
     for row in records.rows:
         values = tuple(row[column] for column in columns)
-        if None not in values and (first := seen.setdefault(values, row)) is not row:
-            what = ", ".join(f"{column} {quoted(row[column])}" for column in columns)
+        if (row.sound or None not in values) and (first := seen.setdefault(values, row)) is not row:
+            what = ", ".join(f"{column} {quoted(row[column])}" for column in columns if row[column])
             problem = f"{what} is a duplicate of row {first.number}"
             records.fault(row, columns[-1], problem, "Change one of the two, or delete it.")
 

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 
-from autoclave_core.engine.model.plant import Step
+from autoclave_core.engine.model.plant import UNNAMED_CREW, Step
 from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.io.diagnostics import quoted, some
 from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.plant.equipment import ToolCopies
 from autoclave_core.io.schema.words import BLANKS, STEP_KINDS, folded, resembled
+from autoclave_core.messages import Message
 
-_CURE_COLUMNS = ("program", "tools", "autoclaves", "max_out_time_h")
+_CURE_COLUMNS = ("program", "tools", "autoclaves", "max_out_time_h", "max_hours")
 _MOULDING_WORDS = {word: kind for word, kind in STEP_KINDS.meanings.items() if kind != "other"}
 
 
@@ -22,6 +24,8 @@ def settle_kinds(records: Records) -> None:
     for row in records.rows:
         if row["program"] and folded(row["program"]) in BLANKS and row["kind"] != "cure":
             row["program"] = None
+        if row["kind"] not in ("layup", "demould"):
+            row.update(crew=None, people=1)
         if (name := row["kind"]) is None or name == "cure":
             continue
         if name not in STEP_KINDS.spellings:
@@ -31,7 +35,7 @@ def settle_kinds(records: Records) -> None:
         if row["max_out_time_h"] is not None and row["part"] not in limited:
             problem = "an out-time limit is ignored on a step that is not a cure"
             records.warn(row, "max_out_time_h", problem, "Move it to the cure's row.")
-        row.update(dict.fromkeys(_CURE_COLUMNS))
+        row.update(dict.fromkeys(_CURE_COLUMNS), parts_per_tool=1)
     if taken:
         records.diagnostics.note(
             records.place, f"took these steps as other: {', '.join(map(quoted, list(taken)[:100]))}"
@@ -47,13 +51,16 @@ def _take_as_other(records: Records, row: Row, close: str | None, repeats_cure: 
         records.warn(row, "kind", f"{name} is taken as other, though it is close to {close}", hint)
 
 
-def build_routes(records: Records) -> dict[str, tuple[Step, ...]]:
+def build_routes(records: Records, tools: ToolCopies) -> dict[str, tuple[Step, ...]]:
     """The routes that are free of faults."""
     by_part: dict[str, list[Row]] = defaultdict(list)
     for row in records.rows:
         by_part[row["part"]].append(row)
         if row.sound and row["kind"] == "cure":
+            row["tools"] = tuple(copy for tool in row["tools"] or () for copy in tools.all_of(tool))
             _check_cure(records, row)
+        if row.sound and not row["people"]:
+            records.fault(row, "people", Message("read.nobody"), Message("read.give_one_or_more"))
     routes = {}
     for part, rows in by_part.items():
         if all(row.sound for row in rows):
@@ -65,7 +72,8 @@ def build_routes(records: Records) -> dict[str, tuple[Step, ...]]:
 
 def _step(row: Row) -> Step:
     lists = row["tools"] or (), row["autoclaves"] or ()
-    return Step(row["step"], row["kind"], row["hours"], row["program"], *lists, row["max_out_time_h"])
+    added = row["crew"] or UNNAMED_CREW, row["people"], row["parts_per_tool"], row["max_hours"]
+    return Step(row["step"], row["kind"], row["hours"], row["program"], *lists, row["max_out_time_h"], *added)
 
 
 def _check_cure(records: Records, row: Row) -> None:
@@ -74,6 +82,11 @@ def _check_cure(records: Records, row: Row) -> None:
             records.fault(row, column, f"a cure has no {column}", hint)
     if not _step(row).minutes:
         records.fault(row, "hours", "a cure takes no time", "Give its hours.")
+    if not row["parts_per_tool"]:
+        records.fault(row, "parts_per_tool", Message("read.no_parts_on_tool"), Message("read.give_one_or_more"))
+    if row["max_hours"] is not None and row["max_hours"] < row["hours"]:
+        problem = Message("read.bears_less", most=row["max_hours"], hours=row["hours"])
+        records.fault(row, "max_hours", problem, Message("read.raise_max_hours"))
 
 
 def _check_mouldings(records: Records, part: str, route: tuple[Step, ...], rows: dict[int, Row]) -> None:
@@ -82,6 +95,9 @@ def _check_mouldings(records: Records, part: str, route: tuple[Step, ...], rows:
         if not cures:
             problem = f"part {quoted(part)} is laid up at step {moulding[0].number} and demoulded with no cure between"
             records.fault(rows[moulding[-1].number], "kind", problem, "Add the cure, or call these steps other.")
+        elif len(cures) > 1 and (shared := [cure for cure in cures if cure.parts_per_tool > 1]):
+            problem = Message("read.shared_co_bond", part=quoted(part))
+            records.fault(rows[shared[0].number], "parts_per_tool", problem, Message("read.one_part_per_tool"))
         elif len(cures) > 1 and not set.intersection(*(set(cure.tools) for cure in cures)):
             problem = f"the cures of part {quoted(part)} share no tool, so they cannot all be planned"
             hint = "List one tool for all of them, or put a demould between them."

@@ -32,14 +32,11 @@ def plant_rows(plant: Plant, name: str, language: str = "en") -> list[Values]:
     """The table's rows, with values in the order of its columns and fixed words in the language."""
     if name == "settings":
         values = [(SETTINGS.by_name[setting], value) for setting, value in asdict(plant.settings).items()]
-        return [(c.label(language), c.words.spell(value, language) if c.words else value) for c, value in values]
+        return [(c.label(language), c.spell(value, language)) for c, value in values]
     if name == "shifts":
-        return [(_day(shift.day, language), _clock(shift.start), _clock(shift.end)) for shift in plant.shifts]
+        return [(_day(s.day, language), _clock(s.start), _clock(s.end), s.crew or None, s.people) for s in plant.shifts]
     columns = TABLES[name].columns
-    return [
-        [c.words.spell(value, language) if c.words else value for c, value in zip(columns, row, strict=True)]
-        for row in _ROWS[name](plant)
-    ]
+    return [[c.spell(value, language) for c, value in zip(columns, row, strict=True)] for row in _ROWS[name](plant)]
 
 
 def _day(day: int | date, language: str) -> str:
@@ -62,6 +59,11 @@ def _autoclaves(plant: Plant) -> Iterable[Values]:
             bed.height_mm,
             a.max_weight_kg,
             a.load_cost,
+            a.attended,
+            a.crew or None,
+            a.cost_per_hour,
+            a.last_program,
+            a.last_end,
         )
 
 
@@ -69,7 +71,9 @@ def _routes(plant: Plant) -> Iterable[Values]:
     for part, route in plant.routes.items():
         for s in route:
             lists = "|".join(s.tools) or None, "|".join(s.autoclaves) or None
-            yield part, s.number, s.kind, s.hours, s.program, *lists, s.max_out_time_h
+            crew = (s.crew or None, s.people) if s.staffed else (None, None)
+            cure = (s.parts_per_tool, s.max_hours) if s.kind == "cure" else (None, None)
+            yield part, s.number, s.kind, s.hours, s.program, *lists, s.max_out_time_h, *crew, *cure
 
 
 def _orders(plant: Plant) -> Iterable[Values]:
@@ -77,11 +81,11 @@ def _orders(plant: Plant) -> Iterable[Values]:
         yield o.name, o.part, o.priority, o.release, o.due, 1, o.weight, o.next_step, o.tool, o.laid_up
 
 
-def with_quantities(orders: list[Values]) -> list[Values]:
-    """Rows of orders, with each run of equal ones named `X/1` to `X/n` folded back into `X` of quantity n."""
-    at = list(TABLES["orders"].by_name).index("quantity")
-    runs = [list(run) for _, run in groupby(orders, lambda row: (row[0].rpartition("/")[0], *row[1:]))]
-    taken = {row[0] for row in orders}
+def with_quantities(table: str, rows: list[Values]) -> list[Values]:
+    """Rows of orders or tools, with each run of equal ones named `X/1` to `X/n` folded back into `X` of quantity n."""
+    at = list(TABLES[table].by_name).index("quantity")
+    runs = [list(run) for _, run in groupby(rows, lambda row: (row[0].rpartition("/")[0], *row[1:]))]
+    taken = {row[0] for row in rows}
     folded: list[Values] = []
     for run in runs:
         first, stem = run[0], run[0][0].rpartition("/")[0]
@@ -96,12 +100,15 @@ def with_quantities(orders: list[Values]) -> list[Values]:
 _ROWS: dict[str, Callable[[Plant], Iterable[Values]]] = {
     "autoclaves": _autoclaves,
     "racks": lambda plant: ((a.name, *astuple(rack)) for a in plant.autoclaves.values() for rack in a.layers[1:]),
-    "tools": lambda plant: map(astuple, plant.tools.values()),
+    "tools": lambda plant: ((*astuple(tool), 1) for tool in plant.tools.values()),
     "routes": _routes,
     "orders": _orders,
     "packages": lambda plant: ((p.name, p.autoclave, *astuple(place)) for p in plant.packages for place in p.places),
     "availability": lambda plant: map(astuple, plant.availability),
     "downtime": lambda plant: map(astuple, plant.downtime),
+    "absences": lambda plant: ((a.crew or None, a.start, a.end, a.people) for a in plant.absences),
+    "changeovers": lambda plant: map(astuple, plant.changeovers),
+    "actuals": lambda plant: map(astuple, plant.actuals),
     "manual_plan": lambda plant: map(astuple, plant.manual_plan),
 }
 PLANT_TABLES = tuple(name for name in TABLES if name != "columns")

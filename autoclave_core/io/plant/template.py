@@ -32,7 +32,7 @@ def write_template(path: str | PathLike[str], language: str = "en") -> None:
         workbook.add_table(_GUIDE[language], _GUIDE_COLUMNS, _guide(language), language)
         for name in PLANT_TABLES:
             table = TABLES[name]
-            rows = [(s.label(language), _default(s, language)) for s in SETTINGS.columns] * (name == "settings")
+            rows = [(s.label(language), s.spell(s.default, language)) for s in SETTINGS.columns] * (name == "settings")
             sheet = workbook.add_table(table.label(language), table.columns, rows, language)
             if rows:
                 sheet.set_column(1, 1, 20)
@@ -51,14 +51,10 @@ def _guide(language: str) -> list[Values]:
         rows.append((table.label(language), None, YES_NO.spell(table.required, language), None, table.help(language)))
         for column in (SETTINGS if name == "settings" else table).columns:
             needed = YES_NO.spell(column.required, language)
-            rows.append((None, column.label(language), needed, _default(column, language), column.help(language)))
+            rows.append(
+                (None, column.label(language), needed, column.spell(column.default, language), column.help(language))
+            )
     return rows
-
-
-def _default(column: Column, language: str) -> Any:
-    return (
-        column.words.spell(column.default, language) if column.words and column.default is not None else column.default
-    )
 
 
 def _advise(sheet: Any, cells: tuple[int, int, int, int], column: Column, language: str) -> None:

@@ -14,12 +14,17 @@ from autoclave_core.io.sources.containers import TABLE_SUFFIXES
 from autoclave_core.io.workbook import new_workbook
 
 
-def write_plant(plant: Plant, path: str | PathLike[str], language: str = "en") -> None:
-    """Write a workbook if the path ends in `.xlsx`, and else a folder. `language` is `en` or `zh`."""
+def write_plant(plant: Plant, path: str | PathLike[str], language: str | None = None, force: bool = False) -> None:
+    """Write a workbook if the path ends in `.xlsx`, and else a folder.
+
+    `language` is `en` or `zh`, by default that of the plant's own headers. Files that someone else wrote or
+    changed are replaced only with `force`.
+    """
+    language = language or plant.header_language
     check_choice("language", language, LANGUAGES)
     target = Path(path).expanduser()
     by_name = {name: plant_rows(plant, name, language) for name in PLANT_TABLES}
-    by_name["orders"] = with_quantities(by_name["orders"])
+    by_name |= {name: with_quantities(name, by_name[name]) for name in ("orders", "tools")}
     tables = [(TABLES[name], rows) for name, rows in by_name.items()]
     if target.suffix.lower() == ".xlsx":
         with new_workbook(target) as workbook:

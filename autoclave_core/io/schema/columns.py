@@ -49,6 +49,7 @@ class Column(Named):
     whole_day: bool = False  # a date with no time means the end of that day
     carries: bool = False  # an empty cell repeats the one above, as merged cells do once saved as CSV
     refers: str | None = None  # the table whose names it holds
+    added: bool = False  # since the first release, so an older plant may use its name for something else
 
     @property
     def stem(self) -> str:
@@ -58,6 +59,9 @@ class Column(Named):
     def label(self, language: str) -> str:
         unit = f"({self.unit})" if language == "zh" and self.unit not in (None, "share") else ""
         return super().label(language) + unit
+
+    def spell(self, value: Any, language: str) -> Any:
+        return self.words.spell(value, language) if self.words and value is not None else value
 
 
 @dataclass(frozen=True)

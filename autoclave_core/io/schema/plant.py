@@ -5,7 +5,17 @@ from functools import partial
 
 from autoclave_core.io import limits
 from autoclave_core.io.schema.columns import Column, Table
-from autoclave_core.io.schema.words import DATE_ORDERS, ORIENTATIONS, RESOURCES, STEP_KINDS, YES_NO, key
+from autoclave_core.io.schema.words import (
+    ATTENDANCE,
+    DATE_ORDERS,
+    LANGUAGE_NAMES,
+    ORIENTATIONS,
+    OUTCOMES,
+    RESOURCES,
+    STEP_KINDS,
+    YES_NO,
+    key,
+)
 
 _needed = partial(Column, required=True)
 _whole = partial(Column, kind="whole")
@@ -27,6 +37,9 @@ _PORTS = _whole("vacuum_ports", "真空嘴数量 真空嘴 真空嘴数 真空�
 _THERMOCOUPLES = _whole("thermocouples", "热电偶数量 热电偶 热电偶数 热电偶总数 热电偶需求数量")
 _START = _moment("start", "开始时间 开始 start_time from", required=True)
 _END = _moment("end", "结束时间 结束 end_time to", required=True)
+_CREW = Column("crew", "班组 班组名称 作业班组 team", added=True)
+_PEOPLE = _whole("people", "人数 所需人数 在岗人数 headcount", added=True)
+_LOAD = _needed("load", "罐次 罐次号 罐次编号 炉次 load_id load_no", carries=True)
 
 
 def _as(column: Column, about: str, about_zh: str, **changes: object) -> Column:
@@ -68,7 +81,8 @@ SETTINGS = Table("settings", columns=(
             "订单只要延期就产生的成本，乘以订单权重", default=0),
     _number("change_cost", "罐次变更成本", "What replanning charges for each load that it changes",
             "重排时每变更一个罐次所计的代价"),
-    Column("language", "语言", "The language of reports and messages: en or zh", "报告和消息的语言：en 或 zh"),
+    _word("language", "语言", "The language of reports and messages; empty for that of the headers",
+          "报告和消息的语言，留空则与表头一致", words=LANGUAGE_NAMES),
     _hours("manual_planning_h", "人工排程耗时", "How long the manual plan took to make", "编制人工计划所用的时间"),
     _word("simulated", "模拟数据", "Whether to label every result as simulated", "是否在所有结果上标注为模拟数据",
           default=False, words=YES_NO),
@@ -93,6 +107,15 @@ _TABLES = (
         _number("max_weight_kg", "最大载重 重量 载重 承重 最大重量", "Most that a load may weigh; empty for no limit",
                 "每罐的重量上限，留空则不限", unit="kg"),
         _number("load_cost", "每罐成本 单罐成本", "Cost of one load", "开一罐的成本", default=1),
+        _word("attended", "值守 值守要求", "When its crew must be on shift during a load", "运行一罐时班组何时必须在岗",
+              default="no", words=ATTENDANCE, added=True),
+        _as(_CREW, "The crew that operates it", "操作它的班组"),
+        _number("cost_per_hour", "每小时成本", "Cost of each hour of a load", "一罐每运行一小时的成本",
+                default=0, added=True),
+        Column("last_program", "上一罐程序 上一程序 上一固化程序", "The program it ran before the horizon",
+               "计划期之前最后运行的固化程序", added=True),
+        _moment("last_end", "上一罐结束时间", "When that load ended; the first changeover counts from then",
+                "该罐的结束时间，首次换程序由此算起", seconds_up=True, added=True),
     )),
     Table("racks", "层架 货架 支架 rack", "One row for each layer above a bed.", "平板之上的每一层一行。", False, (
         _as(_AUTOCLAVE, "The autoclave it stands in", "所在的热压罐", refers="autoclaves", carries=True),
@@ -113,6 +136,8 @@ _TABLES = (
         _size("height_mm", "高度 工装高度 高 tool_height", "Its height with the part", "含零件的高度", default=0),
         _number("weight_kg", "重量 工装重量 tool_weight", "Its weight with the part", "含零件的重量",
                 default=0, unit="kg"),
+        _whole("quantity", "数量 套数 工装数量 qty copies", "Above 1, it is the tools TOOL/1, TOOL/2 and so on",
+               "大于 1 时拆为 工装编号/1、工装编号/2 等", default=1, least=1, most=limits.QUANTITY, added=True),
     )),
     Table("routes", "工艺路线 零件工艺路线 route routing routings", "One row for each step of each part.",
           "每个零件的每道工序一行。", True, (
@@ -132,6 +157,12 @@ _TABLES = (
         _hours("max_out_time_h", "最长外置时间 外置时间 外置寿命 out_time",
                "On cures: most time from the start of layup to the cure; empty for no limit",
                "固化工序：从开始铺叠到固化的最长时间，留空则不限"),
+        _as(_CREW, "On layups and demoulds: the crew that does it", "铺叠和脱模工序：作业的班组"),
+        _as(_PEOPLE, "On layups and demoulds: how many people it takes", "铺叠和脱模工序：需要的人数", default=1),
+        _whole("parts_per_tool", "一模件数 每模件数 一模多件", "On cures: how many such parts one tool holds",
+               "固化工序：一套工装可同时放几件", default=1, added=True),
+        _hours("max_hours", "最长固化时间 最长加工时间", "On cures: the longest load that it bears",
+               "固化工序：可承受的最长固化时间", added=True),
     )),
     Table("orders", "订单 工单 order work_orders", "One row for each order.", "每个订单一行。", True, (
         _as(_ORDER, "Its name", "订单的名称"),
@@ -175,15 +206,42 @@ _TABLES = (
             kind="clock", required=False, seconds_up=True),
         _as(_END, "An end that is not after the start falls on the next day", "不晚于开始时间则为次日",
             kind="clock", required=False),
+        _as(_CREW, "Whose shift it is; a holiday with no crew is for all",
+            "该班次的班组；不填班组的休息日适用于全部班组"),
+        _as(_PEOPLE, "How many are on shift; empty for no limit", "在岗人数，留空则不限"),
+    )),
+    Table("absences", "缺勤 请假 absence", "Times at which some of a crew are away.",
+          "班组中有人不在岗的时段。", False, (
+        _as(_CREW, "Their crew", "所在的班组", added=False),
+        *_periods(inward=False)[2:],
+        _as(_PEOPLE, "How many are away", "缺勤的人数", default=1, added=False),
+    )),
+    Table("changeovers", "换程序 程序切换 changeover", "What it takes to go from one cure program to the next.",
+          "从一个固化程序换到下一个所需的时间和成本。", False, (
+        _needed("from", "前一程序 原程序 从 from_program", "The program before", "前一罐的固化程序", carries=True),
+        _needed("to", "后一程序 新程序 到 to_program", "The program after", "后一罐的固化程序"),
+        _hours("hours", "换程序时间 时间 时长 time duration", "The gap, in place of changeover_h",
+               "所需的间隔，取代罐次间隔", required=True),
+        _number("cost", "成本 换程序成本", "What it costs", "每次的成本", default=0),
+        _as(_AUTOCLAVE, "Empty for all; a row that names one wins there", "留空为全部；指明热压罐的行优先",
+            required=False, refers="autoclaves"),
     )),
     Table("manual_plan", "人工计划 手工计划", "What the planner did by hand: one row for each order in each load.",
           "人工编制的计划，每罐的每个订单一行。", False, (
-        _needed("load", "罐次 罐次号 罐次编号 炉次 load_id load_no", "The load's name", "罐次的名称", carries=True),
+        _as(_LOAD, "The load's name", "罐次的名称"),
         _as(_AUTOCLAVE, "Its autoclave", "使用的热压罐", refers="autoclaves", carries=True),
         _as(_START, "When its cure starts", "固化开始的时间", carries=True),
         _as(_ORDER, "One of its orders", "罐内的一个订单"),
         _as(_TOOL, "That order's tool, if known", "该订单使用的工装，可留空", refers="tools"),
         _as(_STEP, "Which cure, where the route has several", "有多次固化时，指明是哪道工序"),
+    )),
+    Table("actuals", "实绩 实际执行 actual", "What really became of loads of the last plan, for rolling forward.",
+          "上一份计划中各罐次的实际情况，供滚动时使用。", False, (
+        _as(_LOAD, "The load's name in that plan", "该计划中罐次的名称"),
+        _word("outcome", "结果 执行情况 result", "What became of the load, or of one order in it",
+              "该罐次或其中一个订单的结果", required=True, words=OUTCOMES),
+        _as(_START, "When it really started, if not as planned", "实际开始时间，与计划一致则留空", required=False),
+        _as(_ORDER, "The order that was left out or scrapped", "未装入或报废的订单", required=False),
     )),
     Table("columns", "列名映射 列映射 字段映射", "Your own headers, and the columns they stand for.",
           "自有表头与标准列的对应关系。", False, (

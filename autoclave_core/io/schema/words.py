@@ -72,6 +72,23 @@ ORIENTATIONS = Words(
     {"any": "any 任意 不限 either", "along": "along 纵向 lengthwise", "across": "across 横向 crosswise"}
 )
 RESOURCES = Words({"autoclave": "autoclave 热压罐 autoclaves", "tool": "tool 工装 模具 tools mould mold"})
+ATTENDANCE = Words(
+    {
+        "no": "no 无需值守 否 无人值守 不值守 unattended false",
+        "start": "start 进罐时 开始 开始时",
+        "ends": "ends 进出罐时 首尾 起止 start-and-end",
+        "throughout": "throughout 全程 全程值守 always",
+    }
+)
+OUTCOMES = Words(
+    {
+        "ran": "ran 已进罐 已固化 已完成 done",
+        "not_run": "not_run 未进罐 未运行",
+        "left_out": "left_out 未装入 漏装",
+        "scrapped": "scrapped 报废 已报废 scrap",
+    }
+)
+LANGUAGE_NAMES = Words({"en": "en 英文 english 英语", "zh": "zh 中文 chinese 简体中文 汉语 zh-cn"})
 YES_NO = Words({True: "yes 是 true y 1 on", False: "no 否 false n 0 off"})
 DATE_ORDERS = Words(
     {
