@@ -1,61 +1,154 @@
-"""Write files so that all of them change or none does."""
+"""Write files so that all of them change or none does, and none of the user's own is lost.
+
+A new folder appears by one rename. In a folder that exists, files are swapped under a lock, with a journal from which
+the swap can be undone, even by a later run. All old files leave before any new one arrives, so the two never mix.
+"""
 
 import errno
+import json
+import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from autoclave_core.errors import InputError
+from autoclave_core.io.ownership import RECORD, files_to_replace, files_within, new_record
+from autoclave_core.messages import Message
+
+_SWAP = ".autoclave-swap"
+_LOCK = ".autoclave-lock"
+_RETRY_SECONDS = (0.02, 0.1, 0.3, 0.6, 1, 2)
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str] = ()) -> None:
-    """Put the files in the folder, and take out those named in `remove`. Nothing else in it is touched."""
+def check_destination(folder: Path, names: Collection[str], force: bool = False) -> None:
+    """Fail now, rather than after long work, if files with these names cannot go in the folder."""
     with _explained(folder):
-        for name in files:
-            if (folder / name).is_dir():
-                raise InputError(f"{folder / name} is a folder, so no file can be written there. Rename it.")
-        fresh = not folder.exists()
-        # Not tempfile's: its folders are private, and on Windows the files moved out of them stay so.
-        stage = (folder.parent if fresh else folder) / f".writing-{secrets.token_hex(4)}"
-        stage.mkdir(parents=True)
-        try:
-            for name, content in files.items():
-                (stage / name).write_bytes(content)
-            if fresh:
-                stage.rename(folder)
-            else:
-                _swap(folder, stage, list(files), list(remove))
-        finally:
-            # An old file that could not be put back is worth more than a tidy folder.
-            if not any(stage.glob("*.old")):
-                shutil.rmtree(stage, ignore_errors=True)
+        existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        # Not tempfile's: on Windows it tries without end where it may not write (CPython issue 66305).
+        probe = _unused_name(existing)
+        probe.mkdir()
+        _patiently(probe.rmdir)
+        if existing == folder:
+            with _locked(folder):
+                files_to_replace(folder, names, (), force)
 
 
-def write_file(path: Path, content: bytes) -> None:
-    with _explained(path.parent):
-        path.parent.mkdir(parents=True, exist_ok=True)
-    write_files(path.parent, {path.name: content})
+def write_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str] = (), force: bool = False) -> None:
+    """Put the files in the folder, and take out those named in `remove`. Names may hold subfolders.
+
+    Without `force`, only files that we wrote are replaced or removed. The first of `files` is the first to leave and
+    the last to arrive, so put first the one that readers cannot do without.
+    """
+    with _explained(folder):
+        if folder.exists() or not _appear(folder, files):
+            with _locked(folder):
+                _swap(folder, files, files_to_replace(folder, files, remove, force))
 
 
-def _swap(folder: Path, stage: Path, names: list[str], remove: list[str]) -> None:
-    """All old files leave before any new one comes, so that even a killed run leaves no mixture of the two."""
-    moves = [(folder / name, stage / f"{name}.old") for name in (*names, *remove) if (folder / name).exists()]
-    olds = [old for _, old in moves]
-    moves += [(stage / name, folder / name) for name in names]
-    done: list[tuple[Path, Path]] = []
+def write_file(path: Path, content: bytes, force: bool = False) -> None:
+    write_files(path.parent, {path.name: content}, force=force)
+
+
+def recover(folder: Path) -> None:
+    """Before reading: wait for a run that is writing the folder, or undo one that was killed."""
+    if (folder / _SWAP / "journal").exists():
+        with _explained(folder), _locked(folder):
+            pass
+
+
+def _appear(folder: Path, files: Mapping[str, bytes]) -> bool:
+    """False if another run made the folder first."""
+    staged = _unused_name(folder.parent)
     try:
-        for source, target in moves:
-            source.replace(target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            target.replace(source)
-        raise
-    for old in olds:
-        with suppress(OSError):
-            old.unlink()
+        _stage(files, staged, folder)
+        _patiently(lambda: staged.rename(folder))
+    except OSError:
+        if not folder.is_dir():
+            raise
+        return False
+    finally:
+        shutil.rmtree(staged, ignore_errors=True)
+    return True
+
+
+def _swap(folder: Path, files: Mapping[str, bytes], leaving: list[str]) -> None:
+    swap = folder / _SWAP
+    try:
+        arriving = _stage(files, swap / "new", folder)
+        if RECORD in arriving and RECORD not in leaving and (folder / RECORD).exists():
+            leaving = [*leaving, RECORD]
+        (swap / "journal.part").write_text(json.dumps([leaving, arriving]), encoding="utf-8")
+        _patiently(lambda: (swap / "journal.part").replace(swap / "journal"))
+        _move(leaving, folder, swap / "old")
+        _move(reversed(arriving), swap / "new", folder)
+    finally:
+        _settle(folder)
+
+
+def _settle(folder: Path) -> None:
+    """Clear away a swap, first undoing it unless it reached its end."""
+    swap = folder / _SWAP
+    if (journal := swap / "journal").exists():
+        leaving, arriving = json.loads(journal.read_bytes())
+        if waiting := files_within(swap / "new", arriving):
+            _move(files_within(folder, (name for name in arriving if name not in waiting)), folder, swap / "new")
+            gone = (name for name in leaving if ".." not in Path(name).parts and os.path.lexists(swap / "old" / name))
+            _move(reversed(list(gone)), swap / "old", folder)
+        _patiently(journal.unlink)
+    shutil.rmtree(swap, ignore_errors=True)
+
+
+def _stage(files: Mapping[str, bytes], staged: Path, folder: Path) -> list[str]:
+    """Write the files, with their record if they need one, and return all their names."""
+    staged.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (staged / name).parent.mkdir(parents=True, exist_ok=True)
+        (staged / name).write_bytes(content)
+    if not (record := new_record(folder, staged, files)):
+        return list(files)
+    (staged / RECORD).write_bytes(record)
+    return list(dict.fromkeys((*files, RECORD)))
+
+
+def _move(names: Iterable[str], source: Path, target: Path) -> None:
+    for name in names:
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        _patiently(partial((source / name).replace, target / name))
+        for emptied in Path(name).parents[:-1]:
+            with suppress(OSError):
+                (source / emptied).rmdir()
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """On Windows a virus scanner holds a new file for a moment, and access to it is denied meanwhile."""
+    for seconds in _RETRY_SECONDS:
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(seconds)
+    action()
+
+
+def _unused_name(folder: Path) -> Path:
+    return folder / f".autoclave-{secrets.token_hex(4)}"
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    from filelock import FileLock
+
+    with FileLock(folder / _LOCK):
+        try:
+            _settle(folder)
+            yield
+        finally:
+            # Safe while the lock is held: a waiting run notices that its file is gone, and makes a new one.
+            with suppress(OSError):
+                (folder / _LOCK).unlink()
 
 
 @contextmanager
@@ -65,11 +158,11 @@ def _explained(folder: Path) -> Iterator[None]:
     except OSError as error:
         failed = Path(error.filename or folder)
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            cause = "the disk is full. Free some space, or choose another folder"
-        elif isinstance(error, PermissionError) and failed.parent == folder and failed.is_file():
-            cause = f"{failed.name} is open in Excel or another program, or is read-only. Close it and try again"
-        elif isinstance(error, NotADirectoryError | FileExistsError):
-            cause = "a file stands where a folder is needed. Choose another folder"
+            message = Message("write.disk_full", folder=str(folder))
+        elif isinstance(error, PermissionError) and os.path.isfile(failed):  # noqa: PTH113 (Path's would raise)
+            message = Message("write.file_in_use", folder=str(folder), name=failed.name)
+        elif isinstance(error, NotADirectoryError | FileExistsError) or os.path.isfile(folder):  # noqa: PTH113
+            message = Message("write.file_in_the_way", folder=str(folder))
         else:
-            cause = f"{error.strerror or error}. Choose a folder that you may write to"
-        raise InputError(f"Nothing was written to {folder}: {cause}.") from error
+            message = Message("write.cannot_write", folder=str(folder), cause=error.strerror or str(error))
+        raise InputError(message) from error

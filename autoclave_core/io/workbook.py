@@ -10,6 +10,7 @@ from typing import Any
 
 from autoclave_core.io.atomic import write_file
 from autoclave_core.io.output import Values
+from autoclave_core.io.ownership import WORKBOOK_DATE
 from autoclave_core.io.parsing.cells import as_text
 from autoclave_core.io.schema.columns import Column
 
@@ -22,7 +23,7 @@ class Workbook:
         import xlsxwriter
 
         self.book = xlsxwriter.Workbook(stream, {"in_memory": True})
-        self.book.set_properties({"created": datetime(2000, 1, 1)})  # so that equal tables give equal bytes
+        self.book.set_properties({"created": WORKBOOK_DATE})
         self._formats: dict[str, Any] = {}
 
     def number_format(self, pattern: str) -> Any:
@@ -63,13 +64,13 @@ class Workbook:
 
 
 @contextmanager
-def new_workbook(path: Path) -> Iterator[Workbook]:
+def new_workbook(path: Path, force: bool = False) -> Iterator[Workbook]:
     """The workbook reaches the disk only once it is whole."""
     stream = io.BytesIO()
     workbook = Workbook(stream)
     yield workbook
     workbook.book.close()
-    write_file(path, stream.getvalue())
+    write_file(path, stream.getvalue(), force)
 
 
 def _width(value: object) -> int:

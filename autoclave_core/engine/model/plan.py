@@ -139,16 +139,16 @@ class Plan:
         return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
 
     def table(self, name: str) -> pl.DataFrame:
-        """`loads`, `placements`, `steps`, `work`, `unplanned`, `orders`, `decisions` or `history`."""
+        """`loads`, `placements`, `steps`, `work`, `crews`, `unplanned`, `orders`, `decisions` or `history`."""
         from autoclave_core.io.plan.tables import plan_table
 
         return plan_table(self, name)
 
-    def write(self, folder: str | PathLike[str]) -> None:
-        """Check the plan, then write all its files or none."""
+    def write(self, folder: str | PathLike[str], force: bool = False) -> None:
+        """Check the plan, then write all its files or none. `force` also replaces files that we did not write."""
         from autoclave_core.io.plan.folder import write_plan
 
-        write_plan(self, folder)
+        write_plan(self, folder, force)
 
     def __repr__(self) -> str:
         return f"<Plan for {self.plant.label} by {self.method}: {len(self.loads)} loads, cost {self.cost:.3f}>"

@@ -12,20 +12,32 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Decision, Load, Placement, Plan, Progress, TimedStep, Unplanned
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError, InvalidPlanError
-from autoclave_core.io.atomic import write_files
+from autoclave_core.io.atomic import check_destination, recover, write_files
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place
 from autoclave_core.io.output import csv_bytes
+from autoclave_core.io.ownership import is_plan_file
 from autoclave_core.io.parsing.cells import as_text, parse_moment
 from autoclave_core.io.parsing.names import tidy
 from autoclave_core.io.parsing.records import Row
 from autoclave_core.io.parsing.table_reader import read_records
+from autoclave_core.io.plan.codes import codes_of, with_codes
 from autoclave_core.io.plan.tables import stored_rows, summary
 from autoclave_core.io.schema.columns import Table
-from autoclave_core.io.schema.plan import DECISIONS, FORMAT, LOADS, PLACEMENTS, STEPS, UNPLANNED
+from autoclave_core.io.schema.plan import (
+    DECISIONS,
+    FORMAT,
+    LOADS,
+    MESSAGES_FILE,
+    PLACEMENTS,
+    STEPS,
+    SUMMARY_FILE,
+    UNPLANNED,
+    WORK,
+)
 from autoclave_core.io.sources.containers import file_at, sheets_of
+from autoclave_core.messages import Message
 
-_SUMMARY = "summary.json"
-_RECORDS = ((LOADS, Load), (PLACEMENTS, Placement), (STEPS, TimedStep), (UNPLANNED, Unplanned))
+_RECORDS = ((LOADS, Load), (PLACEMENTS, Placement), (STEPS, TimedStep), (WORK, TimedStep), (UNPLANNED, Unplanned))
 
 
 def require_valid(plan: Plan) -> None:
@@ -33,10 +45,14 @@ def require_valid(plan: Plan) -> None:
         raise InvalidPlanError(violations)
 
 
-def write_plan(plan: Plan, folder: str | PathLike[str]) -> None:
-    """Check the plan, then write all its files or none. Other files in the folder stay."""
+def check_plan_destination(folder: Path, force: bool = False) -> None:
+    """Fail now, rather than after the search, if a plan cannot go there."""
+    check_destination(folder.expanduser(), [*(_file_name(table) for table, _ in _RECORDS), SUMMARY_FILE], force)
+
+
+def write_plan(plan: Plan, folder: str | PathLike[str], force: bool = False) -> None:
+    """Check the plan, then write all its files or none. An earlier plan goes, and other files in the folder stay."""
     require_valid(plan)
-    target = Path(folder).expanduser()
     tables = [table for table, _ in _RECORDS] + [DECISIONS] * bool(plan.decisions)
     files = {_file_name(table): csv_bytes(table.by_name, stored_rows(plan, table.name)) for table in tables}
     extras = {
@@ -46,37 +62,32 @@ def write_plan(plan: Plan, folder: str | PathLike[str]) -> None:
         "history": [asdict(point) for point in plan.history],
     }
     figures = summary(plan) | {name: value for name, value in extras.items() if value}
-    files[_SUMMARY] = (json.dumps(figures, indent=2) + "\n").encode()
-    # An earlier plan's log would pass for this plan's.
-    stale = not plan.decisions and _has_our_log(target)
-    write_files(target, files, remove=[_file_name(DECISIONS)] * stale)
+    files[SUMMARY_FILE] = (json.dumps(figures, indent=2) + "\n").encode()
+    if codes := codes_of(plan):
+        files[MESSAGES_FILE] = codes
+    write_files(Path(folder).expanduser(), files, force=force)
 
 
 def read_plan(folder: str | PathLike[str], plant: Plant) -> Plan:
     """Read a plan, whichever program wrote it. Whether it keeps the rules is for `check` to say."""
     source = Path(folder).expanduser()
+    recover(source)
     if not (source / _file_name(LOADS)).is_file():
-        raise InputError(f"There is no plan in {source}. Give the folder that holds its {_file_name(LOADS)}.")
-    origin = _read_summary(source / _SUMMARY)
+        raise InputError(Message("write.no_plan", folder=str(source)))
+    origin = _read_summary(source / SUMMARY_FILE)
     diagnostics = Diagnostics()
     tables: dict[str, Any] = {
         table.name: tuple(record(*_values(row, plant)) for row in _read_rows(source, table, diagnostics))
         for table, record in _RECORDS
     }
-    log = _read_rows(source, DECISIONS, diagnostics) if _has_our_log(source) else []
+    log = _read_rows(source, DECISIONS, diagnostics) if is_plan_file(source / _file_name(DECISIONS)) else []
     decisions = tuple(Decision(**{**row, "detail": row["detail"] or ""}) for row in log)
-    diagnostics.raise_faults(f"The plan in {source}")
-    return Plan(plant, **tables, decisions=decisions, **origin)
+    diagnostics.raise_faults(Message("write.plan_in", folder=str(source)))
+    return with_codes(Plan(plant, **tables, decisions=decisions, **origin), source / MESSAGES_FILE)
 
 
 def _file_name(table: Table) -> str:
     return f"{table.name}.csv"
-
-
-def _has_our_log(folder: Path) -> bool:
-    with suppress(OSError), (folder / _file_name(DECISIONS)).open(encoding="utf-8-sig", errors="replace") as file:
-        return file.readline(200).strip() == ",".join(DECISIONS.by_name)
-    return False
 
 
 def _read_rows(folder: Path, table: Table, diagnostics: Diagnostics) -> list[Row]:
@@ -85,7 +96,7 @@ def _read_rows(folder: Path, table: Table, diagnostics: Diagnostics) -> list[Row
         return []
     try:
         if not path.exists():
-            raise CellError("it is missing", "Copy the plan's whole folder, or plan again.")
+            raise CellError(Message("write.missing"), Message("write.missing_hint"))
         return read_records(table, sheets_of(file_at(path)), diagnostics).rows
     except CellError as error:
         diagnostics.fault(Place(path.name), error.problem, error.hint)
@@ -122,11 +133,9 @@ def _read_summary(path: Path) -> dict[str, Any]:
             "lower_bound": None if bound is None else float(bound),
         }
     except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
-        raise InputError(f"{path} is not a plan's summary ({error}). Restore it, or delete it.") from error
+        raise InputError(Message("write.bad_summary", path=str(path), error=str(error))) from error
     if version > FORMAT:
-        raise InputError(
-            f"{path} is in format {version:g}, and this release reads format {FORMAT}. Upgrade to read it."
-        )
+        raise InputError(Message("write.newer_format", path=str(path), version=version, known=FORMAT))
     # Another program may use these keys in a way of its own.
     with suppress(KeyError, TypeError, ValueError):
         origin["history"] = tuple(

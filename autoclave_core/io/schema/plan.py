@@ -7,6 +7,8 @@ from autoclave_core.io.schema.columns import Column, Table
 from autoclave_core.io.schema.words import YES_NO
 
 FORMAT = 1
+SUMMARY_FILE = "summary.json"
+MESSAGES_FILE = "messages.json"
 
 _text = partial(Column, kind="text", required=True)
 _remark = partial(Column, kind="text")
@@ -36,6 +38,7 @@ PLACEMENTS = Table(
     ),
 )
 STEPS = Table("steps", required=True, columns=(_text("order"), _whole("step"), _moment("start"), _moment("end")))
+WORK = Table("work", columns=STEPS.columns)
 UNPLANNED = Table("unplanned", columns=(_text("order"), _whole("step"), _remark("reason"), _remark("detail")))
 DECISIONS = Table(
     "decisions",
@@ -48,26 +51,37 @@ DECISIONS = Table(
 )
 HISTORY = Table("history", columns=(_number("seconds"), _whole("iterations"), _number("cost")))
 
-# What the tables in Python and in the workbook add to the files.
-LOAD_FIGURES = (
-    _whole("parts"),
-    _number("utilisation", unit="share"),
-    _whole("vacuum_ports"),
-    _whole("thermocouples"),
-    _number("weight_kg"),
-)
+STORED_TABLES = {f"{table.name}.csv": table for table in (LOADS, PLACEMENTS, STEPS, WORK, UNPLANNED, DECISIONS)}
+
 ORDERS = Table(
     "orders",
     columns=(
-        _text("order"),
-        _text("part"),
-        _whole("priority"),
-        _moment("due"),
-        _moment("finish"),
-        _number("days_late"),
-        _text("loads"),
-        _text("status"),
+        *(_text("order"), _text("part"), _whole("priority"), _moment("due"), _moment("finish")),
+        *(_number("days_late"), _text("loads"), _text("status"), _moment("week")),
     ),
 )
+CREWS = Table(
+    "crews",
+    columns=(
+        *(_text("crew"), _moment("start"), _moment("end"), _whole("demand"), _whole("strength")),
+        *(_number("hours"), _moment("week")),
+    ),
+)
+PLAN_TABLES = {table.name: table for table in (*STORED_TABLES.values(), ORDERS, HISTORY)}
 
-PLAN_TABLES = {table.name: table for table in (LOADS, PLACEMENTS, STEPS, UNPLANNED, ORDERS, DECISIONS, HISTORY)}
+_OF_STEPS = (_text("part"), _text("kind"), _text("crew"), _whole("people"), _number("hours"), _moment("week"))
+# What the tables in Python and in the workbook add to the files.
+ADDED_COLUMNS = {
+    "loads": (
+        *(_whole("parts"), _number("utilisation", unit="share"), _whole("vacuum_ports"), _whole("thermocouples")),
+        *(_number("weight_kg"), _whole("tools"), _number("area_m2"), _number("capacity_m2")),
+        *(_number("hours"), _moment("week")),
+    ),
+    "placements": (
+        *(_text("part"), _text("autoclave"), _text("program"), _moment("start"), _number("area_m2")),
+        _moment("week"),
+    ),
+    "steps": _OF_STEPS,
+    "work": _OF_STEPS,
+    "unplanned": (_text("part"), _text("program"), _whole("priority"), _moment("due")),
+}
