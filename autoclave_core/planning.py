@@ -14,7 +14,7 @@ from autoclave_core.engine.scheduling.request import Budget, WarmStart
 from autoclave_core.engine.solve import METHODS, solve
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
-from autoclave_core.progress import interrupt_sets, watcher
+from autoclave_core.progress import announce_compiling, interrupt_sets, watcher
 
 DEFAULT_SECONDS = 10.0
 REPEATABLE_ITERATIONS = 1_000_000  # the default where a run must be repeatable; about as long as DEFAULT_SECONDS
@@ -68,9 +68,11 @@ def run_method(plant: Plant, method: str, limits: Budget, warm_start: WarmStart 
     """The engine's `solve`, with a progress bar and an interrupt that keeps the best plan so far."""
     if one_of("method", method, METHODS) == "paper":
         return solve(plant, method, limits, warm_start)
-    from autoclave_core.engine.optimiser import get_ready
+    from autoclave_core.engine.optimiser import get_ready, is_compiled
 
     validate(plant)  # before the wait for the compiler
+    if not is_compiled():
+        announce_compiling(plant)
     get_ready()
-    with interrupt_sets(limits.stop), watcher(limits) as on_progress:
+    with interrupt_sets(limits.stop), watcher(limits, plant) as on_progress:
         return solve(plant, method, replace(limits, on_progress=on_progress), warm_start)

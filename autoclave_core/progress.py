@@ -1,5 +1,6 @@
-"""Watching a search: its progress in a terminal or a notebook, and the interrupt that ends it early."""
+"""Watching long work: its progress in a terminal or a notebook, and the interrupt that ends it early."""
 
+import html
 import signal
 import sys
 import threading
@@ -7,9 +8,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from autoclave_core.engine.model.plan import Progress
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.scheduling.request import Budget
+from autoclave_core.messages import default_language, say, words
 
 Watcher = Callable[[Progress], None]
+Draw = Callable[[float, str], None]  # the share done, and the words beside the bar
 
 
 @contextmanager
@@ -31,17 +35,35 @@ def interrupt_sets(stop: threading.Event) -> Iterator[None]:
         signal.signal(signal.SIGINT, usual)
 
 
+def announce_compiling(plant: Plant) -> None:
+    with default_language(plant.language):
+        print(say("cli.compiling"), file=sys.stderr)
+
+
 @contextmanager
-def watcher(budget: Budget) -> Iterator[Watcher | None]:
+def watcher(budget: Budget, plant: Plant) -> Iterator[Watcher | None]:
     """The caller's own watcher, else a bar wherever someone can see one."""
-    if budget.on_progress:
+    if budget.on_progress or not (in_notebook() or (sys.stderr is not None and sys.stderr.isatty())):
         yield budget.on_progress
-    elif in_notebook():
-        yield from _notebook_bar(budget)
-    elif sys.stderr is not None and sys.stderr.isatty():
-        yield from _terminal_bar(budget)
+        return
+    code = "cli.progress_in_notebook" if in_notebook() else "cli.progress"
+
+    def show(progress: Progress) -> None:
+        share = progress.seconds / budget.seconds if budget.seconds else progress.iterations / (budget.iterations or 1)
+        with default_language(plant.language):
+            draw(share, say(code, cost=progress.cost))
+
+    with progress_bar() as draw:
+        yield show
+
+
+@contextmanager
+def progress_bar(shown: bool = True, keep: bool = False) -> Iterator[Draw]:
+    """A bar in a notebook or a terminal, which is removed at the end unless `keep` is set."""
+    if not shown:
+        yield lambda share, text: None
     else:
-        yield None
+        yield from (_notebook_bar if in_notebook() else _terminal_bar)(keep)
 
 
 def in_notebook() -> bool:
@@ -49,36 +71,28 @@ def in_notebook() -> bool:
     return hasattr(shell, "kernel")
 
 
-def _share_done(budget: Budget, progress: Progress) -> float:
-    return progress.seconds / budget.seconds if budget.seconds else progress.iterations / (budget.iterations or 1)
-
-
-def _notebook_bar(budget: Budget) -> Iterator[Watcher]:
+def _notebook_bar(keep: bool) -> Iterator[Draw]:
+    """Plain HTML: rich would draw in a widget, which is blank in a saved or exported notebook."""
     from IPython.display import display
 
-    handle = display({"text/plain": "Planning"}, raw=True, display_id=True)
+    handle = display({"text/plain": ""}, raw=True, display_id=True)
 
-    def show(progress: Progress) -> None:
-        text = f"Best cost so far {progress.cost:.3f} after {progress.seconds:.0f} s. Interrupt to keep it."
-        bar = f'<progress value="{_share_done(budget, progress):.3f}"></progress> {text}'
-        handle.update({"text/html": bar, "text/plain": text}, raw=True)
+    def draw(share: float, text: str) -> None:
+        bar = f'<progress value="{share:.3f}" style="width:260px;vertical-align:middle"></progress>'
+        handle.update({"text/html": f"{bar} {html.escape(words(text))}", "text/plain": words(text)}, raw=True)
 
     try:
-        yield show
+        yield draw
     finally:
-        handle.update({"text/plain": ""}, raw=True)
+        if not keep:
+            handle.update({"text/plain": ""}, raw=True)
 
 
-def _terminal_bar(budget: Budget) -> Iterator[Watcher]:
+def _terminal_bar(keep: bool) -> Iterator[Draw]:
     from rich import progress as bars
     from rich.console import Console
 
-    columns = ("Planning", bars.BarColumn(), bars.TimeElapsedColumn(), "{task.description}")
-    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    columns = (bars.BarColumn(20), bars.TimeElapsedColumn(), bars.TextColumn("{task.description}", markup=False))
+    with bars.Progress(*columns, console=Console(stderr=True), transient=not keep) as bar:
         task = bar.add_task("", total=1)
-
-        def show(progress: Progress) -> None:
-            text = f"best cost so far {progress.cost:.3f} (Ctrl-C keeps it)"
-            bar.update(task, completed=_share_done(budget, progress), description=text)
-
-        yield show
+        yield lambda share, text: bar.update(task, completed=share, description=words(text))

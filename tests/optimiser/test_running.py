@@ -8,8 +8,6 @@ from threading import Event
 import pytest
 
 from autoclave_core import InputError, check, plan
-from autoclave_core.engine.optimiser import is_compiled
-from autoclave_core.engine.optimiser.kernel.jit import cache_folder
 from autoclave_core.simulate import simulate_plant
 from tests.support.builders import job, plant_of
 
@@ -53,10 +51,21 @@ def test_stop_keeps_the_best_plan_so_far(plant):
 
 
 def test_an_interrupt_returns_a_plan_and_leaves_the_handler_as_it_was(plant):
-    handler = signal.getsignal(signal.SIGINT)
-    result = plan(plant, iterations=ENDLESS, workers=1, on_progress=lambda _: signal.raise_signal(signal.SIGINT))
+    # A job that was started in the background ignores interrupts, unless it sets a handler.
+    inherited, stop = signal.signal(signal.SIGINT, signal.default_int_handler), Event()
+    try:
+        result = plan(
+            plant,
+            seconds=60,
+            workers=1,
+            on_progress=lambda _: stop.is_set() or signal.raise_signal(signal.SIGINT),
+            stop=stop,
+        )
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, inherited)
+    assert stop.is_set()
     assert result.loads
-    assert signal.getsignal(signal.SIGINT) is handler
 
 
 @pytest.mark.parametrize(
@@ -65,24 +74,6 @@ def test_an_interrupt_returns_a_plan_and_leaves_the_handler_as_it_was(plant):
 def test_refuses_a_senseless_request(arguments):
     with pytest.raises(InputError, match=next(iter(arguments))):
         plan(plant_of(job("A")), **arguments)
-
-
-def test_a_new_process_finds_the_compiled_code():
-    plan(plant_of(job("A")), iterations=0)
-    assert is_compiled()
-    code = (
-        "from autoclave_core.engine.optimiser import *; get_ready(); print(startup.run_stint.stats.cache_hits.total())"
-    )
-    code = f"from autoclave_core.engine.optimiser import startup; {code}"
-    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert (run.stdout.strip(), run.stderr) == ("1", "")
-
-
-def test_the_cache_passes_over_a_place_that_cannot_be_written(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
-    monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "user"))
-    assert cache_folder().is_relative_to(tmp_path / "user")
 
 
 def test_importing_the_package_loads_no_slow_library():

@@ -1,17 +1,14 @@
-"""How the kernel is compiled and cached, and how its functions share one workspace cheaply."""
+"""How the kernel is compiled, and how its functions share one workspace cheaply."""
 
-import hashlib
-import os
-import sys
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+from autoclave_core.engine.optimiser.kernel.cache import CodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,48 +34,10 @@ def _widened(argument: Any) -> Any:
 
 
 def entry_point(function: Function) -> Function:
-    """For the function that Python calls. Its machine code, callees included, is kept on disk."""
-    folder = cache_folder()
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")  # type: ignore[attr-defined]
-    try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
-
-
-def cache_folder() -> Path | None:
-    """A writable folder named after the kernel's source: numba itself would miss a change to a callee's file."""
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    for base in (_chosen_cache, _user_cache, _private_temporary):
-        try:
-            folder = base() / "autoclave-workbench" / digest.hexdigest()[:16]
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except (OSError, KeyError, RuntimeError):
-            continue
-        return folder
-    return None
-
-
-def _chosen_cache() -> Path:
-    return Path(os.environ["NUMBA_CACHE_DIR"])
-
-
-def _user_cache() -> Path:
-    return Path(os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-
-
-def _private_temporary() -> Path:
-    """Cached code is run, so a folder that another user could have filled will not do."""
-    if not hasattr(os, "getuid"):
-        return Path(tempfile.gettempdir())
-    folder = Path(tempfile.gettempdir()) / f"autoclave-cache-{os.getuid()}"
-    folder.mkdir(mode=0o700, exist_ok=True)
-    if folder.lstat().st_uid != os.getuid():
-        raise PermissionError(folder)
-    return folder
+    """For a function that Python calls. Its machine code, callees included, is kept on disk."""
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
+    dispatcher.code_cache = dispatcher._cache = CodeCache(function)
+    return cast(Function, dispatcher)
 
 
 class _Reference(types.Type):
