@@ -1,4 +1,4 @@
-"""The `autoclave` command. Each module here adds its commands to `app`, and imports heavy libraries late."""
+"""The `autoclave` command. Its modules import heavy libraries late."""
 
 from autoclave_core.cli.app import main
 

@@ -1,42 +1,41 @@
-"""The application that commands register with, and the exit status of each kind of failure."""
+"""The list of commands, the choice of language, and the exit status of each kind of failure."""
 
 import io
-import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
+from autoclave_core.arguments import one_of
+from autoclave_core.cli import check, lab, options, plan, replan, report, simulate, usage
 from autoclave_core.errors import InputError, InvalidPlanError
-
-BROKEN_RULE = 1
-BAD_INPUT = 2
+from autoclave_core.messages import LANGUAGES, Message, choose_language
+from autoclave_core.reports import ReportError
 
 # Without rich markup, an order named [red] is printed as it is.
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(cls=usage.Group, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+for command in (
+    *(plan.plan, check.check, report.report, report.repeat, lab.lab),
+    *(replan.explain, replan.changes, replan.roll, simulate.simulate),
+):
+    passes_on = {"allow_extra_args": True, "ignore_unknown_options": True} if command is lab.lab else None
+    app.command(cls=usage.Command, help=f"cli.about_{command.__name__}", context_settings=passes_on)(command)
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"autoclave {version('autoclave-workbench')}")
-        raise typer.Exit
-
-
-@app.callback()
+@app.callback(help="cli.about_autoclave", invoke_without_command=True)
 def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
-    ] = False,
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="cli.help_version")] = False
 ) -> None:
-    """Plan the autoclave loads of a composites plant.
+    if version:
+        from importlib.metadata import version as version_of
 
-    Exit status: 0 done, 1 a plan breaks a rule, 2 bad input.
-    """
+        print("autoclave", version_of("autoclave-workbench"))
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        options.show_error(context.get_help())
+        raise typer.Exit(options.BAD_INPUT)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -45,20 +44,38 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A name that the console's code page lacks must not stop the run.
             stream.reconfigure(errors="backslashreplace")
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        import_module(f"{__package__}.{module.name}")
     try:
-        # On Windows the arguments would otherwise be expanded as wildcards and variables.
-        app(args=arguments, prog_name="autoclave", windows_expand_args=False)
+        sys.exit(_run(list(sys.argv[1:] if arguments is None else arguments)))
+    finally:
+        choose_language(None)
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        return app(args=_without_language(arguments), prog_name="autoclave", standalone_mode=False) or 0
     except InputError as error:
-        _fail(str(error), BAD_INPUT)
+        options.show_error(error)
     except InvalidPlanError as error:
-        _fail(str(error), BROKEN_RULE)
+        options.show_error(error)
+        return options.BROKEN_RULE
+    except ReportError as error:
+        options.show_error(error)
+        return options.REPORT_FAILED
+    except typer.TyperException as error:
+        options.show_error(usage.complaint(error))
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        _fail(f"{place}{error.strerror or error}", BAD_INPUT)
+        cause = error.strerror or str(error)
+        options.show_error(Message("cli.file_error", path=error.filename, cause=cause) if error.filename else cause)
+    return options.BAD_INPUT
 
 
-def _fail(message: str, status: int) -> NoReturn:
-    print(message, file=sys.stderr)
-    sys.exit(status)
+def _without_language(arguments: list[str]) -> list[str]:
+    """`--language` is read before all else, wherever it stands, so that help and complaints follow it too."""
+    rest, remaining = [], iter(arguments)
+    for argument in remaining:
+        flag, equals, value = argument.partition("=")
+        if flag == "--language":
+            choose_language(one_of("language", value if equals else next(remaining, ""), LANGUAGES))
+        else:
+            rest += [argument, *remaining] if argument == "--" else [argument]
+    return rest

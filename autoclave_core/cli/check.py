@@ -6,46 +6,38 @@ from typing import Annotated
 import typer
 
 from autoclave_core.cli import options
-from autoclave_core.cli.app import BROKEN_RULE, app
+from autoclave_core.engine import checker
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.messages import Message
 
 
-@app.command()
 def check(
     source: options.PlantArgument,
-    folder: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan's folder.")] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="PLAN", help="cli.help_plan")] = None,
     assignments: options.SetOption = None,
 ) -> None:
-    """Check a plan against every rule; with no PLAN, the plant and its manual plan."""
     plant = options.open_plant(source, assignments)
     if not (_check_plant(plant) if folder is None else _check_plan(plant, folder)):
-        raise typer.Exit(BROKEN_RULE)
+        raise typer.Exit(options.BROKEN_RULE)
 
 
 def _check_plan(plant: Plant, folder: Path) -> bool:
-    from autoclave_core.engine import checker
-    from autoclave_core.io.plan.folder import read_plan
-
     plan = read_plan(folder, plant)
     violations = checker.check(plant, plan)
-    options.print_lines(map(str, violations))
-    options.print_lines(options.summary_lines(plan))
-    print(f"The plan is not valid. Faults: {len(violations)}." if violations else "The plan keeps every rule.")
+    verdict = Message("cli.not_valid", count=len(violations)) if violations else Message("cli.valid")
+    options.show(*violations, *options.summary_lines(plan), verdict)
     return not violations
 
 
 def _check_plant(plant: Plant) -> bool:
-    options.print_lines(plant.notes)
-    label = " (simulated data)" if plant.settings.simulated else ""
-    print(
-        f"{plant.name}{label} was read. Orders: {len(plant.orders)}, parts: {len(plant.routes)}, "
-        f"tools: {len(plant.tools)}, autoclaves: {len(plant.autoclaves)}, fixed packages: {len(plant.packages)}."
-    )
+    counts = {name: len(getattr(plant, name)) for name in ("orders", "routes", "tools", "autoclaves", "packages")}
+    options.show(*plant.notes, Message("cli.was_read", plant=plant.label, **counts))
     if not plant.manual_plan:
         return True
 
     from autoclave_core.study.manual import complete_manual_plan
 
     result = complete_manual_plan(plant)
-    options.print_lines(result.lines())
+    options.show(*result.lines())
     return result.ok

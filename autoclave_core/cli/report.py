@@ -11,41 +11,30 @@ from typing import Annotated, Any
 import typer
 
 from autoclave_core.cli import options
-from autoclave_core.cli.app import app
 from autoclave_core.errors import InputError
-
-FAILED = 3
-_STOPPED = "Stopped before the report was finished."
+from autoclave_core.messages import Message
 
 
-@app.command()
 def report(
     source: options.PlantArgument,
     out: options.OutOption,
-    method: Annotated[
-        str | None, typer.Option("--method", metavar="paper|optimise", help="How to plan; optimise by default.")
-    ] = None,
+    method: options.MethodOption = None,
     seconds: options.SecondsOption = None,
     iterations: options.IterationsOption = None,
-    seed: Annotated[int | None, typer.Option("--seed", metavar="N", help="Another seed gives another search.")] = None,
+    seed: options.SeedOption = None,
     workers: options.WorkersOption = None,
     assignments: options.SetOption = None,
     from_plan: options.FromPlanOption = None,
     freeze_until: options.FreezeUntilOption = None,
     pin: options.PinOption = None,
     notebook_name: Annotated[
-        str, typer.Option("--notebook", metavar="plan|study|PATH", help="Which notebook to run.")
+        str, typer.Option("--notebook", metavar="plan|study|PATH", help="cli.help_notebook")
     ] = "plan",
     parameters: Annotated[
         list[str] | None,
-        typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="Set a notebook's parameter. May be repeated."),
+        typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="cli.help_parameter"),
     ] = None,
 ) -> None:
-    """Plan the plant, and write DIR/report.html with load sheets, a layup list and the plan's files.
-
-    DIR may hold {date} and {time}. A time in --set or --freeze-until may be today, now or today+14d.
-    With no --seconds the search counts iterations, so that `autoclave repeat` gives the same plan.
-    """
     from autoclave_core.reports import relative
     from autoclave_core.reports.notebook import FLAGS, load_notebook
     from autoclave_core.reports.parameters import typed_like
@@ -67,53 +56,38 @@ def report(
     given = {name: value for name, value in flags.items() if value is not None}
     for name, text in options.parse_assignments(parameters, "-p").items():
         if name in FLAGS:
-            raise InputError(f"-p {name}: give this as {FLAGS[name]}.")
+            raise InputError(Message("cli.parameter_is_flag", name=name, flag=FLAGS[name]))
         given[name] = typed_like(notebook.defaults.get(name), name, text)
     folder = relative.dated_folder(out, now)
     with _unattended():
-        plan = run_report(notebook, given, folder, _warn)
+        plan = run_report(notebook, given, folder, options.warn)
     if plan is not None:
-        options.print_lines([*options.summary_lines(plan), *plan.notes])
-    print(f"Report: {folder / 'report.html'}")
+        options.show(*options.summary_lines(plan), *plan.notes)
+    options.show(Message("cli.report", path=folder / "report.html"))
 
 
-@app.command()
 def repeat(
-    original: Annotated[Path, typer.Argument(metavar="REPORT", help="A folder written by `autoclave report`.")],
+    original: Annotated[Path, typer.Argument(metavar="REPORT", help="cli.help_report")],
     out: options.OutOption,
 ) -> None:
-    """Make a report again from the inputs in its folder, and check that the plan is the same to the byte."""
     from autoclave_core.reports.relative import dated_folder
     from autoclave_core.reports.repeat import repeat_report
 
     folder = dated_folder(out, datetime.now())
     with _unattended():
-        compared = repeat_report(original, folder, _warn)
-    print("The plan is the same, byte for byte." if compared else "The report holds no plan to compare.")
-    print(f"Report: {folder / 'report.html'}")
+        compared = repeat_report(original, folder, options.warn)
+    options.show(Message("cli.same_plan" if compared else "cli.no_plan_to_compare"))
+    options.show(Message("cli.report", path=folder / "report.html"))
 
 
 @contextmanager
 def _unattended() -> Iterator[None]:
-    """Gives a failed notebook its exit status, and lets a run that a scheduler stops clear up after itself."""
-    from autoclave_core.reports import ReportError
-
-    def stop(number: int, _frame: object) -> None:
-        print(_STOPPED, file=sys.stderr)
-        sys.exit(128 + number)
-
-    previous = signal.signal(signal.SIGTERM, stop)
+    """Lets a run that a scheduler stops clear up after itself."""
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         yield
-    except ReportError as error:
-        print(error, file=sys.stderr)
-        raise typer.Exit(FAILED) from None
-    except KeyboardInterrupt:
-        print(_STOPPED, file=sys.stderr)
+    except (KeyboardInterrupt, SystemExit):
+        options.show_error(Message("cli.stopped"))
         raise
     finally:
         signal.signal(signal.SIGTERM, previous)
-
-
-def _warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr)

@@ -1,19 +1,20 @@
 """A user's working folder: notebooks, example plants and blank templates."""
 
 import os
-import shutil
-from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 
 from autoclave_core import resources
-from autoclave_core.errors import InputError
+from autoclave_core.io.atomic import check_destination, write_file, write_files
+from autoclave_core.io.ownership import ours
 from autoclave_core.io.plant.template import write_template
+from autoclave_core.messages import LANGUAGES
 
 PANEL_NOTEBOOK = "planning_panel.ipynb"
 PLANTS = "plants"
 PLANS = "plans"
 TEMPLATES = {"en": "templates/plant_template.xlsx", "zh": "templates/plant_template_zh.xlsx"}
+FIRST_PLANT = "two_weeks"
+_LANGUAGE_FILE = "language.txt"
 
 
 def is_workspace(folder: Path) -> bool:
@@ -24,52 +25,41 @@ def example_plants() -> list[Path]:
     return sorted(path for path in resources.EXAMPLES.iterdir() if path.is_dir() or path.suffix == ".xlsx")
 
 
-def set_up(folder: Path) -> list[Path]:
-    """Add whatever the folder lacks, and return what was added.
+def language_of(folder: Path) -> str | None:
+    """The language that was last chosen for the folder."""
+    path = folder / _LANGUAGE_FILE
+    language = path.read_text(encoding="utf-8-sig", errors="replace").strip() if path.is_file() else None
+    return language if language in LANGUAGES else None
+
+
+def set_up(folder: Path, language: str | None = None) -> list[Path]:
+    """Add whatever the folder lacks, and return what was added. A notebook that was never edited is kept up to date.
 
     A plant counts as one item: a table that the user took out of an example must not come back.
     """
-    added = []
-    try:
-        for name, write in _contents():
-            target = folder / name
-            if os.path.lexists(target):
-                continue
-            target.parent.mkdir(parents=True, exist_ok=True)
-            _add_whole(target, write)
-            added.append(target)
-    except OSError as error:
-        raise InputError(
-            f"Cannot set up {folder}: {error.strerror or error} ({error.filename}). Name a folder you may write to."
-        ) from error
-    return added
 
+    def lacks(name: str) -> bool:
+        return not os.path.lexists(folder / name)
 
-def _contents() -> Iterator[tuple[str, Callable[[Path], object]]]:
-    for notebook in sorted(resources.NOTEBOOKS.glob("*.ipynb")):
-        yield notebook.name, partial(_copy, notebook)
+    if not is_workspace(folder):
+        check_destination(folder, ())
+    notebooks = {path.name: path.read_bytes() for path in sorted(resources.NOTEBOOKS.glob("*.ipynb"))}
+    outdated = {name for name in ours(folder, notebooks) if (folder / name).read_bytes() != notebooks[name]}
+    files = {name: content for name, content in notebooks.items() if lacks(name) or name in outdated}
+    if not is_workspace(folder) and lacks(resources.CHOICE_FILE):
+        files[resources.CHOICE_FILE] = f"{PLANTS}/{FIRST_PLANT}\n".encode()
+    added = list(files)
     for plant in example_plants():
-        yield f"{PLANTS}/{plant.name}", partial(_copy, plant)
-    for language, name in TEMPLATES.items():
-        yield name, partial(write_template, language=language)
-
-
-def _copy(source: Path, target: Path) -> None:
-    """Contents only, so that the copies of a read-only install can be edited."""
-    if source.is_file():
-        shutil.copyfile(source, target)
-        return
-    target.mkdir()
-    for child in source.iterdir():
-        _copy(child, target / child.name)
-
-
-def _add_whole(target: Path, write: Callable[[Path], object]) -> None:
-    """Half an item, left by an interrupted run, would be kept for ever as the user's own."""
-    draft = target.with_name(f".{os.getpid()}-{target.name}")
-    try:
-        write(draft)
-        draft.rename(target)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-        draft.unlink(missing_ok=True)
+        if lacks(name := f"{PLANTS}/{plant.name}"):
+            added.append(name)
+            for path in filter(Path.is_file, (plant, *plant.rglob("[!.]*"))):
+                files[f"{PLANTS}/{path.relative_to(resources.EXAMPLES).as_posix()}"] = path.read_bytes()
+    if files:
+        write_files(folder, files)
+    for template_language, name in TEMPLATES.items():
+        if lacks(name):
+            write_template(folder / name, template_language)
+            added.append(name)
+    if language and language != language_of(folder):
+        write_file(folder / _LANGUAGE_FILE, f"{language}\n".encode(), force=True)
+    return [folder / name for name in added]

@@ -62,7 +62,7 @@ def replan(
 
     frozen_cost = kept.joined(pins_alone).cost - pins_alone.cost
     preparing = time.perf_counter() - started
-    with watcher(limits) as report:
+    with watcher(limits, plant) as report:
         rest = _plan_rest(open_problem, method, _share_of(limits, preparing, report, frozen_cost), old_faults)
     # The method's own figure leaves out compiling.
     started = time.perf_counter() - preparing - rest.seconds

@@ -1,17 +1,24 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
+from autoclave_core.cli import options
+from autoclave_core.cli import plan as plan_command
+from autoclave_core.cli.app import app
 from autoclave_core.engine.model.plant import ManualEntry
+from autoclave_core.errors import InputError
 from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.messages import words
 from autoclave_core.resources import EXAMPLES
 from tests.support.builders import at, autoclave, job, plant_of
 from tests.support.command import run
 
 EXAMPLE = EXAMPLES / "worked_example"
+CHINESE = re.compile("[\u4e00-\u9fff]")
 PAPER = ("--method", "paper")
 
 
@@ -21,27 +28,34 @@ def planned(tmp_path):
     return tmp_path / "plan"
 
 
-def test_plan_writes_a_plan_that_check_accepts(tmp_path):
-    status, out, _ = run("plan", EXAMPLE, "--out", tmp_path, *PAPER)
-    assert status == 0
-    assert "worked_example (simulated data): 4 loads" in out
+@pytest.fixture
+def said(monkeypatch):
+    """The messages, errors and violations that commands print, before they become words."""
+    seen = []
+    monkeypatch.setattr(options, "words", lambda text: seen.append(text) or words(text))
+    return seen
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_plan_writes_a_plan_that_check_accepts(tmp_path, said):
+    assert run("plan", EXAMPLE, "--out", tmp_path, *PAPER).status == 0
+    assert (said[0].values["plant"].code, said[0].values["count"]) == ("common.simulated", 4)
     assert json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))["method"] == "paper"
-    status, out, _ = run("check", EXAMPLE, tmp_path)
-    assert (status, out.splitlines()[-1]) == (0, "The plan keeps every rule.")
+    assert (run("check", EXAMPLE, tmp_path).status, said[-1].code) == (0, "cli.valid")
 
 
 def test_check_prints_each_broken_rule_by_its_code(planned):
     status, out, _ = run("check", EXAMPLE, planned, "--set", "changeover_h=3.5", "--set", "max_parts_per_layer=3")
     assert status == 1
-    assert "\nchangeover: Load L2 starts" in out
-    assert out.startswith("count: Load L1, layer 1: 4 parts")
+    assert {"count", "changeover"} <= {line.partition(":")[0] for line in out.splitlines()}
 
 
-def test_unplanned_orders_are_no_failure(tmp_path):
-    status, out, _ = run("plan", EXAMPLE, "--out", tmp_path, *PAPER, "--set", "max_area_share=0.3")
-    assert status == 0
-    assert "Unplanned, by reason:" in out
-    assert "area 1" in out
+def test_unplanned_orders_are_no_failure(tmp_path, said):
+    assert run("plan", EXAMPLE, "--out", tmp_path, *PAPER, "--set", "max_area_share=0.3").status == 0
+    assert "area 1" in next(line for line in said if line.code == "cli.unplanned").values["reasons"]
 
 
 def test_replanning_says_what_changed_and_keeps_the_pinned_load(planned, tmp_path):
@@ -55,29 +69,59 @@ def test_replanning_says_what_changed_and_keeps_the_pinned_load(planned, tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("flags", "words"),
+    ("flags", "code"),
     [
-        (["--set", "changeover_h"], "write the name, =, then the value"),
-        (["--set", "changover_h=1"], "changeover_h"),
-        (["--method", "best"], "choose optimise or paper"),
-        (["--seconds", "1", "--iterations", "1"], "not both"),
-        (["--pin", "L1"], "--from-plan"),
-        (["--from-plan", "no such plan"], "no such plan"),
-        (["--workers", "many"], "--workers"),
+        (["--set", "changeover_h"], "cli.bad_assignment"),
+        (["--method", "best"], "common.no_choice"),
+        (["--language", "fr"], "common.no_choice"),
+        (["--seconds", "1", "--iterations", "1"], "common.seconds_and_iterations"),
+        (["--pin", "L1"], "cli.needs_earlier_plan"),
+        (["--from-plan", "no such plan"], "write.no_plan"),
+        (["--workers", "many"], "cli.bad_value"),
+        (["--worker", "1"], "cli.bad_flag_nearest"),
+        (["--seed"], "cli.bad_flag"),
+        (["08:00"], "cli.bad_usage"),
     ],
 )
-def test_bad_flags_exit_2_with_the_mend_and_write_nothing(tmp_path, flags, words):
-    status, _, err = run("plan", EXAMPLE, "--out", tmp_path / "plan", *flags)
-    assert status == 2
-    assert words in err
-    assert not (tmp_path / "plan").exists()
+def test_bad_flags_exit_2_and_write_nothing(tmp_path, said, flags, code):
+    assert run("plan", EXAMPLE, "--out", tmp_path / "plan", *flags).status == 2
+    assert (said[-1].message if isinstance(said[-1], InputError) else said[-1]).code == code
+    assert not list(tmp_path.iterdir())
 
 
-def test_an_output_folder_that_cannot_be_made_exits_2(tmp_path):
-    (tmp_path / "file").touch()
-    status, _, err = run("plan", EXAMPLE, "--out", tmp_path / "file" / "plan", *PAPER)
-    assert status == 2
-    assert "file" in err
+@pytest.mark.parametrize(("out", "code"), [("loads.csv/plan", "write.file_in_the_way"), (".", "write.not_ours")])
+def test_the_destination_is_tested_before_the_search(tmp_path, monkeypatch, said, out, code):
+    (tmp_path / "loads.csv").write_text("mine")
+    monkeypatch.setattr(plan_command, "plan_or_replan", lambda *_, **__: pytest.fail("the search began"))
+    assert run("plan", EXAMPLE, "--out", tmp_path / out).status == 2
+    assert said[-1].message.code == code
+    assert contents(tmp_path) == {"loads.csv": b"mine"}
+
+
+def test_force_replaces_a_users_file(tmp_path, planned):
+    (tmp_path / "loads.csv").write_text("mine")
+    assert run("plan", EXAMPLE, "--out", tmp_path, *PAPER, "--force").status == 0
+    assert (tmp_path / "loads.csv").read_bytes() == (planned / "loads.csv").read_bytes()
+
+
+def test_the_flag_wins_over_the_plants_language_and_the_files_do_not_change(tmp_path):
+    plant = EXAMPLES / "worked_example_zh.xlsx"
+    flags = (*PAPER, "--set", "max_area_share=0.3")
+    assert CHINESE.search(run("plan", plant, "--out", tmp_path / "zh", *flags).out)
+    assert run("plan", plant, "--language=en", "--out", tmp_path / "en", *flags).out.isascii()
+    chinese, english = (contents(tmp_path / language) | {"summary.json": b"timed"} for language in ("zh", "en"))
+    assert chinese == english
+    assert CHINESE.search(run("check", plant, tmp_path / "absent").err)
+    assert run("check", EXAMPLE, tmp_path / "absent").err.isascii()
+    assert CHINESE.search(run("--language", "zh", "check", EXAMPLE, tmp_path / "absent").err)
+
+
+@pytest.mark.parametrize("command", [[], *([each.callback.__name__] for each in app.registered_commands)])
+def test_every_line_of_help_is_translated(command):
+    status, out, _ = run(*command, "--help", "--language", "zh")
+    assert status == 0
+    assert "--language" in out
+    assert all(CHINESE.search(line) for line in out.splitlines() if line)
 
 
 @pytest.mark.parametrize(("ports", "status"), [(4, 0), (3, 1)])
@@ -98,7 +142,7 @@ def test_chinese_and_markup_reach_a_console_that_is_not_utf_8(tmp_path):
         command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, check=False
     )
     assert finished.returncode == 0
-    assert rb"[red]\u8f66\u95f4 was read" in finished.stdout
+    assert rb"[red]\u8f66\u95f4" in finished.stdout
 
 
 def test_version():

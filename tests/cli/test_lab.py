@@ -1,9 +1,13 @@
+import errno
+from pathlib import Path
+
 import pytest
 
 from autoclave_core import resources
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.lab import server as lab_server
 from autoclave_core.lab import workspace
+from autoclave_core.messages import Message
 from tests.support.command import run
 
 
@@ -22,7 +26,6 @@ def test_a_new_folder_gets_notebooks_examples_and_templates(tmp_path, launches):
     assert {path.name for path in folder.glob("*.ipynb")} == {path.name for path in resources.NOTEBOOKS.glob("*.ipynb")}
     assert read_plant(folder / "plants" / "two_weeks") == read_plant(resources.EXAMPLES / "two_weeks")
     assert {path.name for path in (folder / "templates").iterdir()} == {"plant_template.xlsx", "plant_template_zh.xlsx"}
-    assert not list(folder.rglob(".*"))
 
 
 def test_a_second_run_adds_only_what_is_missing(tmp_path):
@@ -40,15 +43,24 @@ def test_a_second_run_adds_only_what_is_missing(tmp_path):
 
 
 def test_a_failed_copy_leaves_nothing_to_be_mistaken_for_the_users_file(tmp_path, monkeypatch):
-    def fill_the_disk(source, target):
-        target.write_text("half")
-        raise OSError(28, "No space left on device")
+    def fill_the_disk(path, content):
+        path.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(workspace.shutil, "copyfile", fill_the_disk)
-    finished = run("lab", tmp_path, "--setup-only")
-    assert finished.status == 2
-    assert "No space left" in finished.err
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    assert run("lab", tmp_path, "--setup-only").status == 2
     assert not list(tmp_path.iterdir())
+
+
+def test_the_folder_keeps_its_language_and_its_chosen_plant(tmp_path, launches):
+    run("lab", tmp_path, "--language", "zh")
+    assert resources.chosen_plant(tmp_path) == tmp_path / "plants" / workspace.FIRST_PLANT
+    resources.choose_plant(tmp_path / "plants" / "一厂.xlsx", tmp_path)
+    run("lab", tmp_path)
+    assert launches[0] == launches[1]
+    assert "--OwnKernel.language=zh" in launches[1]
+    moved = tmp_path.rename(tmp_path.with_name(f"{tmp_path.name} moved"))
+    assert resources.chosen_plant(moved) == moved / "plants" / "一厂.xlsx"
 
 
 def test_a_file_is_no_working_folder(tmp_path):
@@ -72,5 +84,5 @@ def test_other_options_reach_jupyterlab_and_replace_ours(tmp_path, monkeypatch, 
 def test_inside_a_working_folder_no_second_one_is_made(tmp_path, monkeypatch):
     workspace.set_up(tmp_path)
     monkeypatch.chdir(tmp_path)
-    assert "nothing to add" in run("lab", "--setup-only").out
+    assert Message("cli.nothing_added") in run("lab", "--setup-only").out
     assert not (tmp_path / "workbench").exists()
