@@ -146,7 +146,7 @@ def _tools_lost(open_problem: OpenProblem) -> Iterator[Contradiction]:
     """Parts that lie on a tool at the freeze, which the plant says they cannot have had."""
     kept, rolled = open_problem.kept, open_problem.plant
     outages, spans = tool_outages(kept, rolled), step_spans(kept.old)
-    occupants = {tool: order.name for tool, (order, _) in Timing(kept.old.plant).held_at_start().items()}
+    occupants = {tool: orders[0] for tool, (orders, _) in Timing(kept.old.plant).held_at_start.items()}
     for name, order in rolled.orders.items():
         if name not in kept.begun or order.tool is None:
             continue

@@ -3,15 +3,15 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from autoclave_core.engine.model.clock import to_minute
+from autoclave_core.engine.model.clock import first_overlap, to_minute
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Period, Plant
 from autoclave_core.engine.model.routes import moulding_under_way, mouldings
 from autoclave_core.engine.scheduling.booking import assemble
+from autoclave_core.engine.scheduling.capacity import Reason
 from autoclave_core.engine.scheduling.cures import cures_of
 from autoclave_core.engine.scheduling.pins import kept_bookings
 from autoclave_core.engine.scheduling.request import WarmStart
-from autoclave_core.engine.scheduling.resource_calendar import first_overlap
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.replanning.frozen import FrozenPart
 from autoclave_core.replanning.past import without_history
@@ -39,7 +39,7 @@ class OpenProblem:
             if cure.first and cure.order.name in kept.begun and (cure.under_way or cure.laid_up is not None)
         ]
         # The pinned loads, and the cures that they depend on.
-        self.pins = kept_bookings(WarmStart(self.old, self.pinned), self.cures)
+        self.pins = kept_bookings(self.timing, WarmStart(self.old, self.pinned), self.cures)
 
     def warm_start(self) -> WarmStart:
         promised = [*self.laid_up, *(assignment.cure for booking in self.pins for assignment in booking.assignments)]
@@ -47,7 +47,7 @@ class OpenProblem:
 
     def pins_alone(self) -> Plan:
         """A plan of the pinned loads and no more than they need. It is the answer when the freeze leaves no time."""
-        reason = ("frozen", "The freeze lasts to the end of the horizon, so no load can be added for it.")
+        reason = Reason("frozen", "The freeze lasts to the end of the horizon, so no load can be added for it.")
         return assemble(self.timing, self.cures, self.pins, lambda _: reason)
 
     def _usable(self, old: Plan) -> Plan:

@@ -13,7 +13,7 @@ from autoclave_core.engine.model.clock import DAY, NEVER, to_minute, to_moment
 from autoclave_core.engine.model.plant import ManualEntry, Plant
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
-from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.engine.scheduling.timing import Slot, Timing
 from autoclave_core.simulate.rows import RowLoad
 
 WELL_FILLED = 0.75  # of the area that the threshold allows
@@ -73,7 +73,7 @@ class _Planner:
         for cure in sorted(self.waiting[autoclave], key=lambda c: (self.last_start[c.index], c.index)):
             by_program[cure.program].append(cure)
         for cures in by_program.values():
-            if self.calendar.autoclave_free_from(autoclave, start, cures[0].minutes) != start:
+            if self.calendar.autoclave_free_from(autoclave, start, cures[0]) != start:
                 continue
             load = RowLoad(self.plant.autoclaves[autoclave], self.plant.settings)
             choice = self._fill(load, self._package_first(cures[:ORDERS_LOOKED_AT], autoclave), start)
@@ -83,9 +83,9 @@ class _Planner:
         return []
 
     def book(self, choice: Choice, autoclave: str, start: int) -> None:
-        self.calendar.book_load(autoclave, start, start + choice[0][0].minutes)
+        self.calendar.book_load(autoclave, Slot(start, start + choice[0][0].minutes, choice[0][0].program))
         for cure, tool in choice:
-            self.calendar.book_tool(cure, tool, start)
+            self.calendar.book_cure(cure, tool, start)
             for name in cure.autoclaves:
                 self.waiting[name].remove(cure)
             if not cure.last:
@@ -99,7 +99,7 @@ class _Planner:
         """Reckoned roughly: the hours of the steps still to come, with no regard to shifts."""
         to_come = sum(step.minutes for step in self.plant.routes[cure.order.part] if step.number >= cure.step.number)
         due = to_minute(cure.order.due) if cure.order.due else NEVER
-        stale = cure.laid_up + cure.out_minutes if cure.laid_up and cure.out_minutes else NEVER
+        stale = cure.laid_up + cure.step.out_minutes if cure.laid_up and cure.step.out_minutes else NEVER
         return min(min(due, self.timing.end - DAY) - to_come, stale)
 
     def _package_first(self, cures: list[Cure], autoclave: str) -> list[Cure]:

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from autoclave_core.engine.model.clock import NEVER
+from autoclave_core.engine.model.clock import NEVER, first_overlap
 from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.scheduling.booking import Booking, bookings_of
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.feasibility import feasibility_of
-from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar, first_overlap
+from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
 from autoclave_core.study.spare_capacity import ROOM_LIMITS, SpareCapacity
@@ -109,7 +109,7 @@ class _Queue:
         self.tools: dict[int, str] = {}
         for booking in self.bookings:
             for assignment in booking.assignments:
-                self.calendar.book_tool(assignment.cure, assignment.tool, booking.start)
+                self.calendar.book_cure(assignment.cure, assignment.tool, booking.start)
                 self.starts[assignment.cure.index], self.tools[assignment.cure.index] = booking.start, assignment.tool
         # By program and autoclave: each cure, the tools on which it fits there, and when it is ready.
         self.queues: dict[tuple[str, str], list[tuple[Cure, list[str], int]]] = defaultdict(list)
@@ -133,15 +133,12 @@ class _Queue:
         return bool(first_overlap(self.timing.closed("tool", tool), times.takes_tool, times.frees_tool)) or any(
             taken < times.frees_tool
             and times.takes_tool < freed
-            and self.calendar.holders[tool, taken] != cure.order.name
+            and cure.order.name not in self.calendar.holders[tool, taken]
             for taken, freed in self.calendar.holds.get(tool, [])
         )
 
     def _fresh(self, cure: Cure, start: int) -> bool:
-        if cure.out_minutes is None:
-            return True
-        laid_up = self.timing.around(cure, start).laid_up
-        return laid_up is None or start - laid_up <= cure.out_minutes
+        return not cure.is_stale(start, self.timing.around(cure, start).laid_up)
 
     def _after_previous(self, cures: Sequence[Cure], cure: Cure) -> int:
         if cure.first:

@@ -15,7 +15,7 @@ from autoclave_core.engine.scheduling.request import WarmStart
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.timing import Timing
 from tests.support.builders import job, orders_by_load, package, plant_of
-from tests.support.strategies import plants
+from tests.support.strategies import plants, shops
 
 
 def run(plant, **options):
@@ -24,7 +24,7 @@ def run(plant, **options):
 
 
 @settings(max_examples=300)
-@given(plants(max_orders=14))
+@given(plants(max_orders=14) | shops(max_orders=14))
 def test_every_plan_is_valid_and_has_each_cure_once(plant):
     plan = plan_by_paper(plant)
     assert check(plant, plan) == []
@@ -39,12 +39,10 @@ def test_every_plan_is_valid_and_has_each_cure_once(plant):
 @given(plants())
 def test_no_further_load_could_take_an_unplanned_cure(plant):
     timing, cures, result = run(plant)
-    calendar, ready, tool_of = ResourceCalendar(timing), {}, {}
-    for booking in sorted(result.bookings, key=lambda booking: booking.start):
-        calendar.book_load(booking.autoclave, booking.start, booking.end)
+    calendar, ready, tool_of = ResourceCalendar(timing, result.bookings), {}, {}
+    for booking in result.bookings:
         for assignment in booking.assignments:
-            calendar.book_tool(assignment.cure, assignment.tool, booking.start)
-            ready[assignment.cure.index + 1] = timing.around(assignment.cure, booking.start).finishes + timing.transfer
+            ready[assignment.cure.index + 1] = booking.times(timing, assignment).finishes + timing.transfer
             tool_of[assignment.cure.index] = assignment.tool
     for cure, feasible in zip(cures, feasibility_of(timing, cures), strict=True):
         # Where the part stays on its tool, the method rightly refuses tools that the next cure cannot use.
@@ -54,7 +52,7 @@ def test_no_further_load_could_take_an_unplanned_cure(plant):
             assert all(calendar.first_start(cure, tool, autoclave, since) >= NEVER for tool, autoclave in fits)
 
 
-@given(plants(max_orders=40))
+@given(plants(max_orders=40) | shops(max_orders=40))
 def test_the_log_tells_what_was_booked_and_changes_nothing(plant):
     plan = plan_by_paper(plant)
     booked = Counter((d.load, d.order) for d in plan.decisions if d.action == "booked")

@@ -7,7 +7,9 @@ from random import Random
 from hypothesis import strategies as st
 
 from autoclave_core.engine.model.plant import (
+    Absence,
     Autoclave,
+    Changeover,
     Layer,
     Order,
     Package,
@@ -19,7 +21,7 @@ from autoclave_core.engine.model.plant import (
     Step,
     Tool,
 )
-from autoclave_core.engine.model.routes import mouldings
+from autoclave_core.engine.model.routes import moulding_at, mouldings
 from tests.support.builders import START
 
 MOULDINGS = (
@@ -37,6 +39,89 @@ LAST_MOULDINGS = (*MOULDINGS, ("cure",), ("layup", "cure", "other"))
 def plants(max_orders=10, max_days=6):
     """Each comes from one seed: Hypothesis takes minutes to shrink the hundreds of choices in a plant one by one."""
     return st.integers(0, 2**32).map(lambda seed: random_plant(Random(seed), max_orders, max_days))
+
+
+def shops(max_orders=10, max_days=6):
+    """Plants that also have some of: crews, attended loads, shared tools, cures of differing length, changeovers."""
+    return st.integers(0, 2**32).map(lambda seed: random_shop(Random(seed), max_orders, max_days))
+
+
+def random_shop(rng, max_orders=10, max_days=6):
+    plant = random_plant(rng, max_orders, max_days)
+    for add in (_with_crews, _with_sharing, _with_programs):
+        plant = add(rng, plant) if rng.random() < 0.7 else plant
+    return plant
+
+
+def _with_steps(plant, change):
+    return replace(plant, routes={part: tuple(change(s, route) for s in route) for part, route in plant.routes.items()})
+
+
+def _with_crews(rng, plant):
+    crews = rng.choice((("",), ("A",), ("A", "B"), ("", "B")))
+    shifts = [Shift(START.date() + timedelta(days=rng.randrange(8)))] * rng.randint(0, 1)
+    for crew in crews:
+        own = _shifts(rng) or [Shift(day, *times) for day in range(7) for times in ((0, 840), (720, 0))]
+        counts = rng.choice(((1,), (2,), (1, 2, 3), (0, 2, 4, None), (None,)))
+        shifts += (replace(shift, crew=crew, people=rng.choice(counts)) for shift in own)
+    plant = _with_steps(
+        plant,
+        lambda step, _: (
+            replace(step, crew=rng.choice(crews), people=rng.choice((1, 1, 1, 2))) if step.staffed else step
+        ),
+    )
+    autoclaves = {
+        name: replace(autoclave, attended=attended, crew="" if attended == "no" else rng.choice(crews))
+        for name, autoclave in plant.autoclaves.items()
+        for attended in [rng.choice(("no", "no", "start", "ends", "throughout"))]
+    }
+    periods = _periods(rng, [("tool", crew) for crew in crews], plant.settings, longest=1500)
+    absences = tuple(Absence(period.name, period.start, period.end, rng.randint(1, 2)) for period in periods)
+    return replace(plant, shifts=tuple(shifts), autoclaves=autoclaves, absences=absences)
+
+
+def _with_sharing(rng, plant):
+    def shared(step, route):
+        alone = any(step in m and sum(s.kind == "cure" for s in m) == 1 for m in mouldings(route))
+        return replace(step, parts_per_tool=rng.choice((1, 2, 2, 3, 6))) if step.kind == "cure" and alone else step
+
+    plant = _with_steps(plant, shared)
+    orders = dict(plant.orders)
+    for order in plant.orders.values():
+        moulding = moulding_at(plant, order, order.next_step) if order.tool else ()
+        if any(step.parts_per_tool > 1 for step in moulding) and _maybe(rng, 70, True):
+            name = f"{order.name}b"
+            next_step = rng.choice([order.next_step] * 4 + [step.number for step in moulding[1:]])
+            laid_up = order.laid_up if next_step == order.next_step else None
+            orders[name] = replace(
+                order, name=name, next_step=next_step, laid_up=laid_up, due=_maybe(rng, 50, order.due)
+            )
+    return replace(plant, orders=orders)
+
+
+def _with_programs(rng, plant):
+    plant = _with_steps(
+        plant,
+        lambda step, _: (
+            replace(step, max_hours=step.hours + rng.choice((0.25, 1, 2.5, 9)))
+            if step.kind == "cure" and _maybe(rng, 60, True)
+            else step
+        ),
+    )
+    programs = list(plant.program_minutes)
+    rows = [
+        Changeover(before, after, rng.choice((0, 0.5, 2, 9.3)), rng.choice((0, 0.2, 1.5)), autoclave)
+        for autoclave in (None, rng.choice(list(plant.autoclaves)))
+        for before in programs
+        for after in programs
+        if _maybe(rng, 25 if autoclave else 60, True)
+    ]
+    autoclaves = {
+        name: replace(autoclave, cost_per_hour=rng.choice((0, 0.1)), last_program=_maybe(rng, 60, rng.choice(programs)))
+        for name, autoclave in plant.autoclaves.items()
+    }
+    settings = replace(plant.settings, late_cost_per_order=rng.choice((0, 0.3, 2)))
+    return replace(plant, changeovers=tuple(rows), autoclaves=autoclaves, settings=settings)
 
 
 def random_plant(rng, max_orders=10, max_days=6):

@@ -5,6 +5,7 @@ both make a bad plan and pass it.
 """
 
 from autoclave_core.engine.checker.calendar import Calendar
+from autoclave_core.engine.checker.crews import crew_faults
 from autoclave_core.engine.checker.holds import hold_faults
 from autoclave_core.engine.checker.loads import load_faults
 from autoclave_core.engine.checker.orders import order_faults
@@ -26,4 +27,5 @@ def check(plant: Plant, plan: Plan) -> list[Violation]:
         *load_faults(plant, records, calendar),
         *order_faults(plant, records, calendar),
         *hold_faults(plant, records, calendar),
+        *crew_faults(plant, records, calendar),
     ]

@@ -2,31 +2,51 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from itertools import accumulate
 
-from autoclave_core.engine.checker.wording import between
-from autoclave_core.engine.model.clock import DAY, stamp
+from autoclave_core.engine.model.clock import DAY
 from autoclave_core.engine.model.plant import Period, Plant, ResourceKind, Shift
+from autoclave_core.messages import Message
 
 
 class Calendar:
     def __init__(self, plant: Plant) -> None:
-        self._roster = _Roster(plant.shifts) if plant.shifts else None
+        holidays = [shift for shift in plant.shifts if not shift.crew and shift.start is None]
+        self._rosters = {
+            crew: _Roster([shift for shift in plant.shifts if shift.crew == crew] + holidays)
+            for crew in (plant.crews if plant.shifts else ())
+        }
         self._available = _by_resource(plant.availability)
         self._down = _by_resource(plant.downtime)
 
-    def working_time(self, start: datetime, end: datetime) -> timedelta:
-        if self._roster is None:
+    def working_time(self, crew: str, start: datetime, end: datetime) -> timedelta:
+        if (roster := self._rosters.get(crew)) is None:
             return end - start
-        return timedelta(minutes=self._roster.worked_by(end) - self._roster.worked_by(start))
+        return timedelta(minutes=roster.worked_by(end) - roster.worked_by(start))
+
+    def is_on_shift(self, crew: str, start: datetime, end: datetime) -> bool:
+        return self.working_time(crew, start, end) == end - start
+
+    def shifts(self, crew: str, days: Iterable[int]) -> Iterator[tuple[datetime, datetime, int | None]]:
+        """The start, end and head count of each shift that starts on one of these ordinal days."""
+        for day in days if crew in self._rosters else ():
+            for shift in self._rosters[crew].rows(day) if 0 < day < date.max.toordinal() else ():
+                if shift.start is not None and shift.end is not None:
+                    midnight, end = datetime.fromordinal(day), shift.end + DAY * (shift.end <= shift.start)
+                    yield midnight + timedelta(minutes=shift.start), midnight + timedelta(minutes=end), shift.people
+
+    def ends_a_shift(self, crew: str, moment: datetime) -> bool:
+        return any(
+            end == moment for _, end, _ in self.shifts(crew, range(moment.toordinal() - 2, moment.toordinal() + 1))
+        )
 
     def obstacle(self, kind: ResourceKind, name: str, start: datetime, end: datetime) -> str | None:
         """Why a tool or autoclave cannot be used for all of this time, if it cannot."""
         for period in self._down.get((kind, name), ()):
             if period.start < end and start < period.end:
-                return f"it is down {between(period.start, period.end)}"
+                return Message("check.down", start=period.start, end=period.end)
         if (kind, name) not in self._available:
             return None
         reach = start
@@ -35,7 +55,7 @@ class Calendar:
                 reach = period.end
                 if end <= reach:
                     return None
-        return f"it is not available at {stamp(reach)}"
+        return Message("check.not_available", moment=reach)
 
 
 def _by_resource(periods: Iterable[Period]) -> dict[tuple[ResourceKind, str], list[Period]]:
@@ -63,11 +83,11 @@ class _Roster:
         self._week_so_far = [0, *accumulate(minutes.bit_count() for minutes in self._ordinary)]
         # A night shift runs into the next day, so a dated row changes that day too.
         self._odd_days = sorted({day + offset for day in self._dated for offset in (0, 1)})
-        self._odd = {day: _staffed(self._rows(day - 1), self._rows(day)) for day in self._odd_days}
+        self._odd = {day: _staffed(self.rows(day - 1), self.rows(day)) for day in self._odd_days}
         changes = (self._odd[day].bit_count() - self._ordinary[day % 7].bit_count() for day in self._odd_days)
         self._change_so_far = [0, *accumulate(changes)]
 
-    def _rows(self, day: int) -> list[Shift]:
+    def rows(self, day: int) -> list[Shift]:
         return self._dated.get(day) or self._weekly[day % 7]
 
     def worked_by(self, moment: datetime) -> int:

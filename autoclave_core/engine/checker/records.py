@@ -5,6 +5,7 @@ from collections import defaultdict
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep
 from autoclave_core.engine.model.plant import Plant, Step
 from autoclave_core.errors import Violation
+from autoclave_core.messages import Message
 
 
 class Records:
@@ -14,26 +15,34 @@ class Records:
         self.contents: dict[str, list[Placement]] = defaultdict(list)  # by load, even those of unknown orders
         self.cures: dict[str, dict[int, Placement]] = defaultdict(dict)  # by order, then step
         self.times: dict[str, dict[int, TimedStep]] = defaultdict(dict)
+        self.spells: dict[tuple[str, int], list[TimedStep]] = {}  # by order and step, earliest first
         self.explained: set[str] = set()  # orders with a reason for an unplanned cure
         self.steps_left: dict[str, dict[int, Step]] = {
             name: {step.number: step for step in plant.steps_left(order)} for name, order in plant.orders.items()
         }
         for load in plan.loads:
             if load.name in self.loads:
-                self._lost(f"Two loads are named {load.name}.", load.name, None)
+                self._lost(Message("check.load_twice", load=load.name), load.name, None)
             else:
                 self.loads[load.name] = load
         for placement in plan.placements:
             self._add_placement(placement)
         for timed in plan.steps:
             self._add_step(timed)
+        for spell in sorted(plan.work, key=lambda spell: spell.start):
+            if spell.step in self.times.get(spell.order, ()):
+                self.spells.setdefault((spell.order, spell.step), []).append(spell)
+            else:
+                self._lost(Message("check.spell_of_no_step", step=spell.step, order=spell.order), None, spell.order)
         for row in plan.unplanned:
             if row.order not in plant.orders:
-                self._lost(
-                    f"Order {row.order} is listed as unplanned, but the plant has no such order.", None, row.order
-                )
+                self._lost(Message("check.unknown_unplanned", order=row.order), None, row.order)
             elif row.reason:
                 self.explained.add(row.order)
+
+    def cure_of(self, placement: Placement) -> Step | None:
+        step = self.steps_left.get(placement.order, {}).get(placement.step)
+        return step if step and step.kind == "cure" else None
 
     def load_near(self, order: str, step: Step) -> str | None:
         """The load that a step serves: the next one for a layup, else the last one."""
@@ -47,26 +56,26 @@ class Records:
         if load in self.loads:
             self.contents[load].append(placement)
         else:
-            self._lost(f"Order {order} is placed in load {load}, which is not among the loads.", load, order)
+            self._lost(Message("check.unknown_load", order=order, load=load), load, order)
         if order not in self.steps_left:
-            self._lost(f"Load {load} holds order {order}, but the plant has no such order.", load, order)
-        elif (step := self.steps_left[order].get(number)) is None or step.kind != "cure":
-            message = f"Load {load} holds step {number} of order {order}, which is not a cure that it has left."
+            self._lost(Message("check.unknown_placed", order=order, load=load), load, order)
+        elif self.cure_of(placement) is None:
+            message = Message("check.not_a_cure", load=load, step=number, order=order)
             self.faults.append(Violation("sequence", message, load, order))
         elif first := self.cures[order].get(number):
-            self._lost(f"Step {number} of order {order} is cured twice, in {first.load} and {load}.", load, order)
+            self._lost(Message("check.cured_twice", step=number, order=order, loads=[first.load, load]), load, order)
         else:
             self.cures[order][number] = placement
 
     def _add_step(self, timed: TimedStep) -> None:
         order, number = timed.order, timed.step
         if order not in self.steps_left:
-            self._lost(f"Step {number} of order {order} is timed, but the plant has no such order.", None, order)
+            self._lost(Message("check.unknown_timed", step=number, order=order), None, order)
         elif number not in self.steps_left[order]:
-            message = f"Step {number} of order {order} is timed, but is not a step that it has left."
+            message = Message("check.not_a_step", step=number, order=order)
             self.faults.append(Violation("sequence", message, None, order))
         elif number in self.times[order]:
-            self._lost(f"Step {number} of order {order} is timed twice.", None, order)
+            self._lost(Message("check.timed_twice", step=number, order=order), None, order)
         else:
             self.times[order][number] = timed
 

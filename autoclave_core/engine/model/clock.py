@@ -1,6 +1,8 @@
 """The plant's wall clock as whole minutes, which is what all arithmetic uses."""
 
 import math
+from bisect import bisect_right
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 DAY = 1440
@@ -32,6 +34,12 @@ def minutes_within(hours: float) -> int:
 def stamp(moment: datetime | int) -> str:
     """A moment or minute as files and messages show it."""
     return (moment if isinstance(moment, datetime) else to_moment(moment)).isoformat(" ", "minutes")
+
+
+def first_overlap(spans: Sequence[Span], start: int, end: int) -> Span | None:
+    """`spans` are sorted and do not overlap each other."""
+    index = bisect_right(spans, start, key=lambda span: span[1])
+    return spans[index] if index < len(spans) and spans[index][0] < end else None
 
 
 def merged(spans: list[Span]) -> list[Span]:

@@ -74,21 +74,22 @@ class WorkTime:
         if not minutes:
             return ready, ready
         done = self.worked(ready)
-        return self._span(done, done + minutes) if done + minutes <= self._worked[-1] else (NEVER, NEVER)
+        return self.span_of(done, done + minutes) if done + minutes <= self._worked[-1] else (NEVER, NEVER)
 
     def backward(self, deadline: int, minutes: int) -> Span:
         """The latest span up to `deadline` that holds this much work."""
         if not minutes:
             return deadline, deadline
         done = self.worked(deadline)
-        return self._span(done - minutes, done) if done >= minutes else (-NEVER, -NEVER)
+        return self.span_of(done - minutes, done) if done >= minutes else (-NEVER, -NEVER)
 
     def within(self, start: int, end: int) -> list[Span]:
         """The working time between two minutes."""
         spans = self.spans[max(bisect_right(self._starts, start) - 1, 0) : bisect_left(self._starts, end)]
         return [(max(a, start), min(b, end)) for a, b in spans if max(a, start) < min(b, end)]
 
-    def _span(self, first: int, last: int) -> Span:
+    def span_of(self, first: int, last: int) -> Span:
+        """On the clock, the span between two counts of working minutes."""
         opening = bisect_right(self._worked, first) - 1
         closing = bisect_left(self._worked, last) - 1
         return (

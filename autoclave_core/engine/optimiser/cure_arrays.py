@@ -88,7 +88,7 @@ class _Kinds:
         return {
             "program": self._programs.setdefault(cure.program, len(self._programs)),
             "minutes": min(cure.minutes, LONGEST),
-            "out_minutes": NEVER if cure.out_minutes is None else min(cure.out_minutes, NEVER),
+            "out_minutes": NEVER if cure.step.out_minutes is None else min(cure.step.out_minutes, NEVER),
             "first_step": first_step,
             "hold_step": first_step + cure.off_tool_before,
             "clock_step": layups[0] if layups and cure.laid_up is None else NONE,

@@ -9,6 +9,7 @@ import numpy as np
 
 from autoclave_core.engine.model.clock import Span, merged
 from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
+from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.optimiser.kernel import records
 from autoclave_core.engine.optimiser.kernel.records import NEVER, NONE, STRAIGHT, TURNED, Array, table
 from autoclave_core.engine.scheduling.capacity import layer_misfit, turns, usable_area
@@ -36,7 +37,7 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         return {"first_closed": len(closed) - len(spans), "end_closed": len(closed)}
 
     occupants = {c.order.tool: c.index for c in cures if c.first and c.under_way and c.order.tool and c.tools}
-    held, tool_rows = timing.held_at_start(), []
+    held, tool_rows = timing.held_at_start, []
     shape_keys: dict[tuple[float, ...], int] = {}
     for tool in tools:
         spans, row = timing.closed("tool", tool.name), _tool_row(tool, settings)
@@ -118,7 +119,7 @@ def _limits(autoclave: Autoclave, settings: Settings) -> dict[str, Any]:
 
 
 def _calendar(timing: Timing) -> dict[str, Array]:
-    spans = [(max(start - timing.start, 0), max(end - timing.start, 0)) for start, end in timing.work.spans]
+    spans = [(max(start - timing.start, 0), max(end - timing.start, 0)) for start, end in WorkTime(timing.plant).spans]
     working = np.zeros(max([timing.end - timing.start, *(end for _, end in spans)]), bool)
     for start, end in spans:
         working[start:end] = True

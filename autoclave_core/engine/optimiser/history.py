@@ -42,6 +42,6 @@ def _cost_of_cured_orders(problem: Problem) -> float:
     minutes = 0.0
     for name, order in plant.orders.items():
         if order.due and name not in searched:
-            spans = timing.lead_in_spans(order)
-            minutes += order.cost_weight * max(0, (spans[-1][1] if spans else timing.start) - to_minute(order.due))
+            spans = timing.lead_ins.get(name)
+            minutes += order.cost_weight * max(0, (spans[-1][-1][1] if spans else timing.start) - to_minute(order.due))
     return plant.settings.late_cost_per_day * minutes / DAY

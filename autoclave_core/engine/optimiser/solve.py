@@ -28,6 +28,7 @@ from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
 from autoclave_core.engine.scheduling.request import Budget, WarmStart
 from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.messages import Message
 
 _PAPER_SHARE = 0.4  # of the seconds, at most
 _PAPER_SECONDS = 0.5  # but never less than this
@@ -77,12 +78,12 @@ def plan_by_optimiser(plant: Plant, budget: Budget, warm_start: WarmStart | None
     bookings = problem.bookings(annealing.best)
     if warm:
         bookings = warm.restore(bookings, first)
-    plan = assemble(timing, cures, bookings, Reasons(timing, cures, feasibility, bookings))
+    plan = assemble(timing, cures, bookings, Reasons(timing, feasibility, bookings))
     notes = []
     if not paper_finished:
-        notes.append("The paper's method had no time to finish, so this plan was not compared with its plan.")
+        notes.append(Message("plan.paper_cut_short"))
     if budget.stop.is_set():
-        notes.append("The search was stopped early; this is the best plan that it had found.")
+        notes.append(Message("plan.stopped_early"))
     least = history.settled + bound * problem.unit
     return replace(plan, lower_bound=least, history=history.closed(plan.cost), notes=tuple(notes))
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from autoclave_core.engine.model.plant import Autoclave, Settings, Tool
 from autoclave_core.engine.packing.instance import Piece, Shelf
-from autoclave_core.engine.scheduling.booking import Reason
-from autoclave_core.engine.scheduling.capacity import layer_misfit, usable_area
+from autoclave_core.engine.scheduling.capacity import Reason, exceeded, layer_misfit, layer_usage, percentages
+from autoclave_core.messages import Message
 
 RULE_OF_MISFIT = {"too_large": "layout", "too_tall": "height", "area": "area"}
 
@@ -15,25 +15,25 @@ def lone_misfits(tools: Sequence[Tool], autoclave: Autoclave, settings: Settings
     for tool in tools:
         reasons = [reason for layer in autoclave.layers if (reason := layer_misfit(tool, layer, settings))]
         if len(reasons) == len(autoclave.layers):
-            yield RULE_OF_MISFIT[reasons[0][0]], reasons[0][1]
+            yield Reason(RULE_OF_MISFIT[reasons[0].code], reasons[0].detail)
 
 
 def exceeded_limits(tools: Sequence[Tool], autoclave: Autoclave, settings: Settings) -> Iterator[Reason]:
     """The area threshold and part limit, over all layers and then over each that some tools are confined to."""
-    groups = [(autoclave.layers, tools, "")]
+    groups = [(autoclave.layers, tools, "all")]
     for layer in autoclave.layers if len(autoclave.layers) > 1 else ():
         confined = [t for t in tools if [on for on in autoclave.layers if not layer_misfit(t, on, settings)] == [layer]]
-        groups.append(((layer,), confined, f" that can lie only on layer {layer.number}"))
-    for layers, group, which in groups:
-        area, most, reasons = sum(tool.area_mm2 for tool in group), settings.max_parts_per_layer, []
-        if area > sum(usable_area(layer, settings) for layer in layers):
-            share = area / sum(layer.area_mm2 for layer in layers)
-            limit = f"against a threshold of {settings.max_area_share:.1%}"
-            reasons.append(("area", f"the tools{which} cover {share:.1%} of the area, {limit}"))
-        if most is not None and len(group) > most * len(layers):
-            reasons.append(("count", f"there are {len(group)} tools{which}, against a limit of {most} a layer"))
-        yield from reasons
-        if reasons:
+        groups.append(((layer,), confined, "layer"))
+    for layers, group, scope in groups:
+        overs, number = exceeded(layer_usage(group, layers, settings)), layers[0].number
+        for over in reversed(overs):
+            if over.rule == "area":
+                share, limit = percentages(over.used / sum(each.area_mm2 for each in layers), settings.max_area_share)
+                yield Reason("area", Message(f"plan.cover_{scope}", layer=number, share=share, limit=limit))
+            else:
+                most = settings.max_parts_per_layer
+                yield Reason("count", Message(f"plan.count_{scope}", layer=number, tools=int(over.used), limit=most))
+        if overs:
             return
 
 

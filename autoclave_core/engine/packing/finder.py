@@ -1,7 +1,7 @@
 """From the quickest way to settle a load to the slowest: sums, plain orders, an exact search, long local searches."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from autoclave_core.engine.model.plant import Autoclave, Plant, Tool
@@ -10,7 +10,8 @@ from autoclave_core.engine.packing.exact import ExactSearch, OutOfSteps
 from autoclave_core.engine.packing.instance import Arrangement, pieces_of, shelves_of
 from autoclave_core.engine.packing.local_search import LocalSearch
 from autoclave_core.engine.packing.splits import arrange_by_splits
-from autoclave_core.engine.scheduling.booking import Reason
+from autoclave_core.engine.scheduling.capacity import Reason
+from autoclave_core.messages import Message
 
 # Budgets are counts and not seconds, so that the answer is the same on every machine.
 SHORT_SEARCH, LONG_SEARCH = 30_000, 1_000_000  # trials times tools
@@ -41,7 +42,16 @@ class Layout:
 
 
 def find_layout(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool], *, effort: float = 1) -> Layout:
-    """Lay the tools out by the rules `layout`, `height`, `area` and `count`. `effort` scales how long it tries."""
+    """Lay the tools out by the rules `layout`, `height`, `area` and `count`. `effort` scales how long it tries.
+
+    A tool that is given more than once, for parts that share it, gets the same spot each time.
+    """
+    distinct = list(dict.fromkeys(tools))
+    layout = _lay_out(plant, autoclave, distinct, effort)
+    return replace(layout, spots=tuple(layout.spots[distinct.index(tool)] for tool in tools))
+
+
+def _lay_out(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool], effort: float) -> Layout:
     settings = plant.settings
     faults = [*lone_misfits(tools, autoclave, settings), *exceeded_limits(tools, autoclave, settings)]
     suited = [(index, piece) for index, piece in enumerate(pieces_of(tools, autoclave, settings)) if piece.poses]
@@ -50,23 +60,20 @@ def find_layout(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool], *, ef
         search = LocalSearch(shelves_of(autoclave, settings, len(tools)), [piece for _, piece in suited])
         search.try_plain_orders()
         if not faults and not search.solved and (proof := _search_hard(search, tools, effort)):
-            clear = f", {settings.clearance_mm:g} mm apart" if settings.clearance_mm else ""
-            faults.append(("layout", proof + clear))
+            if settings.clearance_mm:
+                proof = Message("plan.with_clearance", proof=proof, clearance=settings.clearance_mm)
+            faults.append(Reason("layout", proof))
         arrangement = search.best
     spots: list[Spot | None] = [None] * len(tools)
     for rank, (pose, x, y) in arrangement.items():
         spots[suited[rank][0]] = Spot(autoclave.layers[pose.shelf].number, x, y, pose.rotated)
     if faults:
-        return Layout(
-            tuple(spots), tuple((rule, f"cannot fit in {autoclave.name}: {why}") for rule, why in faults), True
-        )
+        proofs = (Reason(rule, Message("plan.cannot_fit", autoclave=autoclave.name, why=why)) for rule, why in faults)
+        return Layout(tuple(spots), tuple(proofs), True)
     if left_out := [tool.name for tool, spot in zip(tools, spots, strict=True) if spot is None]:
-        share = sum(tool.area_mm2 for tool in tools) / autoclave.area_mm2
-        message = (
-            f"no layout found in {autoclave.name} for {len(tools)} tools covering {share:.1%} of its area, though one "
-            f"may exist; the best attempt leaves out {', '.join(left_out)}"
-        )
-        return Layout(tuple(spots), (("layout", message),))
+        size = {"tools": len(tools), "share": sum(tool.area_mm2 for tool in tools) / autoclave.area_mm2}
+        message = Message("plan.no_layout_found", autoclave=autoclave.name, left_out=left_out, **size)
+        return Layout(tuple(spots), (Reason("layout", message),))
     return Layout(tuple(spots))
 
 
@@ -74,7 +81,7 @@ def _search_hard(search: LocalSearch, tools: Sequence[Tool], effort: float) -> s
     """Leave the best arrangement in `search`, and return the proof if there can be no whole one."""
     shelves, pieces = search.shelves, search.pieces
     if (share := crowding(shelves, pieces)) > 1:
-        return f"counting the gaps too narrow to use, the tools need {share:.1%} of the room"
+        return Message("plan.crowded", share=share)
     search.improve(round(effort * SHORT_SEARCH / len(tools)))
     if search.solved:
         return None
@@ -84,7 +91,7 @@ def _search_hard(search: LocalSearch, tools: Sequence[Tool], effort: float) -> s
         # If the largest few cannot lie together, neither can all, and the few make the better message.
         for count in range(2, len(pieces) + 1):
             if (arrangement := exact.arrange(by_size[:count])) is None:
-                return f"there is no way to lay out tools {', '.join(tools[i].name for i in by_size[:count])} together"
+                return Message("plan.not_together", tools=[tools[index].name for index in by_size[:count]])
             if count == len(pieces):
                 search.best = arrangement
     except OutOfSteps:

@@ -50,7 +50,7 @@ class Backlog:
         return self.first_loose() is not job
 
     def set_aside(self, job: Job) -> list[str]:
-        """Take a job out of play. It is looked at afresh if one of the tools returned is released."""
+        """Take a job out of play. It is looked at again if one of the tools returned is released."""
         self._take(job)
         names = dict.fromkeys(tool.name for tools in job.tools.values() for tool in tools)
         awaited = [name for name in names if self._held_open(name) and not self.calendar.open_hold(job.cure, name)]
@@ -60,17 +60,15 @@ class Backlog:
 
     def book(self, booking: Booking) -> None:
         self.bookings.append(booking)
-        self.calendar.book_load(booking.autoclave, booking.start, booking.end)
-        for assignment in booking.assignments:
+        for assignment, times in zip(booking.assignments, self.calendar.book(booking), strict=True):
             cure = assignment.cure
-            self.calendar.book_tool(cure, assignment.tool, booking.start)
             self.booked.add(cure.index)
             if job := self.jobs.get(cure.index):
                 self._take(job)
             if cure.closes and (cure.under_way or not cure.opens):
                 self._release(assignment.tool)
             if not cure.last and (following := self.jobs.get(cure.index + 1)):
-                following.ready = self.timing.around(cure, booking.start).finishes + self.timing.transfer
+                following.ready = times.finishes + self.timing.transfer
                 if not cure.closes:
                     following.keep_to(assignment.tool)
                 self._bring_up(following)

@@ -1,5 +1,7 @@
 """Each cure as the method queues it: how urgent it is, when it may start, and on what."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -7,7 +9,7 @@ from dataclasses import dataclass
 from autoclave_core.engine.model.clock import DAY, NEVER, to_minute
 from autoclave_core.engine.model.plant import Tool
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.feasibility import CureFeasibility
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility, tool_mates
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.timing import Timing
 
@@ -25,6 +27,7 @@ class Job:
     latest: int  # the last start that keeps it on time, fresh and within the horizon
     promised: bool
     strands_tool: bool  # a later cure on its tool can never run, so others would never get the tool back
+    mates: Sequence[Job] = ()  # the other parts that already lie on its tool
     rank: int = 0  # 0 is the most urgent
 
     @property
@@ -34,14 +37,10 @@ class Job:
 
     def first_start(self, calendar: ResourceCalendar, autoclave: str, not_before: int = 0) -> int:
         """Of a new load with this job in it; NEVER if there is none."""
-        cure, best = self.cure, NEVER
-        gap = calendar.autoclave_free_from(autoclave, max(self.earliest, not_before), cure.minutes)
-        for tool in self.tools[autoclave]:
-            start = gap
-            while start < best and (suited := calendar.cure_free_from(cure, tool.name, start)) != start:
-                start = calendar.autoclave_free_from(autoclave, suited, cure.minutes)
-            best = min(best, start)
-        return best
+        start = max(self.earliest, not_before)
+        return min(
+            calendar.first_start(self.cure, tool.name, autoclave, self.ready, start) for tool in self.tools[autoclave]
+        )
 
     def late_at(self, start: int) -> bool:
         """Whether this start would make it later than it need be."""
@@ -57,14 +56,14 @@ class Job:
 def jobs_of(
     timing: Timing,
     cures: Sequence[Cure],
-    feasibility_of: Sequence[CureFeasibility],
+    feasibility: Sequence[CureFeasibility],
     promised: Collection[tuple[str, int]],
 ) -> dict[int, Job]:
     """The cures that could be planned, by index, ranked by urgency."""
     demand = Counter(tool for cure in cures if cure.opens for tool in cure.tools)
     jobs: dict[int, Job] = {}
     for cure in reversed(cures):
-        feasible, following = feasibility_of[cure.index], None if cure.last else jobs.get(cure.index + 1)
+        feasible, following = feasibility[cure.index], None if cure.last else jobs.get(cure.index + 1)
         if feasible.never:
             continue
         never_closed = not cure.closes and (following is None or following.strands_tool)
@@ -78,6 +77,10 @@ def jobs_of(
             promised=cure.key in promised or (following is not None and following.promised),
             strands_tool=never_closed and not cure.under_way and any(demand[tool] > 1 for tool in cure.tools),
         )
+    for mates in tool_mates(cures).values():
+        together = [jobs[cure.index] for cure in mates if cure.index in jobs]
+        for job in together:
+            job.mates = [mate for mate in together if mate is not job]
     for rank, job in enumerate(sorted(jobs.values(), key=_urgency)):
         job.rank = rank
     return jobs
@@ -106,8 +109,8 @@ def _tools_by_autoclave(
 
 def _latest_start(timing: Timing, cure: Cure, earliest: int, following: Job | None) -> int:
     limit = timing.end - cure.minutes
-    if cure.laid_up is not None and cure.out_minutes is not None:
-        limit = min(limit, cure.laid_up + cure.out_minutes)
+    if cure.laid_up is not None and cure.step.out_minutes is not None:
+        limit = min(limit, cure.laid_up + cure.step.out_minutes)
     if following:
         next_start = timing.around(following.cure, following.latest).begins
     elif cure.order.due:
@@ -115,6 +118,6 @@ def _latest_start(timing: Timing, cure: Cure, earliest: int, following: Job | No
     else:
         return limit
     if cure.after:
-        next_start = timing.backward(cure.after, next_start)[0][0]
+        next_start = timing.shifts.backward(cure.after, next_start)[0][0][0]
     on_time = next_start - timing.transfer - cure.minutes
     return min(limit, on_time if on_time >= earliest else earliest + LATE_ORDER_WAITS_MINUTES)

@@ -10,7 +10,7 @@ from rectpack import MaxRectsBssf
 from autoclave_core.engine.model.plant import Layer, Tool
 
 
-class Spot(NamedTuple):
+class LaidTool(NamedTuple):
     tool: Tool
     x_mm: int
     y_mm: int
@@ -26,21 +26,21 @@ class _Bin(MaxRectsBssf):
         return twin
 
 
-class Layout(NamedTuple):
+class LayerLayout(NamedTuple):
     """Tools and the layer all grow by the clearance, which keeps tools apart but lets them touch the edge."""
 
     layer: Layer
     gap: int
     free: _Bin
-    spots: tuple[Spot, ...] = ()
+    spots: tuple[LaidTool, ...] = ()
     covered: int = 0
 
     @classmethod
-    def empty(cls, layer: Layer, clearance_mm: float) -> Layout:
+    def empty(cls, layer: Layer, clearance_mm: float) -> LayerLayout:
         gap = math.ceil(clearance_mm)
         return cls(layer, gap, _Bin(layer.length_mm + gap, layer.width_mm + gap))
 
-    def adding(self, tool: Tool) -> Layout | None:
+    def adding(self, tool: Tool) -> LayerLayout | None:
         """With the tool in the best free spot, if there is one."""
         across = tool.orientation == "across"
         along_bed, across_bed = tool.footprint(across)
@@ -48,12 +48,12 @@ class Layout(NamedTuple):
         free.rot = tool.orientation == "any"
         if (placed := free.add_rect(along_bed + self.gap, across_bed + self.gap)) is None:
             return None
-        spot = Spot(tool, placed.x, placed.y, across or placed.width != along_bed + self.gap)
-        return Layout(self.layer, self.gap, free, (*self.spots, spot), self.covered + tool.area_mm2)
+        spot = LaidTool(tool, placed.x, placed.y, across or placed.width != along_bed + self.gap)
+        return LayerLayout(self.layer, self.gap, free, (*self.spots, spot), self.covered + tool.area_mm2)
 
-    def repacked_with(self, tool: Tool) -> Layout | None:
-        """Its tools and this one laid out afresh, the longest first, if they then all fit."""
-        layout = Layout.empty(self.layer, self.gap)
+    def repacked_with(self, tool: Tool) -> LayerLayout | None:
+        """Its tools and this one laid out from scratch, the longest first, if they then all fit."""
+        layout = LayerLayout.empty(self.layer, self.gap)
         tools = [*(spot.tool for spot in self.spots), tool]
         for each in sorted(tools, key=lambda t: (max(t.length_mm, t.width_mm), t.area_mm2), reverse=True):
             if (grown := layout.adding(each)) is None:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from autoclave_core.engine.model.clock import NEVER, stamp, to_minute
+from autoclave_core.engine.model.clock import NEVER, to_minute, to_moment
 from autoclave_core.engine.model.plan import Decision, Plan
 from autoclave_core.engine.paper.jobs import Job
 from autoclave_core.engine.paper.matching import Match
 from autoclave_core.engine.paper.proposal import Proposal
 from autoclave_core.engine.paper.trial import Trial
 from autoclave_core.engine.scheduling.booking import Booking
+from autoclave_core.messages import Message
 
 # A proposal may hold thousands of loose orders. Of those not ready, and of the rest, this many drops get a row each.
 MOST_LISTED = 25
@@ -42,62 +43,65 @@ class Log:
         for match in matches:
             self._package, autoclave = match.package.name, match.package.autoclave
             for job, place in match.places.items():
-                self._add("1", "matched", f"It fills the place of part {place.part}.", job, autoclave)
+                self._add("1", "matched", Message("paper.matched", part=place.part), job, autoclave)
             if match.missing:
-                self._add(
-                    "1", "incomplete", f"No order fills the place of {', '.join(match.missing)}.", None, autoclave
-                )
+                self._add("1", "incomplete", Message("paper.incomplete", parts=match.missing), None, autoclave)
         self._package = None
         for job in loose:
-            self._add("1", "loose", f"No fixed package takes this order for part {job.cure.order.part}.", job)
+            self._add("1", "loose", Message("paper.loose", part=job.cure.order.part), job)
         for position, job in enumerate(loose, 1):
-            urgency = f"priority {job.cure.order.priority}, to start by {stamp(job.latest)}"
-            self._add("2", "sorted", f"Number {position} of {len(loose)}: {urgency}.", job)
+            urgency = {"priority": job.cure.order.priority, "latest": to_moment(job.latest)}
+            self._add("2", "sorted", Message("paper.sorted", position=position, total=len(loose), **urgency), job)
 
     def waits(self, job: Job) -> None:
         self._round, self._package = self._round + 1, None
-        self._add("5", "waits", f"No autoclave and tool are both free for it before {stamp(job.earliest)}.", job)
+        self._add("5", "waits", Message("paper.waits", earliest=to_moment(job.earliest)), job)
 
     def proposed(self, proposal: Proposal, starts: Mapping[str, int]) -> None:
         self._round += 1
         self._package, lead = proposal.package, proposal.core[0]
-        core = f"Package {proposal.package}, led by this order," if proposal.package else "This first loose order"
+        code = "paper.package_proposed" if proposal.package else "paper.loose_proposed"
         others = len(proposal.loose) - (proposal.package is None)
-        detail = f"{core} is put forward. Loose orders of program {lead.cure.program} that might join: {others}."
+        detail = Message(code, package=proposal.package, program=lead.cure.program, others=others)
         self._add("3", "proposed", detail, lead)
         for autoclave, start in starts.items():
             if start < NEVER:
                 self._add(
-                    "4.1", "timed", f"From {stamp(start)} to {stamp(start + lead.cure.minutes)}.", None, autoclave
+                    "4.1",
+                    "timed",
+                    Message("paper.timed", start=to_moment(start), end=to_moment(start + lead.cure.minutes)),
+                    None,
+                    autoclave,
                 )
             else:
-                self._add("4.1", "no start", "No gap suits it and its tools.", None, autoclave)
+                self._add("4.1", "no start", Message("paper.no_start"), None, autoclave)
 
     def unworkable(self, job: Job, awaited: Sequence[str]) -> None:
         if awaited:
-            self._add("5", "waits", f"It is tried again when tool {' or '.join(awaited)} is released.", job)
+            self._add("5", "waits", Message("paper.waits_for_tool", tools=awaited), job)
         else:
-            self._add("5", "given up", "No autoclave has a start for it.", job)
+            self._add("5", "given up", Message("paper.given_up"), job)
 
     def booked(self, proposal: Proposal, trial: Trial, booking: Booking, rivals: int) -> None:
         if not self.keep:
             return
         autoclave = booking.autoclave
         self._loads[self._round] = (autoclave, booking.start)
-        for job in trial.assigned.values():
+        for job in trial.assigned:
             if proposal.package and job not in proposal.core:
-                self._add("3", "topped up", "This loose order joins the package.", job, autoclave)
+                self._add("3", "topped up", Message("paper.topped_up"), job, autoclave)
         for job, refusal in trial.dropped.items():
             self._add(refusal.paper_step, "dropped", refusal.detail, job, autoclave)
         if trial.dropped_unlisted:
-            self._add("4.4", "more", f"Orders dropped at any step but not listed: {trial.dropped_unlisted}.", None)
+            self._add("4.4", "more", Message("paper.more", orders=trial.dropped_unlisted), None)
         self._add("5", "chosen", _ground_for_choice(proposal, rivals), None, autoclave)
-        for assignment in booking.assignments:
-            detail = f"Step {assignment.cure.step.number}, on tool {assignment.tool}, on layer {assignment.layer}."
-            self._add("7", "booked", detail, trial.assigned[assignment.tool], autoclave)
+        jobs = {job.cure: job for job in trial.assigned}
+        for each in booking.assignments:
+            detail = Message("paper.booked", step=each.cure.step.number, tool=each.tool, layer=each.layer)
+            self._add("7", "booked", detail, jobs[each.cure], autoclave)
 
     def loosened(self, job: Job, paper_step: str) -> None:
-        self._add(paper_step, "loose", "It leaves its package and joins the loose orders.", job)
+        self._add(paper_step, "loose", Message("paper.loosened"), job)
 
     def decisions(self, plan: Plan) -> Iterator[Decision]:
         """The rows with their loads' final names, and what was left at the end."""
@@ -109,8 +113,8 @@ class Log:
         last = self._round + 1
         for cure in plan.unplanned:
             yield Decision(last, "8", "unplanned", cure.detail, cure.order)
-        counts = f"Loads: {len(plan.loads)}; cures planned: {len(plan.placements)}; unplanned: {len(plan.unplanned)}"
-        yield Decision(last, "8", "finished", f"Nothing is left to propose. {counts}.")
+        counts = {"loads": len(plan.loads), "planned": len(plan.placements), "unplanned": len(plan.unplanned)}
+        yield Decision(last, "8", "finished", Message("paper.finished", **counts))
 
     def _add(self, paper_step: str, action: str, detail: str, job: Job | None, autoclave: str | None = None) -> None:
         if self.keep:
@@ -120,9 +124,9 @@ class Log:
 
 def _ground_for_choice(proposal: Proposal, rivals: int) -> str:
     if proposal.package:
-        return "It is the package's own autoclave."
+        return Message("paper.own_autoclave")
     if len(proposal.autoclaves) == 1:
-        return "It is the only candidate."
+        return Message("paper.only_candidate")
     if proposal.core[0].cure.step.autoclaves:
-        return f"It is the most preferred of {', '.join(proposal.autoclaves)}."
-    return "No candidate that starts as early takes more parts." if rivals else "It has the earliest start."
+        return Message("paper.most_preferred", autoclaves=proposal.autoclaves)
+    return Message("paper.most_parts" if rivals else "paper.earliest")

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from autoclave_core.engine.model.clock import NEVER
+from autoclave_core.engine.model.clock import NEVER, to_moment
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.paper.backlog import Backlog
@@ -12,14 +12,18 @@ from autoclave_core.engine.paper.jobs import Job, jobs_of
 from autoclave_core.engine.paper.log import Log
 from autoclave_core.engine.paper.matching import Match, match_packages
 from autoclave_core.engine.paper.proposal import Proposal
-from autoclave_core.engine.paper.reasons import why_no_start
 from autoclave_core.engine.paper.trial import Trial
-from autoclave_core.engine.scheduling.booking import Booking, Reason, assemble
+from autoclave_core.engine.scheduling.booking import Booking, assemble
+from autoclave_core.engine.scheduling.capacity import Reason
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
+from autoclave_core.engine.scheduling.no_start import why_no_start
 from autoclave_core.engine.scheduling.pins import kept_bookings
 from autoclave_core.engine.scheduling.request import WarmStart
 from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.messages import Message
+
+RETRY_MINUTES = 60  # for parts on one tool, where a start suits one of them but not all
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class PaperResult:
 
 
 def plan_by_paper(plant: Plant, warm_start: WarmStart | None = None) -> Plan:
-    timing, cures = Timing(plant), cures_of(plant)
+    timing, cures = Timing(plant, warm_start), cures_of(plant)
     result = run_paper(timing, cures, feasibility_of(timing, cures), warm_start)
     plan = assemble(timing, cures, result.bookings, result.why)
     return replace(plan, method="paper", decisions=tuple(result.log.decisions(plan)))
@@ -40,21 +44,21 @@ def plan_by_paper(plant: Plant, warm_start: WarmStart | None = None) -> Plan:
 def run_paper(
     timing: Timing,
     cures: Sequence[Cure],
-    feasibility_of: Sequence[CureFeasibility],
+    feasibility: Sequence[CureFeasibility],
     warm_start: WarmStart | None = None,
     keep_log: bool = True,
     give_up: Callable[[], bool] | None = None,
 ) -> PaperResult:
     """`give_up` is asked before each round; once it says yes, what is booked by then is the result."""
-    jobs = jobs_of(timing, cures, feasibility_of, warm_start.promised if warm_start else ())
+    jobs = jobs_of(timing, cures, feasibility, warm_start.promised if warm_start else ())
     backlog, log = Backlog(timing, jobs), Log(keep_log)
-    for booking in kept_bookings(warm_start, cures) if warm_start else ():
+    for booking in kept_bookings(timing, warm_start, cures) if warm_start else ():
         backlog.book(booking)
 
     matches = _match_and_sort(backlog, log)
-    packaged, stopped = [], False
+    packaged = []
     # Step 8: go round until nothing is left to propose.
-    while ((lead := backlog.first_loose()) or matches) and not (stopped := bool(give_up and give_up())):
+    while ((lead := backlog.first_loose()) or matches) and not (give_up and give_up()):
         if lead is None or (matches and not (lead.pressing and lead.rank < matches[0].lead.rank)):
             if together := _plan_package(backlog, log, matches.popleft()):
                 packaged.append(together)
@@ -62,13 +66,19 @@ def run_paper(
             _plan_loose(backlog, log, lead)
 
     def why(cure: Cure) -> Reason:
-        if never := feasibility_of[cure.index].never:
-            return never
-        if stopped:
-            return "stopped", "Planning was stopped before a load was found for it."
-        return why_no_start(backlog.calendar, jobs[cure.index])
+        return feasibility[cure.index].never or _why_left_over(backlog, jobs[cure.index])
 
     return PaperResult(backlog.bookings, packaged, why, log)
+
+
+def _why_left_over(backlog: Backlog, job: Job) -> Reason:
+    timing = backlog.timing
+    fits = [(tool.name, autoclave) for autoclave, tools in job.tools.items() for tool in tools]
+    code, detail = why_no_start(backlog.calendar, job.cure, fits, job.ready)
+    if code == "horizon":
+        finish, end = to_moment(job.ready - timing.transfer), to_moment(timing.end)
+        return Reason("earlier_cure_late", Message("plan.earlier_cure_late", finish=finish, end=end))
+    return Reason(code.replace("_unavailable", "_busy"), detail)
 
 
 def _match_and_sort(backlog: Backlog, log: Log) -> deque[Match]:
@@ -104,8 +114,12 @@ def _plan_loose(backlog: Backlog, log: Log, lead: Job) -> None:
         return
     # The candidates are the autoclaves that keep it on time; failing that, those that take it soonest.
     candidates = [autoclave for autoclave, start in firsts.items() if start <= max(lead.latest, soonest) < NEVER]
-    if not _test_choose_and_book(backlog, log, Proposal([lead], backlog.loose[lead.cure.program], candidates)):
-        log.unworkable(lead, backlog.set_aside(lead))
+    _test_choose_and_book(backlog, log, Proposal([lead], backlog.loose[lead.cure.program], candidates))
+    if lead.cure.index not in backlog.booked:
+        if lead.mates and soonest < NEVER:
+            backlog.postpone(lead, soonest + RETRY_MINUTES)
+        else:
+            log.unworkable(lead, backlog.set_aside(lead))
 
 
 def _test_choose_and_book(backlog: Backlog, log: Log, proposal: Proposal) -> bool:
@@ -123,14 +137,21 @@ def _test_choose_and_book(backlog: Backlog, log: Log, proposal: Proposal) -> boo
     if start >= NEVER:
         return False
 
-    # Steps 4.2 to 4.4, and 6: tools, packing, ports and thermocouples, then part limit and area threshold.
-    trials = [Trial(calendar, autoclaves[name], start) for name in starts if starts[name] == start]
+    # Steps 4.2 to 4.4, and 6: crews and tools, packing, ports and thermocouples, then part limit and area threshold.
+    trials = [
+        Trial(calendar, autoclaves[name], start, minutes)
+        for name in starts
+        if starts[name] == start
+        for minutes in proposal.lengths(calendar, name, start)
+    ]
     for trial in trials:
         trial.fill(proposal.core, most_listed=len(proposal.core))
         trial.fill(proposal.top_up(trial.autoclave.name, start), log.most_listed)
+    if not (trials := [t for t in trials if t.is_sound and any(job in t.assigned for job in proposal.core)]):
+        return False
 
     # Step 5: the most parts. The paper stops there; the cheaper and smaller autoclave settles what is still tied.
-    chosen = min(trials, key=lambda t: (-len(t.assigned), t.autoclave.load_cost, t.autoclave.area_mm2))
+    chosen = min(trials, key=lambda t: (-len(t.assigned), t.autoclave.cost_of(t.minutes), t.autoclave.area_mm2))
 
     # Step 7.
     booking = chosen.booking()

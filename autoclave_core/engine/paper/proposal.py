@@ -1,5 +1,6 @@
 """Steps 3 and 4.1: the orders put forward for one load, and when it would start."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 
 # A load waits until this many beds' worth of tools is ready, as some will be busy and some will not fit.
 ENOUGH_BEDS = 1.5
+LENGTHS_TRIED = 3
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,17 @@ class Proposal:
             and (lead.strands_tool or not job.strands_tool)
         ]
 
+    def lengths(self, calendar: ResourceCalendar, autoclave: str, start: int) -> list[int]:
+        """How long the load might last: as its core needs, or longer where that admits the most loose orders."""
+        lengths = dict.fromkeys(each.cure.minutes for job in self.core for each in (job, *job.mates))
+        lead = self.core[0].cure
+        if flexible := [job.cure for job in self.core if job.cure.flexible]:
+            ready = Counter((job.cure.minutes, job.cure.most_minutes) for job in self.loose if job.earliest <= start)
+            longer = sorted({needs for needs, _ in ready if any(cure.bears(needs) for cure in flexible)})
+            longer.sort(key=lambda minutes: -sum(count for (a, b), count in ready.items() if a <= minutes <= b))
+            lengths |= dict.fromkeys(longer[:LENGTHS_TRIED])
+        return [each for each in lengths if calendar.autoclave_free_from(autoclave, start, lead.lasting(each)) == start]
+
     def start_in(self, calendar: ResourceCalendar, autoclave: Autoclave) -> int:
         """The first start with enough ready to fill the load, unless waiting for that would make the core late."""
         name = autoclave.name
@@ -44,7 +57,7 @@ class Proposal:
         lead, soonest = next(iter(firsts.items()))
         deadline = min(job.latest for job, start in firsts.items() if job is lead or start <= job.latest)
         moments = sorted({start for start in firsts.values() if soonest < start <= deadline})
-        if all(job.cure.laid_up is None or job.cure.out_minutes is None for job in firsts):
+        if all(job.cure.laid_up is None or job.cure.step.out_minutes is None for job in firsts):
             enough = ENOUGH_BEDS * autoclave.area_mm2 * calendar.timing.plant.settings.max_area_share
             moments += self._arrivals(name, max([soonest, *moments]), deadline, enough)
         for moment in reversed(moments):
@@ -57,11 +70,11 @@ class Proposal:
         if deadline <= after:
             return []
         moments = [after]
-        area = sum(job.area for job in self.core)
+        area = sum(job.area / job.cure.step.parts_per_tool for job in self.core)
         for job in sorted(self.top_up(autoclave, after), key=lambda job: job.earliest):
             if area >= enough or job.earliest > deadline:
                 break
-            area += job.area
+            area += job.area / job.cure.step.parts_per_tool
             if job.earliest > moments[-1]:
                 moments.append(job.earliest)
         return moments[1:]

@@ -1,1 +1,1 @@
-"""Ways to make a plan, and the timing arithmetic they share."""
+"""The rules as the methods apply them. Explanations, edits, what-if and manual plans call the same code."""

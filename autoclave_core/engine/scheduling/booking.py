@@ -1,20 +1,22 @@
-"""What a method decides (loads and seats), and the whole plan that follows from it."""
+"""What a method decides (loads, and each cure's place in one), and the whole plan that follows from it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from autoclave_core.engine.model.clock import Span, to_minute, to_moment
+from autoclave_core.engine.model.clock import to_minute, to_moment
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, Unplanned
 from autoclave_core.engine.model.plant import Step
 from autoclave_core.engine.scheduling.capacity import Reason
+from autoclave_core.engine.scheduling.crews import CrewCalendar, Spells
 from autoclave_core.engine.scheduling.cures import Cure, lead_in
-from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.engine.scheduling.timing import CureTimes, Timing
+from autoclave_core.messages import Message
 
 
 @dataclass(frozen=True, slots=True)
 class Assignment:
-    """One cure's place in a load."""
+    """One cure's place in a load, and the `work` of its other steps. With none, they run right beside the load."""
 
     cure: Cure
     tool: str
@@ -22,9 +24,10 @@ class Assignment:
     x_mm: float
     y_mm: float
     rotated: bool
+    work: Sequence[Spells] | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Booking:
     """One load. Those without a name are numbered by start time when the plan is assembled."""
 
@@ -34,38 +37,59 @@ class Booking:
     name: str | None = None
 
     @property
+    def program(self) -> str:
+        return self.assignments[0].cure.program
+
+    @property
     def end(self) -> int:
-        return self.start + self.assignments[0].cure.minutes
+        return self.start + max(assignment.cure.minutes for assignment in self.assignments)
+
+    def times(self, timing: Timing, assignment: Assignment, crews: CrewCalendar | None = None) -> CureTimes:
+        cure = assignment.cure.lasting(self.end - self.start) if assignment.cure.flexible else assignment.cure
+        if assignment.work is None:
+            return timing.around(cure, self.start, crews)
+        return timing.times_of(cure, self.start, assignment.work)
 
 
 def assemble(timing: Timing, cures: Sequence[Cure], bookings: Sequence[Booking], why: Callable[[Cure], Reason]) -> Plan:
     """`why` is asked about each order's first unplanned cure; the later ones wait for that."""
-    taken = {booking.name for booking in bookings}
+    plant, taken = timing.plant, {booking.name for booking in bookings}
     fresh_names = (name for number in count(1) if (name := f"L{number}") not in taken)
-    loads, placements, starts = [], [], {}
+    work: dict[str, list[tuple[Step, Spells]]] = {name: [] for name in plant.orders}
+    for name, spells in timing.lead_ins.items():
+        work[name] += zip(lead_in(plant, plant.orders[name]), spells or [], strict=False)
+    loads, placements, planned = [], [], set()
     for booking in sorted(bookings, key=lambda b: (b.start, b.autoclave)):
-        name = booking.name or next(fresh_names)
-        program = booking.assignments[0].cure.program
-        loads.append(Load(name, booking.autoclave, program, to_moment(booking.start), to_moment(booking.end)))
-        for assignment in sorted(booking.assignments, key=lambda s: (s.layer, s.x_mm, s.y_mm)):
-            placements.append(
-                Placement(
-                    name,
-                    *assignment.cure.key,
-                    assignment.tool,
-                    assignment.layer,
-                    assignment.x_mm,
-                    assignment.y_mm,
-                    assignment.rotated,
-                )
-            )
-            starts[assignment.cure.index] = booking.start
-    steps = tuple(_timed_steps(timing, cures, starts))
-    return Plan(timing.plant, tuple(loads), tuple(placements), steps, tuple(_unplanned(cures, starts, why)))
+        name, span = booking.name or next(fresh_names), (booking.start, booking.end)
+        loads.append(Load(name, booking.autoclave, booking.program, *map(to_moment, span)))
+        for each in sorted(booking.assignments, key=lambda a: (a.layer, a.x_mm, a.y_mm)):
+            cure = each.cure
+            placements.append(Placement(name, *cure.key, each.tool, each.layer, each.x_mm, each.y_mm, each.rotated))
+            work[cure.order.name] += zip(cure.other_steps, booking.times(timing, each).work, strict=True)
+            work[cure.order.name].append((cure.step, (span,)))
+            planned.add(cure.index)
+    steps, spells_listed = timed_steps(
+        timing, ((name, *each) for name in work for each in sorted(work[name], key=lambda each: each[0].number))
+    )
+    unplanned = tuple(_unplanned(cures, planned, why))
+    return Plan(plant, tuple(loads), tuple(placements), steps, unplanned, work=spells_listed)
+
+
+def timed_steps(
+    timing: Timing, work: Iterable[tuple[str, Step, Spells]]
+) -> tuple[tuple[TimedStep, ...], tuple[TimedStep, ...]]:
+    """A plan's `steps` and `work`, from each order's name, step and spells. Only a step that waits lists its spells."""
+    steps, listed = [], []
+    for order, step, spells in work:
+        steps.append(TimedStep(order, step.number, to_moment(spells[0][0]), to_moment(spells[-1][1])))
+        for spell in spells if len(spells) > 1 else ():
+            for start, end in timing.shifts[step.crew].work.within(*spell):
+                listed.append(TimedStep(order, step.number, to_moment(start), to_moment(end)))
+    return tuple(steps), tuple(listed)
 
 
 def bookings_of(plan: Plan, cures: Sequence[Cure]) -> list[Booking]:
-    """A plan's loads as named bookings, leaving out placements that are not among these cures."""
+    """A plan's loads as named bookings with no `work`, leaving out placements that are not among these cures."""
     by_key = {cure.key: cure for cure in cures}
     assignments: dict[str, list[Assignment]] = {}
     for p in plan.placements:
@@ -78,27 +102,11 @@ def bookings_of(plan: Plan, cures: Sequence[Cure]) -> list[Booking]:
     ]
 
 
-def _timed_steps(timing: Timing, cures: Sequence[Cure], starts: dict[int, int]) -> Iterator[TimedStep]:
-    timed: dict[str, list[tuple[Step, Span]]] = {}
-    for name, order in timing.plant.orders.items():
-        timed[name] = list(zip(lead_in(timing.plant, order), timing.lead_in_spans(order) or [], strict=False))
-    for cure in cures:
-        if (start := starts.get(cure.index)) is not None:
-            end = start + cure.minutes
-            spans = [*timing.backward(cure.before, start), (start, end)]
-            spans += timing.forward(cure.after, end + timing.transfer)
-            timed[cure.order.name] += zip((*cure.before, cure.step, *cure.after), spans, strict=True)
-    for name, steps in timed.items():
-        for step, (start, end) in steps:
-            yield TimedStep(name, step.number, to_moment(start), to_moment(end))
-
-
-def _unplanned(cures: Sequence[Cure], starts: dict[int, int], why: Callable[[Cure], Reason]) -> Iterator[Unplanned]:
+def _unplanned(cures: Sequence[Cure], planned: set[int], why: Callable[[Cure], Reason]) -> Iterator[Unplanned]:
     for previous, cure in zip([None, *cures], cures, strict=False):
-        if cure.index in starts:
+        if cure.index in planned:
             continue
-        if previous is None or cure.first or previous.index in starts:
+        if previous is None or cure.first or previous.index in planned:
             yield Unplanned(*cure.key, *why(cure))
         else:
-            detail = f"Its earlier cure, step {previous.step.number}, is unplanned."
-            yield Unplanned(*cure.key, "earlier_cure", detail)
+            yield Unplanned(*cure.key, "earlier_cure", Message("plan.earlier_unplanned", step=previous.step.number))

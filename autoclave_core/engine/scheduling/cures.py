@@ -1,16 +1,17 @@
 """The order book as the methods see it: a list of cures, each with the steps that hang on it.
 
-Once a cure's start is chosen, its other steps need no search. Those before it run as late as they can and those
-after it as early as they can, which holds the tool for the least time and keeps the out-time shortest.
+The steps before a cure run as late as their crew has room, and those after it as early, which holds the tool for the
+least time and keeps the out-time shortest.
 """
 
-import math
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from autoclave_core.engine.model.clock import to_minute
+from autoclave_core.engine.model.clock import NEVER, to_minute
 from autoclave_core.engine.model.plant import Order, Plant, Step
-from autoclave_core.engine.model.routes import moulding_under_way, mouldings
+from autoclave_core.engine.model.routes import is_under_way, moulding_at, moulding_under_way
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -19,7 +20,8 @@ class Cure:
     order: Order
     step: Step
     program: str
-    minutes: int
+    minutes: int  # that it needs
+    most_minutes: int  # of the longest load that it bears and its program can have
     tools: tuple[str, ...]  # those that also suit the moulding's earlier cures
     autoclaves: tuple[str, ...]  # most preferred first
     before: tuple[Step, ...]
@@ -32,11 +34,37 @@ class Cure:
     closes: bool  # the last cure of its moulding, so the tool is freed after it
     under_way: bool  # its moulding began before the horizon, and holds the tool from the start
     laid_up: int | None  # where the out-time clock is already running
-    out_minutes: int | None
 
     @property
     def key(self) -> tuple[str, int]:
         return self.order.name, self.step.number
+
+    @property
+    def kind(self) -> object:
+        """Cures of one kind differ only in their orders' dates and priorities."""
+        order = self.order
+        return (order.part, order.next_step, self.step.number, order.tool, self.laid_up)
+
+    @property
+    def other_steps(self) -> tuple[Step, ...]:
+        return (*self.before, *self.after)
+
+    @property
+    def flexible(self) -> bool:
+        return self.minutes < self.most_minutes
+
+    def bears(self, minutes: int) -> bool:
+        """Whether it can go in a load of this length."""
+        return self.minutes <= minutes <= self.most_minutes
+
+    def lasting(self, minutes: int) -> Cure:
+        """As it is in a load of this length."""
+        return self if minutes == self.minutes else replace(self, minutes=minutes)
+
+    def is_stale(self, start: int, laid_up: int | None) -> bool:
+        """Whether it would pass its out-time by this start."""
+        limit = self.step.out_minutes
+        return laid_up is not None and limit is not None and start - laid_up > limit
 
 
 def lead_in(plant: Plant, order: Order) -> tuple[Step, ...]:
@@ -70,14 +98,13 @@ def _cures_of_order(plant: Plant, order: Order, first_index: int) -> list[Cure]:
     # A cure's steps end where the next cure's layup begins.
     cuts = [next(p for p in range(a + 1, b + 1) if left[p].kind in ("layup", "cure")) for a, b in pairwise(positions)]
     bounds = [0, *cuts, len(left)]
-    stretches = mouldings(plant.routes[order.part])
     cures: list[Cure] = []
     for rank, position in enumerate(positions):
         step = left[position]
-        moulding = next(m for m in stretches if m[0].number <= step.number <= m[-1].number)
+        moulding = moulding_at(plant, order, step.number)
         before, after = left[bounds[rank] : position], left[position + 1 : bounds[rank + 1]]
         opens = rank == 0 or cures[-1].closes
-        under_way = order.next_step is not None and moulding[0].number < order.next_step
+        under_way = is_under_way(order, moulding)
         tools = tuple(dict.fromkeys(step.tools))
         if not opens:
             tools = tuple(tool for tool in tools if tool in cures[-1].tools)
@@ -90,7 +117,8 @@ def _cures_of_order(plant: Plant, order: Order, first_index: int) -> list[Cure]:
                 order=order,
                 step=step,
                 program=program,
-                minutes=plant.program_minutes[program],
+                minutes=plant.cure_minutes(step),
+                most_minutes=min(step.max_minutes or NEVER, plant.program_minutes[program]),
                 tools=tools,
                 autoclaves=tuple(dict.fromkeys(step.autoclaves or plant.autoclaves)),
                 before=before,
@@ -103,8 +131,6 @@ def _cures_of_order(plant: Plant, order: Order, first_index: int) -> list[Cure]:
                 closes=not any(s.kind == "cure" and s.number > step.number for s in moulding),
                 under_way=under_way,
                 laid_up=to_minute(order.laid_up) if rank == 0 and order.laid_up else None,
-                # A limit is rounded down: a minute too cautious is better than a scrapped part.
-                out_minutes=None if step.max_out_time_h is None else math.floor(step.max_out_time_h * 60),
             )
         )
     return cures

@@ -1,13 +1,13 @@
 """Which order has each tool when, by a plan's own step times."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, Span, to_minute
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Order, Plant, Step
-from autoclave_core.engine.model.routes import mouldings
+from autoclave_core.engine.model.routes import is_under_way, mouldings
 
 CureTools = Mapping[tuple[str, int], str]  # by order and step
 
@@ -22,10 +22,10 @@ def cure_tools(plan: Plan) -> CureTools:
     return {(placement.order, placement.step): placement.tool for placement in plan.placements}
 
 
-def moulding_tool(order: Order, moulding: Sequence[Step], tools: CureTools) -> str | None:
+def moulding_tool(order: Order, moulding: tuple[Step, ...], tools: CureTools) -> str | None:
     """The tool that the order already lies on, or else the one that a plan gives this moulding."""
     planned = next(filter(None, (tools.get((order.name, step.number)) for step in moulding)), None)
-    return (order.tool if _under_way(order, moulding) else None) or planned
+    return (order.tool if is_under_way(order, moulding) else None) or planned
 
 
 def step_spans(plan: Plan) -> dict[str, dict[int, Span]]:
@@ -36,14 +36,14 @@ def step_spans(plan: Plan) -> dict[str, dict[int, Span]]:
     return spans
 
 
-def hold_span(plant: Plant, order: Order, moulding: Sequence[Step], spans: Mapping[int, Span]) -> Span:
-    opening = None if _under_way(order, moulding) else spans.get(moulding[0].number)
+def hold_span(plant: Plant, order: Order, moulding: tuple[Step, ...], spans: Mapping[int, Span]) -> Span:
+    opening = None if is_under_way(order, moulding) else spans.get(moulding[0].number)
     start = opening[0] if opening else to_minute(plant.settings.horizon_start)
     return start, spans.get(moulding[-1].number, (NEVER, NEVER))[1]
 
 
 def tool_holds(plan: Plan) -> dict[str, list[Hold]]:
-    """Each tool's holds, earliest first."""
+    """Each tool's holds, earliest first. Those of parts that share it in a load overlap."""
     plant, tools, spans = plan.plant, cure_tools(plan), step_spans(plan)
     holds = defaultdict(list)
     for name, order in plant.orders.items():
@@ -52,7 +52,3 @@ def tool_holds(plan: Plan) -> dict[str, list[Hold]]:
             if not done and (tool := moulding_tool(order, moulding, tools)):
                 holds[tool].append(Hold(*hold_span(plant, order, moulding, spans[name]), name))
     return {tool: sorted(of_tool) for tool, of_tool in holds.items()}
-
-
-def _under_way(order: Order, moulding: Sequence[Step]) -> bool:
-    return order.next_step is not None and moulding[0].number < order.next_step

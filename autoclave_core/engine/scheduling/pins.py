@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from autoclave_core.engine.scheduling.booking import Booking, bookings_of
+from autoclave_core.engine.model.clock import NEVER
+from autoclave_core.engine.scheduling.booking import Assignment, Booking, bookings_of
+from autoclave_core.engine.scheduling.crews import CrewCalendar
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.request import WarmStart
+from autoclave_core.engine.scheduling.timing import Timing
 
 
-def kept_bookings(warm_start: WarmStart, cures: Sequence[Cure]) -> list[Booking]:
+def kept_bookings(timing: Timing, warm_start: WarmStart, cures: Sequence[Cure]) -> list[Booking]:
     """The pinned loads, and the cures of other loads that they depend on, earliest first."""
     old = sorted(bookings_of(warm_start.plan, cures), key=lambda booking: booking.start)
     kept = {
@@ -23,7 +26,42 @@ def kept_bookings(warm_start: WarmStart, cures: Sequence[Cure]) -> list[Booking]
         replace(b, assignments=tuple(assignment for assignment in b.assignments if assignment.cure.index in kept))
         for b in old
     )
-    return [booking for booking in trimmed if booking.assignments]
+    bookings = [booking for booking in trimmed if booking.assignments]
+    return _staffed(timing, bookings) if timing.idle_crews.limited else bookings
+
+
+def with_earlier_work(timing: Timing, bookings: Sequence[Booking], crews: CrewCalendar) -> list[Booking]:
+    """Each cure keeps the warm start's times for its other steps where they still hold. Those are booked in `crews`."""
+
+    def kept(booking: Booking, assignment: Assignment) -> Assignment:
+        cure, start = assignment.cure, booking.start
+        work, before = timing.earlier(cure.order, cure.other_steps), len(cure.before)
+        if (
+            work is None
+            or not crews.allows(cure.before, work[:before], timing.ready(cure.order), start)
+            or not crews.allows(cure.after, work[before:], booking.end + timing.transfer)
+        ):
+            return assignment
+        crews.book(cure.other_steps, work)
+        return replace(assignment, work=work)
+
+    return [replace(b, assignments=tuple(kept(b, assignment) for assignment in b.assignments)) for b in bookings]
+
+
+def _staffed(timing: Timing, bookings: Sequence[Booking]) -> list[Booking]:
+    crews = timing.free_crews()
+
+    def staffed(booking: Booking, assignment: Assignment) -> Assignment:
+        if assignment.work is not None:
+            return assignment
+        times = booking.times(timing, assignment, crews)
+        if times.begins < timing.start or times.finishes >= NEVER:
+            return assignment  # the checker will name the crew
+        crews.book(assignment.cure.other_steps, times.work)
+        return replace(assignment, work=times.work)
+
+    kept = with_earlier_work(timing, bookings, crews)
+    return [replace(b, assignments=tuple(staffed(b, assignment) for assignment in b.assignments)) for b in kept]
 
 
 def _needed_by(kept: set[int], old: Sequence[Booking]) -> set[int]:

@@ -1,105 +1,171 @@
-"""Who has each tool and autoclave when, and the first start that leaves them all undisturbed."""
+"""Who has each tool, autoclave and crew when, and the first start that leaves them all undisturbed."""
 
-from bisect import bisect_right, insort
-from collections.abc import Sequence
+from __future__ import annotations
 
-from autoclave_core.engine.model.clock import NEVER, Span
+from bisect import bisect_left, insort
+from collections.abc import Collection, Iterable
+from copy import copy
+
+from autoclave_core.engine.model.clock import NEVER, Span, first_overlap, to_minute
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.scheduling.booking import Booking
+from autoclave_core.engine.scheduling.crews import step_work
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.timing import Timing
-
-
-def first_overlap(spans: Sequence[Span], start: int, end: int) -> Span | None:
-    """`spans` are sorted and do not overlap each other."""
-    index = bisect_right(spans, start, key=lambda span: span[1])
-    return spans[index] if index < len(spans) and spans[index][0] < end else None
+from autoclave_core.engine.scheduling.holds import tool_holds
+from autoclave_core.engine.scheduling.timing import CureTimes, Slot, Timing
 
 
 class ResourceCalendar:
-    """Starts out with the tools that work in progress lies on; a method books the rest."""
+    """Starts out with the tools and people that work in progress takes; a method books the rest.
 
-    def __init__(self, timing: Timing) -> None:
-        self.timing = timing
-        self.loads: dict[str, list[Span]] = {}  # by autoclave
+    A cure that goes in a longer load than it needs is passed as `cure.lasting(minutes)`.
+    """
+
+    def __init__(self, timing: Timing, bookings: Iterable[Booking] = ()) -> None:
+        self.timing, self.crews = timing, timing.free_crews()
+        self.loads: dict[str, list[Slot]] = {}  # by autoclave
         self.holds: dict[str, list[Span]] = {}  # by tool; one that ends at NEVER waits for a later cure
-        self.holders: dict[tuple[str, int], str] = {}  # the order, by tool and start of hold
-        for tool, (order, until) in timing.held_at_start().items():
-            self._hold(tool, (timing.start, until), order.name)
+        self.holders: dict[tuple[str, int], tuple[str, ...]] = {}  # the orders, by tool and start of hold
+        self.counts_changeovers = True
+        for tool, (orders, until) in timing.held_at_start.items():
+            self._hold(tool, (timing.start, until), orders)
+        for booking in sorted(bookings, key=lambda booking: booking.start):
+            self.book(booking)
 
-    def book_load(self, autoclave: str, start: int, end: int) -> None:
-        insort(self.loads.setdefault(autoclave, []), (start, end))
+    @classmethod
+    def of_plan(
+        cls, timing: Timing, plan: Plan, without_orders: Collection[str] = (), without_loads: Collection[str] = ()
+    ) -> ResourceCalendar:
+        """By the plan's own times, but for these orders' tools and people, and these loads' autoclave time."""
+        calendar = cls(timing)
+        calendar.holds, calendar.holders, calendar.crews = {}, {}, timing.idle_crews.copy()
+        for load in plan.loads:
+            if load.name not in without_loads:
+                calendar.book_load(load.autoclave, Slot(to_minute(load.start), to_minute(load.end), load.program))
+        for tool, holds in tool_holds(plan).items():
+            for hold in holds:
+                if hold.order not in without_orders:
+                    calendar._hold(tool, hold[:2], (hold.order,))
+        for order, step, spells in step_work(plan, calendar.crews) if calendar.crews.limited else ():
+            if order not in without_orders:
+                calendar.crews.book([step], [spells])
+        return calendar
 
-    def book_tool(self, cure: Cure, tool: str, start: int) -> None:
-        """An order's cures must be booked in the order of its route."""
-        times = self.timing.around(cure, start)
+    def without_head_counts(self) -> ResourceCalendar:
+        twin = copy(self)
+        twin.crews = self.timing.shifts
+        return twin
+
+    def around(self, cure: Cure, start: int) -> CureTimes:
+        """The cure's other steps, each as near to it as its crew has room."""
+        return self.timing.around(cure, start, self.crews)
+
+    def book(self, booking: Booking) -> list[CureTimes]:
+        """Returns each assignment's times."""
+        self.book_load(booking.autoclave, Slot(booking.start, booking.end, booking.program))
+        return [
+            self.book_cure(each.cure, each.tool, booking.start, booking.times(self.timing, each, self.crews))
+            for each in booking.assignments
+        ]
+
+    def book_load(self, autoclave: str, slot: Slot) -> None:
+        insort(self.loads.setdefault(autoclave, []), slot, key=lambda each: each.start)
+
+    def book_cure(self, cure: Cure, tool: str, start: int, times: CureTimes | None = None) -> CureTimes:
+        """Takes its tool and its people. An order's cures must be booked in the order of its route."""
+        times = times or self.around(cure, start)
         taken = times.takes_tool
+        orders: tuple[str, ...] = (cure.order.name,)
         if open_hold := self.open_hold(cure, tool):
             self.holds[tool].remove(open_hold)
-            taken = open_hold[0]
-        self._hold(tool, (taken, times.frees_tool if cure.closes else NEVER), cure.order.name)
+            taken, orders = open_hold[0], self.holders[tool, open_hold[0]]
+        self._hold(tool, (taken, times.frees_tool if cure.closes else NEVER), orders)
+        self.crews.book(cure.other_steps, times.work)
+        return times
 
     def open_hold(self, cure: Cure, tool: str) -> Span | None:
         """The hold by which this cure's order already lies on the tool, waiting for it."""
         holds = self.holds.get(tool)
-        if holds and holds[-1][1] >= NEVER and self.holders[tool, holds[-1][0]] == cure.order.name:
+        if holds and holds[-1][1] >= NEVER and cure.order.name in self.holders[tool, holds[-1][0]]:
             return holds[-1]
         return None
 
-    def autoclave_free_from(self, autoclave: str, earliest: int, minutes: int) -> int:
-        """The first start from `earliest` on at which a load of this length fits; NEVER if none does."""
-        timing, start = self.timing, max(earliest, self.timing.start)
-        closed, loads = timing.closed("autoclave", autoclave), self.loads.get(autoclave, [])
-        while start + minutes <= timing.end:
-            if span := first_overlap(closed, start, start + minutes):
-                start = span[1]
-            elif span := first_overlap(loads, start - timing.changeover, start + minutes + timing.changeover):
-                start = span[1] + timing.changeover
-            else:
-                return start
+    def autoclave_free_from(self, autoclave: str, earliest: int, cure: Cure) -> int:
+        """The first start from `earliest` on at which a load of this cure fits; NEVER if none does."""
+        timing, loads, start = self.timing, self.loads.get(autoclave, []), earliest
+        for position in range(bisect_left(loads, start, key=lambda slot: slot.start), len(loads) + 1):
+            before = loads[position - 1] if position else timing.last_load(autoclave)
+            after = loads[position] if position < len(loads) else None
+            if after and after.start - max(start, before.end) < cure.minutes:
+                continue
+            wanted = Slot(start, start + cure.minutes, cure.program)
+            first = timing.start_behind(autoclave, before if self.counts_changeovers else None, wanted)
+            slot = Slot(first, first + cure.minutes, cure.program)
+            # The next load gets a new changeover, which must fit too.
+            if after is None or (
+                slot.end <= after.start and timing.start_behind(autoclave, slot, after) == after.start
+            ):
+                return first
         return NEVER
 
-    def tool_obstacle(self, cure: Cure, tool: str, start: int) -> Span | None:
-        """The downtime, or other order's hold, that keeps the tool from this cure."""
-        times, own = self.timing.around(cure, start), self.open_hold(cure, tool)
+    def tool_obstacle(self, cure: Cure, tool: str, times: CureTimes, shared_at: int | None = None) -> Span | None:
+        """The downtime, or other orders' hold, that keeps the tool from this cure.
+
+        `shared_at` is the start of a load in which the cure would join other parts on the tool.
+        """
+        own = self.open_hold(cure, tool)
         taken = own[0] if own else times.takes_tool
         if span := first_overlap(self.timing.closed("tool", tool), taken, times.frees_tool):
             return span
         # A moulding with a cure still to plan may never end, so nothing may follow it on the tool.
-        until = times.frees_tool if cure.closes else NEVER
-        return None if own else first_overlap(self.holds.get(tool, []), taken, until)
+        holds, until = self.holds.get(tool, []), times.frees_tool if cure.closes else NEVER
+        span = None if own else first_overlap(holds, taken, until)
+        if span and shared_at is not None and span[0] <= shared_at < span[1]:
+            return first_overlap(holds, span[1], until) if span[1] < until else None
+        return span
 
     def cure_free_from(self, cure: Cure, tool: str | None, earliest: int) -> int:
-        """The first start from `earliest` on that suits the out-time, the shifts and the tool, if one is given."""
+        """The first start from `earliest` on that suits the out-time, the crews and the tool, if one is given.
+
+        The steps before the cure must have room by `earliest`, as they have from `crews.start_after` on.
+        """
         timing, start = self.timing, earliest
         layup = next((i for i, step in enumerate(cure.before) if step.kind == "layup"), 0)
-        fresh_for = NEVER if cure.out_minutes is None else cure.out_minutes
         while start + cure.minutes <= timing.end:
-            times = timing.around(cure, start)
+            times = self.around(cure, start)
             if times.finishes >= NEVER:
                 break
-            if times.laid_up is not None and start - times.laid_up > fresh_for:
+            if cure.is_stale(start, times.laid_up):
+                fresh_for = cure.step.out_minutes or 0
                 least = sum(step.minutes + timing.transfer for step in cure.before[layup:])
                 if cure.laid_up is not None or least > fresh_for:
                     break
-                start = timing.start_after(cure.before[layup:], start - fresh_for)
-            elif tool is not None and (span := self.tool_obstacle(cure, tool, start)):
+                start = max(start + 1, self.crews.start_after(cure.before[layup:], start - fresh_for))
+            elif tool is not None and (span := self.tool_obstacle(cure, tool, times)):
                 if cure.under_way or self.open_hold(cure, tool):
                     break
-                start = timing.start_after(cure.before[cure.off_tool_before :], span[1])
+                start = max(start + 1, self.crews.start_after(cure.before[cure.off_tool_before :], span[1]))
             else:
                 return start
         return NEVER
 
-    def first_start(self, cure: Cure, tool: str | None, autoclave: str, ready: int) -> int:
+    def first_start(self, cure: Cure, tool: str | None, autoclave: str, ready: int, earliest: int = -NEVER) -> int:
         """The first start of a new load for this cure, whose earlier steps may run from `ready`; or NEVER."""
-        start = self.timing.start_after(cure.before, ready)
+        start = max(earliest, self.crews.start_after(cure.before, ready))
         while start < NEVER:
-            free = self.autoclave_free_from(autoclave, start, cure.minutes)
+            free = self.autoclave_free_from(autoclave, start, cure)
             start = self.cure_free_from(cure, tool, free)
             if start == free:
                 break
         return min(start, NEVER)
 
-    def _hold(self, tool: str, span: Span, order: str) -> None:
+    def _hold(self, tool: str, span: Span, orders: tuple[str, ...]) -> None:
+        """Parts that share a tool share one hold."""
+        holds = self.holds.setdefault(tool, [])
+        while span[0] < span[1] and (shared := first_overlap(holds, *span)):
+            holds.remove(shared)
+            orders = tuple(dict.fromkeys((*self.holders[tool, shared[0]], *orders)))
+            span = min(span[0], shared[0]), max(span[1], shared[1])
         if span[0] < span[1]:
-            insort(self.holds.setdefault(tool, []), span)
-            self.holders[tool, span[0]] = order
+            insort(holds, span)
+            self.holders[tool, span[0]] = orders

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 
-from autoclave_core.engine.model.clock import NEVER, Span, stamp, to_minute, to_moment
+from autoclave_core.engine.model.clock import NEVER, Span, first_overlap, stamp, to_minute, to_moment
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep
 from autoclave_core.engine.model.plant import Order, Plant
 from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.engine.packing import Spot
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.holds import cure_tools, hold_span, moulding_tool, step_spans, tool_holds
-from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar, first_overlap
+from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
 from autoclave_core.replanning.insertion.obstacle import Obstacle
@@ -74,13 +74,9 @@ class Candidate:
 
     def own_load(self) -> tuple[Load, Plan] | None:
         """The earliest new load that could take the cure, with the plan that has it."""
-        cure, calendar = self.cure, ResourceCalendar(self.timing)
-        calendar.holds = {tool: [hold[:2] for hold in holds] for tool, holds in self.holds.items()}
-        calendar.holders = {(tool, hold.start): hold.order for tool, holds in self.holds.items() for hold in holds}
-        still_needed = {p.load for p in self.plan.placements if p != self.placement}
-        for load in self.plan.loads:
-            if load.name in still_needed:
-                calendar.book_load(load.autoclave, to_minute(load.start), to_minute(load.end))
+        cure, still_needed = self.cure, {p.load for p in self.plan.placements if p != self.placement}
+        emptied = {load.name for load in self.plan.loads} - still_needed
+        calendar = ResourceCalendar.of_plan(self.timing, self.plan, [cure.order.name], emptied)
         # The diary proposes starts for the steps that are free to move; `attempt` then judges them in full.
         before = self.timeline.before
         off_tool = sum(step.number < self.moulding[0].number for step in before)

@@ -27,7 +27,8 @@ class Timeline:
 
     def spans(self, start: int) -> dict[int, Span]:
         timing, cure, end = self.timing, self.cure, start + self.cure.minutes
-        moved = [*timing.backward(self.before, start), (start, end), *timing.forward(cure.after, end + timing.transfer)]
+        work = [*timing.shifts.backward(self.before, start), ((start, end),)]
+        moved = [spells[0] for spells in work + timing.shifts.forward(cure.after, end + timing.transfer)]
         numbers = (step.number for step in (*self.before, cure.step, *cure.after))
         return dict(sorted({**self.fixed, **dict(zip(numbers, moved, strict=True))}.items()))
 
@@ -59,7 +60,7 @@ class Timeline:
         if laid_up is None:
             laid_up = next((spans[step.number][0] for step in cure.before if step.kind == "layup"), None)
         known = laid_up is not None and (cure.laid_up is not None or laid_up >= timing.start)
-        if known and laid_up is not None and cure.out_minutes is not None and start - laid_up > cure.out_minutes:
+        if known and laid_up is not None and cure.is_stale(start, laid_up):
             out = f"laid up from {stamp(laid_up)}, it would be out for {(start - laid_up) / 60:.4g} h"
             yield Obstacle("out_time", f"{out}, against a limit of {cure.step.max_out_time_h:g} h")
         finish, following = spans[last.number][1], min((n for n in spans if n > last.number), default=None)

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.clock import NEVER, Span
+from autoclave_core.engine.model.clock import NEVER
 from autoclave_core.engine.model.plant import Plant, Step, Tool
 from autoclave_core.engine.packing import Layout, Spot, find_layout
 from autoclave_core.engine.scheduling.booking import Assignment, Booking, assemble
-from autoclave_core.engine.scheduling.capacity import turns
+from autoclave_core.engine.scheduling.capacity import Reason, turns
+from autoclave_core.engine.scheduling.crews import CrewCalendar, Spells
 from autoclave_core.engine.scheduling.cures import cures_of
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError, Violation
@@ -20,14 +21,15 @@ LAYOUT_RULES = ("layout", "height", "area", "count")
 QUICK_EFFORT = 0.05
 TOOL_CHOICES_TRIED = 20  # for a load with no layout
 FAILURES_AT_FULL_EFFORT = 3  # where load after load fails, the cause is in the settings, and waiting does not help
-NOT_LOADED = ("not_in_manual_plan", "The manual plan puts it in no load.")
+NOT_LOADED = Reason("not_in_manual_plan", "The manual plan puts it in no load.")
 
 
 def complete_manual_plan(plant: Plant) -> ManualResult:
     """The plant's `manual_plan` as a whole plan, with the rules that it breaks."""
     if not plant.manual_plan:
         raise InputError(f"{plant.name} has no manual_plan table; add one with columns load, autoclave, start, order.")
-    timing, cures = _LenientTiming(plant), cures_of(plant)
+    timing, cures = Timing(plant), cures_of(plant)
+    timing.shifts = timing.idle_crews = _LenientShifts(timing.shifts, timing.transfer)
     loads, violations = read_loads(plant, cures)
     chooser = ToolChooser(timing, loads)
     _choose_tools_that_fit(plant, chooser, loads)
@@ -56,16 +58,16 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
     return ManualResult(plan, tuple(violations), tuple(doubts), chooser.cures_with_a_choice)
 
 
-class _LenientTiming(Timing):
+class _LenientShifts(CrewCalendar):
     """Where the shifts hold no time for a step, it is timed round the clock, and the checker names it."""
 
-    def forward(self, steps: Sequence[Step], ready: int) -> list[Span]:
-        spans = super().forward(steps, ready)
-        return super().forward(_unstaffed(steps), ready) if spans and spans[-1][1] >= NEVER else spans
+    def forward(self, steps: Sequence[Step], ready: int) -> list[Spells]:
+        work = super().forward(steps, ready)
+        return super().forward(_unstaffed(steps), ready) if work and work[-1][-1][1] >= NEVER else work
 
-    def backward(self, steps: Sequence[Step], next_start: int) -> list[Span]:
-        spans = super().backward(steps, next_start)
-        return super().backward(_unstaffed(steps), next_start) if spans and spans[0][0] <= -NEVER else spans
+    def backward(self, steps: Sequence[Step], next_start: int) -> list[Spells]:
+        work = super().backward(steps, next_start)
+        return super().backward(_unstaffed(steps), next_start) if work and work[0][0][0] <= -NEVER else work
 
 
 def _unstaffed(steps: Sequence[Step]) -> list[Step]:
@@ -94,7 +96,7 @@ def _for_any_tools(plant: Plant, load: ManualLoad, layout: Layout, settled: Sequ
     if (of_settled := find_layout(plant, load.autoclave, settled, effort=QUICK_EFFORT)).proved:
         return of_settled
     why = f"no layout found in {load.autoclave.name} for any choice of its blank tools that was tried; name its tools"
-    return Layout(layout.spots, (("layout", why),))
+    return Layout(layout.spots, (Reason("layout", why),))
 
 
 def _layout_past_limits(plant: Plant, load: ManualLoad, tools: Sequence[Tool]) -> Layout:

@@ -9,11 +9,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
-from autoclave_core.engine.model.clock import NEVER, Span
+from autoclave_core.engine.model.clock import NEVER, Span, first_overlap
 from autoclave_core.engine.model.plant import Tool
 from autoclave_core.engine.scheduling.capacity import misfit, usable_area
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.resource_calendar import first_overlap
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.study.manual.entries import ManualLoad
 
@@ -43,8 +42,8 @@ class ToolChooser:
         self._refused: dict[ManualLoad, list[list[Tool]]] = defaultdict(list)
         stays = [self._stay(moulding) for moulding in _mouldings(loads)]
         planned = {cure.order.name for load in loads for cure in load.cures if cure.under_way}
-        for tool, (order, until) in timing.held_at_start().items():
-            if order.name not in planned:
+        for tool, (orders, until) in timing.held_at_start.items():
+            if not planned.intersection(orders):
                 stays.append(_Moulding((timing.start, until), (tool,), tool=tool))
         stays.sort(key=lambda stay: stay.span)
         _link_rivals(stays)
