@@ -12,7 +12,7 @@ from autoclave_core.engine.model.clock import to_minute, to_moment
 from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.paper import plan_by_paper
 from tests.support.mutations import damaged
-from tests.support.strategies import plants
+from tests.support.strategies import plants, shops
 
 
 @given(plants(), st.integers(0, 2**32).map(Random))
@@ -33,11 +33,12 @@ def test_a_plan_for_another_plant_is_judged(plant, other):
     assert strangers <= {v.order for v in checker.check(plant, plan) if v.rule == "accounted"}
 
 
-@given(plants(), st.integers(0, 20_000), st.integers(0, 20_000))
+@given(shops(), st.integers(0, 20_000), st.integers(0, 20_000))
 def test_two_separate_counts_of_working_time_agree(plant, offset, length):
-    start, work = to_minute(plant.settings.horizon_start) + offset, WorkTime(plant)
-    counted = Calendar(plant).working_time(to_moment(start), to_moment(start + length))
-    assert counted == timedelta(minutes=work.worked(start + length) - work.worked(start))
+    for crew in plant.crews:
+        start, work = to_minute(plant.settings.horizon_start) + offset, WorkTime(plant, crew)
+        counted = Calendar(plant).working_time(crew, to_moment(start), to_moment(start + length))
+        assert counted == timedelta(minutes=work.worked(start + length) - work.worked(start))
 
 
 def test_the_checker_borrows_nothing_from_the_methods():

@@ -7,10 +7,19 @@ import pytest
 
 from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, Unplanned
-from autoclave_core.engine.model.plant import Shift
+from autoclave_core.engine.model.plant import Absence, Changeover, Shift
+from autoclave_core.messages import Message
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
 
 MINUTE = 1 / 60
+
+
+def hours(count):
+    return at(count) - at(0)
+
+
+def says(code, **values):
+    return f"check.{code}", values
 
 
 def timed(order, *hours):
@@ -73,79 +82,238 @@ def test_a_plan_that_meets_every_limit_exactly_is_valid():
 C_ON_TA = edited("placements", 2, tool="TA")
 C_UNPLANNED = replace(without("C", 10, 20, 30), unplanned=(Unplanned("C", 20, "horizon", "No time."),))
 
+# Crews, shared tools, cure times and changeovers.
+TWO_PEOPLE = [replace(shift, people=2) for shift in day_shifts(8, 9) + day_shifts(9, 22)]
+SHARED = edited("placements", 1, tool="TA", x_mm=0)
+C_PAUSED = replace(
+    edited("steps", 6, start=at(8)), work=(TimedStep("C", 10, at(8), at(9)), TimedStep("C", 10, at(16), at(17)))
+)
+
+
+def with_cures(each, **fields):
+    return each._replace(route=tuple(replace(s, **fields) if s.kind == "cure" else s for s in each.route))
+
+
+def sharing(parts_per_tool, **more):
+    a, b = (with_cures(job(name, tools=["TA"], **NEEDS), parts_per_tool=parts_per_tool) for name in "AB")
+    return plant_of(a, b, job("C"), **more)
+
+
+def attended(how, to_hour):
+    shifts = [
+        *day_shifts(8, 22),
+        *(replace(s, crew="Ops") for s in day_shifts(10, 18) + day_shifts(to_hour - 1, to_hour)),
+    ]
+    return plant(autoclaves=[autoclave(attended=how, crew="Ops")], shifts=shifts)
+
+
+def changing(length, **more):
+    return plant(changeovers=[Changeover("P1", "P1", length), Changeover("P0", "P1", 10)], changeover_h=9, **more)
+
+
 BROKEN = [
-    ("program", plant(c=job("C", program="P2")), PLAN, "L2", "needs program P2, but load L2 runs P1"),
-    ("program", plant(), edited("steps", 7, edited("loads", 1, end=at(20)), end=at(20)), "L2", "lasts 3 h, but"),
+    (
+        "crew",
+        plant(shifts=[replace(s, people=1) for s in TWO_PEOPLE]),
+        PLAN,
+        "L1",
+        says("crew_short", need=2, strength=1),
+    ),
+    (
+        "crew",
+        plant(shifts=TWO_PEOPLE, absences=[Absence("", at(10 - MINUTE), at(11))]),
+        PLAN,
+        "L1",
+        says("crew_short", moment=at(10 - MINUTE)),
+    ),
+    ("crew", plant(shifts=TWO_PEOPLE), C_PAUSED, "L2", says("crew_short", need=3, moment=at(8))),
+    ("crew", plant(shifts=day_shifts(8, 22)), C_PAUSED, "L2", says("put_down", end=at(9))),
+    ("crew", plant(shifts=day_shifts(8, 9) + day_shifts(17, 22)), C_PAUSED, "L2", says("spell_outside", start=at(16))),
+    ("duration", plant(), replace(C_PAUSED, work=C_PAUSED.work[1:]), "L2", says("too_little_work", gets=hours(1))),
+    ("attended", attended("ends", 20), PLAN, "L2", says("unattended_ends")),
+    ("attended", attended("throughout", 21), PLAN, "L2", says("unattended_throughout")),
+    (
+        "attended",
+        plant(autoclaves=[autoclave(attended="start")], shifts=day_shifts(8, 17)),
+        PLAN,
+        "L2",
+        says("unattended_start"),
+    ),
+    ("tool_clash", sharing(1), SHARED, "L1", says("tool_overfull", orders=["A", "B"])),
+    ("layout", sharing(2), edited("placements", 1, tool="TA"), "L1", says("two_places")),
+    (
+        "program",
+        plant(with_cures(job("A", hours=(2, 3, 1)), max_hours=4 - MINUTE)),
+        PLAN,
+        "L1",
+        says("overcured", order="A"),
+    ),
+    (
+        "program",
+        plant(c=with_cures(job("C", hours=(2, 3, 1)), max_hours=9)),
+        PLAN,
+        "L2",
+        says("load_length", needs=hours(3)),
+    ),
+    ("changeover", changing(3 + MINUTE), PLAN, "L2", says("too_soon", takes=hours(3 + MINUTE))),
+    (
+        "changeover",
+        changing(3, downtime=[period("autoclave", "AC", 14, 14 + MINUTE)]),
+        PLAN,
+        "L2",
+        says("changeover_closed"),
+    ),
+    (
+        "changeover",
+        changing(3, autoclaves=[autoclave(last_program="P0")], horizon_start=at(MINUTE)),
+        PLAN,
+        "L1",
+        says("changeover_early"),
+    ),
+    ("changeover", changing(3, autoclaves=[autoclave(last_end=at(1 + MINUTE))]), PLAN, "L1", says("first_too_soon")),
+    ("program", plant(c=job("C", program="P2")), PLAN, "L2", says("wrong_program", needs="P2", runs="P1")),
+    (
+        "program",
+        plant(),
+        edited("steps", 7, edited("loads", 1, end=at(20)), end=at(20)),
+        "L2",
+        says("load_length", lasts=hours(3), needs=hours(4)),
+    ),
     (
         "autoclave",
         plant(c=job("C", autoclaves=["X"]), autoclaves=[autoclave(), autoclave("X")]),
         PLAN,
         "L2",
-        "allows only X, but load L2 is in AC",
+        says("wrong_autoclave", allowed=("X",)),
     ),
-    ("autoclave", plant(), edited("loads", 1, autoclave="gone"), "L2", "no such autoclave"),
-    ("horizon", plant(horizon_h=21 - MINUTE), PLAN, "L2", "to 2027-03-01 20:59"),
-    ("availability", plant(downtime=[period("autoclave", "AC", 21 - MINUTE, 30)]), PLAN, "L2", "is down from"),
-    ("availability", plant(availability=[period("autoclave", "AC", 0, 20)]), PLAN, "L2", "at 2027-03-01 20:00"),
-    ("availability", plant(downtime=[period("tool", "TA", 0, 8 + MINUTE)]), PLAN, "L1", "Order A needs tool TA"),
-    ("changeover", plant(changeover_h=3 + MINUTE), PLAN, "L2", "3 h after load L1 ends; the changeover takes 3 h 1"),
-    ("layout", plant(clearance_mm=51), PLAN, "L1", "is 50 mm from tool TA (order A); the clearance is 51"),
-    ("layout", plant(), edited("placements", 1, x_mm=999), "L1", "overlaps tool TA (order A) by 1 mm"),
-    ("layout", plant(), edited("placements", 2, y_mm=1001), "L2", "y 1001 to 2001 mm"),
-    ("layout", plant(), edited("placements", 2, x_mm=-1), "L2", "x -1 to 999"),
-    ("layout", plant(), edited("placements", 2, x_mm=float("nan")), "L2", "beyond the layer"),
-    ("layout", plant(c=job("C", 2001)), edited("placements", 2, rotated=True), "L2", "y 0 to 2001 mm"),
-    ("layout", plant(c=job("C", orientation="across")), PLAN, "L2", "must lie across"),
-    ("layout", plant(), edited("placements", 2, layer=2), "L2", "a layer that AC does not have"),
-    ("area", plant(max_area_share=0.2499), PLAN, "L1", "25.00% of it, but the threshold is 24.99%"),
-    ("count", plant(max_parts_per_layer=1), PLAN, "L1", "2 parts, but the limit is 1"),
-    ("vacuum", plant(autoclaves=[autoclave(vacuum_ports=3)]), PLAN, "L1", "4 vacuum ports, but AC allows 3"),
-    ("thermocouples", plant(autoclaves=[autoclave(thermocouples=5)]), PLAN, "L1", "6 thermocouples, but AC allows 5"),
-    ("weight", plant(autoclaves=[autoclave(max_weight_kg=200.1)]), PLAN, "L1", "200.2 kg, but AC allows 200.1"),
-    ("height", plant(autoclaves=[autoclave(height=299)]), PLAN, "L1", "300 mm tall, but the layer allows 299"),
-    ("tool", plant(), C_ON_TA, "L2", "is on tool TA, but allows only TC"),
-    ("tool", plant(), edited("placements", 2, tool="gone"), "L2", "no such tool"),
-    ("tool", plant(), replace(C_UNPLANNED, steps=PLAN.steps[:7]), None, "step 10 is on no tool"),
+    ("autoclave", plant(), edited("loads", 1, autoclave="gone"), "L2", says("no_autoclave")),
+    ("horizon", plant(horizon_h=21 - MINUTE), PLAN, "L2", says("horizon", last=at(21 - MINUTE))),
+    (
+        "availability",
+        plant(downtime=[period("autoclave", "AC", 21 - MINUTE, 30)]),
+        PLAN,
+        "L2",
+        says("autoclave_closed", autoclave="AC"),
+    ),
+    (
+        "availability",
+        plant(availability=[period("autoclave", "AC", 0, 20)]),
+        PLAN,
+        "L2",
+        says("autoclave_closed", obstacle=Message("check.not_available", moment=at(20))),
+    ),
+    (
+        "availability",
+        plant(downtime=[period("tool", "TA", 0, 8 + MINUTE)]),
+        PLAN,
+        "L1",
+        says("tool_closed", order="A", tool="TA"),
+    ),
+    ("changeover", plant(changeover_h=3 + MINUTE), PLAN, "L2", says("too_soon", gap=hours(3), takes=hours(3 + MINUTE))),
+    ("layout", plant(clearance_mm=51), PLAN, "L1", says("too_close", gap=50, other_tool="TA")),
+    ("layout", plant(), edited("placements", 1, x_mm=999), "L1", says("tools_overlap", gap=1)),
+    ("layout", plant(), edited("placements", 2, y_mm=1001), "L2", says("off_layer", far=2001)),
+    ("layout", plant(), edited("placements", 2, x_mm=-1), "L2", says("off_layer", left=-1)),
+    ("layout", plant(), edited("placements", 2, x_mm=float("nan")), "L2", says("off_layer")),
+    (
+        "layout",
+        plant(c=job("C", 2001)),
+        edited("placements", 2, rotated=True),
+        "L2",
+        says("off_layer", near=0, far=2001),
+    ),
+    ("layout", plant(c=job("C", orientation="across")), PLAN, "L2", says("lies_along")),
+    ("layout", plant(), edited("placements", 2, layer=2), "L2", says("no_layer")),
+    ("area", plant(max_area_share=0.2499), PLAN, "L1", says("area", share=0.25)),
+    ("count", plant(max_parts_per_layer=1), PLAN, "L1", says("count", tools=2)),
+    ("vacuum", plant(autoclaves=[autoclave(vacuum_ports=3)]), PLAN, "L1", says("sum", need=4, limit=3)),
+    ("thermocouples", plant(autoclaves=[autoclave(thermocouples=5)]), PLAN, "L1", says("sum", need=6, limit=5)),
+    ("weight", plant(autoclaves=[autoclave(max_weight_kg=200.1)]), PLAN, "L1", says("sum", need=200.2)),
+    ("height", plant(autoclaves=[autoclave(height=299)]), PLAN, "L1", says("too_tall", height=300)),
+    ("tool", plant(), C_ON_TA, "L2", says("wrong_tool", allowed=("TC",))),
+    ("tool", plant(), edited("placements", 2, tool="gone"), "L2", says("no_tool")),
+    ("tool", plant(), replace(C_UNPLANNED, steps=PLAN.steps[:7]), None, says("on_no_tool", step=10)),
     (
         "tool_clash",
         plant(c=job("C", tools=["TA"])),
         edited("steps", 2, C_ON_TA, end=at(15 + MINUTE)),
         "L2",
-        "Order C takes tool TA at 2027-03-01 15:00, but order A holds it from 2027-03-01 08:00 to 2027-03-01 15:01",
+        says("tool_taken", order="C", taken=at(15), holder="A", end=at(15 + MINUTE)),
     ),
-    ("tool_clash", plant(c=job("C", tools=["TA"], next_step=20, tool="TA")), C_UNPLANNED, "L1", "unfinished"),
-    ("sequence", plant(c=job("C", release=at(15 + MINUTE))), PLAN, "L2", "before the order's release"),
-    ("sequence", plant(), edited("steps", 0, start=at(-1)), "L1", "before the horizon's start"),
-    ("sequence", plant(transfer_h=MINUTE), PLAN, "L1", "the transfer takes 1 min"),
-    ("sequence", plant(), without("C", 10), "L2", "step 10 (layup) is not planned, though step 30 is"),
-    ("sequence", plant(), without("C", 30), "L2", "is not planned, though all the order's cures are"),
-    ("sequence", plant(), edited("steps", 7, start=at(17 - MINUTE)), "L2", "but its load L2 runs from"),
-    ("sequence", plant(c=job("C", next_step=20)), PLAN, None, "not a step that it has left"),
-    ("duration", plant(), edited("steps", 8, end=at(22 - MINUTE)), "L2", "gets 59 min"),
-    ("duration", plant(shifts=day_shifts(8, 21)), PLAN, "L2", "gets 0 min of working time"),
-    ("duration", plant(), edited("steps", 8, start=at(23)), "L2", "ends before it starts"),
-    ("out_time", plant(c=job("C", max_out_time_h=2 - MINUTE)), PLAN, "L2", "the limit is 1 h 59 min"),
+    (
+        "tool_clash",
+        plant(c=job("C", tools=["TA"], next_step=20, tool="TA")),
+        C_UNPLANNED,
+        "L1",
+        says("tool_never_freed"),
+    ),
+    ("sequence", plant(c=job("C", release=at(15 + MINUTE))), PLAN, "L2", says("before_release")),
+    ("sequence", plant(), edited("steps", 0, start=at(-1)), "L1", says("before_horizon")),
+    ("sequence", plant(transfer_h=MINUTE), PLAN, "L1", says("before_previous", transfer=hours(MINUTE))),
+    ("sequence", plant(), without("C", 10), "L2", says("step_skipped", step=10, last=30)),
+    ("sequence", plant(), without("C", 30), "L2", says("step_missing", step=30)),
+    ("sequence", plant(), edited("steps", 7, start=at(17 - MINUTE)), "L2", says("not_with_load")),
+    ("sequence", plant(c=job("C", next_step=20)), PLAN, None, says("not_a_step")),
+    (
+        "duration",
+        plant(),
+        edited("steps", 8, end=at(22 - MINUTE)),
+        "L2",
+        says("too_little_work", gets=hours(1 - MINUTE)),
+    ),
+    ("duration", plant(shifts=day_shifts(8, 21)), PLAN, "L2", says("too_little_work", gets=hours(0))),
+    ("duration", plant(), edited("steps", 8, start=at(23)), "L2", says("backwards")),
+    ("out_time", plant(c=job("C", max_out_time_h=2 - MINUTE)), PLAN, "L2", says("out_time", limit=hours(2 - MINUTE))),
     (
         "out_time",
         plant(c=job("C", max_out_time_h=20, next_step=20, laid_up=at(-4))),
         without("C", 10),
         "L2",
-        "21 h after its layup began",
+        says("out_time", out=hours(21)),
     ),
-    ("accounted", plant(), without("C", 10, 20, 30), None, "is in no load, and is not listed"),
-    ("accounted", plant(), replace(PLAN, unplanned=C_UNPLANNED.unplanned), None, "has no unplanned cure"),
-    ("accounted", plant(), replace(PLAN, placements=PLAN.placements + PLAN.placements[2:]), "L2", "cured twice"),
-    ("accounted", plant(), replace(PLAN, steps=PLAN.steps + PLAN.steps[:1]), None, "timed twice"),
-    ("accounted", plant(), replace(PLAN, loads=PLAN.loads + PLAN.loads[1:]), "L2", "Two loads are named L2"),
-    ("accounted", plant(), replace(C_UNPLANNED, loads=PLAN.loads), "L2", "holds nothing"),
-    ("accounted", plant(), replace(PLAN, loads=PLAN.loads[:1]), "L2", "not among the loads"),
-    ("accounted", plant_of(job("A"), job("B"), job("D", tools=["TC"])), PLAN, "L2", "no such order"),
+    ("accounted", plant(), without("C", 10, 20, 30), None, says("no_reason")),
+    ("accounted", plant(), replace(PLAN, unplanned=C_UNPLANNED.unplanned), None, says("needless_reason")),
+    ("accounted", plant(), replace(PLAN, placements=PLAN.placements + PLAN.placements[2:]), "L2", says("cured_twice")),
+    ("accounted", plant(), replace(PLAN, steps=PLAN.steps + PLAN.steps[:1]), None, says("timed_twice")),
+    ("accounted", plant(), replace(PLAN, loads=PLAN.loads + PLAN.loads[1:]), "L2", says("load_twice")),
+    ("accounted", plant(), replace(C_UNPLANNED, loads=PLAN.loads), "L2", says("empty_load")),
+    ("accounted", plant(), replace(PLAN, loads=PLAN.loads[:1]), "L2", says("unknown_load")),
+    ("accounted", plant_of(job("A"), job("B"), job("D", tools=["TC"])), PLAN, "L2", says("unknown_placed")),
 ]
 
 
-@pytest.mark.parametrize(("rule", "plant", "plan", "load", "words"), BROKEN, ids=[f"{c[0]}: {c[4]}" for c in BROKEN])
-def test_a_broken_rule_is_named_with_its_load_and_numbers(rule, plant, plan, load, words):
-    assert (rule, load) in [(v.rule, v.load) for v in check(plant, plan) if words in v.message]
+@pytest.mark.parametrize(("rule", "plant", "plan", "load", "said"), BROKEN, ids=[case[4][0] for case in BROKEN])
+def test_a_broken_rule_is_named_with_its_load_and_numbers(rule, plant, plan, load, said):
+    code, values = said
+    found = [v.message.values for v in check(plant, plan) if (v.rule, v.load, v.message.code) == (rule, load, code)]
+    assert values in [{name: each[name] for name in values} for each in found]
+
+
+@pytest.mark.parametrize(
+    ("plant", "plan"),
+    [
+        (plant(shifts=TWO_PEOPLE), PLAN),
+        (plant(shifts=[replace(shift, people=3) for shift in TWO_PEOPLE]), C_PAUSED),
+        (plant(shifts=[replace(shift, people=1) for shift in TWO_PEOPLE * 2]), PLAN),  # shifts that overlap add up
+        (attended("ends", 21), PLAN),
+        (sharing(2, autoclaves=[autoclave(vacuum_ports=2)], max_parts_per_layer=1), SHARED),
+        (plant(with_cures(job("A", hours=(2, 3, 1)), max_hours=4)), PLAN),
+        (changing(3, autoclaves=[autoclave(last_program="P0")]), PLAN),
+    ],
+)
+def test_crews_sharing_and_changeovers_may_be_met_exactly(plant, plan):
+    assert check(plant, plan) == []
+
+
+def test_hours_changeovers_and_late_orders_are_charged_and_a_shared_tool_counts_once():
+    priced = sharing(
+        2, autoclaves=[autoclave(cost_per_hour=0.5, last_program="P1")], late_cost_per_order=7, late_cost_per_day=24
+    )
+    late = {**priced.orders, "C": replace(priced.orders["C"], due=at(20), weight=2)}
+    rows = (Changeover("P1", "P1", 1, 100), Changeover("P1", "P1", 1, 0.25, "AC"))
+    measures = replace(SHARED, plant=replace(priced, orders=late, changeovers=rows)).measures
+    assert (measures.load_cost, measures.changeover_cost, measures.late_cost) == (2 * (1 + 2), 0.5, 2 * (7 + 2))
+    assert measures.utilisation == 2 / 16
 
 
 def test_a_tool_is_free_the_minute_that_its_demould_ends():

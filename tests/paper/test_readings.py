@@ -158,14 +158,14 @@ def test_a_cure_that_its_earlier_cure_leaves_no_time_says_so():
     first = job("A", program="P3", priority=1, due=at(7))
     [left] = by_paper(first, co_bonded("B"), horizon_h=12).unplanned
     assert (left.step, left.reason) == (40, "earlier_cure_late")
-    assert "end at 2027-03-01 10:00" in left.detail
+    assert left.detail.values["finish"] == at(10)
 
 
 def test_a_part_that_spoils_while_the_autoclave_is_busy_says_so():
     thawed = (job(name, program=name, next_step=20, laid_up=at(-1), max_out_time_h=3) for name in "AB")
     [left] = by_paper(*thawed).unplanned
     assert left.reason == "out_time"
-    assert "out for 5.0 h against a limit of 3 h" in left.detail
+    assert (left.detail.values["out"], left.detail.values["limit"]) == (5, 3)
 
 
 def test_the_log_counts_the_drops_that_it_does_not_list():

@@ -45,12 +45,16 @@ def test_packages_go_first_and_topped_up_then_the_rest_by_program(example):
 
 
 def test_each_test_drops_one_order_and_says_why(example):
-    assert [(d.paper_step, d.order, d.detail) for d in logged(example, "dropped")] == [
-        ("4.2", "WO007", "Its tool T007 is out of use from 2020-06-20 15:00 to 2020-06-21 06:00."),
-        ("4.4", "WO006", "Tool T006 would bring the load to 13 vacuum ports, of 12."),
-        ("4.3", "WO010", "The packing finds no spot for tool T010, of 1900 x 1200 mm."),
-        ("6", "WO012", "Tool T012 would leave layer 1 83.3% covered; the threshold is 80.0%."),
+    drops = logged(example, "dropped")
+    assert [(d.paper_step, d.order, d.detail.code) for d in drops] == [
+        ("4.2", "WO007", "paper.trouble"),
+        ("4.4", "WO006", "paper.over_sum"),
+        ("4.3", "WO010", "paper.no_spot"),
+        ("6", "WO012", "paper.over_area"),
     ]
+    down, ports, _, area = (d.detail.values for d in drops)
+    assert (down["trouble"].code, down["trouble"].values["tool"]) == ("plan.tool_down", "T007")
+    assert (ports["total"], ports["limit"], area["share"], area["limit"]) == (13, 12, "83.3%", "80.0%")
 
 
 def test_all_is_cured_within_the_two_days_three_hours_apart(example):

@@ -60,7 +60,8 @@ def tiny_loads(draw):
     racks = draw(st.lists(st.tuples(st.integers(2, 4), st.integers(2, 3), st.just(1)), max_size=1))
     vessel = autoclave("AC", draw(st.integers(4, 6)), draw(st.integers(3, 5)), racks=racks)
     shapes = st.tuples(side, side, st.sampled_from(["any", "along", "across"]), st.integers(1, 2))
-    tools = [Tool("T", a, b, 0, 0, lie, height) for a, b, lie, height in draw(st.lists(shapes, min_size=2, max_size=4))]
+    drawn = draw(st.lists(shapes, min_size=2, max_size=4))
+    tools = [Tool(f"T{number}", a, b, 0, 0, lie, height) for number, (a, b, lie, height) in enumerate(drawn)]
     plant = plant_of(
         clearance_mm=draw(st.integers(0, 1)),
         max_area_share=draw(st.sampled_from([1, 1, 0.8])),

@@ -86,8 +86,8 @@ class ResourceCalendar:
     def open_hold(self, cure: Cure, tool: str) -> Span | None:
         """The hold by which this cure's order already lies on the tool, waiting for it."""
         holds = self.holds.get(tool)
-        if holds and holds[-1][1] >= NEVER and cure.order.name in self.holders[tool, holds[-1][0]]:
-            return holds[-1]
+        if holds and holds[-1][1] >= NEVER and (cure.under_way or not cure.opens):
+            return holds[-1] if cure.order.name in self.holders[tool, holds[-1][0]] else None
         return None
 
     def autoclave_free_from(self, autoclave: str, earliest: int, cure: Cure) -> int:
