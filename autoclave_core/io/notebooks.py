@@ -1,4 +1,4 @@
-"""A notebook in one language. A markdown cell's Chinese is in its metadata, under `zh`; the code is the same in both."""
+"""A notebook in one language. A markdown cell holds its Chinese as the metadata `zh`; the code has one source."""
 
 from os import PathLike
 
