@@ -1,85 +1,73 @@
-"""What a planner must look at first: late orders, unplanned cures, and parts close to their out-time."""
+"""What a planner must look at first: late orders, unplanned cures, parts near their out-time, and peaks of work."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 import polars as pl
 
-from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Order, Step
+from autoclave_core.engine.model.plant import Order, Step, crew_name
+from autoclave_core.engine.model.routes import out_since
+from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.errors import InputError
+from autoclave_core.messages import Message, words
+from autoclave_core.views.contents import crew_needs
+
+# A peak is far above the mean if it is both so many times the mean and so many people more.
+_PEAK_TIMES, _PEAK_PEOPLE = 2, 3
 
 
 def late_orders(plan: Plan) -> pl.DataFrame:
     """The latest first. An order with an unplanned cure has no finish, and counts as late up to the horizon's end."""
-    last_load = {placement.order: placement.load for placement in sorted(plan.placements, key=lambda p: p.step)}
-    late = sorted((o for o in outcomes(plan.plant, plan) if o.days_late), key=lambda outcome: -outcome.days_late)
-    rows = [
-        {
-            "Order": outcome.order.name,
-            "Part": outcome.order.part,
-            "Priority": outcome.order.priority,
-            "Due": outcome.order.due,
-            "Finished": None if outcome.cures_unplanned else outcome.finish,
-            "Late (h)": max(0.1, round(outcome.days_late * 24, 1)),
-            "Load": "unplanned" if outcome.cures_unplanned else last_load.get(outcome.order.name),
-        }
-        for outcome in late
-    ]
-    return pl.DataFrame(rows, infer_schema_length=None)
+    late = plan.table("orders").filter(pl.col("days_late") > 0).sort("days_late", descending=True, maintain_order=True)
+    return late.select("order", "part", "priority", "due", "finish", "days_late", "loads")
 
 
 def unplanned_cures(plan: Plan) -> pl.DataFrame:
     """The most urgent first."""
-    orders = plan.plant.orders
-    rows = [
-        {
-            "Order": cure.order,
-            "Part": orders[cure.order].part,
-            "Step": cure.step,
-            "Priority": orders[cure.order].priority,
-            "Due": orders[cure.order].due,
-            "Why": cure.detail or cure.reason,
-        }
-        for cure in plan.unplanned
-    ]
-    frame = pl.DataFrame(rows, infer_schema_length=None)
-    return frame.sort("Priority", "Due", nulls_last=True, maintain_order=True) if rows else frame
+    why = pl.Series("why", [words(cure.detail or cure.reason) for cure in plan.unplanned], pl.String)
+    frame = plan.table("unplanned").select("order", "part", "step", "priority", "due").with_columns(why)
+    return frame.sort("priority", "due", nulls_last=True, maintain_order=True)
 
 
 def near_out_time(plan: Plan, share: float) -> pl.DataFrame:
     """Cures that start with at least `share` of their out-time gone, the least margin first."""
     if not 0 <= share <= 1:
-        raise InputError(f"out_time_share is {share}; give a share from 0 to 1, such as 0.8.")
-    loads = {(placement.order, placement.step): placement.load for placement in plan.placements}
+        raise InputError(Message("report.bad_share", share=share))
     rows = [
         {
-            "Order": order.name,
-            "Part": order.part,
-            "Load": loads[order.name, cure.number],
-            "Layup starts": laid_up,
-            "Cure starts": start,
-            "Limit (h)": float(limit),
-            "Margin (h)": round(limit - hours, 1),
+            "order": order.name,
+            "part": order.part,
+            "load": plan.placement_of[order.name, cure.number].load,
+            "layup_start": laid_up,
+            "cure_start": start,
+            "limit_h": float(limit),
+            "margin_h": round(limit - hours, 1),
         }
         for order, cure, laid_up, start in _out_times(plan)
         if (limit := cure.max_out_time_h) is not None
         and (hours := (start - laid_up) / timedelta(hours=1)) >= share * limit
     ]
-    return pl.DataFrame(rows).sort("Margin (h)", maintain_order=True) if rows else pl.DataFrame()
+    return pl.DataFrame(rows).sort("margin_h", maintain_order=True) if rows else pl.DataFrame()
+
+
+def crew_peaks(plan: Plan) -> pl.DataFrame:
+    """The crews with no head count that the plan, at some time, asks for far more people than it does on average."""
+    rows = [
+        {"crew": words(crew_name(crew)), "peak": need.peak, "peak_at": need.peak_at, "mean": round(need.mean, 1)}
+        for crew, need in crew_needs(crew_demand(plan)).items()
+        if need.strength is None and need.peak >= max(_PEAK_TIMES * need.mean, need.mean + _PEAK_PEOPLE)
+    ]
+    return pl.DataFrame(rows)
 
 
 def _out_times(plan: Plan) -> Iterator[tuple[Order, Step, datetime, datetime]]:
     """Each planned cure that follows a layup, with the start of that layup and its own."""
     starts = {(timed.order, timed.step): timed.start for timed in plan.steps}
     for order in plan.plant.orders.values():
-        laid_up = order.laid_up
-        for step in plan.plant.steps_left(order):
-            start = starts.get((order.name, step.number))
-            if step.kind == "layup":
-                laid_up = laid_up or start
-            elif step.kind == "cure":
-                if laid_up and start:
-                    yield order, step, laid_up, start
-                laid_up = None
+        begun = [
+            (s, starts[order.name, s.number]) for s in plan.plant.steps_left(order) if (order.name, s.number) in starts
+        ]
+        for index, (step, start) in enumerate(begun):
+            if step.kind == "cure" and (laid_up := out_since(order.laid_up, begun[:index])):
+                yield order, step, laid_up, start

@@ -3,33 +3,42 @@
 from __future__ import annotations
 
 import os
+import pickle
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from autoclave_core.errors import InputError, InvalidPlanError, Violation
+from autoclave_core.errors import InputError
+from autoclave_core.messages import Message, words
+from autoclave_core.reports import kernel
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
 
 _KERNEL = "python3"
-_STARTUP = "__import__('autoclave_core.views.charts.render', fromlist=['']).draw_offline()"
+_STARTUP = f"__import__('importlib').import_module('{kernel.__name__}').start(get_ipython())"
 _COLOUR_CODES = re.compile(r"\x1b\[[\d;]*m")
 
 
 class ReportError(RuntimeError):
     """A notebook did not run to its end, or a repeated report gave another plan."""
 
+    def in_language(self, language: str) -> str:
+        return words(self.args[0], language)
 
-def execute(
-    notebook: NotebookNode, parameters: Mapping[str, Any], environment: Mapping[str, str], scratch: Path
-) -> NotebookNode:
+
+def execute(path: Path, parameters: Mapping[str, Any], job: kernel.ReportJob, scratch: Path) -> NotebookNode:
     """The executed notebook, if every cell of it ran."""
     import nbformat
     import papermill
 
+    try:
+        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
+        raise InputError(Message("report.not_a_notebook", path=str(path))) from None
     source, log_path = scratch / "source.ipynb", scratch / "kernel.log"
+    (scratch / kernel.JOB_FILE).write_bytes(pickle.dumps(job))
     notebook.metadata["kernelspec"] = {"name": _KERNEL, "display_name": "Python 3", "language": "python"}
     nbformat.write(notebook, source)
     with log_path.open("wb") as log:
@@ -39,25 +48,25 @@ def execute(
                 None,
                 dict(parameters),
                 kernel_name=_KERNEL,
-                kernel_manager_class=_own_kernel(environment, scratch, log),
+                kernel_manager_class=_own_kernel(scratch, log),
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
                 iopub_timeout=120,
             )
         except papermill.PapermillExecutionError as error:
-            raise _cause(error) from None
+            raise _cause(error, scratch / kernel.ERROR_FILE) from None
         except RuntimeError as error:
             last_words = log_path.read_text(errors="replace").strip().splitlines()[-5:]
-            raise ReportError("\n".join([f"The notebook's kernel stopped: {error}", *last_words])) from None
+            raise ReportError(Message("report.kernel_stopped", cause=str(error), log=last_words)) from None
     # papermill takes sys.exit() for success, though the cells after it never ran.
     for cell in executed.cells:
         if any(output.output_type == "error" for output in cell.get("outputs", ())):
-            raise ReportError(f"The notebook stopped before its end, in this cell:\n{cell.source}")
+            raise ReportError(Message("report.stopped_early", cell=cell.source))
     return executed
 
 
-def _own_kernel(environment: Mapping[str, str], scratch: Path, log: IO[bytes]) -> type:
+def _own_kernel(scratch: Path, log: IO[bytes]) -> type:
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
 
@@ -69,17 +78,15 @@ def _own_kernel(environment: Mapping[str, str], scratch: Path, log: IO[bytes]) -
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             options["extra_arguments"] = [*options.get("extra_arguments", ()), f"--IPKernelApp.exec_lines={_STARTUP}"]
-            await super().start_kernel(env={**os.environ, **environment}, stdout=log, stderr=log, **options)
+            environment = {**os.environ, kernel.SCRATCH_VARIABLE: str(scratch)}
+            await super().start_kernel(env=environment, stdout=log, stderr=log, **options)
 
     return OwnKernel
 
 
-def _cause(error: Any) -> Exception:
+def _cause(error: Any, kept: Path) -> Exception:
     """Our own errors come back from the kernel as what they were, so that they keep their exit status."""
-    if error.ename == InputError.__name__:
-        return InputError(error.evalue)
-    if error.ename == InvalidPlanError.__name__:
-        lines = (line.partition(": ") for line in error.evalue.splitlines()[1:])
-        return InvalidPlanError([Violation(rule, message) for rule, _, message in lines])
+    if kept.exists() and type(ours := pickle.loads(kept.read_bytes())).__name__ == error.ename:
+        return ours
     trace = _COLOUR_CODES.sub("", "\n".join(error.traceback[1:]))
-    return ReportError(f"The notebook failed with {error.ename}: {error.evalue}\n\n{trace}".strip())
+    return ReportError(Message("report.failed", error=error.ename, cause=error.evalue, trace=trace))

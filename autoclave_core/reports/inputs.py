@@ -7,32 +7,34 @@ from typing import Any
 
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import InputError
+from autoclave_core.io.plant.reader import source_files
+from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.io.schema.plan import MESSAGES_FILE, SUMMARY_FILE
+from autoclave_core.messages import Message
 
 FOLDER = "inputs"
-PATH_PARAMETERS = ("plant_path", "plan_path", "from_plan")
+PATH_PARAMETERS = ("plant_path", "plan_path", "from_plan", "actuals")
+PLANNED_PLANT = "planned_plant"  # in a report: the plant with its settings and work in progress, as the plan saw it
+_OF_PLAN = ("*.csv", SUMMARY_FILE, MESSAGES_FILE, f"{PLANNED_PLANT}/*.csv")
 
 
 def read_inputs(parameters: Mapping[str, Any]) -> tuple[dict[str, bytes], dict[str, str]]:
     """The files that the parameters name, by their place in the report; and the parameters that lead there."""
-    from autoclave_core.io.plant.reader import source_files
-
     files, places = {}, {}
     for name in filter(parameters.get, PATH_PARAMETERS):
         source = Path(parameters[name]).expanduser()
-        if name == "plant_path":
-            # The plant's name is that of its folder or workbook, so the copy keeps it.
-            places[name], paths = (
-                f"{FOLDER}/plant/{(source.resolve() if source.is_dir() else source).name}",
-                source_files(source),
-            )
+        if name in ("plant_path", "actuals"):
+            # A plant's name is that of its folder or workbook, so the copy keeps it.
+            own_name = (source.resolve() if source.is_dir() else source).name
+            places[name] = f"{FOLDER}/{name.removesuffix('_path')}/{own_name}"
+            paths = [source] if name == "actuals" and source.is_file() else source_files(source)
         elif source.is_dir():
-            places[name], paths = f"{FOLDER}/{name}", [*source.glob("*.csv"), *source.glob("summary.json")]
+            places[name], paths = f"{FOLDER}/{name}", [path for pattern in _OF_PLAN for path in source.glob(pattern)]
         else:
-            raise InputError(f"{source} is not a plan's folder.")
+            raise InputError(Message("report.not_a_plan", path=str(source)))
         for path in paths:
-            files[f"{places[name]}/{path.relative_to(source).as_posix()}" if source.is_dir() else places[name]] = (
-                path.read_bytes()
-            )
+            place = f"{places[name]}/{path.relative_to(source).as_posix()}" if source.is_dir() else places[name]
+            files[place] = path.read_bytes()
     return files, places
 
 
@@ -44,8 +46,6 @@ def write_inputs(files: Mapping[str, bytes], folder: Path) -> None:
 
 def write_inputs_of(plan: Plan, folder: Path) -> dict[str, str]:
     """For a plan in hand, whose plant may differ from any file. Returns the parameters that lead to the copies."""
-    from autoclave_core.io.plant.writer import write_plant
-
     name = re.sub(r"[^\w -]", "_", plan.plant.name).strip()[:60] or "plant"
     places = {"plant_path": f"{FOLDER}/plant/{name}", "plan_path": f"{FOLDER}/plan_path"}
     plan.write(folder / places["plan_path"])

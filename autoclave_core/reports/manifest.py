@@ -5,11 +5,13 @@ import json
 import platform
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from autoclave_core.errors import InputError
+from autoclave_core.messages import Message
 
 NAME = "manifest.json"
 _LIBRARIES = ("autoclave-workbench", "numba", "numpy", "polars", "rectpack", "altair", "vl-convert-python", "papermill")
@@ -25,6 +27,8 @@ class Manifest:
     versions: dict[str, str]
     inputs: dict[str, str]
     outputs: dict[str, str]
+    language: str | None = None
+    issued: str | None = None  # the time on the printed pages, which a repeat keeps
     format: int = 1
 
     def write(self, folder: Path) -> None:
@@ -34,14 +38,15 @@ class Manifest:
 def read_manifest(folder: Path) -> Manifest:
     try:
         manifest = Manifest(**json.loads((folder / NAME).read_text(encoding="utf-8-sig")))
+        datetime.fromisoformat(manifest.issued or manifest.created)
     except FileNotFoundError:
-        raise InputError(f"{folder} is not a report's folder: it has no {NAME}.") from None
+        raise InputError(Message("report.not_a_report", folder=str(folder), name=NAME)) from None
     except (ValueError, TypeError):
         manifest = None
     if manifest is None or not all(
         isinstance(part, dict) for part in (manifest.parameters, manifest.versions, manifest.inputs, manifest.outputs)
     ):
-        raise InputError(f"{folder / NAME} is damaged, or was not written by this version of `autoclave report`.")
+        raise InputError(Message("report.damaged_manifest", path=str(folder / NAME)))
     return manifest
 
 

@@ -1,37 +1,40 @@
 """What a notebook calls. Each function also works in JupyterLab and under plain papermill."""
 
-import os
-import pickle
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from threading import Event
-from typing import Any
 
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
+from autoclave_core.io.plan.folder import read_plan, require_valid
+from autoclave_core.io.plan.workbook import write_plan_workbook
+from autoclave_core.io.plant.reader import read_actuals, read_plant
+from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.messages import Message
+from autoclave_core.planning import REPEATABLE_ITERATIONS
+from autoclave_core.replanning.requests import plan_or_replan
+from autoclave_core.reports.inputs import PLANNED_PLANT
+from autoclave_core.reports.kernel import current_job
 from autoclave_core.reports.parameters import refuse_unknown_injected
 from autoclave_core.reports.relative import absolute_settings, absolute_time
-from autoclave_core.resources import EXAMPLES
-
-# Set for the kernel of a report run.
-FOLDER_VARIABLE = "AUTOCLAVE_REPORT_FOLDER"
-PLAN_VARIABLE = "AUTOCLAVE_REPORT_PLAN"
+from autoclave_core.resources import chosen_plant
 
 
-def open_plant(plant_path: str | PathLike[str] = "", settings: Mapping[str, object] | None = None) -> Plant:
-    """The plant that a notebook's parameters name, by default the two-week example.
+def open_plant(plant_path: str | PathLike[str] | None = "", settings: Mapping[str, object] | None = None) -> Plant:
+    """The plant that a notebook's parameters name, by default the one chosen for the working folder.
 
-    It also stops a papermill run that was given a parameter that the notebook lacks.
+    It also makes altair's charts draw offline, and stops a papermill run that was given an unknown parameter.
     """
-    from autoclave_core.io.plant.reader import read_plant
+    from autoclave_core.views.theme import offline_charts
 
     refuse_unknown_injected()
-    if plan := _plan_in_hand():
-        return plan.plant
-    return read_plant(plant_path or EXAMPLES / "two_weeks", absolute_settings(settings or {}, datetime.now()))
+    offline_charts()
+    if (job := current_job()) and job.plan:
+        return job.plan.plant
+    return read_plant(plant_path or chosen_plant(), absolute_settings(settings or {}, datetime.now()))
 
 
 def obtain_plan(
@@ -46,51 +49,64 @@ def obtain_plan(
     from_plan: str | PathLike[str] = "",
     freeze_until: str = "",
     pin: Sequence[str] = (),
+    roll: bool = False,
+    actuals: str | PathLike[str] = "",
 ) -> Plan:
-    """The checked plan at `plan_path`, or a new one as `autoclave plan` makes it, but by default a repeatable one."""
-    from autoclave_core import planning
-    from autoclave_core.io.parsing.cells import parse_moment
-    from autoclave_core.io.plan.folder import read_plan, require_valid
-    from autoclave_core.replanning import replan
+    """The checked plan at `plan_path`, or a new one as `autoclave plan` makes it, but by default a repeatable one.
 
-    if plan := _plan_in_hand():
-        return plan
-    if not from_plan and (freeze_until or pin):
-        raise InputError("To freeze or pin loads, name the earlier plan with --from-plan, or from_plan in a notebook.")
+    With `roll`, the report in `from_plan` is first rolled forward to the start of the plant's horizon, and its work in
+    progress is carried over. `actuals`, a file of what really ran, implies `roll`.
+    """
+    if (job := current_job()) and job.plan:
+        return job.plan
+    if not from_plan and (freeze_until or pin or roll or actuals):
+        raise InputError(Message("report.needs_earlier_plan"))
     if plan_path:
         plan = read_plan(plan_path, plant)
         require_valid(plan)
         return plan
-    if seconds is None and iterations is None:
-        iterations = planning.REPEATABLE_ITERATIONS
     stop = Event()
-    search: dict[str, Any] = {"seconds": seconds, "iterations": iterations, "seed": seed, "workers": workers}
-    if from_plan:
-        plan = replan(
-            plant,
-            read_plan(from_plan, plant),
-            freeze_until=parse_moment(str(absolute_time(freeze_until, datetime.now()))) if freeze_until else None,
-            pin=[str(load) for load in ([pin] if isinstance(pin, str | int) else pin)],
-            method=method,
-            stop=stop,
-            **search,
-        )
-    else:
-        plan = planning.plan(plant, method, stop=stop, **search)
+    plan, _ = plan_or_replan(
+        _carried_over(plant, Path(from_plan).expanduser(), actuals) if roll or actuals else plant,
+        from_plan=from_plan,
+        freeze_until=freeze_until and str(absolute_time(freeze_until, datetime.now())),
+        pin=pin,
+        method=method,
+        seconds=seconds,
+        iterations=REPEATABLE_ITERATIONS if seconds is None and iterations is None else iterations,
+        seed=seed,
+        workers=workers,
+        stop=stop,
+    )
     if stop.is_set():  # a search that was cut short would not repeat
         raise KeyboardInterrupt
     return plan
 
 
 def attach(plan: Plan) -> None:
-    """Under `autoclave report`, add the plan's files, workbook, load sheets and layup list to the report's folder."""
-    if folder := os.environ.get(FOLDER_VARIABLE):
-        from autoclave_core.reports.attachments import write_papers
+    """Under `autoclave report`, add the plan's files, workbook, load sheets and work list to the report's folder."""
+    from autoclave_core.reports.printing import printed_pages
 
-        write_papers(plan, Path(folder))
+    if job := current_job():
+        if plan is not job.plan:
+            write_plan_files(plan, job.folder)
+        for name, page in printed_pages(plan, job.issued).items():
+            (job.folder / name).write_text(page, encoding="utf-8")
 
 
-def _plan_in_hand() -> Plan | None:
-    """The plan that the process running this notebook has made already. The file is its own, in a private folder."""
-    path = os.environ.get(PLAN_VARIABLE)
-    return pickle.loads(Path(path).read_bytes()) if path else None
+def write_plan_files(plan: Plan, folder: Path) -> None:
+    plan.write(folder)
+    write_plan_workbook(plan, folder / "plan.xlsx")
+    write_plant(plan.plant, folder / PLANNED_PLANT)
+
+
+def _carried_over(export: Plant, report: Path, actuals: str | PathLike[str]) -> Plant:
+    from autoclave_core.replanning import carry_over, roll_forward
+
+    if not (report / PLANNED_PLANT).is_dir():
+        raise InputError(Message("report.cannot_roll", folder=str(report), name=PLANNED_PLANT))
+    earlier, horizon = read_plan(report, read_plant(report / PLANNED_PLANT)), export.settings
+    facts = read_actuals(actuals) if actuals else export.actuals
+    return carry_over(
+        roll_forward(earlier, horizon.horizon_start, horizon_end=horizon.horizon_end, actuals=facts), export
+    )

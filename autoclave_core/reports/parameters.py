@@ -9,15 +9,10 @@ from itertools import pairwise
 from typing import Any
 
 from autoclave_core.errors import InputError
+from autoclave_core.messages import Message
 
 _INJECTED_HEADING = "# Parameters\n"  # how papermill begins the cell that it adds
-_KINDS = {
-    bool: "true or false",
-    int: "a number",
-    float: "a number",
-    list: "a list, such as [1, 2]",
-    dict: 'a mapping, such as {"name": 1}',
-}
+_KINDS = {bool: "truth", int: "number", float: "number", list: "list", dict: "mapping"}
 
 
 def assignments_in(source: str) -> dict[str, Any]:
@@ -26,7 +21,7 @@ def assignments_in(source: str) -> dict[str, Any]:
     try:
         statements = ast.parse(code).body
     except SyntaxError as error:
-        raise InputError(f"Line {error.lineno} of the notebook's parameters cell is not Python: {error.msg}.") from None
+        raise InputError(Message("report.not_python", line=error.lineno, cause=error.msg)) from None
     values: dict[str, Any] = {}
     for statement in statements:
         if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value is not None:
@@ -38,8 +33,9 @@ def assignments_in(source: str) -> dict[str, Any]:
 def refuse_unknown(given: Iterable[str], declared: Collection[str]) -> None:
     for name in given:
         if name not in declared:
-            nearest = "".join(f" Did you mean {match}?" for match in get_close_matches(name, declared, n=1))
-            raise InputError(f"The notebook has no parameter {name}.{nearest} It has: {', '.join(declared) or 'none'}.")
+            nearest = get_close_matches(name, declared, n=1)
+            code = "report.misspelt_parameter" if nearest else "report.unknown_parameter"
+            raise InputError(Message(code, name=name, nearest=nearest, declared=list(declared)))
 
 
 def refuse_unknown_injected() -> None:
@@ -63,7 +59,7 @@ def typed_like(default: object, name: str, text: str) -> object:
         value = text
     kind = _KINDS.get(type(default))
     if kind is not None and value is not None and _KINDS.get(type(value)) != kind:
-        raise InputError(f"The parameter {name} is {text!r}; give {kind}.")
+        raise InputError(Message(f"report.give_{kind}", name=name, value=text))
     return value
 
 

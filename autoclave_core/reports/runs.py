@@ -1,83 +1,116 @@
 """A report from start to end: check the request, work in a private folder, and publish only what is whole."""
 
 import inspect
-import pickle
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.errors import InputError
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.messages import LANGUAGES, Message, current_language, default_language, words
 from autoclave_core.reports import inputs, manifest, notebook_api
 from autoclave_core.reports.execute import execute
+from autoclave_core.reports.kernel import ReportJob, skip_iri_grammar
 from autoclave_core.reports.notebook import BUNDLED, Notebook, load_notebook
 from autoclave_core.reports.publish import PAGE, check_destination, publish
+from autoclave_core.reports.relative import absolute_settings, latest_folder
 
 EXECUTED = "report.ipynb"
 
 
-def write_report(plan: Plan, folder: str | PathLike[str]) -> Path:
-    """Report on this plan as it stands, without planning again. Returns the path of `report.html`."""
+def write_report(plan: Plan, folder: str | PathLike[str], *, language: str | None = None, force: bool = False) -> Path:
+    """Report on this plan as it stands, without planning again. Returns the path of `report.html`.
+
+    `language` is `en` or `zh`; by default the one that you chose, or else the plant's. `force` replaces files of your
+    own that have the names of the report's.
+    """
     target = Path(folder).expanduser()
-    with _draft_for(target) as draft:
-        _fill(draft, load_notebook("plan"), inputs.write_inputs_of(plan, draft), plan)
+    language = one_of("language", language, LANGUAGES) if language else _language_of(plan.plant)
+    with _draft_for(target, force, with_plan=True) as draft:
+        job = ReportJob(draft, language, datetime.now(), plan)
+        _fill(job, load_notebook("plan"), inputs.write_inputs_of(plan, draft), plan.plant)
     return target / PAGE
 
 
-def run_report(notebook: Notebook, given: Mapping[str, Any], folder: Path, warn: Callable[[str], None]) -> Plan | None:
-    """Run a notebook on the plant at `given["plant_path"]`. Returns the plan, if the notebook is the plan report."""
+def run_report(
+    notebook: Notebook,
+    given: Mapping[str, Any],
+    folder: Path,
+    warn: Callable[[str], None],
+    force: bool = False,
+    original: manifest.Manifest | None = None,
+) -> Plan | None:
+    """For the commands: run a notebook on the plant at `given["plant_path"]`, or again as for the `original` report.
+
+    Returns the plan, if the notebook is the plan report.
+    """
+    skip_iri_grammar()
     parameters = notebook.completed(given)
-    with _draft_for(folder) as draft:
+    if parameters.get("from_plan"):
+        parameters["from_plan"] = latest_folder(parameters["from_plan"], but=folder)
+    with _draft_for(folder, force, with_plan=notebook.name == "plan") as draft:
         files, places = inputs.read_inputs(parameters)
-        plant = notebook_api.open_plant(parameters["plant_path"], parameters.get("settings"))
+        plant = read_plant(
+            parameters["plant_path"], absolute_settings(parameters.get("settings") or {}, datetime.now())
+        )
+        language = _language_of(plant, original and original.language)
         for warning in plant.warnings:
-            warn(warning)
+            warn(words(warning, language))
         if inputs.read_inputs(parameters)[0] != files:
-            raise InputError(f"{parameters['plant_path']} changed while it was being read. Run the report again.")
+            raise InputError(Message("report.changed_while_read", path=parameters["plant_path"]))
         inputs.write_inputs(files, draft)
         plan = None
         if notebook.name == "plan":
             # Planning here, not in the kernel, shows its progress and finds all bad input before a kernel starts.
-            wanted = inspect.signature(notebook_api.obtain_plan).parameters
-            plan = notebook_api.obtain_plan(
-                plant, **{name: value for name, value in parameters.items() if name in wanted}
-            )
-        _fill(draft, notebook, parameters | places, plan)
+            wanted = inspect.signature(notebook_api.obtain_plan).parameters.keys() & parameters.keys()
+            plan = notebook_api.obtain_plan(plant, **{name: parameters[name] for name in wanted})
+        issued = datetime.fromisoformat(original.issued) if original and original.issued else datetime.now()
+        _fill(ReportJob(draft, language, issued, plan), notebook, parameters | places, plant)
     return plan
 
 
+def _language_of(plant: Plant, earlier: str | None = None) -> str:
+    with default_language(earlier or plant.language):
+        return current_language()
+
+
 @contextmanager
-def _draft_for(folder: Path) -> Iterator[Path]:
-    check_destination(folder)
+def _draft_for(folder: Path, force: bool, with_plan: bool) -> Iterator[Path]:
+    check_destination(folder, force, with_plan)
     with tempfile.TemporaryDirectory(prefix="autoclave-", ignore_cleanup_errors=True) as scratch:
         draft = Path(scratch) / "report"
         draft.mkdir()
         yield draft
-        publish(draft, folder)
+        publish(draft, folder, force)
 
 
-def _fill(draft: Path, notebook: Notebook, parameters: Mapping[str, Any], plan: Plan | None) -> None:
-    """The paths among `parameters` are relative to `draft`."""
+def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], plant: Plant) -> None:
+    """The paths among `parameters` are relative to the job's folder."""
     import nbformat
     from papermill.translators import PythonTranslator
 
-    from autoclave_core.reports.page import report_html
+    from autoclave_core.reports.printing import plan_version
 
-    scratch, source = draft.parent, notebook.name
+    draft, source = job.folder, notebook.name
     if notebook.name not in BUNDLED:
         source = f"{inputs.FOLDER}/{notebook.path.name}"
         inputs.write_inputs({source: notebook.path.read_bytes()}, draft)
-    environment = {notebook_api.FOLDER_VARIABLE: str(draft), notebook_api.PLAN_VARIABLE: ""}
-    if plan is not None:
-        (scratch / "plan.pickle").write_bytes(pickle.dumps(plan))
-        environment[notebook_api.PLAN_VARIABLE] = str(scratch / "plan.pickle")
-
-    executed = execute(notebook.content, inputs.located(parameters, draft), environment, scratch)
+    with ThreadPoolExecutor(1) as pool:
+        side_work = pool.submit(_beside_the_kernel, job)
+        executed = execute(notebook.path, inputs.located(parameters, draft), job, draft.parent)
+        report_html = side_work.result()
     # With relative paths, the notebook can be run again where it ends up.
     executed.metadata.papermill = {"parameters": dict(parameters)}
     for cell in executed.cells:
@@ -86,9 +119,28 @@ def _fill(draft: Path, notebook: Notebook, parameters: Mapping[str, Any], plan: 
     nbformat.write(executed, draft / EXECUTED)
 
     created, versions = stamp(datetime.now()), manifest.versions()
-    footnote = f"Made on {created} by Autoclave workbench {versions['autoclave-workbench']}; see {manifest.NAME}."
-    (draft / PAGE).write_text(report_html(executed, notebook.path, draft, footnote), encoding="utf-8")
+    page = report_html(
+        executed,
+        notebook.path,
+        draft,
+        language=job.language,
+        warnings=[words(warning, job.language) for warning in dict.fromkeys((*plant.warnings, *doubts(plant)))],
+        made={"created": created, "release": versions["autoclave-workbench"]},
+        issue=job.plan and {"version": plan_version(job.plan), "issued": job.issued},
+    )
+    (draft / PAGE).write_text(page, encoding="utf-8")
     hashes = {name: manifest.file_hash(draft / name) for name in manifest.files_in(draft)}
     copied = {name: digest for name, digest in hashes.items() if name.startswith(f"{inputs.FOLDER}/")}
     made = {name: digest for name, digest in hashes.items() if name not in copied}
-    manifest.Manifest(created, source, dict(parameters), versions, copied, made).write(draft)
+    manifest.Manifest(created, source, dict(parameters), versions, copied, made, job.language, stamp(job.issued)).write(
+        draft
+    )
+
+
+def _beside_the_kernel(job: ReportJob) -> Callable[..., str]:
+    """Work for the other core: the plan's files, and the slow import of the function that makes the page."""
+    if plan := job.plan:
+        notebook_api.write_plan_files(
+            replace(plan, plant=replace(plan.plant, header_language=job.language)), job.folder
+        )
+    return import_module("autoclave_core.reports.page").report_html

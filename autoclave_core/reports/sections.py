@@ -1,56 +1,74 @@
 """The sections of the plan report, each displayed by one call in its notebook."""
 
-from dataclasses import fields
 from datetime import timedelta
-from html import escape
 from itertools import groupby
 from os import PathLike
 
 import polars as pl
 from IPython.display import HTML, display
 
-from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.io.schema.plant import SETTINGS
+from autoclave_core.messages import current_language, say
+from autoclave_core.replanning import changes
 from autoclave_core.reports import attention
+from autoclave_core.reports.kernel import current_job
 from autoclave_core.reports.markup import render
 from autoclave_core.reports.sheets import sheets_of
 from autoclave_core.views import charts, summaries
+from autoclave_core.views.summaries import escape
+from autoclave_core.views.text import in_plant_language
 
 WIDTH = 940
 _FIRST_ROWS = 8
 _WEEK = timedelta(days=7)
 
 
+@in_plant_language
 def headline(plan: Plan) -> None:
-    settings = plan.plant.settings
-    horizon = f"{stamp(settings.horizon_start)} to {stamp(settings.horizon_end)}"
-    _show(summaries.title(f"{plan.plant.name}, {horizon}", plan.plant), summaries.headline(plan))
+    """The plan's figures, under the plant's warnings unless a report's page has them at its top."""
+    plant = plan.plant
+    horizon = say("view.period", start=plant.settings.horizon_start, end=plant.settings.horizon_end)
+    warnings = summaries.notes(() if current_job() else plant.warnings)
+    _show(warnings, summaries.title(f"{plant.name} · {horizon}", plant), summaries.headline(plan))
 
 
-def needs_attention(plan: Plan, out_time_share: float = 0.8) -> None:
-    """Each list shows its worst rows, and the rest on a click."""
+@in_plant_language
+def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool = True) -> None:
+    """Unplanned cures, late orders, cures near their out-time and peaks of work. Without `list_late`, late orders are
+    only counted."""
+    late = say("report.late_orders")
     lists = {
-        "Unplanned cures": attention.unplanned_cures(plan),
-        "Late orders": attention.late_orders(plan),
-        f"Cures near their out-time ({out_time_share:.0%} or more gone)": attention.near_out_time(plan, out_time_share),
+        say("report.unplanned_cures"): attention.unplanned_cures(plan),
+        late: attention.late_orders(plan),
+        say("report.near_out_time", share=out_time_share): attention.near_out_time(plan, out_time_share),
     }
-    remarks = {"Notes on this plan": plan.notes, "Warnings about the data": plan.plant.warnings}
-    counts = " ".join(f"{name}: <b>{len(frame) or 'none'}</b>." for name, frame in lists.items())
+    if len(peaks := attention.crew_peaks(plan)):
+        lists[say("report.crew_peaks")] = peaks
+    counts = " ".join(say("report.count", name=name, total=len(frame)) for name, frame in lists.items())
     _show(
-        f"<p>{counts}</p>",
-        *(f"<h3>{name}</h3>{summaries.notes(lines)}" for name, lines in remarks.items() if lines),
-        *(f"<h3>{name}</h3>{_folded(frame)}" for name, frame in lists.items() if len(frame)),
+        f"<p><b>{escape(counts)}</b></p>",
+        f"<h3>{say('report.notes')}</h3>{summaries.notes(plan.notes)}" * bool(plan.notes),
+        *(
+            f"<h3>{name}</h3>{_folded(rows)}"
+            for name, rows in lists.items()
+            if len(rows) and (list_late or name != late)
+        ),
     )
 
 
+def table(frame: pl.DataFrame) -> None:
+    """Any table: its first rows, and the rest on a click."""
+    _show(_folded(frame))
+
+
+@in_plant_language
 def changes_since(plan: Plan, from_plan: str | PathLike[str]) -> None:
     """Shows nothing where there is no earlier plan."""
     if from_plan:
-        from autoclave_core.replanning import changes
-
         lines = changes(read_plan(from_plan, plan.plant), plan).lines()
-        _show("<h3>Changes from the earlier plan</h3>", *(f"<div>{escape(line)}</div>" for line in lines))
+        _show(f"<h3>{say('report.changes')}</h3>", *(f"<div>{escape(line)}</div>" for line in lines))
 
 
 def autoclave_weeks(plan: Plan) -> None:
@@ -64,23 +82,40 @@ def autoclave_weeks(plan: Plan) -> None:
             charts.show(charts.autoclave_gantt(plan, width=WIDTH, start=start, end=start + _WEEK))
 
 
+@in_plant_language
+def crews(plan: Plan) -> None:
+    """Each crew's demand against its strength."""
+    if (
+        any(step.staffed for order in plan.plant.orders.values() for step in plan.plant.steps_left(order))
+        and plan.steps
+    ):
+        charts.show(charts.crew_chart(plan, width=WIDTH))
+    else:
+        _show(summaries.quiet(say("report.no_work")))
+
+
+@in_plant_language
 def busiest_tools(plan: Plan) -> None:
+    """A Gantt chart of the tools that are held longest."""
     if plan.placements:
         charts.show(charts.tool_gantt(plan, width=WIDTH))
     else:
-        _show(summaries.quiet("No tool is in a load."))
+        _show(summaries.quiet(say("report.no_tools")))
 
 
+@in_plant_language
 def basis(plan: Plan) -> None:
     """The settings that the plan was made under, and the course of the search if there was one."""
-    settings = plan.plant.settings
-    values = {field.name: getattr(settings, field.name) for field in fields(settings) if field.name != "simulated"}
+    columns = [column for column in SETTINGS.columns if column.name not in ("simulated", "language")]
+    values = {column.label(current_language()): getattr(plan.plant.settings, column.name, None) for column in columns}
     _show(render("settings.html", settings={n: summaries.cell_text(v) for n, v in values.items() if v is not None}))
     if len(plan.history) > 1:
         charts.show(charts.history_chart(plan, width=WIDTH))
 
 
+@in_plant_language
 def loads(plan: Plan) -> None:
+    """Every load to scale, with its tools and orders."""
     by_day = groupby(sheets_of(plan), key=lambda sheet: sheet.contents.load.start.date())
     _show(render("loads.html", days=[list(sheets) for _, sheets in by_day]))
 
@@ -89,7 +124,7 @@ def _folded(frame: pl.DataFrame) -> str:
     if frame.height <= _FIRST_ROWS + 2:
         return summaries.table(frame)
     rest = frame.slice(_FIRST_ROWS)
-    more = f"<details><summary>{rest.height:,} more</summary>{summaries.table(rest)}</details>"
+    more = f"<details><summary>{say('report.more', rows=rest.height)}</summary>{summaries.table(rest)}</details>"
     return summaries.table(frame.head(_FIRST_ROWS)) + more
 
 

@@ -1,20 +1,27 @@
-"""What one load holds, and how much of each limit it uses: the facts behind its chart and its sheet."""
+"""The facts behind the drawings: what one load holds and uses of each limit, and how many people each crew needs."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
 
+from autoclave_core.arguments import known_name
 from autoclave_core.engine.model.plan import Load, Placement, Plan
-from autoclave_core.engine.model.plant import Autoclave, Tool
-from autoclave_core.errors import InputError
+from autoclave_core.engine.model.plant import Autoclave, Settings, Tool
+from autoclave_core.engine.scheduling.capacity import Usage, layer_usage, percentages, usage
+from autoclave_core.engine.scheduling.crews import CrewLevel
+from autoclave_core.messages import Message
 
 
 @dataclass(frozen=True)
 class Item:
-    """A tool in a load. `number` ties its picture to its row on the load sheet."""
+    """A tool in a load, with the part of each order on it. `number` ties its picture to its rows on the load sheet."""
 
     number: int
     placement: Placement
     tool: Tool
-    part: str
+    parts: dict[str, str]
     program: str
 
     @property
@@ -25,21 +32,9 @@ class Item:
         return x, x + along, y, y + across
 
 
-@dataclass(frozen=True)
-class Gauge:
-    name: str
-    used: float
-    limit: float | None
-    unit: str = ""
-
-    @property
-    def exceeded(self) -> bool:
-        return self.limit is not None and self.used > self.limit + 1e-9
-
-    @property
-    def reading(self) -> str:
-        used = f"{round(self.used, 1):,g}{self.unit}"
-        return f"{used}, no limit" if self.limit is None else f"{used} of {round(self.limit, 1):,g}{self.unit}"
+class Gauge(NamedTuple):
+    usage: Usage
+    text: Message
 
 
 @dataclass(frozen=True)
@@ -50,40 +45,66 @@ class Contents:
     gauges: tuple[Gauge, ...]
 
 
+class CrewNeed(NamedTuple):
+    """The most people at work, first reached at `peak_at`. `strength` is the most on shift; None with no head count."""
+
+    peak: int
+    peak_at: datetime
+    mean: float
+    strength: int | None
+
+
 def contents_of(plan: Plan, load_name: str) -> Contents:
     """Works on plans that break rules too; only tools that the plant does not list are left out."""
     plant = plan.plant
-    load = next((load for load in plan.loads if load.name == str(load_name)), None)
-    if load is None:
-        names = ", ".join(load.name for load in plan.loads[:5]) or "none"
-        raise InputError(f"The plan has no load {load_name!r}. Its first loads are: {names}.")
-    if load.autoclave not in plant.autoclaves:
-        raise InputError(f"Load {load.name} is in autoclave {load.autoclave}, which the plant does not list.")
-    placements = [p for p in plan.placements if p.load == load.name and p.tool in plant.tools]
-    placements.sort(key=lambda p: (p.layer, p.x_mm, p.y_mm))
+    load = plan.load_by_name[known_name("load", str(load_name), plan.load_by_name)]
+    autoclave = plant.autoclaves[known_name("autoclave", load.autoclave, plant.autoclaves)]
+    places = defaultdict(list)
+    for p in plan.contents[load.name]:
+        if p.tool in plant.tools:
+            places[p.layer, p.x_mm, p.y_mm, p.rotated, p.tool].append(p)
     items = []
-    for number, placement in enumerate(placements, 1):
-        order = plant.orders.get(placement.order)
-        route = plant.routes[order.part] if order else ()
-        program = next((step.program for step in route if step.number == placement.step), None) or load.program
-        items.append(Item(number, placement, plant.tools[placement.tool], order.part if order else "", program))
-    autoclave = plant.autoclaves[load.autoclave]
-    return Contents(load, autoclave, tuple(items), _gauges(plan, autoclave, items))
+    for number, (_, sharing) in enumerate(sorted(places.items()), 1):
+        first = sharing[0]
+        parts = {p.order: plant.orders[p.order].part if p.order in plant.orders else "" for p in sharing}
+        route = plant.routes.get(parts[first.order], ())
+        program = next((step.program for step in route if step.number == first.step), None) or load.program
+        items.append(Item(number, first, plant.tools[first.tool], parts, program))
+    return Contents(load, autoclave, tuple(items), _gauges(items, autoclave, plant.settings))
 
 
-def _gauges(plan: Plan, autoclave: Autoclave, items: list[Item]) -> tuple[Gauge, ...]:
-    settings = plan.plant.settings
+def _gauges(items: list[Item], autoclave: Autoclave, settings: Settings) -> tuple[Gauge, ...]:
     gauges = []
     for layer in autoclave.layers:
         tools = [item.tool for item in items if item.placement.layer == layer.number]
-        where = f", layer {layer.number}" if len(autoclave.layers) > 1 else ""
-        covered = sum(tool.area_mm2 for tool in tools) / layer.area_mm2
-        gauges.append(Gauge(f"Area{where}", 100 * covered, 100 * settings.max_area_share, "%"))
-        if settings.max_parts_per_layer is not None:
-            gauges.append(Gauge(f"Parts{where}", len(tools), settings.max_parts_per_layer))
-    tools = [item.tool for item in items]
-    gauges.append(Gauge("Vacuum ports", sum(tool.vacuum_ports for tool in tools), autoclave.vacuum_ports))
-    gauges.append(Gauge("Thermocouples", sum(tool.thermocouples for tool in tools), autoclave.thermocouples))
-    if autoclave.max_weight_kg is not None:
-        gauges.append(Gauge("Weight", sum(tool.weight_kg for tool in tools), autoclave.max_weight_kg, " kg"))
+        count, area = layer_usage(tools, [layer], settings)
+        number = layer.number if len(autoclave.layers) > 1 else None
+        gauges.append(_gauge(area, *percentages(area.used / layer.area_mm2, settings.max_area_share), number))
+        if count.limit is not None:
+            gauges.append(_gauge(count, str(count.used), str(count.limit), number))
+    for each in usage((item.tool for item in items), autoclave):
+        if each.rule != "weight" or each.limit is not None:
+            gauges.append(_gauge(each, f"{round(each.used, 1):,g}", f"{round(each.limit or 0, 1):,g}"))
     return tuple(gauges)
+
+
+def _gauge(of: Usage, used: str, limit: str, layer: int | None = None) -> Gauge:
+    code = "view.no_limit" if of.limit is None else "view.used_on_layer" if layer else "view.used"
+    return Gauge(of, Message(code, name=Message(f"view.limit_{of.rule}"), used=used, limit=limit, layer=layer))
+
+
+def crew_needs(levels: Iterable[CrewLevel]) -> dict[str, CrewNeed]:
+    """For each crew with work. The mean is over its working time, from its first work to its last."""
+    by_crew = defaultdict(list)
+    for level in levels:
+        by_crew[level.crew].append(level)
+    needs = {}
+    for crew, own in by_crew.items():
+        if busy := [index for index, level in enumerate(own) if level.demand]:
+            own = own[busy[0] : busy[-1] + 1]
+            seconds = [(level.end - level.start).total_seconds() for level in own]
+            mean = sum(level.demand * length for level, length in zip(own, seconds, strict=True)) / sum(seconds)
+            peak = max(own, key=lambda level: level.demand)
+            strength = None if peak.strength is None else max(level.strength or 0 for level in own)
+            needs[crew] = CrewNeed(peak.demand, peak.start, mean, strength)
+    return needs

@@ -2,59 +2,71 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Iterable
 from datetime import datetime
-from html import escape
 from typing import TYPE_CHECKING
 
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.io.schema.measures import measure_label, measure_text
+from autoclave_core.messages import catalogue, say, words
+from autoclave_core.views import theme
+from autoclave_core.views.text import column_label, in_plant_language, printable
 
 if TYPE_CHECKING:
     import polars as pl
 
-# Greys are translucent and text inherits its colour, so that JupyterLab's dark theme works too.
-STYLE = """<style>
+# Text inherits its colour, so that JupyterLab's dark theme works too.
+STYLE = (
+    f"""<style>.aw{{--alert:{theme.ALERT};--tile:{theme.TILE};--rule:{theme.RULE}}}"""
+    + """
 .aw{line-height:1.45}
 .aw .aw-title{font-size:1.15em;font-weight:600;margin:4px 0}
 .aw .aw-quiet{opacity:.72;margin:2px 0}
-.aw .aw-tag{font-size:.75em;font-weight:600;border:1px solid #c2410c;color:#c2410c;border-radius:4px;padding:0 6px}
+.aw .aw-tag{font-size:.75em;font-weight:600;border:1px solid var(--alert);color:var(--alert);border-radius:4px;padding:0 6px}
 .aw .aw-figures{display:flex;flex-wrap:wrap;gap:8px;margin:10px 0}
-.aw .aw-figure{flex:1 1 90px;max-width:220px;background:#8898a814;border-radius:6px;padding:8px 12px}
+.aw .aw-figure{flex:1 1 90px;max-width:220px;background:var(--tile);border-radius:6px;padding:8px 12px}
 .aw .aw-figure b{display:block;font-size:1.6em;font-weight:600;line-height:1.25;white-space:nowrap}
 .aw .aw-figure span{font-size:.9em;opacity:.75}
-.aw .aw-alert b{color:#c2410c}
-.aw .aw-notes{border-left:3px solid #c2410c;margin:8px 0;padding:2px 0 2px 26px}
+.aw .aw-alert b{color:var(--alert)}
+.aw .aw-notes{border-left:3px solid var(--alert);margin:8px 0;padding:2px 0 2px 26px}
 .aw table.aw-table{border-collapse:collapse;table-layout:auto;margin:6px 0;font-size:.93em}
 .aw table.aw-table tbody tr{background:none}
-.aw table.aw-table :is(th,td){text-align:left;vertical-align:top;padding:3px 10px;border-bottom:1px solid #8898a840}
+.aw table.aw-table :is(th,td){text-align:left;vertical-align:top;padding:3px 10px;border-bottom:1px solid var(--rule)}
 .aw table.aw-table .aw-number{text-align:right;font-variant-numeric:tabular-nums}
 .aw table.aw-table .aw-short{white-space:nowrap}
 </style>"""
+)
 
 
+_HEADLINE = ("loads", "utilisation", "cures_planned", "cures_unplanned", "late_orders", "autoclave_hours", "cost")
+_ALERTS = ("cures_unplanned", "late_orders")
+
+
+@in_plant_language
 def plant_html(plant: Plant) -> str:
     settings = plant.settings
-    cures = sum(step.kind == "cure" for order in plant.orders.values() for step in plant.steps_left(order))
     counts = {
         "orders": len(plant.orders),
-        "cures to plan": cures,
+        "cures": sum(step.kind == "cure" for order in plant.orders.values() for step in plant.steps_left(order)),
         "parts": len(plant.routes),
         "programs": len(plant.program_minutes),
         "tools": len(plant.tools),
         "autoclaves": len(plant.autoclaves),
     }
     return block(
-        title(f"Plant {plant.name}", plant),
-        quiet(f"{stamp(settings.horizon_start)} to {stamp(settings.horizon_end)}"),
-        figures((f"{count:,}", name, False) for name, count in counts.items()),
+        title(say("view.plant", name=plant.name), plant),
+        quiet(say("view.period", start=settings.horizon_start, end=settings.horizon_end)),
+        figures((f"{count:,}", say(f"view.count_{name}"), False) for name, count in counts.items()),
         notes(plant.warnings),
     )
 
 
+@in_plant_language
 def plan_html(plan: Plan) -> str:
-    return block(title(f"Plan for {plan.plant.name}", plan.plant), headline(plan), notes(plan.notes))
+    return block(title(say("view.plan", name=plan.plant.name), plan.plant), headline(plan), notes(plan.notes))
 
 
 def table_html(frame: pl.DataFrame, max_rows: int | None = 50) -> str:
@@ -67,31 +79,29 @@ def block(*parts: str) -> str:
     return f'<div class="aw mathjax_ignore tex2jax_ignore">{STYLE}{"".join(parts)}</div>'
 
 
+def escape(text: object) -> str:
+    """Any text or message, safe to put in a page."""
+    return html.escape(printable(words(text)))
+
+
 def title(text: str, plant: Plant) -> str:
-    tag = ' <span class="aw-tag">simulated data</span>' * plant.settings.simulated
+    tag = f' <span class="aw-tag">{say("view.simulated")}</span>' * plant.settings.simulated
     return f'<div class="aw-title">{escape(text)}{tag}</div>'
 
 
 def headline(plan: Plan) -> str:
-    measures = plan.measures
-    cost = (
-        f"Cost {measures.cost:,.2f} = loads {measures.load_cost:,.2f} + lateness {measures.late_cost:,.2f}"
-        f" + unplanned {measures.unplanned_cost:,.2f}."
-    )
+    values = {name: getattr(plan.measures, name) for name in _HEADLINE}
+    tiles = [(measure_text(name, v), measure_label(name), name in _ALERTS and v > 0) for name, v in values.items()]
+    costs = ("cost", "load_cost", "changeover_cost", "late_cost", "unplanned_cost")
+    texts = {name: measure_text(name, getattr(plan.measures, name)) for name in costs}
+    sentences = [say("view.cost_with_changeovers" if plan.measures.changeover_cost else "view.cost", **texts)]
     if plan.lower_bound is not None:
-        cost += f" No plan can cost less than {plan.lower_bound:,.2f} (gap {plan.gap:.1%})."
+        sentences.append(say("view.gap", bound=measure_text("cost", plan.lower_bound), gap=plan.gap))
     if plan.method != "unknown":
-        cost += f" Method: {plan.method}, {plan.seconds:,.1f} s."
-    tiles = [
-        (f"{measures.loads:,}", "loads", False),
-        (f"{measures.utilisation:.1%}", "area utilisation", False),
-        (f"{measures.cures_planned:,}", "cures planned", False),
-        (f"{measures.cures_unplanned:,}", "cures unplanned", measures.cures_unplanned > 0),
-        (f"{measures.late_orders:,}", "late orders", measures.late_orders > 0),
-        (f"{measures.autoclave_hours:,.0f} h", "autoclave time", False),
-        (f"{measures.cost:,.2f}", "cost", False),
-    ]
-    return figures(tiles) + quiet(cost)
+        code = f"view.method_{plan.method}"
+        method = say(code) if code in catalogue("view") else plan.method
+        sentences.append(say("view.method", method=method, seconds=plan.seconds))
+    return figures(tiles) + quiet(" ".join(sentences))
 
 
 def figures(tiles: Iterable[tuple[str, str, bool]]) -> str:
@@ -114,11 +124,11 @@ def notes(lines: Iterable[str]) -> str:
 
 def table(frame: pl.DataFrame, max_rows: int | None = None) -> str:
     if frame.is_empty():
-        return quiet("None.")
+        return quiet(say("view.no_rows"))
     shown = frame if max_rows is None else frame.head(max_rows)
     columns = [_column(series) for series in shown.iter_columns()]
     head, *rows = (f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
-    rest = quiet(f"… and {frame.height - shown.height:,} more rows.") if shown.height < frame.height else ""
+    rest = quiet(say("view.more_rows", count=frame.height - shown.height)) if shown.height < frame.height else ""
     return f'<table class="aw-table"><thead>{head}</thead><tbody>{"".join(rows)}</tbody></table>{rest}'
 
 
@@ -126,12 +136,12 @@ def cell_text(value: object) -> str:
     if isinstance(value, datetime):
         return stamp(value)
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return say("view.yes" if value else "view.no")
     if isinstance(value, float):
         return f"{value:g}"
     if isinstance(value, list):
         return ", ".join(map(cell_text, value))
-    return "" if value is None else str(value)
+    return "" if value is None else words(value)
 
 
 def _column(series: pl.Series) -> list[str]:
@@ -145,4 +155,7 @@ def _column(series: pl.Series) -> list[str]:
         texts = [cell_text(value) for value in values]
     kind = "aw-number" if series.dtype.is_numeric() else "aw-short" if max(map(len, texts), default=0) <= 20 else ""
     style = f' class="{kind}"' if kind else ""
-    return [f"<th{style}>{escape(series.name)}</th>", *(f"<td{style}>{escape(text)}</td>" for text in texts)]
+    return [
+        f"<th{style}>{escape(column_label(series.name))}</th>",
+        *(f"<td{style}>{escape(text)}</td>" for text in texts),
+    ]

@@ -1,12 +1,19 @@
-"""The look of every chart. Importing this module makes it altair's theme."""
+"""The colours and the font of every chart and page. altair is slow to import, so it waits until a chart is made."""
+
+from __future__ import annotations
 
 from itertools import cycle
-
-import altair as alt
+from typing import TYPE_CHECKING
 
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.messages import default_language, say, words
 
-FONT = "'Segoe UI', Helvetica, Arial, 'Liberation Sans', 'Microsoft YaHei', 'PingFang SC', sans-serif"
+if TYPE_CHECKING:
+    import altair as alt
+
+FONT = (
+    "'Segoe UI', Helvetica, Arial, 'Liberation Sans', 'Microsoft YaHei', 'PingFang SC', 'Noto Sans CJK SC', sans-serif"
+)
 WIDTH = 860  # of a chart's plotting area, in pixels; with its axes it suits a small laptop
 
 INK = "#1f2933"
@@ -15,6 +22,9 @@ GREY = "#aab3bb"
 FAINT = "#e9ecef"
 ACCENT = "#33658a"
 ALERT = "#c2410c"
+# Translucent, so that they suit JupyterLab's dark theme too.
+TILE = "#8898a814"
+RULE = "#8898a840"
 
 # From Paul Tol's colour-blind-safe schemes, ordered so that a plant with few programs gets the most distinct ones.
 PALETTE = (
@@ -43,6 +53,8 @@ def program_colours(plant: Plant) -> dict[str, str]:
 
 
 def program_scale(plant: Plant) -> alt.Scale:
+    import altair as alt
+
     colours = program_colours(plant)
     return alt.Scale(domain=list(colours), range=list(colours.values()))
 
@@ -55,12 +67,21 @@ def ink_on(colour: str) -> str:
 
 def chart_title(plant: Plant, text: str, *details: str) -> alt.TitleParams:
     """A title whose second line gives the details, and says so where the data is simulated."""
-    parts = [*filter(None, details), *(["simulated data"] if plant.settings.simulated else [])]
-    return alt.TitleParams(text, subtitle=" · ".join(parts) or alt.Undefined)
+    import altair as alt
+
+    with default_language(plant.language):
+        parts = [*map(words, filter(None, details)), *[say("view.simulated")] * plant.settings.simulated]
+        return alt.TitleParams(words(text), subtitle=" · ".join(parts) or alt.Undefined)
 
 
-@alt.theme.register("autoclave", enable=True)
-def _theme() -> alt.theme.ThemeConfig:
+def offline_charts() -> None:
+    """From now on, an altair chart that ends a notebook's cell is drawn with no network, in the workbench's look."""
+    from autoclave_core.views.charts.render import draw_offline
+
+    draw_offline()
+
+
+def chart_theme() -> alt.theme.ThemeConfig:
     return {
         "config": {
             "font": FONT,

@@ -1,20 +1,22 @@
 """The Gantt chart of autoclaves."""
 
-from collections import Counter
 from datetime import datetime, timedelta
 
 import altair as alt
 
 from autoclave_core.engine.model.clock import stamp
-from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.measures import changeovers_of
+from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.messages import say
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, text_width, tooltips
+from autoclave_core.views.charts.parts import Row, Timeline, chart_of, plan_chart, program_colour, tooltips
+from autoclave_core.views.text import column_label, text_width
 
 _LABEL = 10
-_CHANGEOVER, _DOWN = "Changeover", "Down or unavailable"
 
 
+@plan_chart
 def autoclave_gantt(
     plan: Plan,
     *,
@@ -29,28 +31,23 @@ def autoclave_gantt(
 
     `highlight` names a load to outline. Without `captions`, the chart and its axes have no titles.
     """
-    plant = plan.plant
-    timeline = Timeline(
-        start or min([plant.settings.horizon_start, *(load.start for load in plan.loads)]),
-        end or max([plant.settings.horizon_end, *(load.end for load in plan.loads)]),
-        width,
-    )
+    plant, timeline = plan.plant, Timeline.of(plan, start, end, width)
     names = list(dict.fromkeys([*plant.autoclaves, *(load.autoclave for load in plan.loads)]))
-    axis = alt.Axis(title="Autoclave" if captions else None, ticks=False, labelPadding=6)
+    axis = alt.Axis(title=column_label("autoclave") if captions else None, ticks=False, labelPadding=6)
     y = alt.Y("autoclave:N", scale=alt.Scale(domain=names), axis=axis)
     place = {"x": timeline.x(titled=captions), "x2": alt.X2("to"), "y": y}
-    states = alt.Scale(domain=[_CHANGEOVER, _DOWN], range=[theme.MUTED, "#d5dade"])
+    states = alt.Scale(domain=[say("view.state_changeover"), say("view.state_closed")], range=[theme.MUTED, "#d5dade"])
     idle = (
         chart_of(_idle_rows(plan, timeline))
-        .mark_bar(height=alt.ExprRef(f"datum.state == '{_DOWN}' ? {row_height - 4} : 4"))
+        .mark_bar(height=alt.ExprRef(f"datum.kind == 'closed' ? {row_height - 4} : 6"))
         .encode(
             fill=alt.Fill("state:N", scale=states, legend=alt.Legend(title=None, orient="bottom")),
-            tooltip=tooltips("state"),
+            tooltip=tooltips("state", "detail"),
             **place,
         )
     )
     rows = _load_rows(plan, timeline, row_height - 8)
-    tooltip = tooltips("load", "autoclave", "program", "start", "end", "parts", "area")
+    tooltip = tooltips("load", "autoclave", "program", "start", "end", "duration", "parts", "area")
     loads = (
         chart_of(rows)
         .mark_bar(height=row_height - 8)
@@ -72,7 +69,9 @@ def autoclave_gantt(
         .mark_bar(height=row_height - 4, filled=False, stroke=theme.INK, strokeWidth=2.5, aria=False)
         .encode(**place)
     )
-    title = theme.chart_title(plant, "Autoclave loads", f"{stamp(timeline.start)} to {stamp(timeline.end)}")
+    title = theme.chart_title(
+        plant, say("view.autoclave_loads"), say("view.period", start=timeline.start, end=timeline.end)
+    )
     chart = alt.layer(
         idle,
         loads,
@@ -86,24 +85,35 @@ def autoclave_gantt(
 
 
 def _idle_rows(plan: Plan, timeline: Timeline) -> list[Row]:
-    timing, changeover = Timing(plan.plant), timedelta(minutes=plan.plant.settings.changeover_minutes)
+    timing, usual = Timing(plan.plant), timedelta(minutes=plan.plant.settings.changeover_minutes)
     rows = []
+
+    def add(kind: str, autoclave: str, start: datetime, end: datetime, detail: str) -> None:
+        state = say(f"view.state_{kind}")
+        rows.extend(timeline.bar(start, end, autoclave=autoclave, kind=kind, state=state, detail=detail))
+
     for name in plan.plant.autoclaves:
-        rows += timeline.bars(timing.closed("autoclave", name), autoclave=name, state=_DOWN)
-    for load in plan.loads:
-        rows += timeline.bar(load.end, load.end + changeover, autoclave=load.autoclave, state=_CHANGEOVER)
+        closed = {"autoclave": name, "kind": "closed", "state": say("view.state_closed"), "detail": name}
+        rows += timeline.bars(timing.closed("autoclave", name), **closed)
+    last: dict[str, Load] = {}
+    for load, row in changeovers_of(plan.plant, plan.loads):
+        if row:  # it lies directly before its load, whereas the usual gap can be any time after the last
+            length = timedelta(minutes=row.minutes)
+            detail = say("view.changeover", before=row.before, after=row.after, length=length)
+            add("changeover", load.autoclave, load.start - length, load.start, detail)
+        elif before := last.get(load.autoclave):
+            detail = say("view.changeover", before=before.program, after=load.program, length=usual)
+            add("changeover", load.autoclave, before.end, before.end + usual, detail)
+        last[load.autoclave] = load
     return rows
 
 
 def _load_rows(plan: Plan, timeline: Timeline, height: int) -> list[Row]:
     plant, colours = plan.plant, theme.program_colours(plan.plant)
-    parts = Counter(placement.load for placement in plan.placements)
-    covered: Counter[str] = Counter()
-    for placement in plan.placements:
-        covered[placement.load] += plant.tools[placement.tool].area_mm2 if placement.tool in plant.tools else 0
     rows: list[Row] = []
     for load in plan.loads:
-        autoclave = plant.autoclaves.get(load.autoclave)
+        autoclave, inside = plant.autoclaves.get(load.autoclave), plan.contents[load.name]
+        covered = sum(plant.tools[tool].area_mm2 for tool in {p.tool for p in inside} if tool in plant.tools)
         for bar in timeline.bar(load.start, load.end):
             rows.append(
                 {
@@ -114,8 +124,9 @@ def _load_rows(plan: Plan, timeline: Timeline, height: int) -> list[Row]:
                     "program": load.program,
                     "start": stamp(load.start),
                     "end": stamp(load.end),
-                    "parts": parts[load.name],
-                    "area": f"{covered[load.name] / autoclave.area_mm2:.1%}" if autoclave else "unknown",
+                    "duration": say("view.duration", length=load.end - load.start),
+                    "parts": len(inside),
+                    "area": f"{covered / autoclave.area_mm2:.1%}" if autoclave else "?",
                     "ink": theme.ink_on(colours.get(load.program, theme.GREY)),
                     "angle": _label_angle(load.name, timeline.pixels(bar), height),
                 }

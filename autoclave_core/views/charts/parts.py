@@ -1,19 +1,33 @@
 """Pieces that the charts share."""
 
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import wraps
 from typing import Any
 
 import altair as alt
 from altair.utils.schemapi import debug_mode
 
 from autoclave_core.engine.model.clock import Span, to_minute, to_moment
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.messages import say
 from autoclave_core.views import theme
+from autoclave_core.views.text import Arguments, Result, column_label, in_plant_language, text_width
 
 Row = Mapping[str, Any]
+
+
+def plan_chart(build: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a function that charts a plan. altair would validate each object as it is made, which is most of the time."""
+
+    @wraps(build)
+    def unvalidated(*arguments: Any, **named: Any) -> Any:
+        with debug_mode(False):
+            return build(*arguments, **named)
+
+    return in_plant_language(unvalidated)
 
 
 def chart_of(rows: Sequence[Row]) -> alt.Chart:
@@ -22,8 +36,9 @@ def chart_of(rows: Sequence[Row]) -> alt.Chart:
         return alt.Chart(alt.InlineData(values=list(rows)))
 
 
-def program_colour(plant: Plant, width: int, title: str = "Program") -> alt.Color:
+def program_colour(plant: Plant, width: int, title: str | None = None) -> alt.Color:
     """The `program` field as colour, with a legend that wraps within the chart's width."""
+    title = title or column_label("program")
     entry = 26 + max((text_width(program, 11) for program in plant.program_minutes), default=0)
     legend = alt.Legend(
         title=title, orient="bottom", titleOrient="left", columns=max(1, (width - 290) // entry), symbolLimit=0
@@ -32,18 +47,8 @@ def program_colour(plant: Plant, width: int, title: str = "Program") -> alt.Colo
 
 
 def tooltips(*fields: str) -> list[alt.Tooltip]:
-    return [alt.Tooltip(f"{field}:N", title=field.replace("_", " ").capitalize()) for field in fields]
-
-
-def text_width(text: str, size: float) -> float:
-    """A generous guess in pixels, as the reader's font is not known."""
-    return size * sum(_em(character) for character in text)
-
-
-def _em(character: str) -> float:
-    if character in "→↑↓MW@%m" or unicodedata.east_asian_width(character) in "WF":
-        return 1.0
-    return 0.3 if character in " .,:;/|ijl" else 0.7 if character.isupper() else 0.57
+    titles = {field: column_label(field).replace("_", " ").capitalize() for field in fields}
+    return [alt.Tooltip(field=field, type="nominal", title=title) for field, title in titles.items()]
 
 
 def clock(moment: datetime) -> int:
@@ -58,6 +63,13 @@ class Timeline:
     start: datetime
     end: datetime
     width: int
+
+    @classmethod
+    def of(cls, plan: Plan, start: datetime | None, end: datetime | None, width: int) -> "Timeline":
+        """By default the horizon, and any load outside it."""
+        settings = plan.plant.settings
+        start = start or min([settings.horizon_start, *(load.start for load in plan.loads)])
+        return cls(start, end or max([settings.horizon_end, *(load.end for load in plan.loads)]), width)
 
     def bar(self, start: datetime, end: datetime, **fields: Any) -> list[Row]:
         """The row for the visible part of a bar; none if it is out of sight."""
@@ -79,12 +91,13 @@ class Timeline:
         every = next((h for h in (1, 2, 3, 6, 12, 24, 48, 72) if h >= least), 168 * (1 + int(least // 168)))
         midnight = datetime.combine(self.start.date(), datetime.min.time())
         ticks = (midnight + timedelta(hours=h) for h in range(0, int(hours) + 25, every))
+        day = say("view.axis_day")
         axis = alt.Axis(
             values=[clock(tick) for tick in ticks if self.start <= tick <= self.end],
-            labelExpr="utcFormat(datum.value, utcFormat(datum.value, '%H') == '00' ? '%a %d %b' : '%H:%M')",
+            labelExpr=f"utcFormat(datum.value, utcFormat(datum.value, '%H') == '00' ? '{day}' : '%H:%M')",
             labelFlush=False,
             grid=True,
         )
         scale = alt.Scale(type="utc", domain=[clock(self.start), clock(self.end)])
-        title = f"Date and time ({self.start.year}, plant's clock)" if titled else None
+        title = say("view.axis_time", year=self.start.year) if titled else None
         return alt.X(f"{field}:T", scale=scale, axis=axis, title=title)

@@ -8,11 +8,13 @@ from typing import Any
 import altair as alt
 import vl_convert
 
-from autoclave_core.views.theme import FONT
+from autoclave_core.messages import current_language
+from autoclave_core.views.layout import figure
+from autoclave_core.views.text import column_label, printable
+from autoclave_core.views.theme import FONT, chart_theme
 
-_STYLE = "<style>.chart text{pointer-events:none}</style>"  # so that a label does not hide its mark's tooltip
 _TAG = re.compile(r"<[^>]*>")
-_HOVERED = re.compile(r'<path aria-label="([^"]*)"([^>]*)/>')
+_HOVERED = re.compile(r'<(path|line) aria-label="([^"]*)"([^>]*)/>')
 _ID = re.compile(r'( id="| [\w-]+="url\(#)')
 _LONG_DECIMAL = re.compile(r"(\.\d\d)\d+")
 # Repeated on every mark, these would be half of a report's size.
@@ -20,17 +22,17 @@ _REDUNDANT = re.compile(
     rf' (?:class|role|aria-[\w-]+)="[^"]*"| font-family="{re.escape(FONT)}"|^<path class="(?:back|fore)ground"[^>]*'
     r'(?:d="(?:M0,0h0v0h0Z)?")[^>]*/>'
 )
-_ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_TIME_LOCALES: dict[str, Any] = {"zh": "zh-CN"}
 
 
 def chart_spec(chart: alt.TopLevelMixin) -> dict[str, Any]:
     """Its Vega-Lite form, with no limit on rows and without altair's validation, which is slower than drawing."""
-    with alt.data_transformers.enable("default", max_rows=None):
+    with alt.data_transformers.enable("default", max_rows=None), _enable_theme():
         return chart.to_dict(validate=False)
 
 
 def chart_html(chart: alt.TopLevelMixin) -> str:
-    """A figure that shrinks to fit its page. Resting the pointer on a mark shows its tooltip."""
+    """A figure that shrinks to fit its page. Hovering over a mark shows its tooltip."""
     return _figure(chart_spec(chart))
 
 
@@ -47,27 +49,54 @@ def draw_offline() -> None:
     alt.renderers.register("autoclave", lambda spec, **_: {"text/html": _figure(spec)})
     alt.renderers.enable("autoclave")
     alt.data_transformers.disable_max_rows()
+    _enable_theme()
 
 
-def _describe_marks(spec: dict[str, Any]) -> None:
-    """A still picture has only each mark's description to show on hover, so make that say what its tooltip would."""
-    tips = spec.get("encoding", {}).get("tooltip")
-    if isinstance(tips, list) and isinstance(spec.get("mark"), dict) and all(t.get("type") == "nominal" for t in tips):
-        lines = (
-            f"{json.dumps(tip.get('title') or tip['field'])} + ': ' + datum[{json.dumps(tip['field'])}]" for tip in tips
-        )
-        spec["mark"].setdefault("description", {"expr": " + '; ' + ".join(lines)})
-    for key in ("layer", "vconcat", "hconcat", "concat"):
-        for part in spec.get(key, ()):
-            _describe_marks(part)
+def _enable_theme() -> Any:
+    """Ours, unless the user has chosen one. In a `with`, it lasts for the block only."""
+    alt.theme.register("autoclave", enable=False)(chart_theme)
+    return alt.theme.enable("autoclave" if alt.theme.active == "default" else alt.theme.active)
 
 
 def _figure(spec: dict[str, Any]) -> str:
-    _describe_marks(spec)
-    svg = _ILLEGAL_IN_XML.sub("", vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
-    svg = _HOVERED.sub(lambda mark: f"<path{mark[2]}><title>{mark[1].replace('; ', '&#10;')}</title></path>", svg)
+    spec = _printable(spec)  # a control character aborts the process inside vl-convert
+    _label(spec)
+    locale = _TIME_LOCALES.get(current_language())
+    svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[], time_format_locale=locale)
+    svg = _HOVERED.sub(lambda m: f"<{m[1]}{m[3]}><title>{m[2].replace('; ', '&#10;')}</title></{m[1]}>", svg)
     # Each chart numbers its clip paths from 1, and a page holds many charts.
     prefix = "c" + hashlib.sha256(svg.encode()).hexdigest()[:8]
-    svg = _TAG.sub(lambda tag: _ID.sub(rf"\1{prefix}", _LONG_DECIMAL.sub(r"\1", _REDUNDANT.sub("", tag[0]))), svg)
-    svg = svg.replace("<svg ", f'<svg role="img" style="max-width:100%;height:auto;font-family:{FONT}" ', 1)
-    return f'<figure class="chart mathjax_ignore tex2jax_ignore" style="margin:8px 0">{_STYLE}{svg}</figure>'
+    return figure(_TAG.sub(lambda t: _ID.sub(rf"\1{prefix}", _LONG_DECIMAL.sub(r"\1", _REDUNDANT.sub("", t[0]))), svg))
+
+
+def _printable(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_printable(key): _printable(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_printable(each) for each in value]
+    return printable(value) if isinstance(value, str) else value
+
+
+def _label(spec: dict[str, Any]) -> None:
+    """Translate the titles that are only a column's name, and describe each mark as its tooltip would.
+
+    A still picture has only that description to show on hover. By default it lists every field that the mark uses.
+    """
+    encoding = spec.get("encoding", {})
+    for channel in encoding.values() if current_language() != "en" else ():
+        for use in channel if isinstance(channel, list) else [channel]:
+            if isinstance(use.get("field"), str) and "aggregate" not in use:
+                use.setdefault("title", column_label(use["field"]))
+    tips = encoding.get("tooltip")
+    if isinstance(tips, list) and isinstance(spec.get("mark"), dict) and tips and all(map(_is_plain_text, tips)):
+        lines = (f"{json.dumps(t.get('title') or t['field'])} + ': ' + datum[{json.dumps(t['field'])}]" for t in tips)
+        spec["mark"].setdefault("description", {"expr": " + '; ' + ".join(lines)})
+    for key in ("layer", "vconcat", "hconcat", "concat"):
+        for part in spec.get(key, ()):
+            _label(part)
+    if "spec" in spec:
+        _label(spec["spec"])
+
+
+def _is_plain_text(tip: dict[str, Any]) -> bool:
+    return tip.get("type") == "nominal" and tip.keys() <= {"field", "type", "title"}

@@ -1,0 +1,53 @@
+"""What passes between a report run and the kernel that runs its notebook. The files are in the run's private folder."""
+
+import os
+import pickle
+import sys
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.messages import choose_language
+
+SCRATCH_VARIABLE = "AUTOCLAVE_REPORT_SCRATCH"
+JOB_FILE, ERROR_FILE = "job.pickle", "error.pickle"
+
+
+@dataclass(frozen=True)
+class ReportJob:
+    """`plan` is one that has been made already, and whose files the run writes itself."""
+
+    folder: Path
+    language: str
+    issued: datetime
+    plan: Plan | None
+
+
+@cache
+def current_job() -> ReportJob | None:
+    """None, unless this is the kernel of a report run."""
+    scratch = os.environ.get(SCRATCH_VARIABLE)
+    return pickle.loads((Path(scratch) / JOB_FILE).read_bytes()) if scratch else None
+
+
+def skip_iri_grammar() -> None:
+    """For a process of our own. jsonschema, which nbformat and altair import, would spend 2 s on one that we never use."""
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
+def start(shell: Any) -> None:
+    """Runs in the kernel before the notebook's first cell."""
+    from autoclave_core.views.theme import offline_charts
+
+    def keep_error(result: Any) -> None:
+        if type(result.error_in_exec) in (InputError, InvalidPlanError):
+            (Path(os.environ[SCRATCH_VARIABLE]) / ERROR_FILE).write_bytes(pickle.dumps(result.error_in_exec))
+
+    shell.events.register("post_run_cell", keep_error)
+    choose_language((job := current_job()) and job.language)
+    skip_iri_grammar()
+    offline_charts()
