@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 import pickle
 import re
@@ -33,11 +34,14 @@ def execute(path: Path, parameters: Mapping[str, Any], job: kernel.ReportJob, sc
     import nbformat
     import papermill
 
+    from autoclave_core.io.notebooks import translated
+
+    source, log_path = scratch / "source.ipynb", scratch / "kernel.log"
+    source.write_bytes(path.read_bytes().removeprefix(codecs.BOM_UTF8))
     try:
-        notebook = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+        notebook = translated(source, job.language)
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
         raise InputError(Message("report.not_a_notebook", path=str(path))) from None
-    source, log_path = scratch / "source.ipynb", scratch / "kernel.log"
     (scratch / kernel.JOB_FILE).write_bytes(pickle.dumps(job))
     notebook.metadata["kernelspec"] = {"name": _KERNEL, "display_name": "Python 3", "language": "python"}
     nbformat.write(notebook, source)

@@ -35,7 +35,7 @@ def current_job() -> ReportJob | None:
 
 
 def skip_iri_grammar() -> None:
-    """For a process of our own. jsonschema, which nbformat and altair import, would spend 2 s on one that we never use."""
+    """In a process of our own: jsonschema, which nbformat and altair import, spends 2 s on this unused grammar."""
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 

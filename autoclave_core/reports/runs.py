@@ -16,7 +16,6 @@ from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
-from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.messages import LANGUAGES, Message, current_language, default_language, words
@@ -124,7 +123,7 @@ def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], pla
         notebook.path,
         draft,
         language=job.language,
-        warnings=[words(warning, job.language) for warning in dict.fromkeys((*plant.warnings, *doubts(plant)))],
+        warnings=[words(warning, job.language) for warning in plant.warnings],
         made={"created": created, "release": versions["autoclave-workbench"]},
         issue=job.plan and {"version": plan_version(job.plan), "issued": job.issued},
     )

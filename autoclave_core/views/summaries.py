@@ -25,7 +25,7 @@ STYLE = (
 .aw{line-height:1.45}
 .aw .aw-title{font-size:1.15em;font-weight:600;margin:4px 0}
 .aw .aw-quiet{opacity:.72;margin:2px 0}
-.aw .aw-tag{font-size:.75em;font-weight:600;border:1px solid var(--alert);color:var(--alert);border-radius:4px;padding:0 6px}
+.aw .aw-tag{font-size:.75em;font-weight:600;border:1px solid;color:var(--alert);border-radius:4px;padding:0 6px}
 .aw .aw-figures{display:flex;flex-wrap:wrap;gap:8px;margin:10px 0}
 .aw .aw-figure{flex:1 1 90px;max-width:220px;background:var(--tile);border-radius:6px;padding:8px 12px}
 .aw .aw-figure b{display:block;font-size:1.6em;font-weight:600;line-height:1.25;white-space:nowrap}
