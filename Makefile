@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+LOWEST := out/lowest-versions
+TESTS ?= tests
 
-.PHONY: demo test lint lab
+.PHONY: demo test test-lowest lint lab offline-windows offline-linux
 
 demo: $(VENV)/installed
 	$(BIN)/autoclave report data/two_weeks --out out/demo
@@ -11,7 +13,18 @@ lab: $(VENV)/installed
 	$(BIN)/autoclave lab out/workbench
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest $(TESTS)
+
+# Each dependency at its floor in pyproject.toml, in an environment of its own. pip cannot choose those, but uv can.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable ".[dask]"
+	$(LOWEST)/bin/pip install --quiet hypothesis openpyxl playwright pytest pytest-timeout
+	$(LOWEST)/bin/pytest $(TESTS)
+
+offline-windows offline-linux: offline-%: $(VENV)/installed
+	$(BIN)/python offline/build.py $* out/workbench-$*
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

@@ -159,7 +159,7 @@ def _explained(folder: Path) -> Iterator[None]:
         failed = Path(error.filename or folder)
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             message = Message("write.disk_full", folder=str(folder))
-        elif isinstance(error, PermissionError) and os.path.isfile(failed):  # noqa: PTH113 (Path's would raise)
+        elif isinstance(error, PermissionError) and (error.filename2 or os.path.isfile(failed)):  # noqa: PTH113
             message = Message("write.file_in_use", folder=str(folder), name=failed.name)
         elif isinstance(error, NotADirectoryError | FileExistsError) or os.path.isfile(folder):  # noqa: PTH113
             message = Message("write.file_in_the_way", folder=str(folder))

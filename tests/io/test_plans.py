@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 import tempfile
 from dataclasses import replace
@@ -12,10 +13,13 @@ from hypothesis import given, settings
 from openpyxl.utils.escape import unescape
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.plan import Progress
-from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.engine.model.plan import Load, Placement, Plan, Progress, TimedStep
+from autoclave_core.engine.model.plant import Shift
+from autoclave_core.errors import InputError, InvalidPlanError, Violation
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plan.workbook import write_plan_workbook
+from autoclave_core.io.schema.plan import PLAN_TABLES
+from autoclave_core.messages import Message, choose_language, words
 from autoclave_core.planning import plan
 from tests.io.sample import CLEAN, STORED
 from tests.support.builders import at, job, plant_of
@@ -39,6 +43,12 @@ AWKWARD = [
 @pytest.fixture
 def folder(tmp_path):
     return shutil.copytree(STORED / "plan", tmp_path / "计划")
+
+
+def refusal_of(function, *arguments):
+    with pytest.raises(InputError) as caught:
+        function(*arguments)
+    return caught.value.message
 
 
 def edit(path, old, new):
@@ -102,7 +112,7 @@ def test_names_stay_text_in_files_and_workbook(tmp_path):
         (name, "s") for name in AWKWARD
     }
     assert book["loads"]["D2"].value == made.loads[0].start
-    assert "simulated" in book["summary"]["B2"].value
+    assert book["summary"]["B2"].value == made.plant.label != made.plant.name
 
 
 def test_a_plan_that_breaks_a_rule_is_not_written(tmp_path):
@@ -144,26 +154,25 @@ def test_a_plan_by_another_program_is_read_and_left_to_the_checker(folder):
 @pytest.mark.parametrize(
     ("name", "old", "new", "expected"),
     [
-        ("summary.json", '"format": 1', '"format": 2', "format 2.*Upgrade"),
-        ("summary.json", "{", "[", "not a plan's summary"),
-        ("loads.csv", "2020-", "soon-", 'loads.csv, column "start"\n  row 2'),
-        ("placements.csv", "x_mm", "where", "the column x_mm is missing"),
-        ("placements.csv", "false", "maybe", 'column "rotated"'),
-        ("steps.csv", "W1,20", "W1,twenty", "not a number"),
+        ("summary.json", '"format": 1', '"format": 2', "write.newer_format"),
+        ("summary.json", "{", "[", "write.bad_summary"),
+        ("loads.csv", "2020-", "soon-", "start"),
+        ("placements.csv", "x_mm", "where", "x_mm"),
+        ("placements.csv", "false", "maybe", "rotated"),
+        ("steps.csv", "W1,20", "W1,twenty", "twenty"),
     ],
 )
 def test_a_malformed_plan(folder, name, old, new, expected):
     edit(folder / name, old, new)
-    with pytest.raises(InputError, match=expected):
-        read_plan(folder, CLEAN)
+    message = refusal_of(read_plan, folder, CLEAN)
+    assert name in message
+    assert message.code == expected if name == "summary.json" else expected in message
 
 
 def test_a_missing_plan(folder):
     (folder / "steps.csv").unlink()
-    with pytest.raises(InputError, match=r"steps\.csv\n  it is missing"):
-        read_plan(folder, CLEAN)
-    with pytest.raises(InputError, match="no plan in"):
-        read_plan(folder / "absent", CLEAN)
+    assert "steps.csv" in refusal_of(read_plan, folder, CLEAN)
+    assert refusal_of(read_plan, folder / "absent", CLEAN).code == "write.no_plan"
 
 
 def test_tables():
@@ -178,7 +187,73 @@ def test_tables():
         ("C", None, 0, None, "unplanned"),
     ]
     empty = plan(plant_of(), "paper")
-    for table in ("loads", "placements", "steps", "unplanned", "orders", "decisions", "history"):
+    for table in PLAN_TABLES:
         assert empty.table(table).schema == made.table(table).schema
-    with pytest.raises(InputError, match="choose one of: loads"):
-        made.table("laods")
+    assert refusal_of(made.table, "laods").code == "common.no_choice"
+
+
+@pytest.fixture
+def shared():
+    """Two parts on one 1 m2 tool, laid up by a crew of one on a Wednesday."""
+    layup, cure, demould = job("A", tools=["T"]).route
+    steps = (replace(layup, crew="C"), replace(cure, parts_per_tool=2), replace(demould, crew="C"))
+    jobs = (job(name, steps=steps, part="P", vacuum_ports=3) for name in "AB")
+    hours = {("A", 10): (48, 50), ("B", 10): (50, 52), ("A", 30): (56, 57), ("B", 30): (57, 58)}
+    hours |= {(order, 20): (52, 56) for order in "AB"}
+    return Plan(
+        plant_of(*jobs, shifts=[Shift(2, 0, 20 * 60, "C", 1)]),
+        (Load("L1", "AC", "P1", at(52), at(56)),),
+        tuple(Placement("L1", order, 20, "T", 1, 0, 0, False) for order in "AB"),
+        tuple(TimedStep(*step, at(start), at(end)) for step, (start, end) in hours.items()),
+        (),
+    )
+
+
+def test_a_shared_tool_counts_once(shared):
+    figures = shared.table("loads").select("parts", "tools", "vacuum_ports", "area_m2", "capacity_m2", "utilisation")
+    assert figures.rows() == [(2, 1, 3, 1, 8, 0.125)]
+    assert (
+        shared.table("placements").select("part", "program", "area_m2", "week").rows() == [("P", "P1", 0.5, at(0))] * 2
+    )
+
+
+def test_the_crews_work_adds_up(shared):
+    work, crews = shared.table("work"), shared.table("crews")
+    assert dict(work.select("kind", "hours").group_by("kind").sum().rows()) == {"layup": 4, "demould": 2}
+    assert (crews["hours"] * crews["demand"]).sum() == 6
+    assert set(crews.select("crew", "strength").rows()) == {("C", 1)}
+
+
+def test_spells_are_saved_and_do_not_outlive_their_plan(tmp_path):
+    made = plan(plant_of(job("A")), "paper")
+    replace(made, work=(TimedStep("A", 10, at(0), at(2)),)).write(tmp_path)
+    assert read_plan(tmp_path, made.plant).work == (TimedStep("A", 10, at(0), at(2)),)
+    replace(made, work=()).write(tmp_path)
+    assert read_plan(tmp_path, made.plant).work == ()
+
+
+def test_messages_come_back_with_their_codes(tmp_path):
+    note = Message("common.simulated", name=[at(1), at(2) - at(1), Violation("tool", Message("common.noun_tool")), 1.5])
+    made = replace(plan(plant_of(job("A"), job("B", 9000)), "paper"), notes=(note, "plain"))
+    made.write(tmp_path)
+
+    def chinese(each):
+        return [
+            words(text, "zh") for text in (*each.notes, *(row.detail for row in (*each.unplanned, *each.decisions)))
+        ]
+
+    assert chinese(read_plan(tmp_path, made.plant)) == chinese(made)
+    (tmp_path / "messages.json").write_text('{"messages": [3, {"code": "gone.code", "values": {}}]}')
+    assert read_plan(tmp_path, made.plant).notes == made.notes
+
+
+def test_the_workbook_follows_the_language(tmp_path):
+    made = plan(replace(plant_of(job("甲", due=at(1)), job("乙", 9000), language="zh"), name="一厂"), "paper")
+    write_plan_workbook(made, tmp_path / "zh.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "zh.xlsx")
+    columns = (column for sheet in book for column in sheet.iter_cols(values_only=True) if "代码" not in column[0])
+    texts = [*book.sheetnames, *(str(cell) for column in columns for cell in column if cell is not None)]
+    assert [text for text in texts if re.search("[a-z]{3}", text)] == []
+    choose_language("en")
+    write_plan_workbook(made, tmp_path / "en.xlsx")
+    assert next(openpyxl.load_workbook(tmp_path / "en.xlsx")["loads"].values) == tuple(made.table("loads").columns)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields
 from datetime import datetime, time, timedelta
 from operator import attrgetter
@@ -14,6 +14,7 @@ from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Plan, TimedStep
 from autoclave_core.engine.model.plant import Autoclave, Order, Plant, Step
 from autoclave_core.engine.scheduling.capacity import usage
+from autoclave_core.engine.scheduling.crews import Spell, crew_demand, spells_of
 from autoclave_core.io.output import Values, frame
 from autoclave_core.io.schema.columns import Column
 from autoclave_core.io.schema.plan import ADDED_COLUMNS, FORMAT, PLAN_TABLES
@@ -96,7 +97,7 @@ def _placements(plan: Plan) -> Iterator[Cells]:
         yield cells
 
 
-def _steps(plant: Plant, steps: Sequence[TimedStep]) -> Iterator[Cells]:
+def _steps(plant: Plant, steps: Sequence[TimedStep | Spell]) -> Iterator[Cells]:
     for timed in steps:
         cells = _timed({"order": timed.order, "step": timed.step, "start": timed.start, "end": timed.end})
         if found := _route_step(plant, cells):
@@ -105,6 +106,10 @@ def _steps(plant: Plant, steps: Sequence[TimedStep]) -> Iterator[Cells]:
             if step.staffed:
                 cells.update(crew=step.crew, people=step.people)
         yield cells
+
+
+def _crews(plan: Plan) -> Iterator[Cells]:
+    return (_timed(level._asdict()) for level in crew_demand(plan))
 
 
 def _unplanned(plan: Plan) -> Iterator[Cells]:
@@ -148,11 +153,12 @@ def _week(moment: datetime) -> datetime:
     return datetime.combine(moment.date() - timedelta(days=moment.weekday()), time())
 
 
-_COMPUTED = {
+_COMPUTED: dict[str, Callable[[Plan], Iterator[Cells]]] = {
     "loads": _loads,
     "placements": _placements,
     "steps": lambda plan: _steps(plan.plant, plan.steps),
-    "work": lambda plan: _steps(plan.plant, plan.work),
+    "work": lambda plan: _steps(plan.plant, spells_of(plan)),
+    "crews": _crews,
     "unplanned": _unplanned,
     "orders": _orders,
 }

@@ -67,7 +67,7 @@ CREWS = Table(
         *(_number("hours"), _moment("week")),
     ),
 )
-PLAN_TABLES = {table.name: table for table in (*STORED_TABLES.values(), ORDERS, HISTORY)}
+PLAN_TABLES = {table.name: table for table in (*STORED_TABLES.values(), ORDERS, CREWS, HISTORY)}
 
 _OF_STEPS = (_text("part"), _text("kind"), _text("crew"), _whole("people"), _number("hours"), _moment("week"))
 # What the tables in Python and in the workbook add to the files.

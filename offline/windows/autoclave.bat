@@ -1,0 +1,1 @@
+@"%~dp0env\Scripts\python.exe" -P -m autoclave_core %*

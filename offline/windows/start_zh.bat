@@ -1,0 +1,1 @@
+@call "%~dp0start.bat" --language zh %*

@@ -1,0 +1,53 @@
+"""The offline folder's wheels are chosen for the plant's machine, whichever machine builds it."""
+
+import tomllib
+import zipfile
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from offline.build import PROJECT, gather, markers
+
+NEEDS = {
+    "autoclave_workbench": ["Shell_Kit[colour]>=1", "tester; extra == 'dev'"],
+    "shell_kit": ["winpty; os_name == 'nt'", "pty; os_name != 'nt'", "paint; extra == 'colour'"],
+    "winpty": ["win32>=1; sys_platform == 'win32'"],
+}
+PINS = "# pins\nshell-kit==1\npaint==1\npty==1 ; os_name != 'nt'\nwinpty==1 ; os_name == 'nt'\nwin32==1\n"
+
+
+def gathered(folder, system, pins):
+    def add(name, version):
+        with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as wheel:
+            wheel.writestr("a.dist-info/METADATA", "".join(f"Requires-Dist: {need}\n" for need in NEEDS.get(name, ())))
+
+    add("autoclave_workbench", 1)
+    gather(
+        folder,
+        markers(system, "3.11"),
+        pins,
+        lambda wanted: [add(*str(pin).replace("-", "_").split("==")) for pin in wanted],
+    )
+    return {path.name.partition("-")[0] for path in folder.iterdir()} - {"autoclave_workbench", "shell_kit"}
+
+
+@pytest.mark.parametrize(
+    ("system", "expected"), [("windows", {"paint", "winpty", "win32"}), ("linux", {"paint", "pty"})]
+)
+def test_markers_and_extras_are_judged_for_the_target(tmp_path, system, expected):
+    assert gathered(tmp_path, system, PINS) == expected
+
+
+@pytest.mark.parametrize("pin", ["", "win32==0.5"])
+def test_a_missing_or_unsuitable_pin_stops_the_build(tmp_path, pin):
+    with pytest.raises(SystemExit, match="win32"):
+        gathered(tmp_path, "windows", PINS.replace("win32==1", pin))
+
+
+def test_every_dependency_is_pinned_within_its_bounds():
+    project = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = (PROJECT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = dict(line.split()[0].split("==") for line in lines if not line.startswith("#"))
+    for need in map(Requirement, project["dependencies"]):
+        assert pins[canonicalize_name(need.name)] in need.specifier, need
