@@ -54,6 +54,7 @@ def _run(arguments: list[str]) -> int:
     try:
         return app(args=_without_language(arguments), prog_name="autoclave", standalone_mode=False) or 0
     except InputError as error:
+        options.answer_in(getattr(error, "language", "en"))  # of tables that could not be read
         options.show_error(error)
     except InvalidPlanError as error:
         options.show_error(error)

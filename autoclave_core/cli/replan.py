@@ -1,5 +1,7 @@
 """The commands that start from a saved plan: `explain`, `changes` and `roll`."""
 
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +10,9 @@ from typer import Argument, Option
 import autoclave_core as core
 from autoclave_core.cli import options
 from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.io.plant.reader import read_actuals
 from autoclave_core.messages import Message
+from autoclave_core.reports.relative import absolute_time
 
 
 def explain(
@@ -40,14 +44,17 @@ def roll(
     to: Annotated[str, Option("--to", metavar="TIME", help="cli.help_to")],
     out: options.OutOption,
     horizon_end: Annotated[str | None, Option("--horizon-end", metavar="TIME", help="cli.help_horizon_end")] = None,
+    actuals: options.ActualsOption = None,
     assignments: options.SetOption = None,
     force: options.ForceOption = False,
 ) -> None:
     plant = options.open_plant(source, assignments)
     if out.expanduser().resolve() == source.expanduser().resolve():
         raise InputError(Message("cli.out_is_source", path=str(out)))
-    plan = core.read_plan(folder, plant)
-    rolled = core.roll_forward(plan, to, horizon_end=horizon_end)
+    plan = core.read_plan(folder, replace(plant, actuals=read_actuals(actuals)) if actuals else plant)
+    now = datetime.now()
+    end = horizon_end and str(absolute_time(horizon_end, now))
+    rolled = core.roll_forward(plan, str(absolute_time(to, now)), horizon_end=end)
     if violations := core.check(plant, plan):
         options.warn(Message("cli.rolled_invalid", count=len(violations), first=violations[0]))
     core.write_plant(rolled, out, force=force)

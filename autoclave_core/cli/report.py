@@ -8,11 +8,19 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from typer import Argument, Option
 
 from autoclave_core.cli import options
 from autoclave_core.errors import InputError
+from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.messages import Message
+from autoclave_core.reports import relative
+from autoclave_core.reports.manifest import read_manifest
+from autoclave_core.reports.notebook import FLAGS, load_notebook
+from autoclave_core.reports.parameters import typed_like
+from autoclave_core.reports.publish import PAGE
+from autoclave_core.reports.repeat import repeat_report
+from autoclave_core.reports.runs import run_report
 
 
 def report(
@@ -27,23 +35,22 @@ def report(
     from_plan: options.FromPlanOption = None,
     freeze_until: options.FreezeUntilOption = None,
     pin: options.PinOption = None,
-    notebook_name: Annotated[
-        str, typer.Option("--notebook", metavar="plan|study|PATH", help="cli.help_notebook")
-    ] = "plan",
+    roll: Annotated[bool, Option("--roll", help="cli.help_roll")] = False,
+    actuals: options.ActualsOption = None,
+    notebook_name: Annotated[str, Option("--notebook", metavar="plan|study|PATH", help="cli.help_notebook")] = "plan",
     parameters: Annotated[
-        list[str] | None,
-        typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="cli.help_parameter"),
+        list[str] | None, Option("--parameter", "-p", metavar="NAME=VALUE", help="cli.help_parameter")
     ] = None,
+    force: options.ForceOption = False,
 ) -> None:
-    from autoclave_core.reports import relative
-    from autoclave_core.reports.notebook import FLAGS, load_notebook
-    from autoclave_core.reports.parameters import typed_like
-    from autoclave_core.reports.runs import run_report
-
-    now, notebook = datetime.now(), load_notebook(notebook_name)
+    now = datetime.now()
+    settings = relative.absolute_settings(options.parse_assignments(assignments), now)
+    if not options.chosen_language():
+        options.answer_in(read_plant(source, settings).language)
+    notebook = load_notebook(notebook_name)
     flags: dict[str, Any] = {
         "plant_path": str(source),
-        "settings": relative.absolute_settings(options.parse_assignments(assignments), now) or None,
+        "settings": settings or None,
         "method": method,
         "seconds": seconds,
         "iterations": iterations,
@@ -52,6 +59,8 @@ def report(
         "from_plan": from_plan and str(from_plan),
         "freeze_until": relative.absolute_time(freeze_until, now),
         "pin": pin or None,
+        "roll": roll or None,
+        "actuals": actuals and str(actuals),
     }
     given = {name: value for name, value in flags.items() if value is not None}
     for name, text in options.parse_assignments(parameters, "-p").items():
@@ -60,24 +69,23 @@ def report(
         given[name] = typed_like(notebook.defaults.get(name), name, text)
     folder = relative.dated_folder(out, now)
     with _unattended():
-        plan = run_report(notebook, given, folder, options.warn)
+        plan = run_report(notebook, given, folder, options.warn, force)
     if plan is not None:
         options.show(*options.summary_lines(plan), *plan.notes)
-    options.show(Message("cli.report", path=folder / "report.html"))
+    options.show(Message("cli.report", path=folder / PAGE))
 
 
 def repeat(
-    original: Annotated[Path, typer.Argument(metavar="REPORT", help="cli.help_report")],
+    original: Annotated[Path, Argument(metavar="REPORT", help="cli.help_report")],
     out: options.OutOption,
+    force: options.ForceOption = False,
 ) -> None:
-    from autoclave_core.reports.relative import dated_folder
-    from autoclave_core.reports.repeat import repeat_report
-
-    folder = dated_folder(out, datetime.now())
+    options.answer_in(read_manifest(original).language or "en")
+    folder = relative.dated_folder(out, datetime.now())
     with _unattended():
-        compared = repeat_report(original, folder, options.warn)
-    options.show(Message("cli.same_plan" if compared else "cli.no_plan_to_compare"))
-    options.show(Message("cli.report", path=folder / "report.html"))
+        compared = repeat_report(original, folder, options.warn, force)
+    verdict = Message("cli.same_plan" if compared else "cli.no_plan_to_compare")
+    options.show(verdict, Message("cli.report", path=folder / PAGE))
 
 
 @contextmanager

@@ -43,7 +43,7 @@ def set_up(folder: Path, language: str | None = None) -> list[Path]:
 
     if not is_workspace(folder):
         check_destination(folder, ())
-    notebooks = {path.name: path.read_bytes() for path in sorted(resources.NOTEBOOKS.glob("*.ipynb"))}
+    notebooks = _notebooks(language or language_of(folder) or "en")
     outdated = {name for name in ours(folder, notebooks) if (folder / name).read_bytes() != notebooks[name]}
     files = {name: content for name, content in notebooks.items() if lacks(name) or name in outdated}
     if not is_workspace(folder) and lacks(resources.CHOICE_FILE):
@@ -63,3 +63,12 @@ def set_up(folder: Path, language: str | None = None) -> list[Path]:
     if language and language != language_of(folder):
         write_file(folder / _LANGUAGE_FILE, f"{language}\n".encode(), force=True)
     return [folder / name for name in added]
+
+
+def _notebooks(language: str) -> dict[str, bytes]:
+    import nbformat
+
+    from autoclave_core.io.notebooks import translated
+
+    paths = sorted(resources.NOTEBOOKS.glob("*.ipynb"))
+    return {path.name: f"{nbformat.writes(translated(path, language))}\n".encode() for path in paths}

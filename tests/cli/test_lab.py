@@ -1,4 +1,5 @@
 import errno
+import json
 from pathlib import Path
 
 import pytest
@@ -61,6 +62,19 @@ def test_the_folder_keeps_its_language_and_its_chosen_plant(tmp_path, launches):
     assert "--OwnKernel.language=zh" in launches[1]
     moved = tmp_path.rename(tmp_path.with_name(f"{tmp_path.name} moved"))
     assert resources.chosen_plant(moved) == moved / "plants" / "一厂.xlsx"
+
+
+def test_another_language_changes_the_prose_of_unedited_notebooks_only(tmp_path):
+    def sources(kind):
+        cells = json.loads((tmp_path / "plan_report.ipynb").read_bytes())["cells"]
+        return [cell["source"] for cell in cells if cell["cell_type"] == kind]
+
+    workspace.set_up(tmp_path)
+    code, prose = sources("code"), sources("markdown")
+    (tmp_path / "explore.ipynb").write_text("mine")
+    workspace.set_up(tmp_path, "zh")
+    assert (sources("code") == code, sources("markdown") == prose) == (True, False)
+    assert (tmp_path / "explore.ipynb").read_text() == "mine"
 
 
 def test_a_file_is_no_working_folder(tmp_path):
