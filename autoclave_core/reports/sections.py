@@ -1,6 +1,6 @@
 """The sections of the plan report, each displayed by one call in its notebook."""
 
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from itertools import groupby
 from os import PathLike
 
@@ -8,6 +8,7 @@ import polars as pl
 from IPython.display import HTML, display
 
 from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.scheduling.crews import spells_of
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.schema.plant import SETTINGS
 from autoclave_core.messages import current_language, say
@@ -36,8 +37,7 @@ def headline(plan: Plan) -> None:
 
 @in_plant_language
 def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool = True) -> None:
-    """Unplanned cures, late orders, cures near their out-time and peaks of work. Without `list_late`, late orders are
-    only counted."""
+    """Unplanned cures, late orders (only counted, without `list_late`), cures near their out-time, and crews' peaks."""
     late = say("report.late_orders")
     lists = {
         say("report.unplanned_cures"): attention.unplanned_cures(plan),
@@ -85,11 +85,8 @@ def autoclave_weeks(plan: Plan) -> None:
 @in_plant_language
 def crews(plan: Plan) -> None:
     """Each crew's demand against its strength."""
-    if (
-        any(step.staffed for order in plan.plant.orders.values() for step in plan.plant.steps_left(order))
-        and plan.steps
-    ):
-        charts.show(charts.crew_chart(plan, width=WIDTH))
+    if spells_of(plan):
+        charts.show(charts.crew_chart(plan, width=WIDTH, end=_end_of_work(plan)))
     else:
         _show(summaries.quiet(say("report.no_work")))
 
@@ -98,7 +95,7 @@ def crews(plan: Plan) -> None:
 def busiest_tools(plan: Plan) -> None:
     """A Gantt chart of the tools that are held longest."""
     if plan.placements:
-        charts.show(charts.tool_gantt(plan, width=WIDTH))
+        charts.show(charts.tool_gantt(plan, width=WIDTH, end=_end_of_work(plan)))
     else:
         _show(summaries.quiet(say("report.no_tools")))
 
@@ -118,6 +115,11 @@ def loads(plan: Plan) -> None:
     """Every load to scale, with its tools and orders."""
     by_day = groupby(sheets_of(plan), key=lambda sheet: sheet.contents.load.start.date())
     _show(render("loads.html", days=[list(sheets) for _, sheets in by_day]))
+
+
+def _end_of_work(plan: Plan) -> datetime:
+    """The next midnight. Empty weeks at the end of the horizon would only squeeze a chart."""
+    return datetime.combine(max(step.end for step in plan.steps).date() + timedelta(days=1), time())
 
 
 def _folded(frame: pl.DataFrame) -> str:

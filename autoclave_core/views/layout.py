@@ -150,7 +150,9 @@ def _wordings(item: Item, arrow: str) -> Iterator[tuple[tuple[str, ...], bool]]:
         yield (f"{number} {arrow}", tool, *lines), True
     yield (f"{head} {', '.join(orders)}",), True
     if len(orders) > 1:
-        yield (head, say("view.orders", count=len(orders))), False
+        count = say("view.orders", count=len(orders))
+        yield (head, count), False
+        yield (f"{number} {arrow}", tool, count), False
     yield (head,), False
     yield (f"{number} {arrow}", tool), False
     yield (f"{number} {arrow}",), False

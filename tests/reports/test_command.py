@@ -8,20 +8,31 @@ import nbformat
 import openpyxl
 import papermill
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from markupsafe import escape
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from autoclave_core.errors import InvalidPlanError
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.messages import Message, say
 from autoclave_core.planning import plan
 from autoclave_core.reports import runs, write_report
+from autoclave_core.reports.notebook import load_notebook
 from autoclave_core.resources import NOTEBOOKS
 from tests.reports.running import NAMES, autoclave
-from tests.support.builders import job, plant_of
+from tests.support.builders import at, job, plant_of
 
 
 def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.fixture
+def errors(monkeypatch):
+    """The messages with which a command ended."""
+    shown = []
+    monkeypatch.setattr("autoclave_core.cli.options.show_error", lambda e: shown.append(getattr(e, "args", [e])[0]))
+    return shown
 
 
 def own_notebook(path, *cells):
@@ -50,91 +61,116 @@ def test_the_plan_in_the_folder_passes_the_check_and_keeps_its_names(report, pla
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
 
 
-def test_a_report_repeats_from_its_folder_wherever_that_has_gone(report, tmp_path, capsys):
+def test_a_report_repeats_from_its_folder_wherever_that_has_gone(report, tmp_path):
     moved = shutil.copytree(report, tmp_path / "moved")
+    manifest = json.loads((moved / "manifest.json").read_bytes())
+    (moved / "manifest.json").write_text(json.dumps(manifest | {"issued": "2001-02-03 04:05"}))
+    issues = manifest["issued"].encode(), b"2001-02-03 04:05"
     assert autoclave("repeat", moved, "--out", tmp_path / "again") == 0
-    assert "byte for byte" in capsys.readouterr().out
-    assert (tmp_path / "again" / "steps.csv").read_bytes() == (report / "steps.csv").read_bytes()
+    for name in ("steps.csv", "load_sheets.html", "layup_list.html"):
+        assert (tmp_path / "again" / name).read_bytes() == (report / name).read_bytes().replace(*issues)
 
 
-def test_a_repeat_notices_changed_inputs_and_a_different_plan(report, tmp_path, capsys, monkeypatch):
+def test_a_repeat_notices_changed_inputs_and_a_different_plan(report, tmp_path, errors, monkeypatch):
     moved = shutil.copytree(report, tmp_path / "moved")
     monkeypatch.setattr("autoclave_core.reports.repeat.run_report", lambda *_: shutil.copytree(report, tmp_path / "b"))
     (moved / "manifest.json").write_text(
         re.sub(r'("steps.csv": ")', r"\g<1>0", (report / "manifest.json").read_text(encoding="utf-8")), encoding="utf-8"
     )
     assert autoclave("repeat", moved, "--out", tmp_path / "b") == 3
-    assert "differs in steps.csv" in capsys.readouterr().err
+    assert (errors[-1].code, errors[-1].values["files"]) == ("report.repeat_differs", ["steps.csv"])
     next(moved.rglob("orders.csv")).write_text("changed")
     assert autoclave("repeat", moved, "--out", tmp_path / "c") == 2
-    assert "orders.csv has changed" in capsys.readouterr().err
+    assert errors[-1].code == "report.input_changed"
 
 
 @pytest.mark.parametrize(
-    ("flags", "message"),
+    ("flags", "code"),
     [
-        (["-p", "out_time_shar=1"], "Did you mean out_time_share"),
-        (["-p", "out_time_share=most"], "give a number"),
-        (["-p", "seed=1"], "--seed"),
-        (["--set", "max_area_shar=1"], "max_area_share"),
-        (["--set", "horizon_end=today+3"], "today+14d"),
-        (["--method", "magic"], "no method 'magic'"),
-        (["--seconds", "1", "--iterations", "5"], "not both"),
-        (["--pin", "L1"], "--from-plan"),
-        (["--from-plan", "nowhere"], "nowhere"),
-        (["--notebook", "nowhere.ipynb"], "no notebook"),
-        (["--notebook", __file__], "not a Jupyter notebook"),
-        (["--notebook", "study", "--pin", "L1"], "--pin does not apply"),
+        (["-p", "out_time_shar=1"], "report.misspelt_parameter"),
+        (["-p", "out_time_share=most"], "report.give_number"),
+        (["-p", "seed=1"], "cli.parameter_is_flag"),
+        (["--set", "max_area_shar=1"], "read."),
+        (["--set", "horizon_end=today+3"], "report.bad_time"),
+        (["--method", "magic"], "common.no_choice"),
+        (["--seconds", "1", "--iterations", "5"], "common.seconds_and_iterations"),
+        (["--pin", "L1"], "report.needs_earlier_plan"),
+        (["-p", "roll=yes"], "report.needs_earlier_plan"),
+        (["--from-plan", "nowhere"], "report.not_a_plan"),
+        (["--notebook", "nowhere.ipynb"], "report.no_notebook"),
+        (["--notebook", __file__], "report.not_a_notebook"),
+        (["--notebook", "study", "--pin", "L1"], "report.flag_unused"),
     ],
 )
-def test_bad_input_exits_2_before_any_kernel_starts(plant_folder, tmp_path, capsys, monkeypatch, flags, message):
+def test_bad_input_exits_2_before_any_kernel_starts(plant_folder, tmp_path, errors, monkeypatch, flags, code):
     monkeypatch.setattr(runs, "execute", lambda *_: pytest.fail("a kernel was started"))
     assert autoclave("report", plant_folder, "--out", tmp_path / "out", *flags) == 2
-    assert message in capsys.readouterr().err
+    assert errors[-1].code.startswith(code)
     assert not any(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"),
+    ("cell", "status", "code"),
     [
-        ("{}['gone']", "KeyError: 'gone'"),
-        ("raise SystemExit(0)", "before its end"),
-        ("import os; os._exit(1)", "kernel"),
+        ("{}['gone']", 3, "report.failed"),
+        ("raise SystemExit(0)", 3, "report.stopped_early"),
+        ("import os; os._exit(1)", 3, "report.kernel_stopped"),
+        ("from autoclave_core import arguments\narguments.whole_number('n', -1, 0)", 2, "common.not_whole"),
     ],
 )
 def test_a_notebook_that_fails_says_why_and_leaves_the_earlier_report(
-    report, plant_folder, tmp_path, capsys, cell, cause
+    report, plant_folder, tmp_path, errors, cell, status, code
 ):
     out = shutil.copytree(report, tmp_path / "out")
     before = snapshot(out)
     notebook = own_notebook(tmp_path / "mine.ipynb", cell, "1 + 1")
-    assert autoclave("report", plant_folder, "--out", out, "--notebook", notebook) == 3
-    assert cause in capsys.readouterr().err
+    assert autoclave("report", plant_folder, "--out", out, "--notebook", notebook) == status
+    assert errors[-1].code == code
     assert snapshot(out) == before
 
 
 def test_a_users_notebook_gets_its_parameters_and_its_charts_are_drawn_offline(plant_folder, tmp_path):
     chart = "import altair as alt\nalt.Chart(alt.Data(values=[{'a': label}])).mark_text().encode(text='a:N')"
     notebook = own_notebook(tmp_path / "mine.ipynb", "print('<b>', label)", chart)
-    assert autoclave("report", plant_folder, "--out", tmp_path / "out", "--notebook", notebook, "-p", "label=007") == 0
+    content = nbformat.read(notebook, 4)
+    prose = new_markdown_cell("## Mine\n![a](attachment:a.png) ![b](my%20logo.png) ![c](none.png)")
+    content.cells.append(prose | {"attachments": {"a.png": {"image/png": "QUFB"}}})
+    notebook.write_text(json.dumps(content), encoding="utf-8-sig")
+    (tmp_path / "my logo.png").write_bytes(b"BBB")
+    plant = shutil.copytree(plant_folder, tmp_path / "plant")
+    (plant / "ordres.csv").write_text("order,part\nX,Y\n")
+    assert autoclave("report", plant, "--out", tmp_path / "out", "--notebook", notebook, "-p", "label=007") == 0
     page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt; 007" in page
     assert ">007</text>" in page
     assert "<script" not in page
+    assert re.findall('<img src="data:image/png;base64,(.*?)"', page) == ["QUFB", "QkJC"]
+    warnings = read_plant(plant).warnings
+    assert warnings
+    assert all(escape(warning) in page.partition('<h2 id="section-1">Mine</h2>')[0] for warning in warnings)
     assert (tmp_path / "out" / "inputs" / "mine.ipynb").read_bytes() == notebook.read_bytes()
 
 
 def test_plain_papermill_refuses_a_misspelt_parameter():
-    with pytest.raises(papermill.PapermillExecutionError, match="Did you mean seed"):
+    with pytest.raises(papermill.PapermillExecutionError) as refused:
         papermill.execute_notebook(NOTEBOOKS / "plan_report.ipynb", None, {"sead": 1}, progress_bar=False)
+    declared = list(load_notebook("plan").defaults)
+    assert refused.value.evalue == Message("report.misspelt_parameter", name="sead", nearest="seed", declared=declared)
 
 
 def test_a_plan_in_hand_is_reported_as_it_stands_even_an_empty_one(tmp_path):
     empty = replace(plan(plant_of(job("huge", 9000, 9000)), "paper"), notes=("Took <it> out.",), method="by hand")
     page = write_report(empty, tmp_path / "out").read_text(encoding="utf-8")
-    assert all(text in page for text in ("Took &lt;it&gt; out.", "Method: by hand", "The plan has no loads."))
-    assert "simulated" not in page.partition("<body>")[2]
+    assert all(text in page for text in ("Took &lt;it&gt; out.", "by hand", say("report.no_loads")))
+    assert say("view.simulated") not in page.partition("<body>")[2]
     assert read_plan(tmp_path / "out", read_plant(tmp_path / "out" / "inputs" / "plant" / "plant")) == empty
+
+
+def test_a_plant_built_in_code_may_have_control_characters_in_its_names(tmp_path):
+    result = plan(plant_of(job("A\x1d1", program="P\x1d", due=at(1))), "paper")
+    page = write_report(result, tmp_path / "out").read_text(encoding="utf-8")
+    assert "A␝1" in page
+    assert "\x1d" not in page
 
 
 def test_a_plan_that_breaks_a_rule_gets_no_report(tmp_path):
@@ -143,12 +179,12 @@ def test_a_plan_that_breaks_a_rule_gets_no_report(tmp_path):
     assert not any(tmp_path.iterdir())
 
 
-def test_an_interrupted_search_gets_no_report(plant_folder, tmp_path, monkeypatch, capsys):
+def test_an_interrupted_search_gets_no_report(plant_folder, tmp_path, monkeypatch, errors):
     def interrupted(plant, method, *, stop, **_):
         stop.set()
         return plan(plant, "paper")
 
-    monkeypatch.setattr("autoclave_core.planning.plan", interrupted)
+    monkeypatch.setattr("autoclave_core.replanning.requests.plan", interrupted)
     assert autoclave("report", plant_folder, "--out", tmp_path / "out") == 130
-    assert "Stopped" in capsys.readouterr().err
+    assert errors[-1].code == "cli.stopped"
     assert not any(tmp_path.iterdir())

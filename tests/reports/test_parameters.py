@@ -9,7 +9,7 @@ from autoclave_core.errors import InputError
 from autoclave_core.planning import REPEATABLE_ITERATIONS, all_cores
 from autoclave_core.reports.notebook import load_notebook
 from autoclave_core.reports.parameters import assignments_in, typed_like
-from autoclave_core.reports.relative import absolute_time, dated_folder
+from autoclave_core.reports.relative import absolute_time, dated_folder, latest_folder
 
 NOW = datetime(2027, 3, 1, 5, 30, 12)
 
@@ -37,8 +37,21 @@ def test_offsets_add_up(days, hours):
 
 
 def test_an_offset_needs_its_unit():
-    with pytest.raises(InputError, match=r"today\+14d"):
+    with pytest.raises(InputError) as refused:
         absolute_time("today+14", NOW)
+    assert refused.value.message.code == "report.bad_time"
+
+
+def test_the_latest_folder_is_the_last_with_a_plan_and_never_the_one_being_written(tmp_path):
+    home = tmp_path / "[reports]"
+    for name in ("2027-02-25", "2027-02-26", "2027-03-01"):
+        (home / name).mkdir(parents=True)
+        (home / name / "summary.json").touch()
+    (home / "2027-02-27").mkdir()
+    assert latest_folder(f"{home}/{{latest}}", but=home / "2027-03-01") == str(home / "2027-02-26")
+    with pytest.raises(InputError) as refused:
+        latest_folder(f"{home}/x{{latest}}", but=home)
+    assert refused.value.message.code == "report.no_latest"
 
 
 def test_dated_folders_leave_other_braces_alone():
@@ -60,8 +73,9 @@ def test_values_take_the_kind_of_their_default(default, text, expected):
 
 @pytest.mark.parametrize(("default", "text"), [(3, "many"), (False, "2"), ([], "1"), (0.5, "yes")])
 def test_a_value_of_another_kind_is_refused(default, text):
-    with pytest.raises(InputError, match="The parameter name"):
+    with pytest.raises(InputError) as refused:
         typed_like(default, "name", text)
+    assert refused.value.message.values == {"name": "name", "value": text}
 
 
 def test_the_default_budget_is_repeatable_and_spelt_out():

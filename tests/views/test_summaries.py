@@ -3,6 +3,7 @@ from datetime import datetime
 
 import polars as pl
 
+from autoclave_core.messages import say
 from autoclave_core.planning import plan
 from autoclave_core.views.summaries import plan_html, plant_html, table_html
 from tests.support.builders import job, plant_of
@@ -11,8 +12,8 @@ from tests.support.builders import job, plant_of
 def test_summaries_say_simulated_only_where_it_is():
     for simulated in (True, False):
         plant = plant_of(job("A"), simulated=simulated)
-        assert ("simulated" in plant_html(plant)) == simulated
-        assert ("simulated" in plan_html(plan(plant, "paper"))) == simulated
+        assert (say("view.simulated") in plant_html(plant)) == simulated
+        assert (say("view.simulated") in plan_html(plan(plant, "paper"))) == simulated
 
 
 def test_names_warnings_and_notes_are_escaped():
@@ -27,5 +28,5 @@ def test_names_warnings_and_notes_are_escaped():
 def test_a_table_formats_its_cells_and_counts_what_it_leaves_out():
     frame = pl.DataFrame({"when": [datetime(2027, 3, 1, 8), None, None], "hours": [1.5, 1200.0, None]})
     html = table_html(frame, max_rows=2)
-    assert all(text in html for text in (">2027-03-01 08:00<", ">1.5<", ">1,200.0<", "1 more rows"))
-    assert "None." in table_html(frame.clear())
+    assert all(text in html for text in (">2027-03-01 08:00<", ">1.5<", ">1,200.0<", say("view.more_rows", count=1)))
+    assert say("view.no_rows") in table_html(frame.clear())

@@ -50,7 +50,7 @@ def autoclave_gantt(
     tooltip = tooltips("load", "autoclave", "program", "start", "end", "duration", "parts", "area")
     loads = (
         chart_of(rows)
-        .mark_bar(height=row_height - 8)
+        .mark_bar(height=row_height - 8, stroke="#ffffff", strokeWidth=0.8)
         .encode(color=program_colour(plant, width), tooltip=tooltip, **place)
     )
     labels = (

@@ -22,7 +22,8 @@ def crew_chart(
     plan: Plan, *, width: int = theme.WIDTH, start: datetime | None = None, end: datetime | None = None
 ) -> alt.FacetChart:
     """For each crew, the people at work on layups and demoulds, over the people on shift where it has a head count."""
-    timeline, levels = Timeline.of(plan, start, end, width), defaultdict(list)
+    last = max([plan.plant.settings.horizon_end, *(step.end for step in plan.steps)])
+    timeline, levels = Timeline.of(plan, start, end or last, width), defaultdict(list)
     for level in crew_demand(plan):
         if level.start < timeline.end and level.end > timeline.start:
             levels[level.crew].append(level)
@@ -36,7 +37,8 @@ def crew_chart(
     colours = {say("view.state_on_shift"): "#d5dade", say("view.state_at_work"): theme.ACCENT}
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
     fill = alt.Fill("state:N", scale=scale, legend=alt.Legend(title=None, orient="bottom"))
-    axis = alt.Axis(title=column_label("people"), tickCount=3, tickMinStep=1, format="d", minExtent=24)
+    whole = "datum.value % 1 ? '' : datum.label"
+    axis = alt.Axis(title=column_label("people"), tickCount=3, format="d", labelExpr=whole, ticks=False, minExtent=24)
     areas = [
         alt.Chart()
         .transform_filter(f"datum.kind == '{kind}'")
