@@ -5,9 +5,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from random import Random
 
+from autoclave_core.arguments import whole_number
 from autoclave_core.engine.model.plant import Plant, Settings
-from autoclave_core.errors import InputError
 from autoclave_core.simulate import calendar
+from autoclave_core.simulate.crews import with_crews
 from autoclave_core.simulate.equipment import build_bays
 from autoclave_core.simulate.order_book import draw_order_book
 from autoclave_core.simulate.packages import usual_packages
@@ -25,19 +26,21 @@ def simulate_plant(
     autoclaves: int | None = None,
     seed: int = 0,
     manual_plan: bool = True,
+    crews: bool = False,
 ) -> Plant:
     """A simulated plant, the same for the same arguments. The defaults give the bundled `two_weeks` example.
 
     `days` and `autoclaves`, where not given, grow with `orders` so that the plant stays about as busy.
+    `crews` adds head counts, attended loads, shared tools and changeovers; with 450 orders it gives `crewed_shop`.
     """
-    _require("orders", orders, 1, MOST_ORDERS)
-    _require("seed", seed, 0, 2**32)
+    orders = whole_number("orders", orders, 1, MOST_ORDERS)
+    seed = whole_number("seed", seed, 0, 2**32)
     if autoclaves is not None:
-        _require("autoclaves", autoclaves, 1, MOST_AUTOCLAVES)
+        autoclaves = whole_number("autoclaves", autoclaves, 1, MOST_AUTOCLAVES)
     if days is None:
         weeks = orders / (7 * ORDERS_PER_AUTOCLAVE_DAY * autoclaves) if autoclaves else math.sqrt(orders / 125)
         days = min(7 * max(1, round(weeks)), MOST_DAYS)
-    _require("days", days, 3, MOST_DAYS)
+    days = whole_number("days", days, 3, MOST_DAYS)
     autoclaves = autoclaves or min(max(1, round(orders / days / ORDERS_PER_AUTOCLAVE_DAY)), MOST_AUTOCLAVES)
 
     rng = Random(seed)
@@ -62,11 +65,8 @@ def simulate_plant(
         shifts=calendar.shifts(settings),
         name="simulated",
     )
+    if crews:
+        plant = with_crews(plant)
     availability, downtime = calendar.outages(rng, plant)
     plant = replace(plant, availability=availability, downtime=downtime, packages=usual_packages(plant))
     return replace(plant, manual_plan=plan_by_rule_of_thumb(plant)) if manual_plan else plant
-
-
-def _require(name: str, value: int, least: int, most: int) -> None:
-    if not isinstance(value, int) or not least <= value <= most:
-        raise InputError(f"{name} is {value!r}; give a whole number from {least} to {most:,}.")

@@ -1,19 +1,19 @@
 """A simulated planner, who makes the example's manual plan by a rule of thumb.
 
 Whenever an autoclave is free, on the hour, the planner goes through the programs, that of the earliest due order
-first. For each, the orders that can be laid up in time are loaded in rows by due date, with the fixed package of the
-first order ahead of the rest. The first load that is well filled, or holds an order that cannot wait, is fired.
-Failing that, the planner looks again two hours later.
+first. For each, the orders that the crews can lay up in time are loaded in rows by due date, with the fixed
+package of the first order ahead of the rest. The first load that is well filled, or holds an order that cannot wait,
+is run. Failing that, the planner looks again two hours later.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from heapq import heappop, heappush
 
 from autoclave_core.engine.model.clock import DAY, NEVER, to_minute, to_moment
 from autoclave_core.engine.model.plant import ManualEntry, Plant
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
-from autoclave_core.engine.scheduling.timing import Slot, Timing
+from autoclave_core.engine.scheduling.timing import CureTimes, Slot, Timing
 from autoclave_core.simulate.rows import RowLoad
 
 WELL_FILLED = 0.75  # of the area that the threshold allows
@@ -21,7 +21,7 @@ CANNOT_WAIT = DAY  # this near to the last start that meets its due date, its ou
 LOOK_AGAIN = 120
 ORDERS_LOOKED_AT = 60  # for one load
 
-Choice = list[tuple[Cure, str]]  # cures with their tools
+Choice = list[tuple[Cure, str]]  # cures, each as long as the load, with their tools
 
 
 def plan_by_rule_of_thumb(plant: Plant) -> tuple[ManualEntry, ...]:
@@ -57,8 +57,12 @@ class _Planner:
     def __init__(self, plant: Plant) -> None:
         self.plant, self.timing = plant, Timing(plant)
         self.calendar, self.cures = ResourceCalendar(self.timing), cures_of(plant)
+        self.lengths: dict[str, set[int]] = defaultdict(set)  # that a load of each program can have
+        for cure in self.cures:
+            self.lengths[cure.program].add(cure.minutes)
         self.last_start = [self._last_start(cure) for cure in self.cures]
         self.coming: list[tuple[int, int]] = []  # a heap of the cures next in their orders: (earliest start, index)
+        self.ready: dict[int, int] = {}  # by the cure's index: from when the steps before it may run
         self.waiting: dict[str, set[Cure]] = defaultdict(set)  # those that could start by now, by autoclave
         for cure in self.cures:
             if cure.first:
@@ -69,14 +73,17 @@ class _Planner:
             cure = self.cures[heappop(self.coming)[1]]
             for name in cure.autoclaves:
                 self.waiting[name].add(cure)
-        by_program: dict[str, list[Cure]] = defaultdict(list)
+        by_cycle: dict[tuple[str, int], list[Cure]] = defaultdict(list)  # by program and length of load
         for cure in sorted(self.waiting[autoclave], key=lambda c: (self.last_start[c.index], c.index)):
-            by_program[cure.program].append(cure)
-        for cures in by_program.values():
+            for minutes in sorted(filter(cure.bears, self.lengths[cure.program]), reverse=True):
+                by_cycle[cure.program, minutes].append(cure.lasting(minutes))
+        for (_, minutes), cures in by_cycle.items():
             if self.calendar.autoclave_free_from(autoclave, start, cures[0]) != start:
                 continue
             load = RowLoad(self.plant.autoclaves[autoclave], self.plant.settings)
             choice = self._fill(load, self._package_first(cures[:ORDERS_LOOKED_AT], autoclave), start)
+            if all(self.cures[cure.index].minutes < minutes for cure, _ in choice):
+                continue  # a shorter load does for these
             pressing = any(self.last_start[cure.index] - start <= CANNOT_WAIT for cure, _ in choice)
             if pressing or load.fill >= WELL_FILLED * self.plant.settings.max_area_share:
                 return choice
@@ -85,14 +92,14 @@ class _Planner:
     def book(self, choice: Choice, autoclave: str, start: int) -> None:
         self.calendar.book_load(autoclave, Slot(start, start + choice[0][0].minutes, choice[0][0].program))
         for cure, tool in choice:
-            self.calendar.book_cure(cure, tool, start)
+            times = self.calendar.book_cure(cure, tool, start)
             for name in cure.autoclaves:
-                self.waiting[name].remove(cure)
+                self.waiting[name].remove(self.cures[cure.index])
             if not cure.last:
-                ready = self.timing.around(cure, start).finishes + self.timing.transfer
-                self._expect(self.cures[cure.index + 1], ready)
+                self._expect(self.cures[cure.index + 1], times.finishes + self.timing.transfer)
 
     def _expect(self, cure: Cure, ready: int) -> None:
+        self.ready[cure.index] = ready
         heappush(self.coming, (self.timing.start_after(cure.before, ready), cure.index))
 
     def _last_start(self, cure: Cure) -> int:
@@ -111,14 +118,31 @@ class _Planner:
         return cures
 
     def _fill(self, load: RowLoad, cures: list[Cure], start: int) -> Choice:
-        choice: dict[str, Cure] = {}
+        """The people are taken while the load is put together, and given back, since it may not be run."""
+        choice: Choice = []
+        work = []
+        parts_on: Counter[str] = Counter()
         for cure in cures:
-            usable = (t for t in cure.tools if t not in choice and self._is_ready(cure, t, start))
-            if (tool := next(usable, None)) and load.add(self.plant.tools[tool]):
-                choice[tool] = cure
-        return [(cure, tool) for tool, cure in choice.items()]
+            times = self.calendar.around(cure, start)
+            usable = (t for t in cure.tools if parts_on[t] < cure.step.parts_per_tool and self._suits(cure, t, times))
+            tool = max(usable, key=parts_on.__getitem__, default=None)
+            if (
+                tool
+                and not cure.is_stale(start, times.laid_up)
+                and (parts_on[tool] or load.add(self.plant.tools[tool]))
+            ):
+                parts_on[tool] += 1
+                choice.append((cure, tool))
+                work.append((cure.other_steps, times.work))
+                self.calendar.crews.book(*work[-1])
+        for steps, spells in work:
+            self.calendar.crews.book(steps, spells, -1)
+        return choice
 
-    def _is_ready(self, cure: Cure, tool: str, start: int) -> bool:
-        if not cure.opens and not self.calendar.open_hold(cure, tool):
-            return False
-        return self.calendar.cure_free_from(cure, tool, start) == start
+    def _suits(self, cure: Cure, tool: str, times: CureTimes) -> bool:
+        return (
+            self.ready[cure.index] <= times.begins
+            and times.finishes < NEVER
+            and (cure.opens or bool(self.calendar.open_hold(cure, tool)))
+            and not self.calendar.tool_obstacle(cure, tool, times)
+        )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
-from autoclave_core.engine.scheduling.capacity import layer_misfit, turns, usable_area
+from autoclave_core.engine.scheduling.capacity import exceeded, layer_misfit, layer_usage, turns, usage
 
 
 class RowLoad:
@@ -20,7 +20,7 @@ class RowLoad:
 
     def add(self, tool: Tool) -> bool:
         """Take the tool if every limit allows. Racks are tried first, to keep the bed for what needs it."""
-        if self._services_suffice([*self.tools, tool]):
+        if not exceeded(usage([*self.tools, tool], self.autoclave)):
             for layer, tools in reversed(self.on_layer.items()):
                 if not layer_misfit(tool, layer, self.settings) and self._holds(layer, [*tools, tool]):
                     tools.append(tool)
@@ -28,20 +28,10 @@ class RowLoad:
                     return True
         return False
 
-    def _services_suffice(self, tools: list[Tool]) -> bool:
-        needs = (
-            (sum(tool.vacuum_ports for tool in tools), self.autoclave.vacuum_ports),
-            (sum(tool.thermocouples for tool in tools), self.autoclave.thermocouples),
-            (sum(tool.weight_kg for tool in tools), self.autoclave.max_weight_kg),
-        )
-        return all(offer is None or need <= offer for need, offer in needs)
-
     def _holds(self, layer: Layer, tools: list[Tool]) -> bool:
-        settings = self.settings
         return (
-            len(tools) <= (settings.max_parts_per_layer or len(tools))
-            and sum(tool.area_mm2 for tool in tools) <= usable_area(layer, settings)
-            and _length_of_rows(tools, layer, settings.clearance_mm) <= layer.length_mm
+            not exceeded(layer_usage(tools, [layer], self.settings))
+            and _length_of_rows(tools, layer, self.settings.clearance_mm) <= layer.length_mm
         )
 
 

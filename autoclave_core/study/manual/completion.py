@@ -13,23 +13,25 @@ from autoclave_core.engine.scheduling.crews import CrewCalendar, Spells
 from autoclave_core.engine.scheduling.cures import cures_of
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError, Violation
+from autoclave_core.messages import Message
 from autoclave_core.study.manual.entries import ManualLoad, read_loads
 from autoclave_core.study.manual.result import ManualResult
+from autoclave_core.study.manual.step_times import within_crews
 from autoclave_core.study.manual.tools import ToolChooser
 
 LAYOUT_RULES = ("layout", "height", "area", "count")
 QUICK_EFFORT = 0.05
 TOOL_CHOICES_TRIED = 20  # for a load with no layout
 FAILURES_AT_FULL_EFFORT = 3  # where load after load fails, the cause is in the settings, and waiting does not help
-NOT_LOADED = Reason("not_in_manual_plan", "The manual plan puts it in no load.")
+NOT_LOADED = Reason("not_in_manual_plan", Message("study.not_loaded"))
 
 
 def complete_manual_plan(plant: Plant) -> ManualResult:
     """The plant's `manual_plan` as a whole plan, with the rules that it breaks."""
     if not plant.manual_plan:
-        raise InputError(f"{plant.name} has no manual_plan table; add one with columns load, autoclave, start, order.")
+        raise InputError(Message("study.no_manual_plan", plant=plant.name))
     timing, cures = Timing(plant), cures_of(plant)
-    timing.shifts = timing.idle_crews = _LenientShifts(timing.shifts, timing.transfer)
+    timing.shifts = _LenientShifts(timing.shifts, timing.transfer)
     loads, violations = read_loads(plant, cures)
     chooser = ToolChooser(timing, loads)
     _choose_tools_that_fit(plant, chooser, loads)
@@ -43,8 +45,10 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
         if not layout.found:
             unlaid.add(load.name)
             layout = _for_any_tools(plant, load, layout, chooser.settled_tools(load))
-            faults = [Violation(rule, f"Load {load.name}: {why}.", load.name) for rule, why in layout.faults]
-            (violations if layout.proved else doubts).extend(faults)
+            (violations if layout.proved else doubts).extend(
+                Violation(rule, Message("study.load_fault", load=load.name, why=why), load.name)
+                for rule, why in layout.faults
+            )
             layout = _layout_past_limits(plant, load, tools)
         bookings.append(Booking(load.autoclave.name, load.start, tuple(_assignments(load, tools, layout)), load.name))
 
@@ -52,7 +56,8 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
         for cure in load.cures:
             cures[cure.index] = cure  # lasting as long as its load
     hours = plant.settings.manual_planning_h or 0
-    plan = replace(assemble(timing, cures, bookings, lambda _: NOT_LOADED), method="manual", seconds=hours * 3600)
+    plan = assemble(timing, cures, within_crews(timing, bookings), lambda _: NOT_LOADED)
+    plan = replace(plan, method="manual", seconds=hours * 3600)
     # Overlaps in a makeshift layout are ours and not the planner's; the load's own fault is already listed.
     violations += (v for v in check(plant, plan) if not (v.load in unlaid and v.rule in LAYOUT_RULES))
     return ManualResult(plan, tuple(violations), tuple(doubts), chooser.cures_with_a_choice)
@@ -95,8 +100,7 @@ def _for_any_tools(plant: Plant, load: ManualLoad, layout: Layout, settled: Sequ
         return layout
     if (of_settled := find_layout(plant, load.autoclave, settled, effort=QUICK_EFFORT)).proved:
         return of_settled
-    why = f"no layout found in {load.autoclave.name} for any choice of its blank tools that was tried; name its tools"
-    return Layout(layout.spots, (Reason("layout", why),))
+    return Layout(layout.spots, (Reason("layout", Message("study.name_the_tools", autoclave=load.autoclave.name)),))
 
 
 def _layout_past_limits(plant: Plant, load: ManualLoad, tools: Sequence[Tool]) -> Layout:

@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from autoclave_core.engine.model.clock import to_minute
 from autoclave_core.engine.model.plant import Autoclave, ManualEntry, Plant
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.errors import Violation
+from autoclave_core.messages import Message
 
 
 @dataclass(eq=False)
@@ -46,8 +47,8 @@ def read_loads(plant: Plant, cures: Sequence[Cure]) -> tuple[list[ManualLoad], l
         if entry.tool:
             loads[entry.load].given_tools[cure.index] = entry.tool
     for load in loads.values():
-        _run_commonest_program(plant, load)
-    return sorted(loads.values(), key=lambda load: load.start), left_out
+        _run_commonest_program(load)
+    return sorted(loads.values(), key=lambda load: (load.start, load.autoclave.name)), left_out
 
 
 def _cures_meant(entry: ManualEntry, of_order: dict[str, list[Cure]]) -> list[Cure]:
@@ -55,18 +56,20 @@ def _cures_meant(entry: ManualEntry, of_order: dict[str, list[Cure]]) -> list[Cu
 
 
 def _unmatched(plant: Plant, entry: ManualEntry, earlier_loads: Sequence[str]) -> Violation:
+    row = {"load": entry.load, "order": entry.order}
     if entry.order not in plant.orders:
-        problem = "the plant has no such order"
+        message = Message("study.row_unknown_order", **row)
     elif earlier_loads:
-        problem = f"it is already cured in {' and '.join(earlier_loads)}"
+        message = Message("study.row_already_cured", loads=earlier_loads, **row)
+    elif entry.step is None:
+        message = Message("study.row_no_cure_left", **row)
     else:
-        problem = "it has no cure left" if entry.step is None else f"step {entry.step} is not a cure that it has left"
-    message = f"Load {entry.load} lists order {entry.order}, but {problem}; the row is not scored."
+        message = Message("study.row_not_a_cure", step=entry.step, **row)
     return Violation("accounted", message, entry.load, entry.order)
 
 
-def _run_commonest_program(plant: Plant, load: ManualLoad) -> None:
+def _run_commonest_program(load: ManualLoad) -> None:
     """Strays from other programs stay in the load for as long as it runs, and the checker names them."""
     program = Counter(cure.program for cure in load.cures).most_common(1)[0][0]
-    minutes = plant.program_minutes[program]
-    load.cures = [replace(cure, minutes=minutes) for cure in sorted(load.cures, key=lambda c: c.program != program)]
+    minutes = max(cure.minutes for cure in load.cures if cure.program == program)
+    load.cures = [cure.lasting(minutes) for cure in sorted(load.cures, key=lambda c: c.program != program)]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import Violation
+from autoclave_core.io.schema.measures import measure_text
+from autoclave_core.messages import Message, default_language, words
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,25 +27,22 @@ class ManualResult:
         return not self.violations and not self.doubts
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Message:
         if self.ok:
-            return "The manual plan keeps every rule."
-        return (
-            f"The manual plan is scored as it stands. Broken rules: {len(self.violations)}. "
-            f"Loads with no layout found, though one may exist: {len(self.doubts)}."
-        )
+            return Message("study.manual_ok")
+        return Message("study.manual_not_ok", violations=len(self.violations), doubts=len(self.doubts))
 
     def lines(self) -> list[str]:
-        measures = self.plan.measures
-        label = " (simulated)" if self.plan.plant.settings.simulated else ""
-        chosen = f" Blank tools chosen to break the fewest rules: {self.tools_chosen}." if self.tools_chosen else ""
-        return [
-            *map(str, (*self.violations, *self.doubts)),
-            f"Manual plan{label}: {measures.loads} loads, {measures.utilisation:.1%} of their area used.{chosen}",
-            f"Cures: {measures.cures_planned} planned, {measures.cures_unplanned} unplanned. "
-            f"Late orders: {measures.late_orders}. Cost {measures.cost:.3f}.",
-            self.verdict,
-        ]
+        """The broken rules, the score and the verdict, in the current language."""
+        plant, measures = self.plan.plant, self.plan.measures
+        name = Message("study.manual_plan")
+        name = Message("common.simulated", name=name) if plant.settings.simulated else name
+        shown = ("loads", "utilisation", "cures_planned", "cures_unplanned", "late_orders", "cost")
+        score = Message("study.manual_score", name=name, **{m: measure_text(m, getattr(measures, m)) for m in shown})
+        chosen = [Message("study.tools_chosen", tools=self.tools_chosen)] if self.tools_chosen else []
+        short = [Message("study.times_not_found")] if any(v.rule == "crew" for v in self.violations) else []
+        with default_language(plant.language):
+            return [words(line) for line in (*self.violations, *self.doubts, *short, score, *chosen, self.verdict)]
 
     def __repr__(self) -> str:
         return "\n".join(self.lines())
