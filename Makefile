@@ -7,7 +7,7 @@ TESTS ?= tests
 .PHONY: demo test test-lowest lint lab offline-windows offline-linux
 
 demo: $(VENV)/installed
-	$(BIN)/autoclave report data/two_weeks --out out/demo
+	$(BIN)/autoclave report data/crewed_shop --out out/demo
 
 lab: $(VENV)/installed
 	$(BIN)/autoclave lab out/workbench

@@ -13,7 +13,7 @@ PANEL_NOTEBOOK = "planning_panel.ipynb"
 PLANTS = "plants"
 PLANS = "plans"
 TEMPLATES = {"en": "templates/plant_template.xlsx", "zh": "templates/plant_template_zh.xlsx"}
-FIRST_PLANT = "two_weeks"
+FIRST_PLANT = "crewed_shop"
 _LANGUAGE_FILE = "language.txt"
 
 
