@@ -10,12 +10,16 @@ import altair as alt
 import polars as pl
 from IPython.display import HTML
 
-from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Tool
 from autoclave_core.errors import InputError
+from autoclave_core.messages import Message, say, words
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, program_colour, text_width, tooltips
+from autoclave_core.views.charts.parts import Row, Timeline, chart_of, plan_chart, program_colour, tooltips
 from autoclave_core.views.summaries import table_html
+from autoclave_core.views.text import in_plant_language, text_width
+
+__all__ = ["as_booked", "first_load", "log_table", "packages_chart", "proposal_chart", "queue_chart", "tools_tried"]
 
 MOST_ROWS = 12  # of a picture or table; a real plant has thousands
 MOST_TILES = 8
@@ -29,22 +33,28 @@ class _Proposed(NamedTuple):
     dropped_at: str | None
 
 
+@in_plant_language
 def log_table(plan: Plan, *paper_steps: str, load: str | None = None) -> HTML:
     """The log's rows for these steps, and for one load if it is named. Columns with nothing in them are left out."""
-    rows = plan.table("decisions").filter(pl.col("paper_step").is_in(paper_steps))
-    if load is not None:
-        rows = rows.filter(pl.col("load") == load)
-    names = ("paper_step", "load", "autoclave", "package", "order", "action", "detail")
-    return HTML(table_html(rows.select(name for name in names if rows[name].is_not_null().any()), MOST_ROWS + 2))
+    rows = [row for row in plan.decisions if row.paper_step in paper_steps and load in (None, row.load)]
+    columns = {
+        say("chart.paper_step"): [row.paper_step for row in rows],
+        "load": [row.load for row in rows],
+        "autoclave": [row.autoclave for row in rows],
+        say("chart.package"): [row.package for row in rows],
+        "order": [row.order for row in rows],
+        say("chart.action"): [say(f"chart.action_{row.action.replace(' ', '_')}") for row in rows],
+        "detail": [words(row.detail) for row in rows],
+    }
+    filled = {name: pl.Series(values, dtype=pl.String) for name, values in columns.items() if any(values)}
+    return HTML(table_html(pl.DataFrame(filled), MOST_ROWS + 2))
 
 
 def first_load(plan: Plan, dropping_at: str | None = None) -> str:
     """The first load booked; or the first from which this step dropped an order, if there is one."""
     rows = [(row.action == "dropped" and row.paper_step == dropping_at, row.load) for row in plan.decisions if row.load]
     if not rows:
-        raise InputError(
-            "The paper's method made no load here, so there are no steps to show; see the unplanned table."
-        )
+        raise InputError(Message("chart.no_load"))
     return max(rows, key=lambda row: row[0])[1]
 
 
@@ -67,6 +77,7 @@ def tools_tried(plan: Plan, load: str) -> list[str]:
     return list(dict.fromkeys(each.tool.name for each in _proposed(plan, load)))[:MOST_ROWS]
 
 
+@plan_chart
 def packages_chart(plan: Plan) -> alt.LayerChart:
     """Step 1: the places of each fixed package with the orders that fill them, and the loose orders."""
     plant, matched = plan.plant, defaultdict(list)
@@ -78,95 +89,103 @@ def packages_chart(plan: Plan) -> alt.LayerChart:
     for name, parts in [*groups, (None, [part for package, part in matched if package is None])]:
         for position, part in enumerate(parts[:MOST_TILES]):
             orders = matched.get((name, part), [])
-            filled = orders[0] if len(orders) == 1 else f"{len(orders)} orders" if orders else "no order"
+            filled = _orders_text(orders) if orders else say("chart.no_order")
+            colour = theme.ALERT if not orders else theme.ACCENT if name else theme.GREY
+            lines = [part, filled]
             if position == MOST_TILES - 1 and len(parts) > MOST_TILES:
-                part, filled = f"and {len(parts) - position}", "more parts"
-            colour = theme.ALERT if filled == "no order" else theme.ACCENT if name else theme.GREY
-            rows.append(_tile(name or "Loose", position, position + 0.95, [part, filled], colour))
+                lines, orders, colour = [say("chart.more_parts", parts=len(parts) - position)], [], theme.GREY
+            rows.append(_tile(name or say("chart.loose"), position, position + 0.95, lines, colour, orders))
     x = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, MOST_TILES]))
-    return _tiles_chart(rows, x).properties(title=theme.chart_title(plant, "Orders matched to the fixed packages"))
+    return _tiles_chart(rows, x).properties(title=theme.chart_title(plant, say("chart.packages")))
 
 
+@plan_chart
 def queue_chart(plan: Plan) -> alt.LayerChart:
     """Step 2: the matched orders, then the loose ones by priority, each from its release to its due date."""
     plant, settings = plan.plant, plan.plant.settings
     loose = [row for row in plan.decisions if row.action == "sorted"]
     matched = [row for row in plan.decisions if row.action == "matched"][: max(MOST_ROWS - len(loose), MOST_ROWS // 2)]
-    queue = [(row.package or "Loose", plant.orders[row.order]) for row in (matched + loose)[:MOST_ROWS] if row.order]
+    queue = [(row.package, plant.orders[row.order]) for row in (matched + loose)[:MOST_ROWS] if row.order]
     end = max([settings.horizon_end, *(order.due for _, order in queue if order.due)])
     timeline, rows = Timeline(settings.horizon_start, end, theme.WIDTH), []
     for group, order in queue:
         program = next(step.program for step in plant.steps_left(order) if step.kind == "cure")
-        label = f"{group} · {order.name} · priority {order.priority}"
+        label = say("chart.queued", group=group or say("chart.loose"), order=order.name, priority=order.priority)
         release = order.release or settings.horizon_start
         rows += timeline.bar(release, order.due or end, label=label, program=program) or [{"label": label}]
     y, colour = alt.Y("label:N", sort=None, title=None), program_colour(plant, theme.WIDTH)
     bars = chart_of(rows).mark_bar(height=12).encode(x=timeline.x(), x2=alt.X2("to"), y=y, color=colour)
-    title = theme.chart_title(plant, "The queue", "each bar runs from release to due date")
+    title = theme.chart_title(plant, say("chart.queue"), say("chart.queue_key"))
     return alt.LayerChart(layer=[bars], width=theme.WIDTH - 80, height=alt.Step(20), title=title)
 
 
+@plan_chart
 def proposal_chart(
     plan: Plan, load: str, need: Literal["area", "vacuum_ports"] = "area", dropped_at: str | None = None
 ) -> alt.LayerChart:
-    """The orders proposed for a load, end to end against its limit.
+    """The tools proposed for a load, end to end against its limit. A tool that orders share is drawn once.
 
     With `dropped_at`, only those that stayed, and in red the first that this step dropped.
     """
-    autoclave, proposed = plan.plant.autoclaves[_load(plan, load).autoclave], _proposed(plan, load)
+    autoclave, proposed = plan.plant.autoclaves[plan.load_by_name[load].autoclave], _proposed(plan, load)
     if dropped_at:
         dropped = [each for each in proposed if each.dropped_at == dropped_at][:1]
         # A package's own order is tested before any is added to it.
         with_added = all(each.added for each in dropped)
         proposed = [each for each in proposed if not each.dropped_at and (with_added or not each.added)] + dropped
+    on_tool: dict[tuple[Tool, bool], list[_Proposed]] = defaultdict(list)
+    for each in proposed:
+        on_tool[each.tool, bool(dropped_at and each.dropped_at)].append(each)
     limit: float | None
     if need == "area":
-        sizes = [100 * each.tool.area_mm2 / autoclave.area_mm2 for each in proposed]
+        sizes = [100 * tool.area_mm2 / autoclave.area_mm2 for tool, _ in on_tool]
         limit = 100 * plan.plant.settings.max_area_share if dropped_at else 100
-        unit, caption = "Tool area (% of the autoclave's layers)", "area threshold" if dropped_at else "whole bed"
+        unit, caption = say("chart.axis_area"), say("common.limit_area" if dropped_at else "chart.whole_bed")
     else:
-        sizes, limit = [each.tool.vacuum_ports for each in proposed], autoclave.vacuum_ports
-        unit, caption = "Vacuum ports (number)", "ports in the autoclave"
+        sizes, limit = [tool.vacuum_ports for tool, _ in on_tool], autoclave.vacuum_ports
+        unit, caption = say("view.column_vacuum_ports"), say("chart.ports")
     reach, rows = 1.1 * max(1, sum(sizes), limit or 0), []
-    for each, size, right in zip(proposed, sizes, accumulate(sizes), strict=True):
-        state = "dropped" if dropped_at and each.dropped_at else "added" if each.added else ""
-        colour = {"dropped": theme.ALERT, "added": theme.GREY}.get(state, theme.ACCENT)
-        fits = text_width(each.order, 11) < theme.WIDTH * size / reach
-        lines = [line for line in (each.order, state) if line and fits]
-        rows.append(_tile(load, right - size, right, lines, colour) | {"order": each.order})
+    for ((_, is_dropped), sharing), size, right in zip(on_tool.items(), sizes, accumulate(sizes), strict=True):
+        orders, added = [each.order for each in sharing], sharing[0].added
+        state = say("chart.action_dropped") if is_dropped else say("chart.added") if added else ""
+        colour = theme.ALERT if is_dropped else theme.GREY if added else theme.ACCENT
+        fits = text_width(_orders_text(orders), 11) < theme.WIDTH * size / reach
+        lines = [line for line in (_orders_text(orders), state) if line and fits]
+        rows.append(_tile(load, right - size, right, lines, colour, orders))
     axis = alt.Axis(grid=False, tickCount=10, tickMinStep=1)
     x = alt.X("x:Q", title=unit, scale=alt.Scale(domain=[0, reach], nice=False), axis=axis)
     chart = _tiles_chart(rows, x)
     if limit is not None:
         mark = chart_of([{"x": limit, "lines": [caption, "▼"]}])
         chart += mark.mark_text(y=-13, fontSize=11, lineHeight=12).encode(x=x, text=alt.Text("lines:N"))
-    heading = f"Load {load} at step {dropped_at}" if dropped_at else f"The proposal for load {load}"
+    heading = say("chart.proposal_at" if dropped_at else "chart.proposal", load=load, step=dropped_at)
     return chart.properties(title=theme.chart_title(plan.plant, heading))
 
 
-def _load(plan: Plan, name: str) -> Load:
-    return next(load for load in plan.loads if load.name == name)
+def _orders_text(orders: Sequence[str]) -> str:
+    return orders[0] if len(orders) == 1 else say("view.orders", count=len(orders))
 
 
 def _proposed(plan: Plan, load: str) -> list[_Proposed]:
     """The orders that the log lists for this load, a package's own first."""
-    plant, program = plan.plant, _load(plan, load).program
+    plant, program = plan.plant, plan.load_by_name[load].program
     rows = [row for row in plan.decisions if row.load == load]
     added = {row.order for row in rows if row.action in ("topped up", "dropped") and row.package}
     added -= {row.order for row in rows if row.action == "loose"}
-    proposed = [
-        _Proposed(p.order, plant.tools[p.tool], p.order in added, None) for p in plan.placements if p.load == load
-    ]
+    proposed = [_Proposed(p.order, plant.tools[p.tool], p.order in added, None) for p in plan.contents[load]]
     for row in rows:
         if row.action == "dropped" and row.order:
             cure = next(step for step in plant.steps_left(plant.orders[row.order]) if step.program == program)
-            proposed.append(_Proposed(row.order, plant.tools[cure.tools[0]], row.order in added, row.paper_step))
+            tried = row.detail.values.get("tool") if isinstance(row.detail, Message) else None
+            proposed.append(
+                _Proposed(row.order, plant.tools[tried or cure.tools[0]], row.order in added, row.paper_step)
+            )
     return sorted(proposed, key=lambda each: (each.added, each.order))
 
 
-def _tile(row: str, left: float, right: float, lines: Sequence[str], colour: str) -> dict[str, object]:
-    middle = (left + right) / 2
-    return {"row": row, "x": left, "x2": right, "middle": middle, "lines": lines, "colour": colour, "order": lines[-1:]}
+def _tile(row: str, left: float, right: float, lines: Sequence[str], colour: str, orders: Sequence[str]) -> Row:
+    place = {"row": row, "x": left, "x2": right, "middle": (left + right) / 2}
+    return place | {"lines": lines, "colour": colour, "order": ", ".join(orders)}
 
 
 def _tiles_chart(rows: Sequence[Row], x: alt.X) -> alt.LayerChart:
