@@ -114,7 +114,7 @@ def queue_chart(plan: Plan) -> alt.LayerChart:
         release = order.release or settings.horizon_start
         rows += timeline.bar(release, order.due or end, label=label, program=program) or [{"label": label}]
     y, colour = alt.Y("label:N", sort=None, title=None), program_colour(plant, theme.WIDTH)
-    bars = chart_of(rows).mark_bar(height=12).encode(x=timeline.x(), x2=alt.X2("to"), y=y, color=colour)
+    bars = chart_of(rows).mark_bar(height=12).encode(timeline.x(), alt.X2("to"), y, colour, tooltip=tooltips("program"))
     title = theme.chart_title(plant, say("chart.queue"), say("chart.queue_key"))
     return alt.LayerChart(layer=[bars], width=theme.WIDTH - 80, height=alt.Step(20), title=title)
 

@@ -5,7 +5,7 @@ import pytest
 from autoclave_core import Order
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
-from autoclave_core.messages import say
+from autoclave_core.messages import default_language, say
 from autoclave_core.planning import plan
 from autoclave_core.resources import EXAMPLES
 from autoclave_core.views import paper_steps as steps
@@ -49,7 +49,8 @@ def test_a_chinese_plant_has_its_pictures_and_whole_log_in_chinese(example):
     chinese = replace(example, plant=replace(example.plant, header_language="zh"))
     charts = [steps.packages_chart(chinese), steps.queue_chart(chinese), steps.proposal_chart(chinese, "L1")]
     logs = [steps.log_table(chinese, step).data for step in {row.paper_step for row in example.decisions}]
-    assert english_in("".join([*map(chart_html, charts), *logs])) == set()
+    with default_language("zh"):
+        assert english_in("".join([*map(chart_html, charts), *logs])) == set()
 
 
 def test_the_plan_is_shown_as_it_stood_after_a_booking(example):
