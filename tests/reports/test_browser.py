@@ -100,11 +100,11 @@ alt.Chart(orders).mark_bar().encode(x="priority:O", y="count()", tooltip=[alt.To
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, lab.folder / "mine.ipynb")
         shutil.copytree(report, lab.folder / "today")
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.goto(f"{lab.url}lab/tree/mine.ipynb?token={lab.token}")
-        page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+        page.get_by_role("button", name="| Idle").wait_for()
         page.locator(".jp-Notebook .cm-content").first.press("Shift+Enter")
-        expect(page.locator(".jp-OutputArea svg path title").first).to_contain_text("last: ", timeout=120_000)
+        expect(page.locator(".jp-OutputArea svg path title").first).to_contain_text("last: ", timeout=60_000)
 
         page.goto(f"{lab.url}lab/tree/today/report.html")
         viewer = page.frame_locator(".jp-HTMLViewer iframe")

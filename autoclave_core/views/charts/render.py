@@ -77,14 +77,16 @@ def _printable(value: Any) -> Any:
     return printable(value) if isinstance(value, str) else value
 
 
-def _label(spec: dict[str, Any]) -> None:
+def _label(spec: dict[str, Any], layered: bool = False) -> None:
     """Translate the titles that are only a column's name, and describe each mark as its tooltip would.
 
     A still picture has only that description to show on hover. By default it lists every field that the mark uses.
     """
     encoding = spec.get("encoding", {})
-    for channel in encoding.values() if current_language() != "en" else ():
-        for use in channel if isinstance(channel, list) else [channel]:
+    # Vega-Lite joins all the titles that are given for one axis or legend, so those that may be shared are left.
+    own = ("tooltip",) if layered else encoding.keys() - {"x2", "y2"}
+    for channel in map(encoding.get, own) if current_language() != "en" else ():
+        for use in channel if isinstance(channel, list) else [channel or {}]:
             if isinstance(use.get("field"), str) and "aggregate" not in use:
                 use.setdefault("title", column_label(use["field"]))
     tips = encoding.get("tooltip")
@@ -93,7 +95,7 @@ def _label(spec: dict[str, Any]) -> None:
         spec["mark"].setdefault("description", {"expr": " + '; ' + ".join(lines)})
     for key in ("layer", "vconcat", "hconcat", "concat"):
         for part in spec.get(key, ()):
-            _label(part)
+            _label(part, key == "layer")
     if "spec" in spec:
         _label(spec["spec"])
 
