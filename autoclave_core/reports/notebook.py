@@ -28,6 +28,8 @@ FLAGS = {
     "from_plan": "--from-plan",
     "freeze_until": "--freeze-until",
     "pin": "--pin",
+    "roll": "--roll",
+    "actuals": "--actuals",
 }
 
 
