@@ -1,6 +1,7 @@
 """What a notebook calls. Each function also works in JupyterLab and under plain papermill."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -17,7 +18,7 @@ from autoclave_core.messages import Message
 from autoclave_core.planning import REPEATABLE_ITERATIONS
 from autoclave_core.replanning.requests import plan_or_replan
 from autoclave_core.reports.inputs import PLANNED_PLANT
-from autoclave_core.reports.kernel import current_job
+from autoclave_core.reports.kernel import ReportJob, current_job
 from autoclave_core.reports.parameters import refuse_unknown_injected
 from autoclave_core.reports.relative import absolute_settings, absolute_time
 from autoclave_core.resources import chosen_plant
@@ -89,15 +90,16 @@ def attach(plan: Plan) -> None:
 
     if job := current_job():
         if plan is not job.plan:
-            write_plan_files(plan, job.folder)
+            write_plan_files(plan, job)
         for name, page in printed_pages(plan, job.issued).items():
             (job.folder / name).write_text(page, encoding="utf-8")
 
 
-def write_plan_files(plan: Plan, folder: Path) -> None:
-    plan.write(folder)
-    write_plan_workbook(plan, folder / "plan.xlsx")
-    write_plant(plan.plant, folder / PLANNED_PLANT)
+def write_plan_files(plan: Plan, job: ReportJob) -> None:
+    plan.write(job.folder)
+    write_plant(plan.plant, job.folder / PLANNED_PLANT)
+    translated = replace(plan.plant, settings=replace(plan.plant.settings, language=job.language))
+    write_plan_workbook(replace(plan, plant=translated), job.folder / "plan.xlsx")
 
 
 def _carried_over(export: Plant, report: Path, actuals: str | PathLike[str]) -> Plant:

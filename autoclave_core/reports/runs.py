@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import datetime
 from importlib import import_module
 from os import PathLike
@@ -138,8 +137,6 @@ def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], pla
 
 def _beside_the_kernel(job: ReportJob) -> Callable[..., str]:
     """Work for the other core: the plan's files, and the slow import of the function that makes the page."""
-    if plan := job.plan:
-        notebook_api.write_plan_files(
-            replace(plan, plant=replace(plan.plant, header_language=job.language)), job.folder
-        )
+    if job.plan:
+        notebook_api.write_plan_files(job.plan, job)
     return import_module("autoclave_core.reports.page").report_html

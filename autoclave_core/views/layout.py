@@ -16,7 +16,7 @@ from autoclave_core.views.contents import Contents, Gauge, Item
 from autoclave_core.views.summaries import escape
 from autoclave_core.views.text import column_label, text_width
 
-MARGINS = 76  # what the axes add to a layer's width
+MARGINS = 80  # what the axes add to a layer's width
 LINE_HEIGHT = 1.15
 TOOL_OPACITY = 0.36
 _LEFT = 60
