@@ -1,10 +1,11 @@
 """What a reading turns up: faults that stop it, warnings for every run, and notes on what was taken."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from autoclave_core.errors import InputError
+from autoclave_core.messages import Message
 
 _SHOWN = 8  # of a group's different problems, and of a problem's rows
 
@@ -17,15 +18,34 @@ class Place(NamedTuple):
     row: int | None = None
 
 
-class CellError(InputError):
-    """A problem and its mend, raised where the place is not known."""
+class Finding(NamedTuple):
+    """A fault or a warning: where it is, what is wrong and how to fix it."""
 
-    def __init__(self, problem: str, hint: str) -> None:
+    place: Place
+    problem: Message
+    hint: Message
+
+
+class CellError(InputError):
+    """A problem and its fix, raised where the place is not known."""
+
+    def __init__(self, problem: Message, hint: Message) -> None:
         super().__init__(problem, hint)
         self.problem, self.hint = problem, hint
 
+    @property
+    def message(self) -> Message:
+        return Message("read.problem_and_fix", problem=self.problem, hint=self.hint)
+
     def __str__(self) -> str:
-        return f"{self.problem}. {self.hint}"
+        return self.message
+
+
+class ReadError(InputError):
+    """Tables cannot be read. `faults` holds each problem, and `language` is that of the tables."""
+
+    faults: tuple[Finding, ...] = ()
+    language = "en"
 
 
 def quoted(text: object) -> str:
@@ -35,12 +55,13 @@ def quoted(text: object) -> str:
     return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown) + '"'
 
 
-def some(items: Iterable[str]) -> str:
+def some(items: Iterable[str]) -> list[str] | Message:
+    """The first few, as a value for a message."""
     listed = list(items)
-    return ", ".join(listed[:_SHOWN]) + (f" and {len(listed) - _SHOWN:,} more" if len(listed) > _SHOWN else "")
+    return listed if len(listed) <= _SHOWN else Message("read.some", items=listed[:_SHOWN], more=len(listed) - _SHOWN)
 
 
-def rows_text(rows: Iterable[int]) -> str:
+def rows_text(rows: Iterable[int]) -> Message:
     """Such as `rows 2-5, 9`."""
     numbers = sorted(set(rows))
     runs: list[list[int]] = []
@@ -49,57 +70,55 @@ def rows_text(rows: Iterable[int]) -> str:
             runs[-1][1] = number
         else:
             runs.append([number, number])
-    return ("row " if len(numbers) == 1 else "rows ") + some(str(a) if a == b else f"{a}-{b}" for a, b in runs)
+    return Message("read.rows", count=len(numbers), rows=some(str(a) if a == b else f"{a}-{b}" for a, b in runs))
 
 
-class _Groups:
-    """Problems gathered by their place, column and mend."""
-
-    def __init__(self) -> None:
-        self.groups: dict[tuple[str, str | None, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-
-    def add(self, place: Place, problem: str, hint: str) -> None:
-        self.groups[place.place, place.column, hint][problem].extend([place.row] if place.row else [])
-
-    def __len__(self) -> int:
-        return sum(len(rows) or 1 for problems in self.groups.values() for rows in problems.values())
-
-    def described(self) -> Iterable[tuple[str, list[str], str]]:
-        places = list(dict.fromkeys(place for place, _, _ in self.groups))
-        for (place, column, hint), problems in sorted(self.groups.items(), key=lambda item: places.index(item[0][0])):
-            listed = list(problems.items())
-            lines = [f"{rows_text(rows)}: {problem}" if rows else problem for problem, rows in listed[:_SHOWN]]
-            if rest := listed[_SHOWN:]:
-                later = [row for _, rows in rest for row in rows]
-                lines.append(f"likewise {rows_text(later)}" if later else f"and {len(rest):,} more")
-            yield f"{place}, column {quoted(column)}" if column else place, lines, hint
+def _grouped(findings: list[Finding], code: str) -> Iterator[Message]:
+    """One message for all that share their place, column and fix."""
+    groups: dict[tuple[str, str | None, Message], dict[Message, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for (place, column, row), problem, hint in findings:
+        groups[place, column, hint][problem].extend([row] if row else [])
+    places = list(dict.fromkeys(place for place, _, _ in groups))
+    for (place, column, hint), problems in sorted(groups.items(), key=lambda item: places.index(item[0][0])):
+        listed = list(problems.items())
+        lines = [
+            Message("read.at", place=rows_text(rows), text=text) if rows else text for text, rows in listed[:_SHOWN]
+        ]
+        if later := [row for _, rows in listed[_SHOWN:] for row in rows]:
+            lines.append(Message("read.likewise", rows=rows_text(later)))
+        elif listed[_SHOWN:]:
+            lines.append(Message("read.more", more=len(listed) - _SHOWN))
+        where = Message("read.column", place=place, column=quoted(column)) if column else place
+        if code == "read.fault":
+            lines = [Message("read.indented", text=line) for line in lines]
+        yield Message(code, place=where, problems=lines, hint=hint)
 
 
 class Diagnostics:
     def __init__(self) -> None:
-        self._faults = _Groups()
-        self._warnings = _Groups()
-        self.notes: list[str] = []
+        self.faults: list[Finding] = []
+        self.notes: list[Message] = []
+        self.language = "en"
+        self._warnings: list[Finding] = []
 
-    def fault(self, place: Place, problem: str, hint: str) -> None:
-        self._faults.add(place, problem, hint)
+    def fault(self, place: Place, problem: Message, hint: Message) -> None:
+        self.faults.append(Finding(place, problem, hint))
 
-    def warn(self, place: Place, problem: str, hint: str) -> None:
-        self._warnings.add(place, problem, hint)
+    def warn(self, place: Place, problem: Message, hint: Message) -> None:
+        self._warnings.append(Finding(place, problem, hint))
 
-    def note(self, place: str, text: str) -> None:
-        self.notes.append(f"{place}: {text}")
+    def note(self, place: str, text: Message) -> None:
+        self.notes.append(Message("read.at", place=place, text=text))
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(f"{where}: {'; '.join(lines)}. {hint}" for where, lines, hint in self._warnings.described())
+    def warnings(self) -> tuple[Message, ...]:
+        return tuple(_grouped(self._warnings, "read.warning"))
 
     def raise_faults(self, subject: str) -> None:
         """Raise one error that holds every fault, and the warnings, which may explain them."""
-        if not (count := len(self._faults)):
-            return
-        blocks = [f"{subject} has {count:,} problem{'s' * (count > 1)}."]
-        for where, lines, hint in self._faults.described():
-            blocks.append("\n  ".join([where, *lines, f"Mend: {hint}"]))
-        blocks += [f"Warning: {warning}" for warning in self.warnings]
-        raise InputError("\n\n".join(blocks))
+        if faults := tuple(dict.fromkeys(self.faults)):
+            blocks = [*_grouped(self.faults, "read.fault")]
+            blocks += (Message("read.also_warning", warning=warning) for warning in self.warnings)
+            error = ReadError(Message("read.problems", subject=subject, count=len(faults), blocks=blocks))
+            error.faults, error.language = faults, self.language
+            raise error

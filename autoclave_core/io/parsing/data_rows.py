@@ -1,103 +1,310 @@
-"""The rows under a header: which of them are data, and what merged cells carry down."""
+"""The rows under a header: which of them are data, and what they leave to the rows above."""
 
+import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from itertools import pairwise
 
-from autoclave_core.io.diagnostics import Diagnostics, Place, rows_text, some
-from autoclave_core.io.parsing.headers import Heading
+from autoclave_core.io.diagnostics import Place, quoted, rows_text, some
+from autoclave_core.io.parsing.headers import DIGIT, Choices, header_at, heading, headings_in
 from autoclave_core.io.parsing.names import tidy
-from autoclave_core.io.schema.words import folded
-from autoclave_core.io.sources.sheet import Line
+from autoclave_core.io.parsing.records import Records
+from autoclave_core.io.schema.words import STATUSES, key
+from autoclave_core.io.sources.sheet import Line, Sheet, address
+from autoclave_core.messages import Message
 
-_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|[合总小共]\s*计|汇总)\s*([:(].*|\d+\s*[^\x00-\x7f]+)?", re.DOTALL)
-_FOOTNOTE = re.compile(r"(notes?|printed|exported|prepared|制表|审核|批准|备注|注|说明|打印|导出)[^:]{0,8}:|```$")
+_TOTAL_WORD = (
+    r"(grand |sub-? ?)?totals?|sum|summe|(gesamt)?ergebnis|(overall )?result|[合总總小共累]\s*[计計]|[汇彙][总總]"
+)
+_BARE_TOTAL = re.compile(rf"\s*({_TOTAL_WORD}|\*+)\s*([:：(（].*|\d+\s*[^\x00-\x7f]+)?", re.IGNORECASE | re.DOTALL)
+_TOTAL = re.compile(rf"^\s*\*+(\s|$)|(?<![!-~])({_TOTAL_WORD})(?![a-z0-9_-])|[合小]计\s*$|汇总\s*$", re.IGNORECASE)
+_FOOTNOTE = re.compile(
+    r"\s*((notes?|printed|exported|prepared|generated|created|run|source|applied filters?|units?"
+    r"|制表|审核|批准|备注|注|说明|打印|导出|单位)[^:：]{0,12}[:：]|```|[\W_]*end of |page \d|第\s*\d+\s*页|共\s*\d"
+    r"|\(?[\d,]+ (rows?|records?|items?|entries)\b)",
+    re.IGNORECASE,
+)
+_RULE = re.compile(r"[\s\-=_+|─]*")
+_GROUP = re.compile(r"(.+)\s\(\d+\)\s*")
 
 
-def check_widths(lines: list[Line], header: list[str], separator: str, place: str, diagnostics: Diagnostics) -> None:
+def join_blocks(records: Records, lines: list[Line], own: Choices, separator: str | None) -> list[Line]:
+    """The lines without their repeated headers. Under another header, cells move to where the first has that column."""
+    table, headers = records.table, records.headers
+    words = {text for text in {cell for _, cells in lines for cell in cells} if not DIGIT.search(text)}
+    names = {text for text in words if text and heading(text, table, own)}
+    starts = [index for index, (_, cells) in enumerate(lines) if not names.isdisjoint(cells)]
+    blocks = [(0, 0, headers.copy())]
+    for index in starts:
+        found = header_at(lines, index, table, own)
+        plain = 2 * sum(cell in words for cell in found.cells) > len(found.cells)
+        if index >= blocks[-1][1] and plain and len(found.named) > 1 and found.named & table.needed:
+            blocks.append((index, found.end, found.cells))
+    joined = []
+    for (_, first, header), (end, _, _) in pairwise([*blocks, (len(lines), 0, [])]):
+        block = lines[first:end]
+        if separator:
+            _check_widths(records, block, len(header), separator)
+        if [*map(key, header)] != [*map(key, headers[: len(header)])]:
+            places = _places(records, header, own)
+            block = [(number, _moved(cells, places)) for number, cells in block]
+        joined += block
+    if repeats := [lines[index][0] for index, _, _ in blocks[1:]]:
+        records.note(Message("read.more_headers", rows=rows_text(repeats)))
+    return joined
+
+
+def _places(records: Records, header: list[str], own: Choices) -> list[int]:
+    """Where each cell under this further header belongs. A column that the first lacks, or has in another unit, is new."""
+
+    def meanings(cells: list[str]) -> list[object]:
+        known = {h.position: (h.column.name, h.unit or h.column.unit) for h in headings_in(cells, records.table, own)}
+        return [known.get(position, key(text) or position) for position, text in enumerate(cells)]
+
+    known, places = meanings(records.headers), []
+    for text, meaning in zip(header, meanings(header), strict=True):
+        if meaning not in known or known.index(meaning) in places:
+            records.headers.append(text)
+            known.append(meaning)
+            places.append(len(known) - 1)
+        else:
+            places.append(known.index(meaning))
+    return places
+
+
+def _moved(cells: list[str], places: list[int]) -> list[str]:
+    moved = [""] * (max(places) + 1)
+    for place, cell in zip(places, cells, strict=False):
+        moved[place] = cell
+    return moved
+
+
+def _check_widths(records: Records, lines: list[Line], width: int, separator: str) -> None:
     """A row longer than its header has an unquoted separator in some cell, which shifts all that follow."""
-    hint = f'Put "quotation marks" round any cell that holds {separator!r}, or give the extra column a header.'
     usual = Counter(len(cells) for _, cells in lines).most_common(1)
     for number, cells in lines:
-        if "\n" in "".join(cells) and any("\n" in cell and cell.count(separator) >= len(header) for cell in cells):
-            problem = "a quotation mark seems to take the following rows into one cell"
-            diagnostics.warn(Place(place, None, number), problem, "If so, remove the quotation mark.")
-        if len(cells) > len(header):
-            problem = f"it has {len(cells)} cells under {len(header)} headers"
-            if "".join(cells[len(header) :]).strip():
-                diagnostics.fault(Place(place, None, number), problem, hint)
-            elif len(cells) > usual[0][0]:
-                diagnostics.warn(Place(place, None, number), problem, hint)
+        if "\n" in "".join(cells) and any("\n" in cell and cell.count(separator) >= width for cell in cells):
+            problem = Message("read.quote_swallows")
+            records.diagnostics.warn(Place(records.place, None, number), problem, Message("read.close_quote"))
+        if len(cells) > width and not _FOOTNOTE.match(cells[0]):
+            filled = "".join(cells[width:]).strip()
+            if filled or len(cells) > usual[0][0]:
+                report = records.diagnostics.fault if filled else records.diagnostics.warn
+                problem = Message("read.row_too_wide", cells=len(cells), headers=width)
+                report(
+                    Place(records.place, None, number), problem, Message("read.quote_cell", separator=repr(separator))
+                )
 
 
-def note_unheaded(lines: list[Line], header: list[str], place: str, diagnostics: Diagnostics) -> None:
-    width = max((len(cells) for _, cells in lines), default=0)
-    bare = [index for index in range(width) if index >= len(header) or not header[index].strip()]
-    filled = {
-        index for _, cells in lines for index in bare[: len(cells)] if index < len(cells) and cells[index].strip()
-    }
-    if filled:
-        diagnostics.note(place, f"ignored cells with no header, in column {some(str(i + 1) for i in sorted(filled))}")
-
-
-def data_lines(lines: list[Line], headings: dict[str, Heading], place: str, diagnostics: Diagnostics) -> list[Line]:
-    """The data, each row cut down to one cell for each heading."""
-    positions = [found.position for found in headings.values()]
-    header = [found.text for found in headings.values()]
-    # A row of data fills all of these; a row of totals has nothing to put in them.
-    worded = [i for i, h in enumerate(headings.values()) if h.column.required and h.column.kind != "number"]
-    width = max(positions) + 1
-    data, skipped = [], []
+def cut_to_headers(records: Records, lines: list[Line]) -> list[Line]:
+    """Each line as wide as the headers. What stands under no header is told by its address."""
+    headers = records.headers
+    while headers and not headers[-1].strip():
+        headers.pop()
+    width, bare = len(headers), [position for position, text in enumerate(headers) if not text.strip()]
+    cut, strays, alone = [], {}, []
     for number, cells in lines:
-        padded = cells if len(cells) >= width else cells + [""] * width
-        picked = ["" if padded[position].isspace() else padded[position] for position in positions]
-        complete = len(worded) > 1 and number != lines[-1][0] and all(picked[i] for i in worded)
-        blank_or_rule = not "".join(picked).strip("-= ")
-        if picked == header or blank_or_rule or (not complete and _is_remark(cells, picked, headings)):
+        kept = ["" if cell.isspace() else cell for cell in cells[:width]] + [""] * (width - len(cells))
+        outside = [at for at in (*bare, *range(width, len(cells))) if at < len(cells) and cells[at].strip()]
+        for position in outside:
+            strays.setdefault(position, number)
+        if any(kept):
+            cut.append((number, kept))
+        elif outside:
+            alone.append(address(number - 1, outside[0]))
+    if alone:
+        records.warn(
+            None, None, Message("read.stray_cells", cells=some(alone), count=len(alone)), Message("read.move_stray")
+        )
+    if strays:
+        records.note(Message("read.no_header_over", cells=some(address(row - 1, at) for at, row in strays.items())))
+    return cut
+
+
+def _shape(text: str) -> str:
+    """What names of one kind have in common: `WO-12` and `WO-345` are both `a-9`."""
+    return re.sub(r"[\d.]+", "9", re.sub(r"[^\W\d_]+", "a", text.strip()))
+
+
+def keep_data(records: Records, titles: list[Line]) -> list[str]:
+    """Leave out totals, footers, page titles and the like, and return their texts. What is not recognised draws a warning."""
+    columns = {found.position: found.column for found in records.headings.values()}
+    needed = [at for at, column in columns.items() if column.required and not column.carries]
+    worded = [at for at, column in columns.items() if column.required and column.kind != "number"]
+    remarks = {
+        t for at in worded for t in records.values(at) if _TOTAL.search(t) or _FOOTNOTE.match(t) or _RULE.fullmatch(t)
+    }
+    odd = {n for n, cells in records.lines if not all([cells[at] for at in needed]) or not remarks.isdisjoint(cells)}
+    odd.update(n for n, cells in records.lines if not needed and not any(cells[at] for at in columns))
+    plain = [cells for number, cells in records.lines if number not in odd]
+    shapes = cache(lambda at: set(map(_shape, {cells[at] for cells in plain})))
+
+    def like_data(cells: list[str]) -> list[bool]:
+        telling = (at for at, column in columns.items() if column.required or not column.numeric)
+        return [_shape(cells[at]) in shapes(at) for at in telling if at < len(cells) and cells[at].strip()]
+
+    above = [n for n, cells in titles if len(alike := like_data(cells)) >= max(len(needed), 2) and all(alike)]
+    if above and all(column.kind != "text" for column in columns.values()):
+        records.warn(None, None, Message("read.data_above", rows=rows_text(above)), Message("read.move_below"))
+    page_titles = {_digitless(cells) for number, cells in titles if number not in above}
+    data: list[Line] = []
+    skipped = []
+    for index, (number, cells) in enumerate(records.lines):
+        if page_titles and _digitless(cells) in page_titles and not all(like_data(cells) or [False]):
             skipped.append(number)
+            continue
+        filled = {at: cells[at] for at in columns if cells[at]} if number in odd else {}
+        label = next(filter(None, cells))
+        if number not in odd or (filled and all(columns[at].kind == "names" for at in filled)):
+            data.append((number, cells))
+        elif _RULE.fullmatch("".join(filled.values())) or _is_total(records, cells, data) or (len(filled) == 1 and _heads_group(records, index, next(iter(filled)))):
+            skipped.append(number)
+        elif any(like_data(cells)):
+            data.append((number, cells))
+        elif _FOOTNOTE.match(label) or ((group := _GROUP.fullmatch(label)) and is_closed(group[1]) is False):
+            skipped.append(number)
+        elif (
+            plain
+            and not all(cells[at] for at in needed)
+            and any(not columns[at].numeric or not text[0].isdigit() for at, text in filled.items())
+        ):
+            problem = Message("read.row_ignored", text=quoted(label))
+            records.diagnostics.warn(Place(records.place, None, number), problem, Message("read.complete_row"))
         else:
-            data.append((number, picked))
-    if len(data) > 2 and not any(data[-1][1][index] for index in worded) and _sums_up(data):
-        skipped.append(data.pop()[0])
+            data.append((number, cells))
     if skipped:
-        diagnostics.note(place, f"ignored {rows_text(skipped)}: totals, remarks, rules or repeated headers")
-    _carry_down(data, headings, place, diagnostics)
-    return data
+        records.note(Message("read.rows_skipped", rows=rows_text(skipped)))
+    kept = {number for number, _ in data} if len(data) < len(records.lines) else None
+    left_out = [cell for number, cells in records.lines if number not in kept for cell in cells if cell] if kept else []
+    records.lines = data
+    return left_out
 
 
-def _is_remark(cells: list[str], picked: list[str], headings: dict[str, Heading]) -> bool:
-    label = next((cell for cell in cells if cell.strip()), "")
-    if _FOOTNOTE.match(folded(label)):
-        return all(_FOOTNOTE.match(folded(cell)) for cell in picked if cell)
-    return bool(_TOTAL.fullmatch(folded(label))) and all(
-        cell in ("", "-", label) or found.column.kind in ("whole", "number")
-        for cell, found in zip(picked, headings.values(), strict=True)
+def _digitless(cells: list[str]) -> str:
+    return re.sub(r"[\d\s]+", "", "".join(cells))
+
+
+def _is_total(records: Records, cells: list[str], above: list[Line]) -> bool:
+    """Whether the row has only numbers beside a word for a total, or only the sums of some rows above it."""
+    filled = [
+        (found, cells[found.position]) for found in records.headings.values() if cells[found.position] not in ("", "-")
+    ]
+    others = [found.position for found, text in filled if not found.column.numeric and not _TOTAL.search(text)]
+    labels = [cell for cell in cells if _TOTAL.search(cell)]
+    complete = all(cells[found.position] for found in records.headings.values() if found.column.required)
+    if labels and not others and (not complete or _BARE_TOTAL.fullmatch(labels[0])):
+        return True
+    # A subtotal may repeat the name of its group.
+    if not above or (others and not labels) or any(cells[at] != above[-1][1][at] for at in others):
+        return False
+    if labels and not complete:
+        return True
+    sums = [(found.position, text) for found, text in filled if found.column.numeric]
+    return bool(sums) and all(
+        _sums_up(text, (row[at] for _, row in reversed(above)), 2 - bool(labels)) for at, text in sums
     )
 
 
-def _sums_up(data: list[Line]) -> bool:
-    """Whether the last row holds nothing but the sums of the columns above it."""
-    *above, (_, last) = data
+def _sums_up(total: str, texts: Iterable[str], least: int) -> bool:
+    """Whether it is the sum of the first of these numbers, and of `least` of them or more."""
     with suppress(ValueError):
-        return all(
-            float(cell) > 0 and abs(sum(float(cells[index] or 0) for _, cells in above) - float(cell)) < 1e-6
-            for index, cell in enumerate(last)
-            if cell
-        )
+        left = float(total)
+        for count, text in enumerate(texts, 1):
+            if abs(left := left - float(text or 0)) < 1e-6 and count >= least:
+                return True
+            if left < -1e-6:
+                break
     return False
 
 
-def _carry_down(data: list[Line], headings: dict[str, Heading], place: str, diagnostics: Diagnostics) -> None:
+def _heads_group(records: Records, index: int, position: int) -> bool:
+    """Whether the row only names the part, package or load of the rows below. If so, it hands the name down."""
+    carries = any(found.position == position and found.column.carries for found in records.headings.values())
+    if not carries or index + 1 == len(records.lines) or (below := records.lines[index + 1][1])[position]:
+        return False
+    below[position] = records.lines[index][1][position]
+    return True
+
+
+def is_closed(status: str) -> bool | None:
+    """None for a status that is not known. SAP lists several codes in one cell."""
+    if not key(status):
+        return False
+    if (word := key(status).strip("0123456789")) in STATUSES.meanings:
+        return bool(STATUSES.meanings[word] == "closed")
+    codes = (
+        [STATUSES.meanings.get(key(code)) for code in status.split()]
+        if re.fullmatch(r"([A-Z]{2,4}\b\s*)+", status)
+        else []
+    )
+    return (
+        True
+        if "closed" in codes and "NOT" not in status
+        else False
+        if "open" in codes and "NOT" not in status
+        else None
+    )
+
+
+def settle_statuses(records: Records) -> None:
+    """Note which rows are closed, cancelled or scrapped. Such orders go at once, since their cells no longer matter."""
+    if not (found := records.headings.get("status")):
+        return
+    meanings = {text: is_closed(found.words.get(key(text), text)) for text in records.values(found.position)}
+    if unknown := [quoted(text) for text, closed in meanings.items() if closed is None]:
+        records.warn(None, "status", Message("read.unknown_status", words=some(unknown)), Message("read.map_words"))
+    name = records.headings[records.table.columns[0].name].position
+    records.closed = {n: tidy(cells[name]) for n, cells in records.lines if meanings.get(cells[found.position])}
+    if records.closed:
+        words = some(quoted(text) for text, closed in meanings.items() if closed)
+        problem = Message("read.closed_rows", count=len(records.closed), words=words, rows=rows_text(records.closed))
+        records.warn(None, "status", problem, Message("read.change_status"))
+
+
+def warn_of_marked_rows(records: Records, sheet: Sheet) -> None:
+    for code, marked in (("read.hidden_rows", sheet.hidden), ("read.struck_rows", sheet.struck)):
+        if rows := [number for number, _ in records.lines if number in marked and number not in records.closed]:
+            records.warn(None, None, Message(code, count=len(rows), rows=rows_text(rows)), Message("read.delete_rows"))
+
+
+def carry_down(records: Records) -> None:
     """The group's name is carried down, and within one group so is whatever else belongs to the group as a whole."""
-    carrying = [index for index, found in enumerate(headings.values()) if found.column.carries]
-    names = list(headings)
-    carrying.sort(key=lambda index: names[index] not in ("package", "load"))
-    for index in carrying:
-        group, filled = carrying[0], []
-        for (_, above), (number, cells) in pairwise(data):
-            if not cells[index] and above[index] and (index == group or tidy(cells[group]) == tidy(above[group])):
-                cells[index] = above[index]
+    carrying = [found for found in records.headings.values() if found.column.carries]
+    carrying.sort(key=lambda found: found.column.name not in ("package", "load"))
+    for found in carrying:
+        at, group, filled = found.position, carrying[0].position, []
+        for (_, above), (number, cells) in pairwise(records.lines):
+            if not cells[at] and above[at] and (at == group or tidy(cells[group]) == tidy(above[group])):
+                cells[at] = above[at]
                 filled.append(number)
         if filled:
-            diagnostics.note(place, f"took {names[index]} from the row above in {rows_text(filled)}")
+            records.note(Message("read.carried", column=found.text, rows=rows_text(filled)))
+
+
+def join_alternatives(records: Records) -> None:
+    """Rows that differ only in their tool or autoclave are one row, with a list."""
+    lists = [found.position for found in records.headings.values() if found.column.kind == "names"]
+    if not lists:
+        return
+    rest = [found.position for found in records.headings.values() if found.position not in lists]
+    own = [found.position for found in records.headings.values() if found.position in rest and not found.column.carries]
+    groups: dict[tuple[str, ...], list[Line]] = {}
+    same: tuple[str, ...] = ()
+    for line in records.lines:
+        if not same or any(line[1][at] for at in own):  # else it only goes on with the list of the row above
+            same = tuple([line[1][at].strip() for at in rest])
+        groups.setdefault(same, []).append(line)
+    joined = set()
+    for (_, first), *more in (group for group in groups.values() if len(group) > 1):
+        pairs = {tuple(cells[at] or first[at] for at in lists) for cells in (first, *(cells for _, cells in more))}
+        # One list of each would also allow pairs of a tool and an autoclave that no row gives.
+        if len(pairs) == math.prod(len(set(names)) for names in zip(*pairs, strict=True)):
+            for at in lists:
+                first[at] = "|".join(filter(None, dict.fromkeys([first[at], *(cells[at] for _, cells in more)])))
+            joined |= {number for number, _ in more}
+    if joined:
+        records.lines = [line for line in records.lines if line[0] not in joined]
+        records.note(Message("read.alternatives", rows=rows_text(joined)))

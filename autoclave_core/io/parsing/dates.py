@@ -9,6 +9,7 @@ from typing import NamedTuple
 from autoclave_core.engine.model.clock import DAY
 from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.schema.words import WEEKDAYS, folded, key
+from autoclave_core.messages import Message
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = {name[:cut]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for cut in (3, 4, None)}
@@ -22,12 +23,23 @@ _WITH_TIME = re.compile(rf"(?P<date>.+?)(?:[\s,]+|(?<=\d)t|(?<=日)){_TIME}")
 _ZONED = re.compile(r".*:\d\d(\.\d+)?\s*(z|utc|gmt|[+-]\d\d:?(\d\d)?)")
 _YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})\s*[日号]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_UNSURE = re.compile(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{1,2})")
-_DAY_THEN_MONTH = re.compile(r"(?P<day>\d{1,2})[-./ ]*(?P<month>[a-z]+)[-.,/ ]*(?P<year>\d{4}|\d\d)")
-_MONTH_THEN_DAY = re.compile(r"(?P<month>[a-z]+)[. ]*(?P<day>\d{1,2})[, ]+(?P<year>\d{4})")
+_DAY_THEN_MONTH = re.compile(r"(?P<day>\d{1,2})(?:st|nd|rd|th)?[-./ ]*(?P<month>[a-z]+)[-.,/ ]*(?P<year>\d{4}|\d\d)")
+_MONTH_THEN_DAY = re.compile(r"(?P<month>[a-z]+)[-. ]*(?P<day>\d{1,2})(?:st|nd|rd|th)?[-, ]+(?P<year>\d{4})")
+_YEAR_THEN_MONTH = re.compile(r"(?P<year>\d{4})[-./ ](?P<month>[a-z]+)[-./ ](?P<day>\d{1,2})")
+_WEEKDAY = re.compile(
+    r"\(?(\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\.?|(星期|周)[一二三四五六日天])\)?,?"
+)
+_COMPACT = re.compile(r"((?:19|20)\d{6})[ t_-]?(\d\d)(\d\d)(\d\d)?")
+# Zeros, a day 0 or 1 of Excel's, .NET's, SQL Server's, Excel's or Unix's first day, and words.
+_NO_DATE = re.compile(
+    r"[0\W]*(am)?|24:00:00|(.*\D)?(0001|1753|1899|190[01])(\D.*)?|(0001|1753|1899|1900|1970)(0101|1230)0*"
+    r"|(1970\D0?1\D0?1|0?1\D0?1\D1970|1969\D12\D31|12\D31\D1969)(\D.*)?|tb[adc]|nat|待定|未定"
+)
+_NEVER = re.compile(r"(.*\D)?(9999|4712|2999)(\D.*)?|99991231\d*|2958465")
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")  # Excel's day numbers for 1982 to 2119
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _EVERY_DAY = {"daily", "everyday", "每天", "每日"}
-_MOMENT_MEND = "Write it as 2027-03-01 08:00, or as 2027-03-01."
+USUAL_YEARS = range(2015, 2060)
 
 
 class Moment(NamedTuple):
@@ -35,6 +47,7 @@ class Moment(NamedTuple):
 
     readings: dict[str | None, datetime]
     timed: bool
+    dotted: bool = False  # which is day first, unless something says otherwise
 
     @property
     def shows_midnight(self) -> bool:
@@ -44,36 +57,42 @@ class Moment(NamedTuple):
         """The one reading that these date orders leave."""
         if None in self.readings:
             return self.readings[None]
-        left = sorted({self.readings[order] for order in orders if order in self.readings})
+        possible = self.readings.keys() & orders
+        left = sorted(
+            {self.readings[order] for order in possible if order != "mdy" or not (self.dotted and "dmy" in possible)}
+        )
         if len(left) == 1:
             return left[0]
-        problem = (
-            f"could be {' or '.join(f'{moment:%Y-%m-%d}' for moment in left)}"
-            if left
-            else "does not have day and month in the order of the other dates, or of date_order"
-        )
-        raise CellError(
-            f"{quoted(text)} {problem}",
-            "Add the setting date_order, with dmy (day first) or mdy (month first), or write dates as 2027-03-01.",
-        )
+        days = [f"{moment:%Y-%m-%d}" for moment in left]
+        problem = Message("read.either_date" if left else "read.other_date_order", text=quoted(text), days=days)
+        raise CellError(problem, Message("read.set_date_order"))
+
+
+def is_placeholder(text: str, is_limit: bool = True) -> bool:
+    """Whether it is what some system writes for "no date". For a limit such as a due date, "never" is one too."""
+    plain = folded(text)[:50]
+    return bool(_NO_DATE.fullmatch(plain) or (is_limit and _NEVER.fullmatch(plain)))
 
 
 def read_moment(text: str) -> Moment:
     plain = folded(text).translate(_DASHES)
     if len(plain) <= 50:
         if _ZONED.fullmatch(plain):
-            raise CellError(f"{quoted(text)} has a time zone", "Give the time on the plant's own clock, with no zone.")
+            raise CellError(Message("read.time_zone", text=quoted(text)), Message("read.no_zone"))
         with suppress(ValueError, OverflowError):
             moment = _read_moment(plain)
             if moment.readings and min(moment.readings.values()).year >= 1900:
                 return moment
-    raise CellError(f"{quoted(text)} is not a date", _MOMENT_MEND)
+    raise CellError(Message("read.not_a_date", text=quoted(text)), Message("read.write_date"))
 
 
 def _read_moment(text: str) -> Moment:
     if _SERIAL.fullmatch(text):
         seconds = round(float(text.replace(",", ".")) * DAY * 60)
         return Moment({None: _SERIAL_ZERO + timedelta(seconds=seconds)}, not text.isdigit())
+    if compact := _COMPACT.fullmatch(text):
+        text = "{} {}:{}:{}".format(*compact.groups("00"))
+    text = _WEEKDAY.sub("", text).strip(" ,")
     match = _WITH_TIME.fullmatch(text)
     into_day = timedelta(seconds=_seconds(match) if match else 0)
     readings = {}
@@ -82,7 +101,7 @@ def _read_moment(text: str) -> Moment:
             readings[order] = datetime(year + 2000 * (year < 100), month, day) + into_day
     if not readings and (iso := datetime.fromisoformat(text.upper())).tzinfo is None:
         return Moment({None: iso}, True)
-    return Moment(readings, bool(match))
+    return Moment(readings, bool(match), "." in text[:3])
 
 
 def _date_parts(text: str) -> dict[str | None, tuple[int, int, int]]:
@@ -93,13 +112,11 @@ def _date_parts(text: str) -> dict[str | None, tuple[int, int, int]]:
         first, second, last = int(match[1]), int(match[3]), int(match[4])
         parts: dict[str | None, tuple[int, int, int]] = {}
         if len(match[4]) > 1:
-            if match[2] == ".":
-                return {None: (last, second, first)}
             parts = {"dmy": (last, second, first), "mdy": (last, first, second)}
         if len(match[1]) == 2 and len(match[4]) < 4:
             parts["ymd"] = (first, second, last)
         return parts
-    match = _DAY_THEN_MONTH.fullmatch(text) or _MONTH_THEN_DAY.fullmatch(text)
+    match = _DAY_THEN_MONTH.fullmatch(text) or _MONTH_THEN_DAY.fullmatch(text) or _YEAR_THEN_MONTH.fullmatch(text)
     if match and match["month"] in MONTHS:
         return {None: (int(match["year"]), MONTHS[match["month"]], int(match["day"]))}
     return {}
@@ -117,12 +134,15 @@ def _seconds(match: re.Match[str]) -> int:
     return seconds
 
 
-def date_orders(texts: Iterable[str]) -> set[str]:
-    """The orders of day, month and year that suit all these cells; where none does, those that suit the first."""
+def date_orders(moments: Iterable[Moment], years: range = USUAL_YEARS) -> set[str]:
+    """The orders of day, month and year that suit all these cells; where none does, those that suit the first.
+
+    Where some readings of a cell fall in these years and others do not, only the former suit it.
+    """
     orders = {"dmy", "mdy", "ymd"}
-    for text in texts:
-        with suppress(CellError):
-            orders = orders.intersection(read_moment(text).readings) or orders
+    for moment in moments:
+        likely = [order for order, reading in moment.readings.items() if reading.year in years]
+        orders = orders.intersection(likely or moment.readings) or orders
     return orders
 
 
@@ -131,12 +151,14 @@ def read_clock(text: str) -> int:
     plain = folded(text)
     if re.fullmatch(r"0[.,]\d{2,20}", plain):  # a spreadsheet's time, shown as a share of the day
         return round(float(plain.replace(",", ".")) * DAY) * 60
+    if re.fullmatch(r"\d{6}", plain):
+        plain = f"{plain[:2]}:{plain[2:4]}:{plain[4:]}"
     if re.fullmatch(r"\d{1,4}", plain):
         plain = f"{plain}:00" if len(plain) < 3 else f"{plain[:-2]}:{plain[-2:]}"
-    if len(plain) <= 30 and (match := _CLOCK.fullmatch(plain)):
+    if len(plain) <= 30 and (match := _CLOCK.fullmatch(plain.replace("h", ":"))):
         with suppress(ValueError):
             return _seconds(match)
-    raise CellError(f"{quoted(text)} is not a time of day", "Write it as 08:00, from 00:00 to 24:00.")
+    raise CellError(Message("read.not_a_time", text=quoted(text)), Message("read.write_time"))
 
 
 def read_days(text: str, orders: Iterable[str]) -> tuple[int | date, ...]:
@@ -149,6 +171,6 @@ def read_days(text: str, orders: Iterable[str]) -> tuple[int | date, ...]:
     for piece in re.split(r"[|;,、/]", folded(text).translate(_DASHES)):
         ends = [WEEKDAYS.meanings.get(key(end), -1) for end in re.split(r"-|~|至|到|\bto\b", piece)]
         if -1 in ends or len(ends) > 2:
-            raise CellError(f"{quoted(text)} is not a day", "Write a weekday (Mon), a range (Mon-Fri) or a date.")
+            raise CellError(Message("read.not_a_day", text=quoted(text)), Message("read.write_day"))
         days += [(ends[0] + offset) % 7 for offset in range((ends[-1] - ends[0]) % 7 + 1)]
     return tuple(days)

@@ -1,20 +1,24 @@
-"""Which row is a table's header, and which column and unit each of its cells means."""
+"""Which rows are a table's header, and which column and unit each of its cells means."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from typing import NamedTuple
 
 from autoclave_core.io import limits
-from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted, some
+from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.schema.columns import Column, Table
-from autoclave_core.io.schema.words import BLANKS, UNITS, folded, key, nearest, resembled
+from autoclave_core.io.schema.words import ALL_UNITS, DATE_ORDERS, UNITS, folded, key
 from autoclave_core.io.sources.sheet import Line
+from autoclave_core.messages import Message
 
 _BRACKETED = re.compile(r"(.+?)[(\[【](.*)[)\]】]\W*", re.DOTALL)
+_BRACKETS = re.compile(r"[(\[【][^)\]】]*[)\]】]")
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_]in)?[\s_/,-]+([^\s_/,-]+)|(.*[^\x00-\x7f])([a-z]+|%)", re.DOTALL)
-_ALL_UNITS = {unit for units in UNITS.values() for unit in units}
-_UNIT_COLUMNS = {"unit", "units", "uom", "timeunit", "单位", "时间单位", "长度单位"}
-_OWN_NAME, _OTHER_NAME = 1, 2
+_CHINESE = re.compile("[一-鿿]+")
+DIGIT = re.compile(r"\d")
+_MAPPED, _OWN_NAME, _OTHER_NAME, _HALF_KNOWN = range(4)
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,15 @@ class Heading:
     text: str
     column: Column
     unit: str | None = None
-    rank: int = 0
+    rank: int = _MAPPED
     position: int = 0
+    form: str | None = None  # one of `words.FORMS`
+    words: Mapping[str, str] = field(default_factory=dict)  # what the user's own words mean, by their keys
+    sources: tuple[int, ...] = ()  # the file's columns, where its cells were split from one or joined from several
+
+    @property
+    def origins(self) -> tuple[int, ...]:
+        return self.sources or (self.position,)
 
     @property
     def exact(self) -> bool:
@@ -33,104 +44,125 @@ class Heading:
         return self.rank < _OTHER_NAME
 
     @property
+    def stated_unit(self) -> str | None:
+        """The unit that the header gives, if only as `length_mm` does."""
+        unit = self.column.unit
+        return self.unit or (unit if self.column.stem != self.column.name and self.rank == _OWN_NAME else None)
+
+    @property
     def factor(self) -> float:
         if not self.unit or not self.column.unit:
             return 1
-        units = UNITS[self.column.unit]
-        if self.unit not in units:
-            known = {factor: name for name, factor in reversed(units.items())}
-            raise CellError(
-                f"the unit {quoted(self.unit)} is not known", f"Use one of: {some(sorted(known.values()))}."
-            )
-        return units[self.unit]
+        if self.unit not in UNITS[self.column.unit]:
+            problem = Message("read.unknown_unit", unit=quoted(self.unit))
+            raise CellError(problem, Message("read.use_one_of", choices=self.column.units))
+        return UNITS[self.column.unit][self.unit]
 
 
-def heading(text: str, table: Table) -> Heading | None:
+# What the user's own headers mean, by their keys. None is for one that is to be ignored.
+Choices = Mapping[str, Heading | None]
+
+
+def language_of(headings: Iterable[Heading]) -> str:
+    chinese = [bool(_CHINESE.search(found.text)) for found in headings]
+    return "zh" if 2 * sum(chinese) > len(chinese) else "en"
+
+
+def stem_and_unit(text: str) -> tuple[str, str | None]:
+    """A header without the unit or the remark at its end, and the unit if it is a known one."""
     plain = folded(text)[:200]
     if match := _BRACKETED.fullmatch(plain):
-        stem, unit = match[1], match[2].strip().removeprefix("单位").strip(" :.")
-        # Brackets may hold a remark, or the header in the other language.
-        if (found := table.by_key.get(key(stem))) and table.by_key.get(key(unit)) is found:
-            unit = unit if unit in _ALL_UNITS else ""
-    elif key(plain) in table.by_key:
+        unit = match[2].strip().removeprefix("单位").strip(" :.")
+        return match[1], unit if unit in ALL_UNITS else None
+    if (match := _SUFFIXED.fullmatch(plain)) and (unit := match[2] or match[4]) in ALL_UNITS:
+        return match[1] or match[3], unit
+    return plain, None
+
+
+def heading(text: str, table: Table, own: Choices | None = None) -> Heading | None:
+    if own and key(text) in own:
+        mapped = own[key(text)]
+        return mapped and replace(mapped, text=text.strip(), unit=mapped.unit or stem_and_unit(text)[1], rank=_MAPPED)
+    plain = folded(text)[:200]
+    rest, brackets = _BRACKETS.sub("", plain), "".join(_BRACKETS.findall(plain)[:1])
+    halves = "".join(_CHINESE.findall(rest)), _CHINESE.sub("", rest).strip(" \n/|-")
+    if not all(halves) or halves[1] in ALL_UNITS or not key(halves[1]):
+        return _named(text, plain, table)
+    # The header is given in two languages.
+    known = [found for half in halves if (found := _named(text, half + brackets, table))]
+    if len({found.column.name for found in known}) != 1:
+        return None
+    return replace(known[-1], rank=known[-1].rank if len(known) == 2 else _HALF_KNOWN)
+
+
+def _named(text: str, plain: str, table: Table) -> Heading | None:
+    stem, unit = stem_and_unit(plain)
+    remark = match[2].strip() if (match := _BRACKETED.fullmatch(plain)) else ""
+    if not match and key(plain) in table.by_key:
         stem, unit = plain, "%" * plain.endswith("%")
-    elif (match := _SUFFIXED.fullmatch(plain)) and (match[2] or match[4]) in _ALL_UNITS:
-        stem, unit = match[1] or match[3], match[2] or match[4]
-    else:
-        return None
     column = table.by_key.get(key(stem))
-    if column is None or (column.unit is None and unit in _ALL_UNITS):  # an order's "weight (kg)" is not its weight
+    if column is None or (column.unit is None and unit):  # an order's "weight (kg)" is not its weight
         return None
+    # Brackets may also hold the header in the other language, or show how dates are written.
+    if not unit and table.by_key.get(key(remark)) is not column:
+        unit = remark
     rank = _OWN_NAME if key(stem) == key(column.name) else _OTHER_NAME
-    return Heading(text.strip(), column, unit or None, rank)
+    return Heading(text.strip(), column, unit or None, rank, form=DATE_ORDERS.meanings.get(key(remark)))
 
 
-def _headings(cells: list[str], table: Table, own: Mapping[str, Heading]) -> list[Heading]:
-    found = []
-    for position, text in enumerate(cells):
-        if text and (mapped := own.get(key(text))):
-            bracketed = _BRACKETED.fullmatch(folded(text)[:200]) or _SUFFIXED.fullmatch(folded(text)[:200])
-            unit = bracketed[2] if bracketed and bracketed[2] in _ALL_UNITS else None
-            found.append(Heading(text.strip(), mapped.column, mapped.unit or unit, 0, position))
-        elif text and (known := heading(text, table)):
-            found.append(replace(known, position=position))
-    return found
+def headings_in(cells: list[str], table: Table, own: Choices) -> list[Heading]:
+    return [
+        replace(found, position=at) for at, text in enumerate(cells) if text and (found := heading(text, table, own))
+    ]
 
 
-def header_index(lines: list[Line], table: Table, own: Mapping[str, Heading]) -> tuple[int, int]:
-    """Which of the first lines names the most columns, and how many."""
-    counts = [len({h.column.name for h in _headings(cells, table, own)}) for _, cells in lines[: limits.HEADER_ROWS]]
-    return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
+def named_in(cells: list[str], table: Table, own: Choices) -> set[str]:
+    return {found.column.name for found in headings_in(cells, table, own)}
 
 
-def read_header(
-    line: Line, table: Table, own: Mapping[str, Heading], place: str, diagnostics: Diagnostics
-) -> dict[str, Heading]:
-    """The headings by their columns' names. `own` holds those of the table `columns`, by their keys."""
-    number, cells = line
-    taken: dict[str, Heading] = {}
-    for found in sorted(_headings(cells, table, own), key=lambda h: h.rank):
-        first = taken.setdefault(found.column.name, found)
-        if first is not found and first.rank == found.rank:
-            problem = f"both {quoted(first.text)} and {quoted(found.text)} mean {found.column.name}"
-            diagnostics.fault(Place(place, None, number), problem, "Remove or rename one of them.")
-    positions = {found.position for found in taken.values()}
-    ignored = [text.strip() for position, text in enumerate(cells) if text.strip() and position not in positions]
-    _report_ignored(ignored, table, taken, Place(place, None, number), diagnostics)
-    return dict(sorted(taken.items(), key=lambda item: item[1].position))
+class Header(NamedTuple):
+    """The lines from `first` up to `end`, with the text that stands for each column, and the columns that they name."""
+
+    first: int
+    end: int
+    cells: list[str]
+    named: set[str]
 
 
-def _report_ignored(
-    ignored: list[str], table: Table, taken: dict[str, Heading], place: Place, diagnostics: Diagnostics
-) -> None:
-    absent = {spelling: column.name for spelling, column in table.by_key.items() if column.name not in taken}
-    for text in ignored[:1000]:
-        if key(text) in _UNIT_COLUMNS and any(h.column.unit or h.column.kind == "text" for h in taken.values()):
-            hint = "Units are read from a header, a setting's name or the cell: Time (min), or 90 min."
-            diagnostics.warn(place, f"the units in the column {quoted(text)} are ignored", hint)
-        stem = match[1] if (match := _BRACKETED.fullmatch(folded(text)[:200])) else text
-        if close := resembled(stem, absent) or nearest(stem, table.by_name, cutoff=0.8):
-            diagnostics.warn(
-                place,
-                f"the column {quoted(text)} is ignored, though its name is close to {close}",
-                "If it is that column, rename it or map it in a table named columns; if not, name it less alike.",
-            )
-    if ignored:
-        diagnostics.note(place.place, f"ignored the columns {some(map(quoted, ignored))}")
+def find_header(lines: list[Line], table: Table, own: Choices) -> Header:
+    """The first line that names all that is needed, else the one that names the most, else the one most like a header."""
+    best, best_rank = Header(0, 0, [], set()), (-1, 0)
+    for index in range(min(len(lines), limits.HEADER_ROWS)):
+        header = header_at(lines, index, table, own)
+        if header.named >= table.needed and len(header.named) > 1:
+            return header
+        words = sum(not DIGIT.search(cell) for cell in header.cells if cell.strip())
+        if (rank := (len(header.named) * (words > 1), words)) > best_rank:
+            best, best_rank = header, rank
+    return best
 
 
-def units_below(cells: list[str], headings: dict[str, Heading]) -> dict[str, Heading] | None:
-    """The headings with their units, if these cells are a row of units."""
-    below = (
-        (name, folded(cells[h.position]).strip("()[] ")) for name, h in headings.items() if h.position < len(cells)
-    )
-    texts = {name: text for name, text in below if text and text not in BLANKS}
-    columns = {name: headings[name].column for name in texts}
-    if not texts or any(character.isdigit() for text in texts.values() for character in text):
-        return None
-    if "weight" in texts and texts["weight"] in UNITS["kg"]:  # a mass, which must not pass for an order's weight
-        return None
-    measured = any(text in UNITS.get(columns[name].unit or "", ()) for name, text in texts.items())
-    if not measured and any(column.kind not in ("whole", "number", "moment") for column in columns.values()):
-        return None
-    return {name: replace(found, unit=texts.get(name, found.unit)) for name, found in headings.items()}
+def header_at(lines: list[Line], index: int, table: Table, own: Choices) -> Header:
+    """The header that this line would be, with the next if that names the columns under a group's name."""
+    top = lines[index][1]
+    single = Header(index, index + 1, top, named_in(top, table, own))
+    below = lines[index + 1][1] if index + 1 < len(lines) else []
+    cells, group, adds = [], "", False
+    for upper, lower in zip_longest(map(str.strip, top), map(str.strip, below), fillvalue=""):
+        group = upper or group
+        joined = f"{group} {lower}".strip()
+        forms = (joined, f"{lower} {group}", lower) if lower and lower != upper else ()
+        known = next((text for text in forms if heading(text, table, own)), None)
+        if known == lower and (unit := stem_and_unit(group)[1]) and not stem_and_unit(lower)[1]:
+            known = next(text for text in (f"{lower} ({unit})", lower) if heading(text, table, own))
+        cells.append(known or (upper if not forms or heading(upper, table, own) else joined))
+        adds |= bool(known and key(lower))
+    named = named_in(cells, table, own) if adds else set()
+    # A line of data has numbers, and a title adds nothing to the header below it.
+    if (
+        named >= single.named
+        and named > named_in(below, table, own)
+        and not any(cell.strip()[:1].isdigit() for cell in below)
+    ):
+        return Header(index, index + 2, cells, named)
+    return single

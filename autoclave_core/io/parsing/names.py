@@ -9,27 +9,28 @@ from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.parsing.dates import MONTHS
 from autoclave_core.io.schema.words import nearest
+from autoclave_core.messages import Message
 
-_UNSEEN = "\x00\u200b\u200e\u200f\u2060\ufeff"
+# Barcode scanners add control characters, and the libraries that draw and write a plan cannot hold them.
+_CONTROLS = (*range(9), 11, 12, *range(14, 32), *range(0x7F, 0xA0), *range(0xD800, 0xE000), 0xFFFE, 0xFFFF)
+_UNSEEN = "".join(map(chr, _CONTROLS)) + "\u200b\u200e\u200f\u2060\ufeff"
 _DASHES = "‐‑‒–—―−﹣－"
 _NARROW = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum()}
 _PLAIN = _NARROW | dict.fromkeys(map(ord, _UNSEEN)) | dict.fromkeys(map(ord, "\u00a0\u3000"), " ")
 _JOINERS = str.maketrans(_DASHES + "．／＿", "-" * len(_DASHES) + "./_")
 _JOINER = re.compile(rf"(?<=[0-9A-Za-z])[{_DASHES}．／＿](?=[0-9A-Za-z])")
 _WHOLE_WITH_POINT = re.compile(r"(0|[1-9][0-9]*)\.0+")
-_TEXT_FORMULA = re.compile(r'="([0-9][0-9-]*)"')  # how exports keep Excel from dropping leading zeros
+_TEXT_FORMULA = re.compile(r"""="([^"]*)"|'([^']*)""")  # how exports keep Excel from dropping leading zeros
 _MONTH = "|".join(month.title() for month in MONTHS if len(month) == 3)
 _TURNED_DATE = re.compile(rf"\d{{1,2}}-({_MONTH})(-\d\d)?|({_MONTH})-\d\d|\d{{1,2}}月\d{{1,2}}日")
 _TURNED_NUMBER = re.compile(r"\d(\.\d+)?E\+\d\d")
 _LIST_MARKS = re.compile(r"[;,、；，｜\n]")
-_AS_TEXT = "Format the column as Text, then type the name again."
+_OTHER_MARKS = re.compile(r"\s*(?:[/／\\]|\bor\b|或)\s*|\s+")
 _COMPARISONS = 50_000  # spent on suggestions, each of which costs a pass over all names
 
 
 class DateCell(str):
     """The text of a cell that its spreadsheet holds as a date or a time."""
-
-    __slots__ = ()
 
 
 def tidy(text: str) -> str:
@@ -37,18 +38,21 @@ def tidy(text: str) -> str:
         text = unicodedata.normalize("NFC", text.translate(_PLAIN))
         text = _JOINER.sub(lambda match: match[0].translate(_JOINERS), text)
     text = text.strip()
-    match = _WHOLE_WITH_POINT.fullmatch(text) or _TEXT_FORMULA.fullmatch(text)
-    return match[1] if match else text
+    if match := _TEXT_FORMULA.fullmatch(text):
+        return tidy(match[1] or match[2] or "")
+    return match[1] if (match := _WHOLE_WITH_POINT.fullmatch(text)) else text
 
 
 def read_name(text: str) -> str:
     name = tidy(text)
     if isinstance(text, DateCell) or _TURNED_DATE.fullmatch(name):
-        raise CellError(f"{quoted(text)} is a date: Excel turns a name such as 13-1 into one", _AS_TEXT)
+        raise CellError(Message("read.turned_date", text=quoted(text)), Message("read.format_as_text"))
     if _TURNED_NUMBER.fullmatch(name):
-        raise CellError(f"{quoted(text)} has lost digits: Excel shortens long numbers", _AS_TEXT)
+        raise CellError(Message("read.lost_digits", text=quoted(text)), Message("read.format_as_text"))
     if not 0 < len(name) <= limits.NAME_LENGTH:
-        raise CellError(f"{quoted(text)} cannot be a name", f"Give it 1 to {limits.NAME_LENGTH:,} characters.")
+        raise CellError(
+            Message("read.no_name", text=quoted(text)), Message("read.name_length", most=limits.NAME_LENGTH)
+        )
     return name
 
 
@@ -63,10 +67,10 @@ def _loose(name: str) -> str:
 class Register:
     """The names that one table defines, for the others to refer to."""
 
-    def __init__(self, noun: str, table: str, names: Iterable[str]) -> None:
-        self.noun, self.table = noun, table
+    def __init__(self, noun: str, place: str, names: Iterable[str]) -> None:
+        self.noun, self.place = noun, place
         self.names = dict.fromkeys(names)
-        self._hints: dict[str, str] = {}
+        self._problems: dict[str, Message] = {}
 
     @cached_property
     def _by_loose(self) -> dict[str, str | None]:
@@ -82,23 +86,28 @@ class Register:
     def one(self, name: str) -> str:
         if found := self.find(name):
             return found
-        if name not in self._hints and len(self._hints) * len(self.names) < _COMPARISONS:
-            self._hints[name] = self._hint(name)
-        raise CellError(
-            f"there is no {self.noun} {quoted(name)}{self._hints.get(name, '')}",
-            f"Correct the name, or add it to the table {self.table}.",
-        )
+        if name not in self._problems:
+            self._problems[name] = self._unknown(name)
+        raise CellError(self._problems[name], Message("read.correct_name", place=self.place))
 
     def several(self, text: str) -> tuple[str, ...]:
-        """The names in a list. A comma or the like parts them unless it belongs to a defined name."""
+        """The names in a list. A comma or the like separates them unless it belongs to a defined name."""
         pieces: list[str] = []
         for piece in map(tidy, text.split("|")):
             pieces += [piece] if self.find(piece) else map(tidy, _LIST_MARKS.split(piece))
-        return tuple(self.one(read_name(piece)) for piece in pieces if piece)
+        names: list[str] = []
+        for piece in filter(None, pieces):
+            # A slash or a space is common inside a name, so it separates only names that are all known.
+            parts = [piece] if self.find(piece) else _OTHER_MARKS.split(piece)
+            names += parts if all(map(self.find, parts)) else [piece]
+        return tuple(self.one(read_name(name)) for name in names)
 
-    def _hint(self, name: str) -> str:
-        for known in self.names:
-            if known.lstrip("0") == name.lstrip("0"):
-                return f"; the nearest is {quoted(known)}, so leading zeros may have been lost"
-        close = nearest(name, self.names, cutoff=0.3)
-        return f"; the nearest is {quoted(close)}" if close else ""
+    def _unknown(self, name: str) -> Message:
+        values = {"noun": Message(f"common.noun_{self.noun}"), "name": quoted(name)}
+        if len(self._problems) * len(self.names) < _COMPARISONS:
+            for known in self.names:
+                if known.lstrip("0") == name.lstrip("0"):
+                    return Message("read.zeros_lost", nearest=quoted(known), **values)
+            if close := nearest(name, self.names, cutoff=0.3):
+                return Message("read.unknown_nearest", nearest=quoted(close), **values)
+        return Message("read.unknown", **values)

@@ -1,101 +1,142 @@
 """One table from its file, sheet or frame, with every fault in its layout and cells gathered."""
 
-from collections.abc import Mapping
-
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
+from autoclave_core.io.parsing import data_rows, other_columns
 from autoclave_core.io.parsing.column_reader import fill_columns
-from autoclave_core.io.parsing.data_rows import check_widths, data_lines, note_unheaded
-from autoclave_core.io.parsing.headers import Heading, header_index, read_header, units_below
-from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.parsing.dates import USUAL_YEARS
+from autoclave_core.io.parsing.headers import Choices, Heading, find_header, headings_in
+from autoclave_core.io.parsing.records import Records
 from autoclave_core.io.schema.columns import Table
+from autoclave_core.io.schema.plant import TABLES
+from autoclave_core.io.schema.words import key
 from autoclave_core.io.sources.sheet import Sheet, SheetRef
+from autoclave_core.messages import Message
+
+_TITLE_ROWS = 10  # above the header of a sheet that is only glanced at
 
 
 def read_records(
     table: Table,
     offers: list[SheetRef],
     diagnostics: Diagnostics,
-    own_headings: Mapping[str, Heading] | None = None,
+    own: Choices | None = None,
     date_order: str | None = None,
+    years: range = USUAL_YEARS,
 ) -> Records:
-    """Read the table from whichever of the offers suits it best."""
-    own = own_headings or {}
-    unreadable = Records(diagnostics, table.name, readable=False)
+    """Read the table from whichever of the offers suits it best. `years` are those that its dates may well be in."""
+    own = own or {}
     if not (chosen := _choose(table, offers, own, diagnostics)):
-        return unreadable
-    place, sheet = chosen
-    if not sheet.lines and not table.required:
-        diagnostics.warn(Place(place), "it is empty", "If that is not meant, export it again.")
-        return Records(diagnostics, place)
-    index, named = header_index(sheet.lines, table, own)
-    if not named:
-        needed = ", ".join(column.name for column in table.columns if column.required)
-        problem = "no row names its columns" if sheet.lines else "it is empty"
-        hint = f"Begin it with a header row that has {needed}, or map your own headers in a table named columns."
-        diagnostics.fault(Place(place), problem, hint)
-        return unreadable
-    (number, header), lines = sheet.lines[index], sheet.lines[index + 1 :]
+        return Records(diagnostics, table, table.name, readable=False)
+    offer, sheet = chosen
+    records = Records(diagnostics, table, offer.place, decimal_point=sheet.decimal_point)
+    if not sheet.lines:
+        records.readable = not table.required
+        (records.fault if table.required else records.warn)(
+            None, None, Message("read.empty"), Message("read.export_again")
+        )
+        return records
     first_note = len(diagnostics.notes)
-    headings = read_header((number, header), table, own, place, diagnostics)
-    if lines and (with_units := units_below(lines[0][1], headings)):
-        headings, lines = with_units, lines[1:]
-    if not _complete(table, headings, Place(place, None, number), diagnostics):
-        return unreadable
-    if sheet.separator:
-        check_widths(lines, header, sheet.separator, place, diagnostics)
-    note_unheaded(lines, header, place, diagnostics)
-    lines = data_lines(lines, headings, place, diagnostics)
-    columns = ", ".join(map(_described, headings.values()))
-    count = f"{len(lines):,} row{'s' * (len(lines) != 1)}"
-    summary = f"{place}: {count} of {table.name} ({sheet.form}); header in row {number}: {columns}"
-    diagnostics.notes.insert(first_note, summary)
-    defaults = {column.name: column.default for column in table.columns}
-    records = Records(diagnostics, place, [Row(number, defaults) for number, _ in lines], headings, sheet.separator)
-    fill_columns(records, lines, date_order)
+    header = find_header(sheet.lines, table, own)
+    place, titles = Place(offer.place, None, sheet.lines[header.first][0]), sheet.lines[: header.first]
+    records.headers = list(header.cells)
+    lines = data_rows.join_blocks(records, sheet.lines[header.end :], own, sheet.separator if header.named else None)
+    records.lines = data_rows.cut_to_headers(records, lines)
+    _take_headings(records, own, place)
+    other_columns.take_units_below(records)
+    remarks = data_rows.keep_data(records, titles)
+    other_columns.reshape(records)
+    other_columns.take_units(records, titles, [offer.name, *remarks])
+    records.readable = _complete(records, place)
+    if records.readable:
+        data_rows.settle_statuses(records)
+        data_rows.warn_of_marked_rows(records, sheet)
+        data_rows.carry_down(records)
+        data_rows.join_alternatives(records)
+        columns = [_described(found, records.language) for found in records.headings.values()]
+        summary = Message("read.summary", count=len(records.lines), form=sheet.form, row=place.row, columns=columns)
+        diagnostics.notes.insert(first_note, Message("read.at", place=offer.place, text=summary))
+        fill_columns(records, date_order, years)
+    if records.headings:
+        other_columns.account_for_rest(records)
     return records
 
 
 def _choose(
-    table: Table, offers: list[SheetRef], own: Mapping[str, Heading], diagnostics: Diagnostics
-) -> tuple[str, Sheet] | None:
+    table: Table, offers: list[SheetRef], own: Choices, diagnostics: Diagnostics
+) -> tuple[SheetRef, Sheet] | None:
     sheets = {}
     for offer in offers:
         try:
-            sheets[offer.place] = offer.load()
+            sheets[offer] = offer.load()
         except CellError as error:
             diagnostics.fault(Place(offer.place), error.problem, error.hint)
             return None
     if not sheets:
         return None
-    named = {place: header_index(sheet.lines, table, own)[1] for place, sheet in sheets.items()}
-    best = max(named, key=lambda place: named[place])
-    for place, count in named.items():
-        if place != best and count >= max(2, sum(column.required for column in table.columns)):
-            problem = f"it looks like the table {table.name}, and so does {best}"
-            diagnostics.fault(Place(place), problem, f"Name the sheet that is meant {table.name}, or join the two.")
-        elif place != best:
-            diagnostics.note(place, "ignored")
+    named = {offer: len(find_header(sheet.lines, table, own).named) for offer, sheet in sheets.items()}
+    best = max(named, key=lambda offer: (named[offer], len(sheets[offer].lines) * (not named[offer])))
+    for offer, count in named.items():
+        if offer is not best and count >= max(2, len(table.needed)):
+            problem = Message("read.two_sheets", other=best.place)
+            diagnostics.fault(
+                Place(offer.place), problem, Message("read.name_sheet", table=table.label(diagnostics.language))
+            )
+        elif offer is not best:
+            account_for_sheet(offer, diagnostics)
     for problem, hint in sheets[best].doubts:
-        diagnostics.warn(Place(best), problem, hint)
+        diagnostics.warn(Place(best.place), problem, hint)
     return best, sheets[best]
 
 
-def _complete(table: Table, headings: dict[str, Heading], place: Place, diagnostics: Diagnostics) -> bool:
-    problems = [
-        CellError(f"the column {column.name} is missing", "Add it, or map your own header in a table named columns.")
-        for column in table.columns
-        if column.name not in headings and (column.required or column.kind in ("text", "clock"))
+def account_for_sheet(offer: SheetRef, diagnostics: Diagnostics) -> None:
+    """A sheet or file that is not read draws a warning if it has rows under the columns of some table."""
+    try:
+        lines = offer.load().lines
+    except CellError:
+        lines = []
+    fits = []
+    for table in TABLES.values():
+        header = find_header(lines[:_TITLE_ROWS], table, {})
+        named, width = len(header.named), sum(bool(cell.strip()) for cell in header.cells)
+        if named > 1 and header.end < len(lines) and (header.named >= table.needed or 2 * named > width):
+            fits.append((named, header.named >= table.needed, table.label(diagnostics.language)))
+    if alike := [name for *fit, name in fits if tuple(fit) == max(fits)[:2]]:
+        diagnostics.warn(Place(offer.place), Message("read.sheet_alike", tables=alike), Message("read.name_or_join"))
+    else:
+        diagnostics.note(offer.place, Message("read.ignored"))
+
+
+def _take_headings(records: Records, own: Choices, place: Place) -> None:
+    taken: dict[str, Heading] = {}
+    for found in sorted(headings_in(records.headers, records.table, own), key=lambda found: found.rank):
+        first = taken.setdefault(found.column.name, found)
+        if first is not found and first.rank == found.rank:
+            # Of two statuses, each is looked at as an ignored column is.
+            if found.column in records.table.extras:
+                continue
+            problem = Message("read.two_headers", first=quoted(first.text), second=quoted(found.text))
+            records.diagnostics.fault(place, problem, Message("read.remove_one"))
+    records.headings = dict(sorted(taken.items(), key=lambda item: item[1].position))
+    records.accounted |= {at for at, text in enumerate(records.headers) if own.get(key(text), True) is None}
+
+
+def _complete(records: Records, place: Place) -> bool:
+    faults = len(records.diagnostics.faults)
+    missing = [
+        records.header(name) for name in records.table.by_name if name in records.table.needed - records.headings.keys()
     ]
-    for found in headings.values():
+    if missing:
+        code = "read.columns_missing" if records.headings else "read.no_header"
+        records.diagnostics.fault(place, Message(code, columns=missing, count=len(missing)), Message("read.add_or_map"))
+    for name, found in records.headings.items():
         try:
             _ = found.factor
         except CellError as error:
-            problems.append(CellError(f"in {quoted(found.text)}, {error.problem}", error.hint))
-    for problem in problems:
-        diagnostics.fault(place, problem.problem, problem.hint)
-    return not problems
+            records.fault(None, name, error.problem, error.hint)
+    return len(records.diagnostics.faults) == faults
 
 
-def _described(found: Heading) -> str:
-    text = found.text if found.text == found.column.name else f"{quoted(found.text)} as {found.column.name}"
-    return text if found.factor == 1 else f"{text} (converted from {found.unit})"
+def _described(found: Heading, language: str) -> str:
+    name = found.column.label(language)
+    text = found.text if found.text == name else Message("read.taken_as", header=quoted(found.text), column=name)
+    return text if found.factor == 1 else Message("read.converted", column=text, unit=found.unit)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plant import (
     UNNAMED_CREW,
     Absence,
@@ -23,7 +22,7 @@ from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.names import Register
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.crews import build_shifts, settle_crews
-from autoclave_core.io.plant.equipment import ToolCopies, build_autoclaves, build_tools, check_scale
+from autoclave_core.io.plant.equipment import ToolCopies, build_autoclaves, build_tools, check_scale, retire
 from autoclave_core.io.plant.orders import build_orders
 from autoclave_core.io.plant.references import resolve, resolve_names
 from autoclave_core.io.plant.routes import build_routes, settle_kinds
@@ -53,7 +52,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
         "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
         "actuals": build_actuals(tables["actuals"]),
     }
-    return Plant(settings, autoclaves, tools, routes, orders, **rest) if settings else None
+    return retire(Plant(settings, autoclaves, tools, routes, orders, **rest), tables) if settings else None
 
 
 def build_actuals(records: Records) -> tuple[Actual, ...]:
@@ -70,16 +69,16 @@ def _packages(records: Records, routes: Mapping[str, tuple[Step, ...]], copies: 
         tool = copies.any_of(row["tool"], routes.get(part, ()))
         places[row["package"], row["autoclave"]].append(PackagePlace(part, tool))
         if tool and part in routes and not any(tool in step.tools for step in routes[part]):
-            problem = f"the route of part {quoted(part)} does not list tool {quoted(tool)}"
-            records.warn(row, "tool", problem, "Correct the tool, or add it to the route.")
+            problem = Message("read.tool_not_listed", part=quoted(part), tool=quoted(tool))
+            records.warn(row, "tool", problem, Message("read.correct_tool"))
     return tuple(Package(name, autoclave, tuple(parts)) for (name, autoclave), parts in places.items())
 
 
 def _timed(records: Records) -> list[Row]:
     for row in records.sound:
         if row["end"] <= row["start"]:
-            problem = f"{stamp(row['end'])} is not after the start, {stamp(row['start'])}"
-            records.fault(row, "end", problem, "Put the end after the start; a whole day ends at 24:00.")
+            problem = Message("read.ends_first", start=row["start"], end=row["end"])
+            records.fault(row, "end", problem, Message("read.end_after_start"))
     return records.sound
 
 
@@ -99,7 +98,12 @@ def _manual_plan(
     copies: ToolCopies,
 ) -> tuple[ManualEntry, ...]:
     if order_records.readable and all(row.sound for row in order_records.rows):
-        register = Register("order", "orders", orders)
+        # The manual plan may be older than the orders' statuses.
+        closed = set(order_records.closed.values()) - orders.keys()
+        records.rows = [
+            row for row in records.rows if closed.isdisjoint((row["order"], str(row["order"]).rpartition("/")[0]))
+        ]
+        register = Register("order", order_records.place, orders)
         for row in records.rows:
             resolve(records, row, "order", register)
     for row in sorted(records.sound, key=lambda row: row["start"]):

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 from autoclave_core.engine.model.clock import DAY
 from autoclave_core.engine.model.plant import UNNAMED_CREW, Shift
-from autoclave_core.io.diagnostics import Place, quoted
+from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.names import Register
 from autoclave_core.io.parsing.records import Records
-from autoclave_core.io.schema.words import BLANKS, folded
 from autoclave_core.messages import Message
 
 
@@ -22,17 +21,13 @@ def build_shifts(records: Records) -> tuple[Shift, ...]:
             Shift(day, start, end and end % DAY, row["crew"] or UNNAMED_CREW, row["people"]) for day in row["day"]
         ]
     if shifts and not any(isinstance(shift.day, int) and shift.start is not None for shift in shifts):
-        records.diagnostics.warn(Place(records.place), Message("read.no_weekday"), Message("read.add_week"))
+        records.warn(None, None, Message("read.no_weekday"), Message("read.add_week"))
     return tuple(shifts)
 
 
 def settle_crews(tables: Mapping[str, Records]) -> None:
     """Each crew that is needed must have shifts, unless the plant works round the clock."""
     shifts, routes, autoclaves, absences = (tables[name] for name in ("shifts", "routes", "autoclaves", "absences"))
-    for records in (shifts, routes, autoclaves, absences):
-        for row in records.rows:
-            if row["crew"] and folded(row["crew"]) in BLANKS:
-                row["crew"] = None
     # Before there were crews, a plant's shifts or routes could list its teams as a mere remark.
     for one, others in ((shifts, (routes, autoclaves)), (routes, (shifts,))):
         alone = shifts.rows and not any("crew" in other.headings for other in others)
@@ -42,7 +37,7 @@ def settle_crews(tables: Mapping[str, Records]) -> None:
     if not all(row.sound for row in shifts.rows):
         return
     working = {row["crew"] for row in shifts.rows if row["start"] is not None}
-    register = Register("crew", "shifts", sorted(filter(None, working)))
+    register = Register("crew", shifts.place, sorted(filter(None, working)))
     needs = [(routes, row) for row in routes.sound if row["kind"] in ("layup", "demould")]
     needs += [(autoclaves, row) for row in autoclaves.sound if row["attended"] != "no"]
     needs += [(shifts, row) for row in shifts.rows if row["crew"]]

@@ -3,23 +3,26 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import datetime
 from itertools import cycle
+from typing import get_args
 
-from autoclave_core.engine.model.plant import UNNAMED_CREW, Autoclave, Layer, Step, Tool
-from autoclave_core.io.diagnostics import Place
+from autoclave_core.engine.model.plant import UNNAMED_CREW, Autoclave, Layer, Period, Plant, ResourceKind, Step, Tool
 from autoclave_core.io.parsing.names import copies
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.references import counted_out
+from autoclave_core.messages import Message
 
 _SIDES = ("length_mm", "width_mm")
 _MOST_METRES = 30  # no autoclave is longer
 _MOST_METRES_HIGH = 5
-_IN_METRES = "Give sizes in millimetres, or name the unit in the header, as in length (m)."
+_FOR_GOOD = datetime(2200, 1, 1)
 
 
 def build_autoclaves(autoclaves: Records, racks: Records) -> dict[str, Autoclave]:
     if autoclaves.readable and not autoclaves.rows:
-        autoclaves.diagnostics.fault(Place(autoclaves.place), "it lists no autoclave", "Add a row for each autoclave.")
+        autoclaves.fault(None, None, Message("read.no_autoclave"), Message("read.add_autoclave"))
     above: dict[str, list[Layer]] = defaultdict(list)
     for row in sorted(racks.sound, key=lambda row: row["layer"]):
         above[row["autoclave"]].append(_layer(row["layer"], row))
@@ -46,6 +49,13 @@ def _layer(number: int, row: Row) -> Layer:
 
 
 def build_tools(tools: Records) -> dict[str, Tool]:
+    # Under a name as loose as "Qty", the column was once ignored, and may count something else.
+    if (found := tools.headings.get("quantity")) and not found.exact and found.text != found.column.label("zh"):
+        if total := sum(row["quantity"] - 1 for row in tools.sound):
+            problem = Message("read.counted_copies", count=total + len(tools.sound))
+            tools.warn(
+                None, "quantity", problem, Message("read.confirm_copies", name=found.column.label(tools.language))
+            )
     return {
         name: Tool(
             name,
@@ -94,11 +104,50 @@ def check_scale(tables: Mapping[str, Records]) -> None:
             for row in rows:
                 size = row[side]
                 if size <= _MOST_METRES and (size % 1 or (all_small and largest >= 1000)):
-                    records.fault(row, side, f"{size:g} mm looks like metres", _IN_METRES)
+                    records.fault(row, side, *_in_metres(size))
                 elif size < 10 and largest >= 1000:
-                    records.warn(row, side, f"{size:g} mm looks like metres", _IN_METRES)
+                    records.warn(row, side, *_in_metres(size))
         heights = [row for row in rows if row["height_mm"]]
         if largest >= 1000 and all(row["height_mm"] <= _MOST_METRES_HIGH for row in heights):
             report = records.fault if any(row["height_mm"] % 1 for row in heights) else records.warn
             for row in heights:
-                report(row, "height_mm", f"{row['height_mm']:g} mm looks like metres", _IN_METRES)
+                report(row, "height_mm", *_in_metres(row["height_mm"]))
+
+
+def _in_metres(size: float) -> tuple[Message, Message]:
+    return Message("read.like_metres", size=size), Message("read.give_millimetres")
+
+
+def retire(plant: Plant, tables: Mapping[str, Records]) -> Plant:
+    """Without the tools and autoclaves whose status is closed. One that the plant cannot do without is down for good."""
+    for kind in get_args(ResourceKind):
+        records, field = tables[f"{kind}s"], f"{kind}s"
+        rows = [row for row in records.sound if row.number in records.closed]
+        closed = {name for row in rows for name in copies(row[kind], row.get("quantity", 1))}
+        if not closed:
+            continue
+        lists = [getattr(step, field) for route in plant.routes.values() for step in route]
+        needed = {name for names in (*lists, getattr(plant, field)) if closed.issuperset(names) for name in names}
+        users = (*plant.orders.values(), *plant.manual_plan, *plant.packages, *plant.changeovers)
+        needed.update(
+            getattr(user, kind, None) for user in (*users, *(p for each in plant.packages for p in each.places))
+        )
+        gone = closed - needed
+
+        def stays(name: str, gone: set[str] = gone) -> bool:
+            return name not in gone
+
+        routes = {
+            part: tuple(replace(step, **{field: tuple(filter(stays, getattr(step, field)))}) for step in route)
+            for part, route in plant.routes.items()
+        }
+        start = plant.settings.horizon_start
+        down = (Period(kind, name, start, max(start, _FOR_GOOD)) for name in sorted(closed & needed))
+        plant = replace(
+            plant,
+            routes=routes,
+            availability=tuple(period for period in plant.availability if period.kind != kind or stays(period.name)),
+            downtime=(*(period for period in plant.downtime if period.kind != kind or stays(period.name)), *down),
+            **{field: {name: each for name, each in getattr(plant, field).items() if stays(name)}},
+        )
+    return plant

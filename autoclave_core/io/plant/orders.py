@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
-from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plant import Order, Settings, Step
 from autoclave_core.engine.model.routes import mouldings
-from autoclave_core.io.diagnostics import quoted
+from autoclave_core.io.diagnostics import quoted, rows_text
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.equipment import ToolCopies
 from autoclave_core.io.plant.references import counted_out
@@ -22,10 +21,10 @@ def build_orders(
     uncured = {part for part, route in routes.items() if not any(step.kind == "cure" for step in route)}
     for row in records.sound:
         if not row["quantity"]:
-            records.warn(row, "quantity", "a quantity of 0 gives no order", "Delete the row, or give its quantity.")
+            records.warn(row, "quantity", Message("read.zero_quantity"), Message("read.give_quantity"))
         elif row["part"] in uncured:
-            problem = f"the route of part {quoted(row['part'])} has no cure"
-            records.warn(row, "part", problem, "If it needs one, write cure as that step's kind.")
+            records.warn(row, "part", Message("read.no_cure", part=quoted(row["part"])), Message("read.mark_cure"))
+    _subtract_completed(records)
     rows = counted_out(records, "order")
     orders = {name: Order(name, *[row[field] for field in _FIELDS]) for name, row in rows.items()}
     begun = [o for o in orders.values() if (o.next_step is not None or o.tool or o.laid_up) and o.part in routes]
@@ -40,12 +39,29 @@ def build_orders(
     return orders
 
 
+def _subtract_completed(records: Records) -> None:
+    """Rows with nothing left to make then count as closed."""
+    if not (given := [name for name in ("open_quantity", "completed_quantity") if name in records.headings]):
+        return
+    done = {}
+    for row in records.sound:
+        left = row["open_quantity"]
+        left = max(0, row["quantity"] - (row["completed_quantity"] or 0)) if left is None else left
+        done[row.number], row["quantity"] = max(0, row["quantity"] - left), left
+        if not left:
+            records.closed[row.number] = row["order"]
+    if total := sum(done.values()):
+        problem = Message("read.completed", count=total, rows=rows_text(number for number in done if done[number]))
+        records.warn(None, given[0], problem, Message("read.ignore_to_plan"))
+
+
 def _check_next_step(records: Records, row: Row, route: tuple[Step, ...]) -> None:
     number = row["next_step"]
     if number is not None and all(step.number != number for step in route):
-        following = next((f"it goes on at step {step.number}" for step in route if step.number > number), None)
-        problem = f"part {quoted(row['part'])} has no step {number}, so {following or 'the order counts as finished'}"
-        records.warn(row, "next_step", problem, "Give a step number of its route.")
+        following = next((step.number for step in route if step.number > number), None)
+        code = "read.step_past_end" if following is None else "read.no_such_step"
+        problem = Message(code, part=quoted(row["part"]), step=number, following=following)
+        records.warn(row, "next_step", problem, Message("read.give_step"))
 
 
 def _tool_under(
@@ -57,11 +73,11 @@ def _tool_under(
     cures = [step for step in moulding if step.kind == "cure"]
     if not cures or not names:
         if names:
-            problem = "the tool is ignored, since the order is not on a tool yet or has left it"
-            records.warn(row, "tool", problem, "If it lies on that tool, give its next_step.")
+            problem = Message("read.tool_ignored")
+            records.warn(row, "tool", problem, Message("read.give_next_step", column=records.header("next_step")))
         elif cures:
-            problem = "the order is under way on a tool that is not named, so the plan may give that tool to another"
-            records.warn(row, "tool", problem, "Name the tool it lies on.")
+            problem = Message("read.tool_unnamed")
+            records.warn(row, "tool", problem, Message("read.name_tool"))
         return names[0] if names else None
     cure = cures[0]
     roomy = [name for name in names if sum(held.tool_share for held, _ in holders[name]) + cure.tool_share <= 1]
@@ -74,8 +90,8 @@ def _tool_under(
         return None
     holders[tool].append((cure, row))
     if any(step.number >= number and tool not in step.tools for step in cures):
-        problem = f"tool {quoted(tool)} is not listed for the cure of part {quoted(row['part'])}, so it cannot be cured"
-        records.warn(row, "tool", problem, "Correct the tool, or add it to the route.")
+        problem = Message("read.tool_not_for_cure", tool=quoted(tool), part=quoted(row["part"]))
+        records.warn(row, "tool", problem, Message("read.correct_tool"))
     return tool
 
 
@@ -87,11 +103,11 @@ def _check_out_time(records: Records, row: Row, route: tuple[Step, ...], setting
     if cure is None or cure.max_out_time_h is None:
         return
     if running and not laid_up:
-        problem = "the order is laid up, but its out-time cannot be checked"
-        records.warn(row, "laid_up", problem, "Say when its layup began.")
+        problem = Message("read.out_time_unknown")
+        records.warn(row, "laid_up", problem, Message("read.give_laid_up"))
     elif laid_up and not running:
-        problem = "the out-time is counted from here, though no layup has been done for the next cure"
-        records.warn(row, "laid_up", problem, "Clear the cell, or correct next_step.")
+        problem = Message("read.not_laid_up")
+        records.warn(row, "laid_up", problem, Message("read.clear_or_correct", column=records.header("next_step")))
     elif laid_up and settings and laid_up > settings.horizon_start:
-        problem = f"{stamp(laid_up)} is after the horizon's start"
-        records.warn(row, "laid_up", problem, "Correct it, or give the order a release for when its layup ends.")
+        problem = Message("read.laid_up_later", moment=laid_up)
+        records.warn(row, "laid_up", problem, Message("read.give_release", column=records.header("release")))

@@ -1,31 +1,30 @@
 """Read a plant from a folder, a workbook, a zip or frames."""
 
-import re
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plant import Actual, Plant, Settings
+from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.errors import InputError
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
-from autoclave_core.io.parsing.headers import Heading, heading
+from autoclave_core.io.parsing.dates import USUAL_YEARS
+from autoclave_core.io.parsing.headers import Choices, language_of
 from autoclave_core.io.parsing.records import Records
-from autoclave_core.io.parsing.source_index import SourceIndex, table_named
+from autoclave_core.io.parsing.source_index import SourceIndex, choices_path, table_named
 from autoclave_core.io.parsing.table_reader import read_records
 from autoclave_core.io.plant.build import assemble, build_actuals
+from autoclave_core.io.plant.choices import read_choices
 from autoclave_core.io.plant.settings import build_settings, override_entries, read_values, table_entries
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
-from autoclave_core.io.schema.words import key
 from autoclave_core.io.sources.containers import file_at, sheets_of
 from autoclave_core.messages import Message
 
 Source = str | PathLike[str] | Mapping[str, Any]
 
-_CHINESE = re.compile("[一-鿿]")
+_LIKELY_YEARS = 5  # to either side of the horizon
 
 
 def read_plant(source: Source, settings: Mapping[str, object] | None = None) -> Plant:
@@ -33,32 +32,39 @@ def read_plant(source: Source, settings: Mapping[str, object] | None = None) -> 
 
     `settings` overrides the plant's own, with text or values. One `InputError` lists all that needs mending.
     """
-    located = _located(source)
-    name = _name(located)
-    diagnostics = Diagnostics()
-    catalogue = SourceIndex(located, diagnostics)
-    if not catalogue.offers:
-        needed = ", ".join(table.name for table in TABLES.values() if table.required)
-        diagnostics.fault(Place(name), "it holds none of a plant's tables", f"Give it files or sheets named {needed}.")
-        diagnostics.raise_faults(f"The plant {quoted(name)}")
-    own = _own_headings(_read_table("columns", catalogue, {}))
-    if settings and "settings" not in catalogue.offers:
-        stated = Records(diagnostics, "settings")
-    else:
-        stated = _read_table("settings", catalogue, own)
+    return read_tables(source, {}, settings)
+
+
+def read_tables(source: Source, tables: dict[str, Records], settings: Mapping[str, object] | None = None) -> Plant:
+    """As `read_plant`, leaving in `tables` how each was read, even if the plant is refused."""
+    located, diagnostics = _located(source), Diagnostics()
+    name, index = _name(located), SourceIndex(located, diagnostics)
+    subject = Message("read.the_plant", name=quoted(name))
+    # Until their headers are read, the tables' names tell the language.
+    names = [offer.place for offers in index.offers.values() for offer in offers[:1]]
+    diagnostics.language = "zh" if names and not any(map(str.isascii, names)) else "en"
+    if not index.offers:
+        needed = [table.name for table in TABLES.values() if table.required]
+        diagnostics.fault(Place(name), Message("read.no_tables"), Message("read.give_tables", tables=needed))
+        diagnostics.raise_faults(subject)
+    own = read_choices(index)
+    given = bool(settings) and "settings" not in index.offers
+    stated = Records(diagnostics, TABLES["settings"], "settings") if given else _read_table("settings", index, own)
+    tables["settings"] = stated
     plant_settings, date_order = _read_settings(stated, settings or {})
-    tables = {
-        table: _read_table(table, catalogue, own, date_order)
-        for table in TABLES
-        if table not in ("settings", "columns")
-    }
+    year = plant_settings and plant_settings.horizon_start.year
+    years = range(year - _LIKELY_YEARS, year + _LIKELY_YEARS + 1) if year else USUAL_YEARS
+    for table in (table for table in TABLES if table not in ("settings", "columns")):
+        tables[table] = _read_table(table, index, own, date_order, years)
+    language = language_of(found for records in tables.values() for found in records.headings.values())
+    diagnostics.language = language
+    index.account_for_rest()
     plant = assemble(tables, plant_settings)
-    diagnostics.raise_faults(f"The plant {quoted(name)}")
+    diagnostics.language = (plant_settings and plant_settings.language) or language
+    diagnostics.raise_faults(subject)
     assert plant is not None
-    headers = [found.text for records in (stated, *tables.values()) for found in records.headings.values()]
-    language = "zh" if 2 * sum(bool(_CHINESE.search(text)) for text in headers) > len(headers) else "en"
-    notes = tuple(diagnostics.notes)
-    return replace(plant, name=name, warnings=diagnostics.warnings, notes=notes, header_language=language)
+    warnings, notes = (*diagnostics.warnings, *doubts(plant)), tuple(diagnostics.notes)
+    return replace(plant, name=name, warnings=warnings, notes=notes, header_language=language)
 
 
 def read_actuals(source: Source) -> tuple[Actual, ...]:
@@ -68,11 +74,12 @@ def read_actuals(source: Source) -> tuple[Actual, ...]:
         try:
             sheets = sheets_of(file_at(located))
         except CellError as error:
-            raise InputError(f"{located}: {error}") from error
+            raise InputError(Message("read.at", place=str(located), text=error.message)) from error
         offers = [sheet for sheet in sheets if table_named(sheet.name) == "actuals"] or sheets
     elif not (offers := SourceIndex(located, diagnostics).offers.get("actuals", [])):
         diagnostics.fault(Place(_name(located)), Message("read.no_actuals"), Message("read.add_table"))
-    actuals = build_actuals(read_records(TABLES["actuals"], offers, diagnostics))
+    records = read_records(TABLES["actuals"], offers, diagnostics)
+    actuals, diagnostics.language = build_actuals(records), records.language
     diagnostics.raise_faults(quoted(_name(located)))
     return actuals
 
@@ -82,25 +89,25 @@ def with_settings(plant: Plant, settings: Mapping[str, object]) -> Plant:
     diagnostics = Diagnostics()
     entries = override_entries(settings, diagnostics)
     changed = build_settings(asdict(plant.settings) | read_values(entries, diagnostics), entries, diagnostics)
-    diagnostics.raise_faults("The change of settings")
+    diagnostics.raise_faults(Message("read.change_of_settings"))
     assert changed is not None
     return replace(plant, settings=changed)
 
 
 def source_files(source: Source) -> list[Path]:
-    """The files that a plant is read from; none for frames."""
+    """The files that a plant is read from; none for frames. A workbook comes last, after the choices saved beside it."""
     located = _located(source)
     if isinstance(located, Mapping):
         return []
-    files = SourceIndex(located, Diagnostics()).files
-    return [located / name for name in files] if located.is_dir() else [located]
+    files = [located / name for name in SourceIndex(located, Diagnostics()).files] if located.is_dir() else [located]
+    return [*filter(Path.is_file, [choices_path(located)]), *files]
 
 
 def _located(source: Source) -> Path | Mapping[str, Any]:
     if isinstance(source, Mapping):
         return source
     if not isinstance(source, str | PathLike) or source == "":
-        raise InputError("Give a plant as the path of a folder or workbook, or as a dict of frames by table name.")
+        raise InputError(Message("read.no_source"))
     return Path(source).expanduser()
 
 
@@ -111,31 +118,15 @@ def _name(source: Path | Mapping[str, Any]) -> str:
 
 
 def _read_table(
-    name: str, catalogue: SourceIndex, own: Mapping[str, Mapping[str, Heading]], date_order: str | None = None
+    name: str, index: SourceIndex, own: Mapping[str, Choices], date_order: str | None = None, years: range = USUAL_YEARS
 ) -> Records:
-    table, diagnostics = TABLES[name], catalogue.diagnostics
-    if name in catalogue.offers:
-        return read_records(table, catalogue.offers[name], diagnostics, own.get(name), date_order)
+    table, diagnostics = TABLES[name], index.diagnostics
+    if name in index.offers:
+        return read_records(table, index.offers[name], diagnostics, own.get(name), date_order, years)
     if table.required:
-        hint = "Add a file or sheet of that name, in English or in Chinese."
-        diagnostics.fault(Place("the tables"), f"the table {name} ({table.label('zh')}) is missing", hint)
-    return Records(diagnostics, name, readable=not table.required)
-
-
-def _own_headings(records: Records) -> dict[str, dict[str, Heading]]:
-    """The table `columns`: for each table, what the plant's own headers mean."""
-    own: dict[str, dict[str, Heading]] = defaultdict(dict)
-    for row in records.sound:
-        if not (table := table_named(row["table"])):
-            records.fault(
-                row, "table", f"there is no table {quoted(row['table'])}", f"Use one of: {', '.join(TABLES)}."
-            )
-        elif not (meaning := heading(row["column"], TABLES[table])):
-            problem = f"the table {table} has no column {quoted(row['column'])}"
-            records.fault(row, "column", problem, f"Use one of: {', '.join(TABLES[table].by_name)}.")
-        elif own[table].setdefault(key(row["header"]), meaning) != meaning:
-            records.fault(row, "header", f"{quoted(row['header'])} is mapped twice", "Keep one of the two rows.")
-    return own
+        problem = Message("read.table_missing", name=name, chinese=table.label("zh"))
+        diagnostics.fault(Place(Message("read.the_tables")), problem, Message("read.add_table"))
+    return Records(diagnostics, table, table.label(diagnostics.language), readable=not table.required)
 
 
 def _read_settings(records: Records, overrides: Mapping[str, object]) -> tuple[Settings | None, str | None]:
@@ -143,10 +134,9 @@ def _read_settings(records: Records, overrides: Mapping[str, object]) -> tuple[S
     entries = table_entries(records) | override_entries(overrides, diagnostics)
     for column in SETTINGS.columns:
         if column.required and column.name not in entries and records.readable:
-            hint = "Add a row for it, with a moment such as 2027-03-01 08:00."
-            diagnostics.fault(Place(records.place), f"the setting {column.name} is missing", hint)
+            problem = Message("read.setting_missing", name=column.label(records.language))
+            records.fault(None, None, problem, Message("read.add_setting"))
     values = read_values(entries, diagnostics)
     if settings := build_settings(values, entries, diagnostics):
-        horizon = f"{stamp(settings.horizon_start)} to {stamp(settings.horizon_end)}"
-        diagnostics.note(records.place, f"the horizon runs from {horizon}")
+        records.note(Message("read.horizon", start=settings.horizon_start, end=settings.horizon_end))
     return settings, values.get("date_order")

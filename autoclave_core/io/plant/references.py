@@ -1,6 +1,7 @@
 """Names across tables: each is defined once, and each mention is of one that is defined."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError, Place, quoted
@@ -25,14 +26,16 @@ _SHARED_BY_GROUP = {"packages": ("package", ("autoclave",)), "manual_plan": ("lo
 def resolve_names(tables: Mapping[str, Records]) -> None:
     """Replace each mention by the name as it is defined, and each list by a tuple of them."""
     registers = {
-        table: Register(noun, table, (name for row in tables[table].rows for name in _names(row, noun)))
+        table: Register(noun, tables[table].place, (name for row in tables[table].rows for name in _names(row, noun)))
         for table, noun in _DEFINING.items()
         # A name that could not be read is reported once, not again at each mention.
         if tables[table].readable and all(row[noun] for row in tables[table].rows)
     }
     for table, records in tables.items():
         for column in TABLES[table].columns:
-            if column.refers:
+            if column.refers and column.name not in records.headings:
+                _look_for_names(records, column.name, registers.get(column.refers))
+            elif column.refers:
                 for row in records.rows:
                     resolve(records, row, column.name, registers.get(column.refers), several=column.kind == "names")
     for records in (tables["availability"], tables["downtime"]):
@@ -44,6 +47,18 @@ def resolve_names(tables: Mapping[str, Records]) -> None:
         _check_agreement(tables[table], group, columns)
 
 
+def _look_for_names(records: Records, column: str, register: Register | None) -> None:
+    """An ignored column may hold the names that this absent one would."""
+    for position in records.ignored if register and records.readable else ():
+        texts = records.values(position)[:100]
+        with suppress(CellError):
+            if register and texts and not all(map(str.isdigit, texts)) and all(map(register.several, texts)):
+                problem = Message("read.looks_like", names=[records.header(column)], sample=quoted(texts[0]))
+                records.diagnostics.warn(
+                    Place(records.place, records.headers[position]), problem, Message("read.map_or_ignore")
+                )
+
+
 def _names(row: Row, column: str) -> list[str]:
     return [row[column], *copies(row[column], row.get("quantity") or 1)]
 
@@ -52,7 +67,7 @@ def counted_out(records: Records, column: str) -> dict[str, Row]:
     """The row of each order or tool, a quantity above 1 giving `NAME/1`, `NAME/2` and so on."""
     if (total := sum(row["quantity"] for row in records.sound)) > limits.ORDERS:
         problem = Message("read.too_many_copies", total=total, most=limits.ORDERS)
-        records.diagnostics.fault(Place(records.place), problem, Message("read.leave_out_rows"))
+        records.fault(None, None, problem, Message("read.leave_out_rows"))
         records.readable = False
         return {}
     rows: dict[str, Row] = {}
@@ -84,9 +99,10 @@ def _check_unique(records: Records, columns: tuple[str, ...]) -> None:
     for row in records.rows:
         values = tuple(row[column] for column in columns)
         if (row.sound or None not in values) and (first := seen.setdefault(values, row)) is not row:
-            what = ", ".join(f"{column} {quoted(row[column])}" for column in columns if row[column])
-            problem = f"{what} is a duplicate of row {first.number}"
-            records.fault(row, columns[-1], problem, "Change one of the two, or delete it.")
+            cells = [f"{records.header(column)} {quoted(row[column])}" for column in columns if row[column]]
+            records.fault(
+                row, columns[-1], Message("read.duplicate", cells=cells, row=first.number), Message("read.change_one")
+            )
 
 
 def _check_agreement(records: Records, group: str, columns: tuple[str, ...]) -> None:
@@ -95,5 +111,7 @@ def _check_agreement(records: Records, group: str, columns: tuple[str, ...]) -> 
         first = firsts.setdefault(row[group], row)
         for column in columns:
             if row[column] != first[column]:
-                problem = f"{group} {quoted(row[group])} has another {column} in row {first.number}"
-                records.fault(row, column, problem, f"Give all rows of one {group} the same {column}.")
+                problem = Message(
+                    "read.group_differs", group=records.header(group), name=quoted(row[group]), row=first.number
+                )
+                records.fault(row, column, problem, Message("read.same_in_group"))

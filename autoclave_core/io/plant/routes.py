@@ -4,10 +4,10 @@ from collections import defaultdict
 
 from autoclave_core.engine.model.plant import UNNAMED_CREW, Step
 from autoclave_core.engine.model.routes import mouldings
-from autoclave_core.io.diagnostics import quoted, some
+from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.equipment import ToolCopies
-from autoclave_core.io.schema.words import BLANKS, STEP_KINDS, folded, resembled
+from autoclave_core.io.schema.words import STEP_KINDS, resembled
 from autoclave_core.messages import Message
 
 _CURE_COLUMNS = ("program", "tools", "autoclaves", "max_out_time_h", "max_hours")
@@ -22,8 +22,6 @@ def settle_kinds(records: Records) -> None:
     programs = {(row["part"], row["program"]) for row in cures}
     limited = {row["part"] for row in cures if row["max_out_time_h"] is not None}
     for row in records.rows:
-        if row["program"] and folded(row["program"]) in BLANKS and row["kind"] != "cure":
-            row["program"] = None
         if row["kind"] not in ("layup", "demould"):
             row.update(crew=None, people=1)
         if (name := row["kind"]) is None or name == "cure":
@@ -33,22 +31,21 @@ def settle_kinds(records: Records) -> None:
                 taken[name] = resembled(name, _MOULDING_WORDS)
             _take_as_other(records, row, taken[name], (row["part"], row["program"]) in programs)
         if row["max_out_time_h"] is not None and row["part"] not in limited:
-            problem = "an out-time limit is ignored on a step that is not a cure"
-            records.warn(row, "max_out_time_h", problem, "Move it to the cure's row.")
+            records.warn(row, "max_out_time_h", Message("read.out_time_ignored"), Message("read.move_to_cure"))
         row.update(dict.fromkeys(_CURE_COLUMNS), parts_per_tool=1)
     if taken:
-        records.diagnostics.note(
-            records.place, f"took these steps as other: {', '.join(map(quoted, list(taken)[:100]))}"
-        )
+        records.note(Message("read.other_steps", names=[*map(quoted, list(taken)[:100])]))
 
 
 def _take_as_other(records: Records, row: Row, close: str | None, repeats_cure: bool) -> None:
     name, row["kind"] = quoted(row["kind"]), "other"
-    hint = f"Write one of: {some(STEP_KINDS.choices())}."
+    hint = Message("read.use_one_of", choices=STEP_KINDS.choices(records.language))
     if row["program"] and (close == "cure" or (row["tools"] and not repeats_cure)):
-        records.fault(row, "kind", f"{name} has a cure program, but is not known as a cure", hint)
+        records.fault(row, "kind", Message("read.unknown_cure", name=name), hint)
     elif close:
-        records.warn(row, "kind", f"{name} is taken as other, though it is close to {close}", hint)
+        records.warn(
+            row, "kind", Message("read.close_kind", name=name, kind=STEP_KINDS.spell(close, records.language)), hint
+        )
 
 
 def build_routes(records: Records, tools: ToolCopies) -> dict[str, tuple[Step, ...]]:
@@ -77,11 +74,12 @@ def _step(row: Row) -> Step:
 
 
 def _check_cure(records: Records, row: Row) -> None:
-    for column, hint in (("program", "Name its cure program."), ("tools", "List the tools it can lie on: T1|T2.")):
-        if not row[column]:
-            records.fault(row, column, f"a cure has no {column}", hint)
+    if not row["program"]:
+        records.fault(row, "program", Message("read.no_program"), Message("read.name_program"))
+    if not row["tools"]:
+        records.fault(row, "tools", Message("read.no_tools"), Message("read.list_tools"))
     if not _step(row).minutes:
-        records.fault(row, "hours", "a cure takes no time", "Give its hours.")
+        records.fault(row, "hours", Message("read.no_hours"), Message("read.give_hours"))
     if not row["parts_per_tool"]:
         records.fault(row, "parts_per_tool", Message("read.no_parts_on_tool"), Message("read.give_one_or_more"))
     if row["max_hours"] is not None and row["max_hours"] < row["hours"]:
@@ -93,12 +91,12 @@ def _check_mouldings(records: Records, part: str, route: tuple[Step, ...], rows:
     for moulding in mouldings(route):
         cures = [step for step in moulding if step.kind == "cure"]
         if not cures:
-            problem = f"part {quoted(part)} is laid up at step {moulding[0].number} and demoulded with no cure between"
-            records.fault(rows[moulding[-1].number], "kind", problem, "Add the cure, or call these steps other.")
+            problem = Message("read.no_cure_between", part=quoted(part), step=moulding[0].number)
+            records.fault(rows[moulding[-1].number], "kind", problem, Message("read.add_cure"))
         elif len(cures) > 1 and (shared := [cure for cure in cures if cure.parts_per_tool > 1]):
             problem = Message("read.shared_co_bond", part=quoted(part))
             records.fault(rows[shared[0].number], "parts_per_tool", problem, Message("read.one_part_per_tool"))
         elif len(cures) > 1 and not set.intersection(*(set(cure.tools) for cure in cures)):
-            problem = f"the cures of part {quoted(part)} share no tool, so they cannot all be planned"
-            hint = "List one tool for all of them, or put a demould between them."
+            problem = Message("read.no_common_tool", part=quoted(part))
+            hint = Message("read.list_common_tool")
             records.warn(rows[cures[-1].number], "tools", problem, hint)

@@ -1,21 +1,22 @@
 """A plant's settings, from their table and from overrides."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plant import Settings
 from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
 from autoclave_core.io.parsing.cells import ParseContext, as_text, read_cell
-from autoclave_core.io.parsing.column_reader import likely_marks
-from autoclave_core.io.parsing.dates import date_orders
-from autoclave_core.io.parsing.headers import Heading, heading
+from autoclave_core.io.parsing.dates import date_orders, read_moment
+from autoclave_core.io.parsing.headers import Heading, heading, language_of
+from autoclave_core.io.parsing.numbers import decimal_marks
 from autoclave_core.io.parsing.records import Records
 from autoclave_core.io.schema.plant import SETTINGS
 from autoclave_core.io.schema.words import BLANKS, folded, nearest
+from autoclave_core.messages import Message
 
 _LAST_YEAR = 2900
 
@@ -24,62 +25,70 @@ class Entry(NamedTuple):
     setting: Heading
     text: str
     place: Place
-    separator: str | None = None
+    decimal_point: bool = True
 
 
 def table_entries(records: Records) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     for row in records.sound:
         with records.at(row, "setting"):
-            setting = _setting_named(row["setting"])
+            setting = _setting_named(row["setting"], records.language)
             if first := entries.get(setting.column.name):
-                raise CellError(f"{setting.column.name} is also set in row {first.place.row}", "Keep one of the two.")
+                raise CellError(
+                    Message("read.set_twice", name=setting.text, row=first.place.row), Message("read.remove_one")
+                )
             entries[setting.column.name] = Entry(
-                setting, row["value"] or "", records.place_of(row, "value"), records.separator
+                setting, row["value"] or "", records.place_of(row, "value"), records.decimal_point
             )
     return entries
 
 
 def override_entries(overrides: Mapping[str, object], diagnostics: Diagnostics) -> dict[str, Entry]:
     entries = {}
-    place = Place("the settings given for this run")
+    place = Place(Message("read.given_settings"))
     for name, value in overrides.items():
         try:
-            setting = _setting_named(str(name))
+            setting = _setting_named(str(name), "en" if str(name).isascii() else "zh")
             entries[setting.column.name] = Entry(setting, as_text(value), place)
         except CellError as error:
             diagnostics.fault(place, error.problem, error.hint)
     return entries
 
 
-def _setting_named(text: str) -> Heading:
+def _setting_named(text: str, language: str) -> Heading:
     if found := heading(text, SETTINGS):
         return found
-    close = nearest(text, SETTINGS.by_key)
-    hint = f"; the nearest is {SETTINGS.by_key[close].name}" if close else ""
-    raise CellError(f"there is no setting {quoted(text)}{hint}", f"Use one of: {', '.join(SETTINGS.by_name)}.")
+    values = {"noun": Message("common.noun_setting"), "name": quoted(text)}
+    problem = Message("read.unknown", **values)
+    if close := nearest(text, SETTINGS.by_key):
+        problem = Message("read.unknown_nearest", nearest=SETTINGS.by_key[close].label(language), **values)
+    raise CellError(
+        problem, Message("read.use_one_of", choices=[column.label(language) for column in SETTINGS.columns])
+    )
 
 
 def read_values(entries: dict[str, Entry], diagnostics: Diagnostics) -> dict[str, Any]:
     """The entries' values, without those that are faulty. An empty one stands for the default."""
     values: dict[str, Any] = {}
-    numbers = [entry.text for entry in entries.values() if entry.setting.column.kind == "number"]
-    orders = date_orders(entry.text for entry in entries.values() if entry.setting.column.kind == "moment")
+    marks = decimal_marks(entry.text for entry in entries.values() if entry.setting.column.kind == "number")
+    moments = []
+    for entry in entries.values():
+        with suppress(CellError):
+            moments += [read_moment(entry.text)] if entry.setting.column.kind == "moment" else []
     for name, entry in sorted(entries.items(), key=lambda item: item[0] != "date_order"):
         column = entry.setting.column
         try:
             if entry.text.strip() and folded(entry.text) not in {*BLANKS, "unknown"}:
-                stated = values.get("date_order")
-                context = ParseContext(
-                    entry.setting.factor, likely_marks(numbers, entry.separator), [stated] if stated else orders
-                )
+                orders = [values["date_order"]] if values.get("date_order") else date_orders(moments)
+                language = language_of([entry.setting])
+                context = ParseContext(entry.setting.factor, marks, entry.decimal_point, orders, language=language)
                 values[name] = read_cell(entry.text, column, context)
             elif column.required:
-                raise CellError("it has no value", "Give a moment, such as 2027-03-01 08:00.")
+                raise CellError(Message("read.no_value"), Message("read.write_date"))
             else:
                 values[name] = column.default
         except CellError as error:
-            diagnostics.fault(entry.place, f"{name}: {error.problem}", error.hint)
+            diagnostics.fault(entry.place, Message("read.at", place=entry.setting.text, text=error.problem), error.hint)
     return values
 
 
@@ -89,10 +98,11 @@ def build_settings(values: Mapping[str, Any], entries: dict[str, Entry], diagnos
     if start is None or end is None:
         return None
     entry = entries.get("horizon_end") or entries.get("horizon_start")
-    horizon = f"the horizon from {stamp(start)} to {stamp(end)}"
     if entry and end <= start:
-        diagnostics.fault(entry.place, f"{horizon} is empty", "Put horizon_end after horizon_start.")
+        diagnostics.fault(
+            entry.place, Message("read.horizon_empty", start=start, end=end), Message("read.end_after_start")
+        )
     elif entry and (end - start > timedelta(days=limits.HORIZON_DAYS) or end.year > _LAST_YEAR):
-        hint = f"Plan at most {limits.HORIZON_DAYS:,} days, before the year {_LAST_YEAR}."
-        diagnostics.fault(entry.place, f"{horizon} is past the limit", hint)
+        hint = Message("read.shorter_horizon", days=limits.HORIZON_DAYS, year=_LAST_YEAR)
+        diagnostics.fault(entry.place, Message("read.horizon_long", start=start, end=end), hint)
     return Settings(**{field.name: values[field.name] for field in fields(Settings) if field.name in values})

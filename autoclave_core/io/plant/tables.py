@@ -8,9 +8,10 @@ from datetime import date
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.io import limits
-from autoclave_core.io.output import Values, check_choice, frame
+from autoclave_core.io.output import Values, frame
 from autoclave_core.io.parsing.cells import as_text
 from autoclave_core.io.parsing.names import tidy
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def plant_table(plant: Plant, name: str) -> pl.DataFrame:
-    check_choice("table", name, PLANT_TABLES)
+    one_of("table", name, PLANT_TABLES)
     rows = plant_rows(plant, name)
     if name == "settings":
         rows = [(setting, as_text(value) or None) for setting, value in rows]

@@ -4,12 +4,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from autoclave_core.io.output import Values, check_choice
+from autoclave_core.arguments import one_of
+from autoclave_core.io.output import Values
 from autoclave_core.io.plant.tables import PLANT_TABLES
-from autoclave_core.io.schema.columns import LANGUAGES, Column
+from autoclave_core.io.schema.columns import Column
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
 from autoclave_core.io.schema.words import STEP_KINDS, WEEKDAYS, YES_NO
 from autoclave_core.io.workbook import new_workbook
+from autoclave_core.messages import LANGUAGES
 
 _LAST_ROW = 20_000  # of the drop-downs; rows below it are read all the same
 _GUIDE = {"en": "guide", "zh": "填写说明"}
@@ -27,7 +29,7 @@ _GUIDE_COLUMNS = [
 
 def write_template(path: str | PathLike[str], language: str = "en") -> None:
     """Write the template workbook in `en` or `zh`."""
-    check_choice("language", language, LANGUAGES)
+    one_of("language", language, LANGUAGES)
     with new_workbook(Path(path).expanduser()) as workbook:
         workbook.add_table(_GUIDE[language], _GUIDE_COLUMNS, _guide(language), language)
         for name in PLANT_TABLES:

@@ -3,15 +3,16 @@
 from os import PathLike
 from pathlib import Path
 
+from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.atomic import write_files
-from autoclave_core.io.output import check_choice, csv_bytes
+from autoclave_core.io.output import csv_bytes
 from autoclave_core.io.plant.tables import PLANT_TABLES, plant_rows, with_quantities
-from autoclave_core.io.schema.columns import LANGUAGES
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.io.sources.containers import TABLE_SUFFIXES
 from autoclave_core.io.workbook import new_workbook
+from autoclave_core.messages import LANGUAGES, Message
 
 
 def write_plant(plant: Plant, path: str | PathLike[str], language: str | None = None, force: bool = False) -> None:
@@ -21,18 +22,18 @@ def write_plant(plant: Plant, path: str | PathLike[str], language: str | None = 
     changed are replaced only with `force`.
     """
     language = language or plant.header_language
-    check_choice("language", language, LANGUAGES)
+    one_of("language", language, LANGUAGES)
     target = Path(path).expanduser()
     by_name = {name: plant_rows(plant, name, language) for name in PLANT_TABLES}
     by_name |= {name: with_quantities(name, by_name[name]) for name in ("orders", "tools")}
     tables = [(TABLES[name], rows) for name, rows in by_name.items()]
     if target.suffix.lower() == ".xlsx":
-        with new_workbook(target) as workbook:
+        with new_workbook(target, force) as workbook:
             for table, rows in tables:
                 if rows or table.required:
                     workbook.add_table(table.label(language), table.columns, rows, language)
     elif target.suffix.lower() in (*TABLE_SUFFIXES, ".zip"):
-        raise InputError(f"A plant cannot be written as {target.name}. Give a folder, or a name that ends in .xlsx.")
+        raise InputError(Message("read.cannot_write_as", name=target.name))
     else:
         files = {}
         for table, rows in tables:

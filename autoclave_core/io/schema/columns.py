@@ -5,9 +5,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from autoclave_core.io import limits
-from autoclave_core.io.schema.words import Words, key
-
-LANGUAGES = ("en", "zh")
+from autoclave_core.io.schema.words import UNITS, Words, key
 
 # A `name` is tidied; `text` is kept to the letter.
 Kind = Literal["name", "names", "text", "whole", "number", "moment", "clock", "days", "word"]
@@ -15,7 +13,7 @@ Kind = Literal["name", "names", "text", "whole", "number", "moment", "clock", "d
 
 @dataclass(frozen=True)
 class Named:
-    """`spellings` holds the Chinese name, then any other names, parted by spaces."""
+    """`spellings` holds the Chinese name, then any other names, separated by spaces."""
 
     name: str
     spellings: str = ""
@@ -47,6 +45,7 @@ class Column(Named):
     words: Words | None = None
     seconds_up: bool = False  # seconds are dropped unless rounding up is the cautious way
     whole_day: bool = False  # a date with no time means the end of that day
+    ordinal: bool = False  # a number that may come with a label, as in OP10
     carries: bool = False  # an empty cell repeats the one above, as merged cells do once saved as CSV
     refers: str | None = None  # the table whose names it holds
     added: bool = False  # since the first release, so an older plant may use its name for something else
@@ -60,6 +59,15 @@ class Column(Named):
         unit = f"({self.unit})" if language == "zh" and self.unit not in (None, "share") else ""
         return super().label(language) + unit
 
+    @property
+    def numeric(self) -> bool:
+        return self.kind in ("whole", "number")
+
+    @property
+    def units(self) -> list[str]:
+        """The usual name of each unit that it may be given in."""
+        return [*{factor: name for name, factor in reversed(UNITS.get(self.unit or "", {}).items())}.values()][::-1]
+
     def spell(self, value: Any, language: str) -> Any:
         return self.words.spell(value, language) if self.words and value is not None else value
 
@@ -67,12 +75,18 @@ class Column(Named):
 @dataclass(frozen=True)
 class Table(Named):
     columns: tuple[Column, ...] = ()
+    extras: tuple[Column, ...] = ()  # which exports have: they are read, but are no part of the plant
 
     @cached_property
     def by_name(self) -> dict[str, Column]:
-        return {column.name: column for column in self.columns}
+        return {column.name: column for column in (*self.columns, *self.extras)}
 
     @cached_property
     def by_key(self) -> dict[str, Column]:
         """Each column under every spelling that is understood."""
-        return {key(text): c for c in self.columns for text in (*c.other_names, c.stem, c.name)}
+        return {key(text): c for c in self.by_name.values() for text in (*c.other_names, c.stem, c.name)}
+
+    @cached_property
+    def needed(self) -> set[str]:
+        """The columns that its header must have, though some may have empty cells."""
+        return {c.name for c in self.columns if c.required or c.kind == "clock" or c.name == "value"}

@@ -8,10 +8,12 @@ from autoclave_core.io.schema.columns import Column, Table
 from autoclave_core.io.schema.words import (
     ATTENDANCE,
     DATE_ORDERS,
+    FORMS,
     LANGUAGE_NAMES,
     ORIENTATIONS,
     OUTCOMES,
     RESOURCES,
+    STATUSES,
     STEP_KINDS,
     YES_NO,
     key,
@@ -32,13 +34,21 @@ _AUTOCLAVE = _needed(
 _TOOL = Column("tool", "工装编号 工装序列号 工装 工装号 模具编号 建议工装 建议工装序列号 tool_id tool_no mould mold")
 _PART = _needed("part", "零件图号 零件编号 零件号 图号 零件 part_no part_number part_id")
 _ORDER = _needed("order", "订单号 订单编号 订单 工单号 order_no order_number order_id work_order")
-_STEP = _whole("step", "工序号 工序编号 step_no step_number")
+_STEP = _whole("step", "工序号 工序编号 step_no step_number", ordinal=True)
 _PORTS = _whole("vacuum_ports", "真空嘴数量 真空嘴 真空嘴数 真空嘴总数 真空嘴需求数量")
 _THERMOCOUPLES = _whole("thermocouples", "热电偶数量 热电偶 热电偶数 热电偶总数 热电偶需求数量")
 _START = _moment("start", "开始时间 开始 start_time from", required=True)
 _END = _moment("end", "结束时间 结束 end_time to", required=True)
 _CREW = Column("crew", "班组 班组名称 作业班组 team", added=True)
 _PEOPLE = _whole("people", "人数 所需人数 在岗人数 headcount", added=True)
+_STATUS = Column(
+    "status",
+    "状态 订单状态 工单状态 工装状态 设备状态 state order_status system_status tool_status",
+    "Rows that are closed, cancelled or scrapped are left out",
+    "已关闭、已取消或已报废的行不予读取",
+    kind="word",
+    words=STATUSES,
+)
 _LOAD = _needed("load", "罐次 罐次号 罐次编号 炉次 load_id load_no", carries=True)
 
 
@@ -116,10 +126,10 @@ _TABLES = (
                "计划期之前最后运行的固化程序", added=True),
         _moment("last_end", "上一罐结束时间", "When that load ended; the first changeover counts from then",
                 "该罐的结束时间，首次换程序由此算起", seconds_up=True, added=True),
-    )),
+    ), (_STATUS,)),
     Table("racks", "层架 货架 支架 rack", "One row for each layer above a bed.", "平板之上的每一层一行。", False, (
         _as(_AUTOCLAVE, "The autoclave it stands in", "所在的热压罐", refers="autoclaves", carries=True),
-        _whole("layer", "层号 层 层数", "2, 3 and so on", "从 2 起编号", required=True, least=2),
+        _whole("layer", "层号 层 层数", "2, 3 and so on", "从 2 起编号", required=True, least=2, ordinal=True),
         _side("length_mm", "长度 长", "Usable length", "可用长度"),
         _side("width_mm", "宽度 宽", "Usable width", "可用宽度"),
         _size("height_mm", "高度 高 限高", "Free height above it; empty for no limit", "该层上方的净高，留空则不限"),
@@ -136,9 +146,9 @@ _TABLES = (
         _size("height_mm", "高度 工装高度 高 tool_height", "Its height with the part", "含零件的高度", default=0),
         _number("weight_kg", "重量 工装重量 tool_weight", "Its weight with the part", "含零件的重量",
                 default=0, unit="kg"),
-        _whole("quantity", "数量 套数 工装数量 qty copies", "Above 1, it is the tools TOOL/1, TOOL/2 and so on",
+        _whole("quantity", "套数 数量 工装数量 qty copies", "Above 1, it is the tools TOOL/1, TOOL/2 and so on",
                "大于 1 时拆为 工装编号/1、工装编号/2 等", default=1, least=1, most=limits.QUANTITY, added=True),
-    )),
+    ), (_STATUS,)),
     Table("routes", "工艺路线 零件工艺路线 route routing routings", "One row for each step of each part.",
           "每个零件的每道工序一行。", True, (
         _as(_PART, "The part", "零件的图号", carries=True),
@@ -167,21 +177,30 @@ _TABLES = (
     Table("orders", "订单 工单 order work_orders", "One row for each order.", "每个订单一行。", True, (
         _as(_ORDER, "Its name", "订单的名称"),
         _as(_PART, "The part to make", "要生产的零件", refers="routes"),
-        _whole("priority", "优先级 订单优先级", "1 is the most urgent", "1 为最紧急", default=3, least=1),
+        _whole("priority", "优先级 订单优先级", "1 is the most urgent", "1 为最紧急", default=3, least=1,
+               ordinal=True),
         _moment("release", "下达时间 最早开始时间 投产时间 release_date",
                 "Its earliest start; empty for the horizon's start", "最早开始时间，留空为计划开始时间",
                 seconds_up=True),
         _moment("due", "交货期 交期 交货日期 due_date", "When it should be finished; a date alone is 23:59 that day",
                 "应完工的时间，只写日期则为当天 23:59", whole_day=True),
-        _whole("quantity", "数量 订单数量 qty", "Above 1, it is planned as ORDER/1, ORDER/2 and so on",
+        _whole("quantity", "数量 订单数量 件数 qty order_qty order_quantity",
+               "Above 1, it is planned as ORDER/1, ORDER/2 and so on",
                "大于 1 时拆为 订单号/1、订单号/2 等", default=1, most=limits.QUANTITY),
         _number("weight", "权重", "Its weight in the cost; empty gives 4 to priority 1, 2 to priority 2, else 1",
                 "成本中的权重，留空时优先级 1 为 4，2 为 2，其余为 1"),
         _whole("next_step", "下一工序 下道工序 下一工序号", "Work in progress: the first step still to do",
-               "在制品：尚未进行的第一道工序"),
+               "在制品：尚未进行的第一道工序", ordinal=True),
         _as(_TOOL, "Work in progress: the tool it lies on", "在制品：所在的工装", refers="tools"),
         _moment("laid_up", "铺叠开始时间 铺贴开始时间", "Work in progress: when its layup began",
                 "在制品：开始铺叠的时间"),
+    ), (
+        _STATUS,
+        _whole("completed_quantity", "完成数量 已完成数量 完工数量 已完工数量 入库数量 已入库数量 已完成 completed "
+               "completed_qty qty_completed quantity_completed qty_complete qty_done delivered_qty delivered_quantity "
+               "produced_qty quantity_produced", "Subtracted from the quantity", "从数量中扣除", added=True),
+        _whole("open_quantity", "未完成数量 剩余数量 未完工数量 open_qty qty_open remaining_qty qty_remaining "
+               "remaining_quantity", "Taken in place of the quantity", "取代数量", most=limits.QUANTITY, added=True),
     )),
     Table("packages", "固定包 固定包方案 package fixed_packages",
           "Groups that the plant is used to curing together: one row for each part of each.",
@@ -247,8 +266,11 @@ _TABLES = (
           "自有表头与标准列的对应关系。", False, (
         _needed("table", "表 表名", "The table", "表的名称", carries=True),
         _needed("header", "表头 原列名", "The header as your file has it", "文件中的表头"),
-        _needed("column", "列 列名 标准列名", "The column it is, with its unit if need be: length (m)",
-                "对应的列，可带单位，如 长度(m)"),
+        _needed("column", "列 列名 标准列名", "The column it is, with its unit if need be: length (m); or ignore",
+                "对应的列，可带单位，如 长度(m)；或填 忽略"),
+        _word("form", "格式", "How its dates or numbers are written", "该列日期或数字的写法", words=FORMS, added=True),
+        Column("word", "原词", "A word of your own in that column", "该列中的一个自有词", kind="text"),
+        Column("meaning", "含义", "What to read in place of that word", "该词应读作什么", kind="text"),
     )),
 )
 # fmt: on

@@ -10,9 +10,9 @@ from typing import Any
 # Only the characters of our own vocabulary: users' names are never converted.
 _SIMPLIFIED = str.maketrans(
     "參數熱壓裝藝線訂時間機計劃畫編號長寬電圖稱議優級貨開結鋪疊貼脫縱橫週禮層類別權閾積佔儲節殘擬總單錶頭欄對應鐘噸釐"
-    "為爐載設備資換轉運發達當態無罰製審註說導錄達順項預許質碼過遲隙個組動維護曆歷務徑範圍內鍵邊檢測損與從這",
+    "為爐載設備資換轉運發達當態無罰製審註說導錄達順項預許質碼過遲隙個組動維護曆歷務徑範圍內鍵邊檢測損與從這狀廢關閉報緊結數餘產記",
     "参数热压装艺线订时间机计划划编号长宽电图称议优级货开结铺叠贴脱纵横周礼层类别权阈积占储节残拟总单表头栏对应钟吨厘"
-    "为炉载设备资换转运发达当态无罚制审注说导录达顺项预许质码过迟隙个组动维护历历务径范围内键边检测损与从这",
+    "为炉载设备资换转运发达当态无罚制审注说导录达顺项预许质码过迟隙个组动维护历历务径范围内键边检测损与从这状废关闭报紧结数余产记",
 )
 _PUNCTUATION = re.compile(r"[\W_]+")
 
@@ -97,6 +97,38 @@ DATE_ORDERS = Words(
         "ymd": "ymd 年月日 year-first year-month-day yyyy/mm/dd",
     }
 )
+FORMS = Words(
+    {
+        **{order: " ".join(spellings[:2]) for order, spellings in DATE_ORDERS.spellings.items()},
+        "date": "date 仅日期",
+        "time": "time 含时刻",
+        "point": "point 小数点为点",
+        "comma": "comma 小数点为逗号",
+    }
+)
+STATUSES = Words(
+    {
+        # The short codes are SAP's.
+        "open": "open 未完成 released firm firmed planned new created approved confirmed scheduled ready started active "
+        "pending waiting in-progress in-process wip to-do partially-completed partially-complete not-started "
+        "ok good available in-use in-service normal crtd rel prc pcnf pdlv avlb "
+        "已下达 下达 开立 计划 新建 已审核 已确认 待生产 未开始 未开工 已开工 开工 生产中 进行中 执行中 在制 部分完成 "
+        "正常 在用 使用中 可用 合格 完好 启用",
+        "closed": "closed 已关闭 cancelled canceled complete completed done finished ended delivered shipped void voided "
+        "deleted rejected technically-completed scrapped scrap retired obsolete disposed decommissioned inactive "
+        "out-of-service teco clsd dlv dlfl dlt inak "
+        "关闭 结案 已结案 取消 已取消 完成 已完成 完工 已完工 已入库 作废 已作废 已删除 终止 报废 已报废 停用 已停用 封存",
+    }
+)
+PRIORITIES = Words(
+    {
+        0: "urgent 紧急 critical highest very-high top rush expedite aog 加急 特急 最高",
+        1: "high 高 a h 急 重要",
+        2: "medium 中 b m normal standard med 普通 一般 正常",
+        3: "low 低 c l",
+        4: "lowest 最低 very-low",
+    }
+)
 WEEKDAYS = Words(
     {
         0: "Mon 周一 Monday 星期一 礼拜一",
@@ -111,6 +143,8 @@ WEEKDAYS = Words(
 
 # Ways to say "nothing here". `n/a` and `NaN` are not among them: they may stand for a value that was lost.
 BLANKS = frozenset({"-", "--", "–", "—", "——", "/", "null", "none", "无", "不限", "no limit", "unlimited"})
+# What databases and programs write for a missing value. None of them is a name.
+NULLS = frozenset({"null", "(null)", "<null>", "[null]", "\\n", "nan", "<na>", "n/a", "(blank)", "(空白)"})
 
 
 def _units(factors: Mapping[str, float]) -> dict[str, float]:
@@ -122,20 +156,24 @@ UNITS = {
     "mm": _units(
         {
             "mm 毫米 公厘 millimetres millimeters": 1,
-            "cm 厘米 公分": 10,
+            "cm 厘米 公分 centimetres centimeters": 10,
             "m 米 公尺 metres meters metre meter": 1000,
-            "in inch inches 英寸": 25.4,
-            "ft feet 英尺": 304.8,
+            "in inch inches 英寸 \" '' ′′ ”": 25.4,
+            "ft foot feet 英尺 ' ′": 304.8,
         }
     ),
     "h": _units(
         {
-            "h hr hrs hour hours 小时 时": 1,
+            "h hr hrs hour hours std 小时 时": 1,
             "min mins minute minutes 分钟 分": 1 / 60,
-            "s sec seconds 秒": 1 / 3600,
+            "s sec secs second seconds 秒": 1 / 3600,
             "d day days 天": 24,
         }
     ),
-    "kg": _units({"kg 千克 公斤": 1, "g 克": 0.001, "t tonne tonnes 吨": 1000, "lb lbs 磅": 0.45359237}),
+    "kg": _units({"kg kgs 千克 公斤": 1, "g 克": 0.001, "t tonne tonnes 吨": 1000, "lb lbs 磅": 0.45359237}),
     "share": {"%": 0.01},
 }
+ALL_UNITS = {unit: factor for units in UNITS.values() for unit, factor in units.items()}
+COUNTS = frozenset(
+    ["ea", "each", "pc", "pcs", "pce", "piece", "pieces", "st", "stk", "stück", "no", "nos", "set", "sets", "unit", "units", "x", "件", "个", "套", "只", "台", "片", "根", "副", "人"]
+)

@@ -1,6 +1,7 @@
 """What a path holds: the files of a folder or a zip, and the sheets of a workbook."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,11 +13,14 @@ from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.sources.delimited import read_delimited
 from autoclave_core.io.sources.encoding import decode
-from autoclave_core.io.sources.sheet import Sheet, SheetRef, check_bytes
+from autoclave_core.io.sources.sheet import Loaders, Sheet, SheetRef, check_bytes
+from autoclave_core.messages import Message
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".et", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".htm", ".html", ".mht", ".mhtml", ".xml", ".fods", *WORKBOOK_SUFFIXES)
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = re.compile(rb"\xd0\xcf\x11\xe0|\x09[\x00\x02\x04\x08][\x04-\x14]\x00")  # in a container, or bare
+_MARKUP = re.compile(rb"(?is)[\s\x80-\xff]*(?=<).*<(\w+:)?(table|workbook|html|office)|([^\n]*\n){0,9}mime-version:")
 
 
 class File(NamedTuple):
@@ -46,30 +50,40 @@ def files_in(path: Path) -> list[File]:
 
 
 def sheets_of(file: File) -> list[SheetRef]:
-    """Goes by the content, since many an exported `.xls` is really text."""
+    """Goes by the content, since many an exported `.xls` is really text or a web page."""
     data = file.read()
-    if not data.startswith((_ZIP, _OLD_EXCEL)):
-        if file.suffix in WORKBOOK_SUFFIXES and file.suffix != ".xls":
-            problem = "it is not a workbook" if data else "it is empty"
-            raise CellError(problem, "Export it again, or open it in Excel and save it as .xlsx.")
-        return [SheetRef(file.stem, file.name, partial(read_delimited, data))]
     with _damage_reported():
         loaders = _open_workbook(data)
+    if loaders is None:
+        return [SheetRef(file.stem, file.name, partial(read_delimited, data))]
+    if not loaders:
+        raise CellError(Message("read.no_sheet"), Message("read.export_again"))
     return [
-        SheetRef(name, f"{file.name}, sheet {quoted(name)}", partial(_load, load)) for name, load in loaders.items()
+        SheetRef(name, Message("read.sheet", file=file.name, sheet=quoted(name)), partial(_load, load))
+        for name, load in loaders.items()
     ]
 
 
-def _open_workbook(data: bytes) -> dict[str, Callable[[], Sheet]]:
+def _open_workbook(data: bytes) -> Loaders | None:
     # Imported here, so that a folder of CSV files waits for no spreadsheet library.
-    if data.startswith(_OLD_EXCEL):
+    if _OLD_EXCEL.match(data):
         from autoclave_core.io.sources import xls
 
         return xls.open_xls(data)
+    if _MARKUP.match(data[:100_000].replace(b"\0", b"")):
+        from autoclave_core.io.sources import markup
+
+        return markup.open_markup(data)
+    if not data.startswith(_ZIP):
+        return None
     from autoclave_core.io.sources import ods, xlsx
 
     archive = _archive(data)
-    return ods.open_ods(archive) if "content.xml" in archive.namelist() else xlsx.open_xlsx(data, archive)
+    if "content.xml" not in archive.namelist():
+        return xlsx.open_xlsx(data, archive)
+    check_bytes(archive.getinfo("content.xml").file_size, limits.SHARED_TEXT_BYTES, "read.unpacks_too_large")
+    with archive.open("content.xml") as content:
+        return ods.open_ods(content)
 
 
 def _load(load: Callable[[], Sheet]) -> Sheet:
@@ -79,13 +93,13 @@ def _load(load: Callable[[], Sheet]) -> Sheet:
 
 def _read_path(path: Path) -> bytes:
     with _plain_os_errors():
-        check_bytes(path.stat().st_size, limits.FILE_BYTES, "is")
+        check_bytes(path.stat().st_size, limits.FILE_BYTES)
         return path.read_bytes()
 
 
 def _archive(data: bytes) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    check_bytes(sum(member.file_size for member in archive.infolist()), limits.UNPACKED_BYTES, "unpacks to")
+    check_bytes(sum(member.file_size for member in archive.infolist()), limits.UNPACKED_BYTES, "read.unpacks_too_large")
     return archive
 
 
@@ -94,7 +108,7 @@ def _unzip(path: Path) -> list[File]:
         archive = _archive(_read_path(path))
 
     def read(member: zipfile.ZipInfo) -> bytes:
-        check_bytes(member.file_size, limits.FILE_BYTES, "is")
+        check_bytes(member.file_size, limits.FILE_BYTES)
         with _damage_reported(), archive.open(member) as stream:
             return stream.read(member.file_size)
 
@@ -115,8 +129,7 @@ def _plain_os_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        hint = "Close it in other programs, and check that you may read it."
-        raise CellError(f"it cannot be opened ({error.strerror})", hint) from error
+        raise CellError(Message("read.cannot_open", cause=error.strerror), Message("read.close_it")) from error
 
 
 @contextmanager
@@ -127,5 +140,4 @@ def _damage_reported() -> Iterator[None]:
     except (CellError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        hint = "Open it, remove any password, and save it again; a workbook as .xlsx."
-        raise CellError("it is damaged, locked by a password, or of an unknown kind", hint) from error
+        raise CellError(Message("read.damaged"), Message("read.save_again")) from error

@@ -1,4 +1,4 @@
-"""CSV and its kin: text parted by commas, semicolons or tabs."""
+"""CSV and its kin: text separated by commas, semicolons or tabs."""
 
 import csv
 import io
@@ -12,10 +12,11 @@ from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.io.schema.words import key
-from autoclave_core.io.sources.encoding import SAVE_AS_UTF8, decode
+from autoclave_core.io.sources.encoding import decode
 from autoclave_core.io.sources.sheet import Sheet, check_size, filled_lines
+from autoclave_core.messages import Message
 
-_SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", "，": "full-width comma"}
+_SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar", "，": "wide_comma"}
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[ ,;]*(\r\n|\r|\n)', re.IGNORECASE)
 _HEADERS = {spelling for table in TABLES.values() for spelling in table.by_key}
 _HEAD = 50_000
@@ -23,19 +24,29 @@ _HEAD = 50_000
 
 def read_delimited(data: bytes) -> Sheet:
     text, encoding, unsure_of = decode(data)
-    if text.lstrip()[:1] == "<" and re.search("<(html|table|workbook)", text[:_HEAD], re.IGNORECASE):
-        raise CellError("it is a web page or XML, not a spreadsheet", "Open it in Excel and save it as .xlsx.")
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]  # Excel does not count that line as a row
     else:
-        separator = max(_SEPARATORS, key=lambda mark: _fit(text[:_HEAD], mark))
+        separator = _separator(text)
     text = text.rstrip(f"{separator}\r\n")  # a sheet formatted to its last row is saved with a million empty ones
     check_size(1, text.count(separator) + text.count("\n"))
-    sheet = Sheet(filled_lines(_rows(text, separator)), f"{encoding}, {_SEPARATORS[separator]}-separated", separator)
+    if '="' in text:  # how exports keep Excel from turning a cell into a number
+        text = re.sub(rf'(^|[{separator}])="(?=[^"\n]*"[{separator}\r\n]|[^"\n]*"\Z)', r'\1"', text, flags=re.MULTILINE)
+    lines = filled_lines(_rows(text, separator))
+    # Excel, given a file with the wrong separator, holds each line in one cell, and saves it so.
+    if lines and all(not any(cells[1:]) for _, cells in lines):
+        separator = _separator("\n".join(cells[0] for _, cells in lines[: limits.HEADER_ROWS]))
+        lines = [(number, row) for number, cells in lines for row in _rows(cells[0], separator)]
+    form = Message(f"read.text_with_{_SEPARATORS[separator]}", encoding=encoding)
+    sheet = Sheet(lines, form, separator, decimal_point=separator in ",，")
     if unsure_of:
-        problem = f"its encoding was taken as {encoding}, which gives {quoted(unsure_of)}"
-        sheet.doubts.append((problem, f"Is that wrong? {SAVE_AS_UTF8}"))
+        problem = Message("read.encoding_guessed", encoding=encoding, sample=quoted(unsure_of))
+        sheet.doubts.append((problem, Message("read.if_wrong_save_utf8")))
     return sheet
+
+
+def _separator(text: str) -> str:
+    return max(_SEPARATORS, key=lambda mark: _fit(text[:_HEAD], mark))
 
 
 def _fit(head: str, separator: str) -> tuple[int, bool, int]:
@@ -61,7 +72,4 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
                 break
             number += 1
             yield row
-    raise CellError(
-        f'row {number + 1} has a quotation mark (") that is never closed, or a cell of endless length',
-        "Close or remove the quotation mark.",
-    )
+    raise CellError(Message("read.open_quote", row=number + 1), Message("read.close_quote"))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from autoclave_core.io.diagnostics import CellError
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
 from autoclave_core.io.schema.words import STEP_KINDS, WEEKDAYS, folded
+from autoclave_core.messages import Message
 
-SAVE_AS_UTF8 = 'Save it from Excel as "CSV UTF-8", or as a workbook.'
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig", "UTF-8"),
     (codecs.BOM_UTF32_LE, "utf-32", "UTF-32"),
@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16", "UTF-16"),
 )
 _CODE_PAGES = {"gb18030": "GB18030", "cp950": "Big5", "cp1252": "Windows-1252"}
+_RARER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "cp949"]
 _FOREIGN = re.compile(r"[^\x00-\x7f]+")
 _SAMPLE = 2000  # runs of foreign characters that are judged
 _OUR_WORDS = {
@@ -58,7 +59,7 @@ def _strictly(data: bytes, codec: str, name: str) -> str:
         return data.decode(codec)
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
-        raise CellError(f"its encoding is {name}, but row {line} holds bytes that are not", SAVE_AS_UTF8) from None
+        raise CellError(Message("read.bad_bytes", encoding=name, row=line), Message("read.save_utf8")) from None
 
 
 def _runs(text: str) -> list[str]:
@@ -78,9 +79,13 @@ def _by_code_page(data: bytes) -> Decoded:
     scores = {codec: _as_western(texts[codec]) if codec == "cp1252" else _as_chinese(runs[codec]) for codec in texts}
     best = max(scores, key=lambda codec: scores[codec], default=None)
     if best is None or scores[best] < 0.3:
-        raise CellError(f"its encoding is none of UTF-8, UTF-16, {', '.join(_CODE_PAGES.values())}", SAVE_AS_UTF8)
+        from charset_normalizer import from_bytes
+
+        if not (guess := from_bytes(data, cp_isolation=_RARER_PAGES).best()):
+            raise CellError(Message("read.unknown_encoding"), Message("read.save_utf8"))
+        best, texts[guess.encoding] = guess.encoding, str(guess)
     sample = re.search(r"\w{0,20}[^\x00-\x7f]+\w{0,20}", texts[best])
-    return Decoded(texts[best], _CODE_PAGES[best], sample[0] if sample else None)
+    return Decoded(texts[best], _CODE_PAGES.get(best, best), sample[0] if sample else None)
 
 
 def _as_western(text: str) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 from autoclave_core.io.diagnostics import CellError
 from autoclave_core.io.parsing.cells import as_text
 from autoclave_core.io.sources.sheet import Sheet, check_size, filled_lines
+from autoclave_core.messages import Message
 
 
 def read_frame(frame: Any) -> Sheet:
@@ -23,9 +24,9 @@ def read_frame(frame: Any) -> Sheet:
     elif isinstance(frame, Mapping) and not any(isinstance(value, list) for value in frame.values()):
         columns = [["setting", *frame], ["value", *frame.values()]]
     else:
-        raise CellError(f"it is a {type(frame).__name__}", "Give a polars or pandas DataFrame.")
+        raise CellError(Message("read.not_a_frame", kind=type(frame).__name__), Message("read.give_frame"))
     rows = ([as_text(value) for value in row] for row in zip(*columns, strict=True))
-    return Sheet(filled_lines(rows), "given in Python")
+    return Sheet(filled_lines(rows), Message("read.in_python"), decimal_point=True)
 
 
 def _pandas_columns(frame: Any) -> list[list[Any]]:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError
+from autoclave_core.messages import Message
 
 Line = tuple[int, list[str]]
-Block = tuple[int, int, int, int]  # first and last row, first and last column, all from 0
+
+_EMPTY = " \t\r\n\x00\x1a\u00a0\u3000"
 
 
 @dataclass
@@ -15,7 +17,10 @@ class Sheet:
     lines: list[Line]  # without the empty ones
     form: str  # such as "UTF-8, comma-separated"
     separator: str | None = None
-    doubts: list[tuple[str, str]] = field(default_factory=list)  # warnings, each with its mend
+    decimal_point: bool = False  # whether its form tells that 2.125 is not 2125
+    doubts: list[tuple[Message, Message]] = field(default_factory=list)  # warnings, each with its fix
+    hidden: set[int] = field(default_factory=set)  # row numbers
+    struck: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -27,39 +32,66 @@ class SheetRef:
     load: Callable[[], Sheet]
 
 
+Loaders = dict[str, Callable[[], Sheet]]  # by the names of a workbook's sheets
+
+
+class Grid:
+    """Gathers a spreadsheet's cells, with rows and columns counted from 0. Empty rows take no memory."""
+
+    def __init__(self) -> None:
+        self.rows: dict[int, list[str]] = {}
+        self.merged: list[tuple[int, int, int]] = []  # first row, last row and column
+        self.hidden: set[int] = set()
+        self._struck: set[int] = set()
+        self._size = 0
+
+    def put(self, row: int, column: int, text: str, struck: bool = False) -> None:
+        if text:
+            cells = self.rows.setdefault(row, [])
+            if (lacking := column + 1 - len(cells)) > 0:
+                self._size += lacking
+                check_size(len(self.rows), self._size, (row, column))
+                cells += [""] * lacking
+            cells[column] = text
+            if struck:
+                self._struck.add(row)
+
+    def sheet(self, form: str) -> Sheet:
+        """A merged cell's value goes to each row that it covers."""
+        last = max(self.rows, default=0)
+        for top, bottom, column in self.merged:
+            for text in self.rows.get(top, [])[column : column + 1]:
+                for row in filter(self.rows.__contains__, range(top + 1, min(bottom, last) + 1)):
+                    self.put(row, column, text)
+        lines = [(row + 1, cells) for row, cells in sorted(self.rows.items()) if "".join(cells).strip(_EMPTY)]
+        return Sheet(lines, form, hidden={row + 1 for row in self.hidden}, struck={row + 1 for row in self._struck})
+
+
 def filled_lines(rows: Iterable[list[str]]) -> list[Line]:
     lines = []
     for number, cells in enumerate(rows, 1):
-        if "".join(cells).strip(" \t\r\n\x00\x1a\u00a0\u3000"):
+        if "".join(cells).strip(_EMPTY):
             lines.append((number, cells))
             check_size(len(lines), 1)
     return lines
 
 
-def check_size(rows: int, cells: int) -> None:
+def address(row: int, column: int) -> str:
+    """Such as `B3`, of a row and column counted from 0."""
+    from xlsxwriter.utility import xl_rowcol_to_cell
+
+    return xl_rowcol_to_cell(row, column)
+
+
+def check_size(rows: int, cells: int, reached: tuple[int, int] | None = None) -> None:
     if rows > limits.ROWS + limits.HEADER_ROWS:
-        raise CellError(
-            f"it has more than the limit of {limits.ROWS:,} rows", "Leave out what this plan does not need."
-        )
+        raise CellError(Message("read.too_many_rows", most=limits.ROWS), Message("read.leave_out_rows"))
     if cells > limits.CELLS:
-        raise CellError(
-            f"it spans more than the limit of {limits.CELLS:,} cells",
-            "Delete the columns that are not needed, and any stray cell far from the table.",
-        )
+        hint = Message("read.delete_near", cell=address(*reached)) if reached else Message("read.delete_columns")
+        raise CellError(Message("read.too_many_cells", most=limits.CELLS), hint)
 
 
-def check_bytes(size: int, limit: int, verb: str) -> None:
+def check_bytes(size: int, limit: int, code: str = "read.too_large") -> None:
     if size > limit:
-        raise CellError(
-            f"it {verb} {size / limits.MEGABYTE:,.0f} MB, past the limit of {limit // limits.MEGABYTE:,} MB",
-            "Copy the tables that the plan needs to a new file.",
-        )
-
-
-def spread_merged(rows: list[list[str]], blocks: Iterable[Block]) -> None:
-    """Give a merged cell's value to each row that it covers."""
-    for top, bottom, left, _ in blocks:
-        if top < len(rows) and left < len(rows[top]):
-            for cells in rows[top + 1 : bottom + 1]:
-                if left < len(cells) and any(cells):
-                    cells[left] = rows[top][left]
+        problem = Message(code, size=size / limits.MEGABYTE, most=limit // limits.MEGABYTE)
+        raise CellError(problem, Message("read.copy_tables"))
