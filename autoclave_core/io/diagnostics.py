@@ -110,6 +110,10 @@ class Diagnostics:
     def note(self, place: str, text: Message) -> None:
         self.notes.append(Message("read.at", place=place, text=text))
 
+    def concerns(self, place: str) -> bool:
+        """Whether a file or sheet has a fault or a warning."""
+        return any(finding.place.place == place for finding in (*self.faults, *self._warnings))
+
     @property
     def warnings(self) -> tuple[Message, ...]:
         return tuple(_grouped(self._warnings, "read.warning"))

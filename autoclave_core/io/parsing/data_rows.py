@@ -12,6 +12,7 @@ from autoclave_core.io.diagnostics import Place, quoted, rows_text, some
 from autoclave_core.io.parsing.headers import DIGIT, Choices, header_at, heading, headings_in
 from autoclave_core.io.parsing.names import tidy
 from autoclave_core.io.parsing.records import Records
+from autoclave_core.io.schema.columns import Column
 from autoclave_core.io.schema.words import STATUSES, key
 from autoclave_core.io.sources.sheet import Line, Sheet, address
 from autoclave_core.messages import Message
@@ -28,6 +29,8 @@ _FOOTNOTE = re.compile(
     re.IGNORECASE,
 )
 _RULE = re.compile(r"[\s\-=_+|─]*")
+_REMARK = re.compile(rf"{_TOTAL.pattern}|^({_FOOTNOTE.pattern})|^{_RULE.pattern}$", re.IGNORECASE)
+_CODES = re.compile(r"\s*([A-Z]{2,4}\b\s*)+")
 _GROUP = re.compile(r"(.+)\s\(\d+\)\s*")
 
 
@@ -58,7 +61,7 @@ def join_blocks(records: Records, lines: list[Line], own: Choices, separator: st
 
 
 def _places(records: Records, header: list[str], own: Choices) -> list[int]:
-    """Where each cell under this further header belongs. A column that the first lacks, or has in another unit, is new."""
+    """Where each cell under a further header belongs. A column that the first lacks or has in another unit is new."""
 
     def meanings(cells: list[str]) -> list[object]:
         known = {h.position: (h.column.name, h.unit or h.column.unit) for h in headings_in(cells, records.table, own)}
@@ -129,58 +132,70 @@ def _shape(text: str) -> str:
     return re.sub(r"[\d.]+", "9", re.sub(r"[^\W\d_]+", "a", text.strip()))
 
 
+class _Rows:
+    """Tells a table's odd rows from its plain ones, by which they are then judged."""
+
+    def __init__(self, records: Records) -> None:
+        self.columns = {found.position: found.column for found in records.headings.values()}
+        self.needed = [at for at, column in self.columns.items() if column.required and not column.carries]
+        worded = [at for at, column in self.columns.items() if column.required and column.kind != "number"]
+        remarks = {text for at in worded for text in records.values(at) if _REMARK.search(text)}
+        self.odd = {number for number, cells in records.lines if not remarks.isdisjoint(cells)}
+        for at in self.needed:
+            self.odd.update(number for number, cells in records.lines if not cells[at])
+        if not self.needed and self.columns:
+            self.odd.update(number for number, cells in records.lines if not self.filled(cells))
+        self.plain = [cells for number, cells in records.lines if number not in self.odd]
+        self._shapes = cache(lambda at: set(map(_shape, {cells[at] for cells in self.plain})))
+
+    def filled(self, cells: list[str]) -> dict[int, Column]:
+        return {at: column for at, column in self.columns.items() if at < len(cells) and cells[at].strip()}
+
+    def like_data(self, cells: list[str]) -> list[bool]:
+        """For each filled cell that can tell, whether it is shaped like others of its column."""
+        telling = (at for at, column in self.filled(cells).items() if column.required or not column.numeric)
+        return [_shape(cells[at]) in self._shapes(at) for at in telling]
+
+
 def keep_data(records: Records, titles: list[Line]) -> list[str]:
-    """Leave out totals, footers, page titles and the like, and return their texts. What is not recognised draws a warning."""
-    columns = {found.position: found.column for found in records.headings.values()}
-    needed = [at for at, column in columns.items() if column.required and not column.carries]
-    worded = [at for at, column in columns.items() if column.required and column.kind != "number"]
-    remarks = {
-        t for at in worded for t in records.values(at) if _TOTAL.search(t) or _FOOTNOTE.match(t) or _RULE.fullmatch(t)
-    }
-    odd = {n for n, cells in records.lines if not all([cells[at] for at in needed]) or not remarks.isdisjoint(cells)}
-    odd.update(n for n, cells in records.lines if not needed and not any(cells[at] for at in columns))
-    plain = [cells for number, cells in records.lines if number not in odd]
-    shapes = cache(lambda at: set(map(_shape, {cells[at] for cells in plain})))
-
-    def like_data(cells: list[str]) -> list[bool]:
-        telling = (at for at, column in columns.items() if column.required or not column.numeric)
-        return [_shape(cells[at]) in shapes(at) for at in telling if at < len(cells) and cells[at].strip()]
-
-    above = [n for n, cells in titles if len(alike := like_data(cells)) >= max(len(needed), 2) and all(alike)]
-    if above and all(column.kind != "text" for column in columns.values()):
+    """Leave out totals, footers, page titles and the like, and return their texts."""
+    rows = _Rows(records)
+    above = [n for n, cells in titles if len(alike := rows.like_data(cells)) >= max(len(rows.needed), 2) and all(alike)]
+    if above and records.table.name != "settings":
         records.warn(None, None, Message("read.data_above", rows=rows_text(above)), Message("read.move_below"))
     page_titles = {_digitless(cells) for number, cells in titles if number not in above}
     data: list[Line] = []
-    skipped = []
-    for index, (number, cells) in enumerate(records.lines):
-        if page_titles and _digitless(cells) in page_titles and not all(like_data(cells) or [False]):
-            skipped.append(number)
-            continue
-        filled = {at: cells[at] for at in columns if cells[at]} if number in odd else {}
-        label = next(filter(None, cells))
-        if number not in odd or (filled and all(columns[at].kind == "names" for at in filled)):
-            data.append((number, cells))
-        elif _RULE.fullmatch("".join(filled.values())) or _is_total(records, cells, data) or (len(filled) == 1 and _heads_group(records, index, next(iter(filled)))):
-            skipped.append(number)
-        elif any(like_data(cells)):
-            data.append((number, cells))
-        elif _FOOTNOTE.match(label) or ((group := _GROUP.fullmatch(label)) and is_closed(group[1]) is False):
-            skipped.append(number)
-        elif (
-            plain
-            and not all(cells[at] for at in needed)
-            and any(not columns[at].numeric or not text[0].isdigit() for at, text in filled.items())
-        ):
-            problem = Message("read.row_ignored", text=quoted(label))
-            records.diagnostics.warn(Place(records.place, None, number), problem, Message("read.complete_row"))
-        else:
-            data.append((number, cells))
+    skipped: list[Line] = []
+    for index, line in enumerate(records.lines):
+        number, cells = line
+        repeats = page_titles and _digitless(cells) in page_titles and not all(rows.like_data(cells) or [False])
+        (skipped if repeats or (number in rows.odd and _is_remark(records, rows, index, data)) else data).append(line)
     if skipped:
-        records.note(Message("read.rows_skipped", rows=rows_text(skipped)))
-    kept = {number for number, _ in data} if len(data) < len(records.lines) else None
-    left_out = [cell for number, cells in records.lines if number not in kept for cell in cells if cell] if kept else []
+        records.note(Message("read.rows_skipped", rows=rows_text(number for number, _ in skipped)))
     records.lines = data
-    return left_out
+    return [cell for _, cells in skipped for cell in cells if cell]
+
+
+def _is_remark(records: Records, rows: _Rows, index: int, above: list[Line]) -> bool:
+    """Whether an odd row is no data. One that is not recognised either draws a warning."""
+    number, cells = records.lines[index]
+    filled, label = rows.filled(cells), next(filter(None, cells))
+    if filled and all(column.kind == "names" for column in filled.values()):  # it goes on with a list
+        return False
+    if _RULE.fullmatch("".join(cells[at] for at in filled)) or _is_total(records, cells, above):
+        return True
+    if len(filled) == 1 and _heads_group(records, index, *filled):
+        return True
+    if any(rows.like_data(cells)):
+        return False
+    if _FOOTNOTE.match(label) or ((group := _GROUP.fullmatch(label)) and is_closed(group[1]) is False):
+        return True
+    numbers_only = all(column.numeric and cells[at][0].isdigit() for at, column in filled.items())
+    if numbers_only or not rows.plain or all(cells[at] for at in rows.needed):
+        return False
+    problem = Message("read.row_ignored", text=quoted(label))
+    records.diagnostics.warn(Place(records.place, None, number), problem, Message("read.complete_row"))
+    return True
 
 
 def _digitless(cells: list[str]) -> str:
@@ -235,18 +250,10 @@ def is_closed(status: str) -> bool | None:
         return False
     if (word := key(status).strip("0123456789")) in STATUSES.meanings:
         return bool(STATUSES.meanings[word] == "closed")
-    codes = (
-        [STATUSES.meanings.get(key(code)) for code in status.split()]
-        if re.fullmatch(r"([A-Z]{2,4}\b\s*)+", status)
-        else []
-    )
-    return (
-        True
-        if "closed" in codes and "NOT" not in status
-        else False
-        if "open" in codes and "NOT" not in status
-        else None
-    )
+    if not _CODES.fullmatch(status) or "NOT" in status:
+        return None
+    meanings = {STATUSES.meanings.get(key(code)) for code in status.split()} - {None}
+    return "closed" in meanings if meanings else None
 
 
 def settle_statuses(records: Records) -> None:

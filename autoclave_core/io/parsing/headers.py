@@ -130,7 +130,7 @@ class Header(NamedTuple):
 
 
 def find_header(lines: list[Line], table: Table, own: Choices) -> Header:
-    """The first line that names all that is needed, else the one that names the most, else the one most like a header."""
+    """The first line that names all that is needed; else the one that names the most, or has the most words."""
     best, best_rank = Header(0, 0, [], set()), (-1, 0)
     for index in range(min(len(lines), limits.HEADER_ROWS)):
         header = header_at(lines, index, table, own)
@@ -147,22 +147,30 @@ def header_at(lines: list[Line], index: int, table: Table, own: Choices) -> Head
     top = lines[index][1]
     single = Header(index, index + 1, top, named_in(top, table, own))
     below = lines[index + 1][1] if index + 1 < len(lines) else []
+    if DIGIT.search(_BRACKETS.sub("", "".join(below))):  # a line of data
+        return single
+
+    def is_known(text: str) -> bool:
+        return (found := heading(text, table, own)) is not None and found.rank < _HALF_KNOWN
+
     cells, group, adds = [], "", False
     for upper, lower in zip_longest(map(str.strip, top), map(str.strip, below), fillvalue=""):
         group = upper or group
         joined = f"{group} {lower}".strip()
-        forms = (joined, f"{lower} {group}", lower) if lower and lower != upper else ()
-        known = next((text for text in forms if heading(text, table, own)), None)
-        if known == lower and (unit := stem_and_unit(group)[1]) and not stem_and_unit(lower)[1]:
-            known = next(text for text in (f"{lower} ({unit})", lower) if heading(text, table, own))
-        cells.append(known or (upper if not forms or heading(upper, table, own) else joined))
-        adds |= bool(known and key(lower))
+        known = (
+            next(filter(is_known, (joined, f"{lower} {group}", lower)), None) if key(lower) and lower != upper else None
+        )
+        if (
+            known == lower
+            and (unit := stem_and_unit(group)[1])
+            and is_known(f"{lower} ({unit})")
+            and not stem_and_unit(lower)[1]
+        ):
+            known = f"{lower} ({unit})"
+        stays = lower in ("", upper) or (is_known(upper) and not stem_and_unit(joined)[1])
+        cells.append(known or (upper if stays else joined))
+        adds |= bool(known)
     named = named_in(cells, table, own) if adds else set()
-    # A line of data has numbers, and a title adds nothing to the header below it.
-    if (
-        named >= single.named
-        and named > named_in(below, table, own)
-        and not any(cell.strip()[:1].isdigit() for cell in below)
-    ):
-        return Header(index, index + 2, cells, named)
-    return single
+    # A title adds nothing to the header below it.
+    joins = len(named) >= len(single.named) and named > named_in(below, table, own)
+    return Header(index, index + 2, cells, named) if joins else single

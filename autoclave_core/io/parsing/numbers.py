@@ -23,12 +23,11 @@ _LONGEST_MM = 50_000  # of any tool or bed
 
 
 class NumberCell(str):
-    """A number with what else its sheet says: whether its point is `exact`ly a decimal point, its unit, and how it is
-    displayed, should it be a name."""
+    """A number, with what else its sheet says of it."""
 
-    exact: bool
+    exact: bool  # whether its point is surely a decimal point
     unit: str
-    name: str
+    name: str  # as it is displayed
 
     def __new__(cls, text: str, exact: bool = True, unit: str = "", name: str = "") -> "NumberCell":
         cell = super().__new__(cls, text)
@@ -50,7 +49,7 @@ def _not_a_number(text: str) -> CellError:
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells prove: `2,5` proves the comma; `1,250` and a spreadsheet's own number nothing."""
+    """The decimal marks that these cells prove: `2,5` the comma; `1,250` and a spreadsheet's own number none."""
     proved: set[str] = set()
     for text in texts:
         if not (text.isdigit() or getattr(text, "exact", False)) and (match := _PARTS.fullmatch(folded(text)[:60])):

@@ -27,7 +27,7 @@ from autoclave_core.io.schema.words import (
 from autoclave_core.io.sources.sheet import Line
 from autoclave_core.messages import Message
 
-_UNIT_HEADER = re.compile(r"units?( of measure(ment)?)?\b|\b(uom|u/m|un|me|um)\b|(计量)?单位|einheit|unité")
+_UNIT_HEADER = re.compile(r"units?( of measure(ment)?)?\b|\b(uom|u/m|un|um)\b|(计量)?单位|einheit")
 _COUNT_HEADER = re.compile(
     r"qty|quantit|\b(count|pieces|pcs|copies|sets|no\. of|number of)\b|menge|anzahl|数量|[件套台个]数"
 )
@@ -36,7 +36,7 @@ _TIME_HEADER = re.compile(r"time|hour|zeit|时|^$")
 _FLAG_HEADER = re.compile(r"delet|clos|cancel|scrap|block|activ|hold|删除|关闭|报废|[启停]用|是否完")
 _NUMBERED = re.compile(r"^(alt(ernat(iv)?e)?|备[选用]|替代)|\d+$")
 _UNIT_IN_TITLE = re.compile(
-    r"(?:\bunits?|单位|\b(?:sizes?|dimensions?|lengths?|times?|durations?|weights?|values?)(?: are)?(?: given)?(?: in\b|:))"
+    r"(?:\bunits?|单位|\b(?:size|dimension|length|time|duration|weight|value|all)s?(?: are)?(?: given)?(?: in\b|:))"
     r"\s*[:为=]?\s*(?:in\b(?= \w))?\s*((?:[a-z一-鿿]+[\s,、/;]*){1,3})|[(\[](?:in )?([^\s\d]+)[)\]]"
 )
 _SIDES = re.compile(r"(\d[^x×*]*?)\s*[x×*]\s*(\d[^x×*]*?)(?:\s*[x×*]\s*(\d[^x×*]*?))?")

@@ -61,7 +61,7 @@ def _parsed(records: Records) -> PlantChoices:
         if (first and (first.column, first.unit)) != (meaning and (meaning.column, meaning.unit)):
             problem = Message("read.mapped_twice", header=quoted(row["header"]))
             records.fault(row, "header", problem, Message("read.remove_one"))
-        elif first and row["word"]:
+        elif first and key(row["word"] or ""):
             words = {**first.words, key(row["word"]): row["meaning"] or ""}
             choices[table][key(row["header"])] = replace(first, words=words)
     return choices

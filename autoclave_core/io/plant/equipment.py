@@ -50,12 +50,10 @@ def _layer(number: int, row: Row) -> Layer:
 
 def build_tools(tools: Records) -> dict[str, Tool]:
     # Under a name as loose as "Qty", the column was once ignored, and may count something else.
-    if (found := tools.headings.get("quantity")) and not found.exact and found.text != found.column.label("zh"):
-        if total := sum(row["quantity"] - 1 for row in tools.sound):
-            problem = Message("read.counted_copies", count=total + len(tools.sound))
-            tools.warn(
-                None, "quantity", problem, Message("read.confirm_copies", name=found.column.label(tools.language))
-            )
+    found, counts = tools.headings.get("quantity"), [row["quantity"] for row in tools.sound]
+    if found and not found.exact and found.text != found.column.label("zh") and sum(counts) > len(counts):
+        hint = Message("read.confirm_copies", name=found.column.label(tools.language))
+        tools.warn(None, "quantity", Message("read.counted_copies", count=sum(counts)), hint)
     return {
         name: Tool(
             name,
@@ -119,7 +117,7 @@ def _in_metres(size: float) -> tuple[Message, Message]:
 
 
 def retire(plant: Plant, tables: Mapping[str, Records]) -> Plant:
-    """Without the tools and autoclaves whose status is closed. One that the plant cannot do without is down for good."""
+    """Without the tools and autoclaves whose status is closed. One that something still needs is down for good."""
     for kind in get_args(ResourceKind):
         records, field = tables[f"{kind}s"], f"{kind}s"
         rows = [row for row in records.sound if row.number in records.closed]

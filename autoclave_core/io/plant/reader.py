@@ -9,6 +9,7 @@ from typing import Any
 from autoclave_core.engine.model.plant import Actual, Plant, Settings
 from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.errors import InputError
+from autoclave_core.io.atomic import recover
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
 from autoclave_core.io.parsing.dates import USUAL_YEARS
 from autoclave_core.io.parsing.headers import Choices, language_of
@@ -38,6 +39,8 @@ def read_plant(source: Source, settings: Mapping[str, object] | None = None) -> 
 def read_tables(source: Source, tables: dict[str, Records], settings: Mapping[str, object] | None = None) -> Plant:
     """As `read_plant`, leaving in `tables` how each was read, even if the plant is refused."""
     located, diagnostics = _located(source), Diagnostics()
+    if isinstance(located, Path):
+        recover(located)
     name, index = _name(located), SourceIndex(located, diagnostics)
     subject = Message("read.the_plant", name=quoted(name))
     # Until their headers are read, the tables' names tell the language.
@@ -95,7 +98,7 @@ def with_settings(plant: Plant, settings: Mapping[str, object]) -> Plant:
 
 
 def source_files(source: Source) -> list[Path]:
-    """The files that a plant is read from; none for frames. A workbook comes last, after the choices saved beside it."""
+    """The files that a plant is read from; none for frames. A workbook comes after the choices saved beside it."""
     located = _located(source)
     if isinstance(located, Mapping):
         return []

@@ -8,6 +8,7 @@ from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.atomic import write_files
 from autoclave_core.io.output import csv_bytes
+from autoclave_core.io.parsing.source_index import choices_path, table_named
 from autoclave_core.io.plant.tables import PLANT_TABLES, plant_rows, with_quantities
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.io.sources.containers import TABLE_SUFFIXES
@@ -35,10 +36,12 @@ def write_plant(plant: Plant, path: str | PathLike[str], language: str | None = 
     elif target.suffix.lower() in (*TABLE_SUFFIXES, ".zip"):
         raise InputError(Message("read.cannot_write_as", name=target.name))
     else:
-        files = {}
-        for table, rows in tables:
-            name = f"{table.label(language)}.csv"
-            # An earlier plant's table would otherwise become part of this one.
-            if rows or table.required or (target / name).exists():
-                files[name] = csv_bytes((column.label(language) for column in table.columns), rows)
-        write_files(target, files)
+        files = {
+            f"{table.label(language)}.csv": csv_bytes((column.label(language) for column in table.columns), rows)
+            for table, rows in tables
+            if rows or table.required
+        }
+        # What is left of an earlier plant would become part of this one.
+        earlier = [path for path in target.glob("*.*") if path.suffix.lower() in TABLE_SUFFIXES]
+        stale = [path.name for path in earlier if table_named(path.stem) or path == choices_path(target)]
+        write_files(target, files, remove=stale, force=force)

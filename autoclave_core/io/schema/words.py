@@ -109,15 +109,16 @@ FORMS = Words(
 STATUSES = Words(
     {
         # The short codes are SAP's.
-        "open": "open 未完成 released firm firmed planned new created approved confirmed scheduled ready started active "
-        "pending waiting in-progress in-process wip to-do partially-completed partially-complete not-started "
+        "open": "open 未完成 released firm firmed planned new created approved confirmed scheduled ready started "
+        "active pending waiting in-progress in-process wip to-do partially-completed partially-complete not-started "
         "ok good available in-use in-service normal crtd rel prc pcnf pdlv avlb "
-        "已下达 下达 开立 计划 新建 已审核 已确认 待生产 未开始 未开工 已开工 开工 生产中 进行中 执行中 在制 部分完成 "
-        "正常 在用 使用中 可用 合格 完好 启用",
-        "closed": "closed 已关闭 cancelled canceled complete completed done finished ended delivered shipped void voided "
-        "deleted rejected technically-completed scrapped scrap retired obsolete disposed decommissioned inactive "
-        "out-of-service teco clsd dlv dlfl dlt inak "
-        "关闭 结案 已结案 取消 已取消 完成 已完成 完工 已完工 已入库 作废 已作废 已删除 终止 报废 已报废 停用 已停用 封存",
+        "已下达 下达 开立 计划 新建 已审核 已确认 待生产 未开始 未开工 已开工 开工 生产中 进行中 执行中 在制 "
+        "部分完成 正常 在用 使用中 可用 合格 完好 启用",
+        "closed": "closed 已关闭 cancelled canceled complete completed done finished ended delivered shipped void "
+        "voided deleted rejected technically-completed scrapped scrap retired obsolete disposed decommissioned "
+        "inactive out-of-service teco clsd dlv dlfl dlt inak "
+        "关闭 结案 已结案 取消 已取消 完成 已完成 完工 已完工 已入库 作废 已作废 已删除 终止 报废 已报废 "
+        "停用 已停用 封存",
     }
 )
 PRIORITIES = Words(
@@ -174,6 +175,4 @@ UNITS = {
     "share": {"%": 0.01},
 }
 ALL_UNITS = {unit: factor for units in UNITS.values() for unit, factor in units.items()}
-COUNTS = frozenset(
-    ["ea", "each", "pc", "pcs", "pce", "piece", "pieces", "st", "stk", "stück", "no", "nos", "set", "sets", "unit", "units", "x", "件", "个", "套", "只", "台", "片", "根", "副", "人"]
-)
+COUNTS = {*_units({"ea each pc pcs pce piece pieces st stk stück nos set sets unit units x 件 个 套 只 台 片 人": 1})}
