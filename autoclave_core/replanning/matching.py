@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -26,11 +27,16 @@ def match_loads(old: Plan, new: Plan) -> dict[str, str]:
     return matches
 
 
+def new_names(used: Collection[str]) -> Iterator[str]:
+    """For new loads, numbered on from the names used."""
+    numbers = (int(found[1]) for name in used if (found := re.fullmatch(r"L?([0-9]{1,9})", name)))
+    return (name for number in count(max(numbers, default=0) + 1) if (name := f"L{number}") not in used)
+
+
 def named_after(old: Plan, new: Plan, used_names: set[str]) -> Plan:
     """The new plan with its loads under their old names. The others are numbered on from the names used."""
     names = match_loads(old, new)
-    numbers = (int(found[1]) for name in used_names if (found := re.fullmatch(r"L?([0-9]{1,9})", name)))
-    fresh_names = (name for number in count(max(numbers, default=0) + 1) if (name := f"L{number}") not in used_names)
+    fresh_names = new_names(used_names)
     for load in new.loads:
         if load.name not in names:
             names[load.name] = next(fresh_names)

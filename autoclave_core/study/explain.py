@@ -16,7 +16,8 @@ from autoclave_core.engine.scheduling.cures import Cure, cures_of, released
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.replanning.insertion.candidate import Candidate, find_order
-from autoclave_core.replanning.insertion.obstacle import Obstacle
+from autoclave_core.replanning.insertion.draft import Draft
+from autoclave_core.replanning.insertion.timeline import Obstacle
 
 if TYPE_CHECKING:
     import polars as pl
@@ -152,7 +153,7 @@ def _why_late(plan: Plan, order: Order, feasibility: Sequence[tuple[Cure, CureFe
 
 
 def _place(candidate: Candidate, feasible: CureFeasibility) -> Iterator[str]:
-    cure, load, placement = candidate.cure, candidate.load, candidate.placement
+    cure, load, placement = candidate.cure, candidate.load, candidate.plan.placement_of.get(candidate.cure.key)
     step = f"Step {cure.step.number} (program {cure.program})"
     if load and placement:
         yield f"{step} is in load {load.name} ({load.autoclave}, {stamp(load.start)}), on tool {placement.tool}."
@@ -168,9 +169,9 @@ def _verdict(candidate: Candidate, load: Load) -> Verdict:
     plan, step, result = candidate.plan, candidate.cure.step.number, candidate.attempt(load)
     pins = [each.name for each in (load, candidate.load) if each and each.name in plan.pinned]
     obstacles = [Obstacle("pinned", f"load {name} is pinned") for name in pins]
-    if not isinstance(result, Plan):
+    if not isinstance(result, Draft):
         return Verdict(step, load, (*obstacles, *result))
-    return Verdict(step, load, tuple(obstacles), None if obstacles else result.cost - plan.cost)
+    return Verdict(step, load, tuple(obstacles), None if obstacles else result.plan().cost - plan.cost)
 
 
 def _tally(candidate: Candidate, verdicts: Sequence[Verdict]) -> str:
@@ -187,7 +188,7 @@ def _tally(candidate: Candidate, verdicts: Sequence[Verdict]) -> str:
 def _own_load(candidate: Candidate) -> str:
     found, present = candidate.own_load(), candidate.load
     if found is None or (present and found[0].start >= present.start):
-        since = f" from the freeze at {stamp(candidate.freeze)} on" if candidate.plan.frozen_until else ""
+        since = f" from the freeze at {stamp(candidate.draft.freeze)} on" if candidate.plan.frozen_until else ""
         return (
             f"No {'earlier ' if present else ''}time was found{since} at which it is ready, and both a tool and an "
             "autoclave are free for a load of its own."
@@ -197,7 +198,7 @@ def _own_load(candidate: Candidate) -> str:
     scope = "all told" if candidate.cure.last else "with its later cures left as they are"
     return (
         f"A load of its own could start in {load.autoclave} at {stamp(load.start)}. That load costs {firing:g}, and "
-        f"{scope} it would {_effect(moved.cost - candidate.plan.cost)}."
+        f"{scope} it would {_effect(moved.plan().cost - candidate.plan.cost)}."
     )
 
 

@@ -84,7 +84,7 @@ def released(plant: Plant, order: Order) -> int:
 def cures_of(plant: Plant) -> list[Cure]:
     cures: list[Cure] = []
     for order in plant.orders.values():
-        cures += _cures_of_order(plant, order, len(cures))
+        cures += cures_of_order(plant, order, len(cures))
     return cures
 
 
@@ -92,7 +92,7 @@ def _has_cure(steps: tuple[Step, ...]) -> bool:
     return any(step.kind == "cure" for step in steps)
 
 
-def _cures_of_order(plant: Plant, order: Order, first_index: int) -> list[Cure]:
+def cures_of_order(plant: Plant, order: Order, first_index: int = 0) -> list[Cure]:
     left = plant.steps_left(order)[len(lead_in(plant, order)) :]
     positions = [position for position, step in enumerate(left) if step.kind == "cure"]
     # A cure's steps end where the next cure's layup begins.

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from copy import copy
 
-from autoclave_core.engine.model.clock import NEVER, Span, first_overlap, to_minute
-from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.clock import NEVER, Span, first_overlap
 from autoclave_core.engine.scheduling.booking import Booking
-from autoclave_core.engine.scheduling.crews import step_work
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.holds import tool_holds
+from autoclave_core.engine.scheduling.holds import Hold
 from autoclave_core.engine.scheduling.timing import CureTimes, Slot, Timing
 
 
@@ -33,23 +31,23 @@ class ResourceCalendar:
             self.book(booking)
 
     @classmethod
-    def of_plan(
-        cls, timing: Timing, plan: Plan, without_orders: Collection[str] = (), without_loads: Collection[str] = ()
-    ) -> ResourceCalendar:
-        """By the plan's own times, but for these orders' tools and people, and these loads' autoclave time."""
+    def empty(cls, timing: Timing) -> ResourceCalendar:
+        """Without the work in progress either, for a caller that books it by a plan's own times."""
         calendar = cls(timing)
         calendar.holds, calendar.holders, calendar.crews = {}, {}, timing.idle_crews.copy()
-        for load in plan.loads:
-            if load.name not in without_loads:
-                calendar.book_load(load.autoclave, Slot(to_minute(load.start), to_minute(load.end), load.program))
-        for tool, holds in tool_holds(plan).items():
-            for hold in holds:
-                if hold.order not in without_orders:
-                    calendar._hold(tool, hold[:2], (hold.order,))
-        for order, step, spells in step_work(plan, calendar.crews) if calendar.crews.limited else ():
-            if order not in without_orders:
-                calendar.crews.book([step], [spells])
         return calendar
+
+    def copy(self) -> ResourceCalendar:
+        twin = copy(self)
+        twin.crews, twin.holders = self.crews.copy(), self.holders.copy()
+        twin.loads = {autoclave: slots.copy() for autoclave, slots in self.loads.items()}
+        twin.holds = {tool: spans.copy() for tool, spans in self.holds.items()}
+        return twin
+
+    def set_holds(self, tool: str, holds: Iterable[Hold]) -> None:
+        self.holds[tool] = []
+        for hold in holds:
+            self._hold(tool, hold[:2], (hold.order,))
 
     def without_head_counts(self) -> ResourceCalendar:
         twin = copy(self)

@@ -1,1 +1,1 @@
-"""One cure tried in another load of a finished plan."""
+"""Cures lifted out of a finished plan and put down elsewhere, while all other work stays as it is."""

@@ -1,67 +1,75 @@
-"""Whether a load has room for one more tool."""
+"""Whether a load has room for its tools, and where they lie."""
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
 from autoclave_core.engine.model.plan import Placement
 from autoclave_core.engine.model.plant import Autoclave, Layer, Plant, Tool
 from autoclave_core.engine.packing import Spot, find_layout
 from autoclave_core.engine.packing.bounds import exceeded_limits, lone_misfits
-from autoclave_core.engine.scheduling.capacity import layer_misfit, turns, usable_area
-from autoclave_core.replanning.insertion.obstacle import Obstacle
+from autoclave_core.engine.scheduling.capacity import exceeded, layer_misfit, layer_usage, turns, usage
+from autoclave_core.messages import Message
+from autoclave_core.replanning.insertion.timeline import Obstacle
 
-LAYOUT_EFFORT = 0.2  # a planner is waiting for the answer
 
-
-def shortages(plant: Plant, autoclave: Autoclave, loaded: Sequence[Placement], tool: Tool) -> Iterator[Obstacle]:
-    """The limits that sums alone show to be exceeded."""
-    others = [plant.tools[placement.tool] for placement in loaded]
-    for kind, unit, used, need, limit in (
-        ("vacuum", "vacuum ports", sum(t.vacuum_ports for t in others), tool.vacuum_ports, autoclave.vacuum_ports),
-        (
-            "thermocouples",
-            "thermocouples",
-            sum(t.thermocouples for t in others),
-            tool.thermocouples,
-            autoclave.thermocouples,
-        ),
-        ("weight", "kg", sum(t.weight_kg for t in others), tool.weight_kg, autoclave.max_weight_kg),
-    ):
-        if limit is not None and (short := round(used + need - limit, 6)) > 0:
-            amount = f"{short:g} {unit.removesuffix('s') if short == 1 else unit}"
-            yield Obstacle(kind, f"{amount} short (it needs {need:g}, and the load uses {used:g} of {limit:g})")
-    if misfits := list(lone_misfits([tool], autoclave, plant.settings)):
-        yield Obstacle(*misfits[0])
-    else:
-        for kind, why in exceeded_limits([*others, tool], autoclave, plant.settings):
-            yield Obstacle(kind, f"with it, {why}")
+def shortages(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool]) -> Iterator[Obstacle]:
+    """The limits that sums alone show these tools to exceed."""
+    for over in exceeded(usage(tools, autoclave)):
+        amounts = {"used": over.used, "limit": over.limit, "excess": over.used - (over.limit or 0), "unit": over.unit}
+        yield Obstacle(over.rule, Message("replan.over_limit", autoclave=autoclave.name, **amounts))
+    misfits = list(lone_misfits(tools, autoclave, plant.settings))
+    for rule, why in misfits[:1] or exceeded_limits(tools, autoclave, plant.settings):
+        yield Obstacle(rule, why)
 
 
 def lay_out(
-    plant: Plant, autoclave: Autoclave, loaded: Sequence[Placement], tool: Tool
-) -> list[Spot | None] | Obstacle:
-    """A spot for each tool in the load, None where it may stay, and last one for the new tool."""
-    for layer in autoclave.layers:
-        if spot := _free_spot(plant, layer, [p for p in loaded if p.layer == layer.number], tool):
-            return [*(None for _ in loaded), spot]
-    layout = find_layout(plant, autoclave, [*(plant.tools[p.tool] for p in loaded), tool], effort=LAYOUT_EFFORT)
-    return list(layout.spots) if layout.found else Obstacle(*layout.faults[0])
+    plant: Plant, autoclave: Autoclave, staying: Sequence[Placement], coming: Sequence[Placement], effort: float
+) -> list[Placement] | Obstacle:
+    """Free spots are tried first: they disturb nothing, and a search may not find a tight layout again."""
+    laid = list(staying)
+    for placement in coming:
+        if (spot := _spot_for(plant, autoclave, laid, placement)) is None:
+            everything = [*staying, *coming]
+            layout = find_layout(plant, autoclave, [plant.tools[p.tool] for p in everything], effort=effort)
+            if not layout.found:
+                return Obstacle(*layout.faults[0])
+            return [replace(p, **spot._asdict()) for p, spot in zip(everything, layout.spots, strict=True) if spot]
+        laid.append(replace(placement, **spot._asdict()))
+    return laid
 
 
-def _free_spot(plant: Plant, layer: Layer, neighbours: Sequence[Placement], tool: Tool) -> Spot | None:
-    """Tried first, as it disturbs nothing, and a search from scratch may not find a tight layout again."""
+def _spot_for(plant: Plant, autoclave: Autoclave, laid: Sequence[Placement], placement: Placement) -> Spot | None:
+    """That of the tool if it is in the load already, else the placement's own if that is free, else any."""
+    if shared := next((p for p in laid if p.tool == placement.tool), None):
+        return _spot_of(shared)
+    for layer in sorted(autoclave.layers, key=lambda layer: layer.number != placement.layer):
+        neighbours = [p for p in laid if p.layer == layer.number]
+        if spot := free_spot(plant, layer, neighbours, plant.tools[placement.tool], _spot_of(placement)):
+            return spot
+    return None
+
+
+def _spot_of(placement: Placement) -> Spot:
+    return Spot(placement.layer, placement.x_mm, placement.y_mm, placement.rotated)  # type: ignore[arg-type]
+
+
+def free_spot(
+    plant: Plant, layer: Layer, neighbours: Sequence[Placement], tool: Tool, preferred: Spot | None = None
+) -> Spot | None:
+    """A place for the tool on this layer for which no other tool has to move."""
     settings, gap = plant.settings, plant.settings.clearance_mm
-    covered = tool.area_mm2 + sum(plant.tools[p.tool].area_mm2 for p in neighbours)
-    full = settings.max_parts_per_layer is not None and len(neighbours) >= settings.max_parts_per_layer
-    if full or covered > usable_area(layer, settings) or layer_misfit(tool, layer, settings):
+    tools = [tool, *(plant.tools[p.tool] for p in neighbours)]
+    if layer_misfit(tool, layer, settings) or exceeded(layer_usage(tools, [layer], settings)):
         return None
-    boxes = []
+    boxes = set()
     for p in neighbours:
         along, across = plant.tools[p.tool].footprint(p.rotated)
-        boxes.append((p.x_mm, p.y_mm, p.x_mm + along, p.y_mm + across))
+        boxes.add((p.x_mm, p.y_mm, p.x_mm + along, p.y_mm + across))
     xs, ys = (sorted({0, *(math.ceil(box[side] + gap) for box in boxes)}) for side in (2, 3))
-    for x, y, rotated in product(xs, ys, turns(tool)):
+    first = [preferred[1:]] if preferred and preferred.rotated in turns(tool) else []
+    for x, y, rotated in (*first, *product(xs, ys, turns(tool))):
         along, across = tool.footprint(rotated)
         right, far = x + along, y + across
         inside = right <= layer.length_mm and far <= layer.width_mm
