@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import polars as pl
 
+from autoclave_core.io.schema.measures import measure_text
+from autoclave_core.messages import Message
 from autoclave_core.study.comparison.experiment import AS_SET, FREED, KEPT, MANUAL, PAPER, Study
-from autoclave_core.study.comparison.sentences import Totals, change, counted, duration, number, points
+from autoclave_core.study.comparison.scoreboard import Comparison
+from autoclave_core.study.comparison.sentences import Totals, change, duration, number
+from autoclave_core.study.labels import label
 
 PAPER_GAIN = 0.03  # in utilisation; the paper does not say whether in points or as a share
 ABOUT = 0.01
@@ -14,41 +18,37 @@ PAPER_PREPARATION_SECONDS = 3600  # its planning took an hour in all, nearly all
 
 
 class Claim(NamedTuple):
-    paper_says: str
-    data_shows: str
+    paper_says: Message
+    data_shows: Message
 
 
 def claims(study: Study) -> list[Claim]:
     return [
-        Claim("Its method uses about 3% more of the autoclave's area than manual planning.", _utilisation(study)),
-        Claim(
-            "Planning is over 3 times as fast: 1 h with data preparation, under 5 min of it computing.", _speed(study)
-        ),
-        Claim("Raising the area threshold and the part limit would raise utilisation further.", raised_limits(study)),
+        Claim(Message("study.claim_utilisation"), _utilisation(study)),
+        Claim(Message("study.claim_speed"), _speed(study)),
+        Claim(Message("study.claim_limits"), raised_limits(study)),
     ]
 
 
-def seed_spread(study: Study) -> str:
-    row = _by_name(study.totals.table())[study.optimised_name]
+def seed_spread(study: Study) -> Message:
+    row = _by_name(study.totals)[study.optimised_name]
     if row["runs"] == 1:
-        return "The optimiser ran with one seed, so the part that chance plays is not known."
-    return (
-        f"Over {row['runs']} seeds, “{row['plan']}” needs {_span(row['loads_min'], row['loads_max'], ',')} loads and "
-        f"costs {_span(row['cost_min'], row['cost_max'], ',.2f')}. A difference within that range may be chance."
-    )
+        return Message("study.one_seed")
+    spans = {measure: _span(row, measure) for measure in ("loads", "cost")}
+    return Message("study.seed_spread", seeds=row["runs"], plan=label(row["plan"]), **spans)
 
 
-def packages(study: Study) -> str:
-    rows = _by_name(study.totals.table())
+def packages(study: Study) -> Message:
+    rows = _by_name(study.totals)
     if KEPT not in rows:
-        return "The plant has no fixed packages to keep or free."
+        return Message("study.no_packages")
     kept, freed = rows[KEPT], rows[FREED]
-    overlap = kept["cost_min"] <= freed["cost_max"] and freed["cost_min"] <= kept["cost_max"]
-    chance = " Their seeds overlap in cost, so this may be chance." if overlap and kept["runs"] > 1 else ""
-    return (
-        f"Against keeping the fixed packages, freeing them gives {change(freed['loads'] - kept['loads'], 'load')}, "
-        f"and a cost of {freed['cost']:,.2f} instead of {kept['cost']:,.2f}.{chance} A kept package holds together the "
-        "very orders that the paper's method matched, however far apart they are due."
+    overlap = kept["runs"] > 1 and kept["cost_min"] <= freed["cost_max"] and freed["cost_min"] <= kept["cost_max"]
+    costs = {"freed": measure_text("cost", freed["cost"]), "kept": measure_text("cost", kept["cost"])}
+    return _paragraph(
+        Message("study.packages_freed", loads=change(freed, kept, "loads"), **costs),
+        Message("study.seeds_overlap") if overlap else None,
+        Message("study.packages_kept"),
     )
 
 
@@ -56,70 +56,74 @@ def raised_limits_table(study: Study) -> pl.DataFrame:
     """One row for each trial and method."""
     columns = ("plan", "loads", "utilisation", "autoclave_hours", "late_orders", "cures_unplanned", "cost")
     trials = study.raised_limits.items()
-    return pl.concat(result.table("runs").select(pl.lit(trial).alias("limits"), *columns) for trial, result in trials)
+    return pl.concat(
+        result.table("runs").select(pl.lit(str(name)).alias("limits"), *columns) for name, result in trials
+    )
 
 
-def raised_limits(study: Study) -> str:
+def raised_limits(study: Study) -> Message:
     *_, loosest = study.raised_limits
     if loosest == AS_SET:
-        return "The plant sets neither limit, so there is nothing to raise."
-    before, after = (_by_name(study.raised_limits[trial].table()) for trial in (AS_SET, loosest))
-    effects = []
-    for name, label in ((PAPER, "the paper's method"), (study.optimised_name, "the optimiser")):
-        old, new = before[name], after[name]
-        effect = f"{label} has {points(new['utilisation'] - old['utilisation'])}"
-        effects.append(f"{effect} and {change(new['loads'] - old['loads'], 'load')}{_side_effects(new, old)}")
-    spread = _by_name(study.totals.table())[study.optimised_name]
-    noise = f" Seeds alone move the optimiser by {counted(spread['loads_max'] - spread['loads_min'], 'load')}."
-    return f"With no threshold and no part limit, {'; '.join(effects)}.{noise * (spread['runs'] > 1)}"
-
-
-def _utilisation(study: Study) -> str:
-    rows = _by_name(study.like_for_like.table())
-    paper, best = rows[PAPER]["utilisation"], rows[study.optimised_name]["utilisation"]
-    if MANUAL not in rows:
-        return (
-            f"Not tested, as the plant has no manual plan. The paper's method reaches {paper:.1%}, and the optimiser "
-            f"{best:.1%}: {points(best - paper)}."
-        )
-    manual = rows[MANUAL]["utilisation"]
-    gain = paper - manual
-    verdict = "about what" if abs(gain - PAPER_GAIN) <= ABOUT else "more than" if gain > PAPER_GAIN else "less than"
-    share = f" ({gain / manual:+.1%} in relative terms)" if manual else ""
-    finding = f"That is {verdict} the paper found" if round(gain, 3) > 0 else "The paper's gain does not show here"
-    if rows[PAPER]["cures_planned"] != rows[MANUAL]["cures_planned"]:
-        finding += ", though the two plans do not make the same cures"
-    return (
-        f"The paper's method reaches {paper:.1%} against the manual plan's {manual:.1%}: {points(gain)}{share}"
-        f"{_side_effects(rows[PAPER], rows[MANUAL])}. {finding}. The optimiser reaches {best:.1%}: "
-        f"{points(best - manual)}{_side_effects(rows[study.optimised_name], rows[MANUAL])}."
+        return Message("study.nothing_to_raise")
+    before, after = (_by_name(study.raised_limits[trial]) for trial in (AS_SET, loosest))
+    paper, best = (
+        _changes(after[name], before[name], "utilisation", "loads") for name in (PAPER, study.optimised_name)
+    )
+    spread = _by_name(study.totals)[study.optimised_name]
+    return _paragraph(
+        Message("study.limits_lifted", paper=paper, optimiser=best),
+        Message("study.seeds_move", count=spread["loads_max"] - spread["loads_min"]) if spread["runs"] > 1 else None,
     )
 
 
-def _side_effects(new: Totals, old: Totals) -> str:
-    """Fuller loads can be bought with lateness, or by leaving awkward orders out."""
-    nouns = {"late_orders": "late order", "cures_unplanned": "unplanned cure"}
-    changes = [change(new[column] - old[column], noun) for column, noun in nouns.items() if new[column] != old[column]]
-    return f", with {' and '.join(changes)}" if changes else ""
+def _utilisation(study: Study) -> Message:
+    rows = _by_name(study.like_for_like)
+    paper, best = rows[PAPER], rows[study.optimised_name]
+    shares = {"paper": paper["utilisation"], "optimiser": best["utilisation"]}
+    if not (manual := rows.get(MANUAL)):
+        return Message("study.utilisation_untested", change=change(best, paper, "utilisation"), **shares)
+    shares["manual"] = manual["utilisation"]
+    gain = shares["paper"] - shares["manual"]
+    verdict = "about" if abs(gain - PAPER_GAIN) <= ABOUT else "more" if gain > PAPER_GAIN else "less"
+    return _paragraph(
+        Message("study.utilisation_paper", changes=_changes(paper, manual, "utilisation"), **shares),
+        Message("study.utilisation_relative", share=gain / shares["manual"]) if shares["manual"] else None,
+        Message(f"study.gain_{verdict if round(gain, 3) > 0 else 'none'}"),
+        Message("study.not_the_same_cures") if paper["cures_planned"] != manual["cures_planned"] else None,
+        Message("study.utilisation_optimiser", changes=_changes(best, manual, "utilisation"), **shares),
+    )
 
 
-def _speed(study: Study) -> str:
-    rows = _by_name(study.totals.table())
+def _changes(new: Totals, old: Totals, *measures: str) -> list[Message]:
+    """Fuller loads can be bought with lateness, or by leaving awkward orders out, so those are named too."""
+    side_effects = [measure for measure in ("late_orders", "cures_unplanned") if new[measure] != old[measure]]
+    return [change(new, old, measure) for measure in (*measures, *side_effects)]
+
+
+def _speed(study: Study) -> Message:
+    rows, settings = _by_name(study.totals), study.plant.settings
     paper, best = (rows[name]["planning_seconds"] for name in (PAPER, study.optimised_name))
-    computing = f"Computing took {duration(paper)} by the paper's method, and {duration(best)} by the optimiser."
-    if not (hours := study.plant.settings.manual_planning_h):
-        return f"Not tested, as manual planning time is unknown: give it in the setting manual_planning_h. {computing}"
-    ratio = hours * 3600 / (PAPER_PREPARATION_SECONDS + paper)
-    return (
-        f"Manual planning took {duration(hours * 3600)}, by the plant's own figure. {computing} Preparing the data is "
-        f"not measured. If it takes the paper's hour, planning runs at {number(ratio)} times the manual pace, which "
-        f"{'bears out' if ratio > PAPER_SPEED_UP else 'falls short of'} the claim."
+    computing = Message("study.computing_time", paper=duration(paper), optimiser=duration(best))
+    if not (hours := settings.manual_planning_h):
+        return _paragraph(Message("study.speed_untested"), computing)
+    ratio = hours * 3600 / (PAPER_PREPARATION_SECONDS + (paper or 0))
+    return _paragraph(
+        Message(
+            "study.manual_time_assumed" if settings.simulated else "study.manual_time", time=duration(hours * 3600)
+        ),
+        computing,
+        Message("study.speed_reached" if ratio > PAPER_SPEED_UP else "study.speed_missed", ratio=number(ratio)),
     )
 
 
-def _by_name(totals: pl.DataFrame) -> dict[str, Totals]:
-    return {row["plan"]: row for row in totals.to_dicts()}
+def _paragraph(*sentences: Message | None) -> Message:
+    return Message("study.paragraph", sentences=[sentence for sentence in sentences if sentence])
 
 
-def _span(least: float, most: float, style: str) -> str:
-    return " to ".join(dict.fromkeys((format(least, style), format(most, style))))
+def _by_name(comparison: Comparison) -> dict[str, Totals]:
+    return {row["plan"]: row for row in comparison.table().to_dicts()}
+
+
+def _span(row: Totals, measure: str) -> str:
+    least, most = (measure_text(measure, row[f"{measure}_{end}"]) for end in ("min", "max"))
+    return least if least == most else Message("study.span", least=least, most=most)

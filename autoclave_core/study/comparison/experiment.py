@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from autoclave_core import planning
+from autoclave_core.arguments import whole_number
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant, Settings
 from autoclave_core.engine.scheduling.request import Budget
-from autoclave_core.errors import InputError
+from autoclave_core.messages import Message
 from autoclave_core.study.comparison.scoreboard import Comparison, Entry, compare
 from autoclave_core.study.comparison.tables import period_for
+from autoclave_core.study.labels import label
 from autoclave_core.study.manual import complete_manual_plan
 
 MANUAL, PAPER, OPTIMISED = "manual", "paper's method", "optimised"
@@ -63,9 +65,7 @@ def run_study(
     on_run: Callable[[str], None] = lambda _: None,
 ) -> Study:
     """Make the study's plans. `seconds` or `iterations` bound each run; `on_run` hears what is being planned next."""
-    if not isinstance(seeds, int) or seeds < 1:
-        raise InputError(f"seeds is {seeds!r}; give how many seeds to try, as a whole number from 1 up.")
-    period = period_for(plant.settings, period)
+    seeds, period = whole_number("seeds", seeds, 1), period_for(plant.settings, period)
     if seconds is None and iterations is None:
         iterations = STUDY_ITERATIONS
     limits = planning.budget(seconds, iterations, seed, workers, on_progress=lambda _: None)
@@ -73,25 +73,25 @@ def run_study(
     def compare_methods(case: Plant, purpose: str, names: Sequence[str], seeds: int, manual: bool) -> Comparison:
         plans: dict[str, list[Entry]] = {}
         if manual:
-            on_run(f"{purpose}: {MANUAL}")
+            on_run(Message("study.making", purpose=purpose, plan=label(MANUAL)))
             plans[MANUAL] = [complete_manual_plan(case)]
-        on_run(f"{purpose}: {PAPER}")
+        on_run(Message("study.making", purpose=purpose, plan=label(PAPER)))
         plans[PAPER] = [planning.plan(case, "paper")]
         for name in names:
             form = case if name == OPTIMISED else _with(case, replace(case.settings, keep_packages=name == KEPT))
             for seed in range(limits.seed, limits.seed + seeds):
-                on_run(f"{purpose}: {name}, seed {seed}")
+                on_run(Message("study.making_seed", purpose=purpose, plan=label(name), seed=seed))
                 plans.setdefault(name, []).append(_optimise(form, replace(limits, seed=seed, stop=Event())))
         return compare(case, plans)
 
     forms, by_hand = (KEPT, FREED) if plant.packages else (OPTIMISED,), bool(plant.manual_plan)
-    totals = like_for_like = compare_methods(plant, "All orders", forms, seeds, by_hand)
+    totals = like_for_like = compare_methods(plant, Message("study.all_orders"), forms, seeds, by_hand)
     if shared := _work_of_baseline(totals):
-        like_for_like = compare_methods(shared, "The same orders", forms, seeds, by_hand)
+        like_for_like = compare_methods(shared, Message("study.same_orders"), forms, seeds, by_hand)
     usual = _optimised_name(plant)
     raised = {AS_SET: compare(plant, {name: _first(totals, name) for name in (PAPER, usual)})}
     for trial, settings in _raised_limits(plant.settings):
-        raised[trial] = compare_methods(_with(plant, settings), trial.capitalize(), [usual], 1, False)
+        raised[trial] = compare_methods(_with(plant, settings), label(trial), [usual], 1, False)
     return Study(plant, totals, like_for_like, raised, period)
 
 
@@ -137,7 +137,7 @@ def _raised_limits(settings: Settings) -> Iterator[tuple[str, Settings]]:
     share, limited = settings.max_area_share, settings.max_parts_per_layer is not None
     for higher in sorted({round((share + 1) / 2, 2), 1}):
         if higher > share:
-            yield f"area threshold {higher:.0%}", replace(settings, max_area_share=higher)
+            yield Message("study.trial_threshold", share=higher), replace(settings, max_area_share=higher)
     if limited:
         yield "no part limit", replace(settings, max_parts_per_layer=None)
     if limited and share < 1:

@@ -1,10 +1,13 @@
 """Which loads to draw side by side. A fixed rule picks them, so that nobody picks flattering ones."""
 
+from collections import Counter
 from dataclasses import dataclass
 
-from autoclave_core.engine.model.plan import Load, Placement, Plan
+from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Autoclave
+from autoclave_core.messages import Message
 from autoclave_core.study.comparison.scoreboard import Comparison, Run
+from autoclave_core.study.labels import label
 
 
 @dataclass(frozen=True)
@@ -12,7 +15,7 @@ class Side:
     name: str  # of its plan
     plan: Plan
     load: Load
-    cures: dict[tuple[str, int], int]  # their tools' areas
+    cures: dict[tuple[str, int], float]  # the area of each; parts on one tool divide its area
 
     @property
     def autoclave(self) -> Autoclave:
@@ -25,7 +28,7 @@ class Side:
 
 @dataclass(frozen=True)
 class LoadPair:
-    heading: str
+    heading: Message
     sides: tuple[Side, Side]
 
     @property
@@ -40,20 +43,20 @@ def load_pairs(comparison: Comparison, name: str) -> list[LoadPair]:
     loads = sorted((s for s in _sides(baseline) if s.cures.keys() & other.cures), key=lambda side: side.utilisation)
     ranks = {0: "emptiest", len(loads) - 1: "fullest", len(loads) // 2: "middling"} if loads else {}
     pairs = []
-    for rank, label in sorted(ranks.items()):
+    for rank, kind in sorted(ranks.items()):
         side = loads[rank]
         heir = max(candidates, key=lambda load: sum(area for cure, area in side.cures.items() if cure in load.cures))
-        heading = f"The {label} load" if len(loads) > 2 else "A load"
-        pairs.append(LoadPair(f"{heading} of “{baseline.name}”, and where the largest share of it went", (side, heir)))
+        heading = Message(f"study.pair_{kind if len(loads) > 2 else 'any'}", plan=label(baseline.name))
+        pairs.append(LoadPair(heading, (side, heir)))
     return pairs
 
 
 def _sides(run: Run) -> list[Side]:
-    plan = run.plan
-    contents: dict[str, list[Placement]] = {load.name: [] for load in plan.loads}
-    for placement in plan.placements:
-        contents[placement.load].append(placement)
-    return [
-        Side(run.name, plan, load, {(p.order, p.step): plan.plant.tools[p.tool].area_mm2 for p in contents[load.name]})
-        for load in plan.loads
-    ]
+    plan, sides = run.plan, []
+    for load in plan.loads:
+        parts_on = Counter(placed.tool for placed in plan.contents[load.name])
+        areas = {
+            (p.order, p.step): plan.plant.tools[p.tool].area_mm2 / parts_on[p.tool] for p in plan.contents[load.name]
+        }
+        sides.append(Side(run.name, plan, load, areas))
+    return sides

@@ -11,7 +11,8 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError, Violation
-from autoclave_core.study.comparison.sentences import comparison_sentences
+from autoclave_core.messages import Message
+from autoclave_core.study.comparison.sentences import against, caveats
 from autoclave_core.study.comparison.tables import comparison_table
 from autoclave_core.study.manual import ManualResult
 
@@ -29,7 +30,7 @@ class Run:
 
     @cached_property
     def cures(self) -> frozenset[tuple[str, int]]:
-        return frozenset((placement.order, placement.step) for placement in self.plan.placements)
+        return frozenset(self.plan.placement_of)
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,8 +60,10 @@ class Comparison:
         """
         return comparison_table(self, name, period)
 
-    def findings(self) -> list[str]:
-        return comparison_sentences(self)
+    def findings(self) -> list[Message]:
+        """The differences from the baseline in sentences, and what keeps them from being like for like."""
+        baseline, *others = self.table().to_dicts()
+        return [*(against(other, baseline) for other in others), *caveats(self)]
 
     def __repr__(self) -> str:
         from autoclave_core.views.study.tables import comparison_text
@@ -83,7 +86,7 @@ def compare(plant: Plant, plans: Mapping[str, Entry | Sequence[Entry]] | Iterabl
     for name, entries in (plans if isinstance(plans, Mapping) else _named(plans)).items():
         runs += (_run(plant, str(name), entry) for entry in _listed(entries))
     if not runs:
-        raise InputError("There is nothing to compare; give a list of plans, or a dict of names and plans.")
+        raise InputError(Message("study.nothing_to_compare"))
     return Comparison(plant, tuple(runs))
 
 
@@ -91,9 +94,7 @@ def _listed(entries: Entry | Iterable[Entry]) -> list[Entry]:
     listed = [entries] if isinstance(entries, str) or not isinstance(entries, Iterable) else list(entries)
     for entry in listed:
         if not isinstance(entry, Entry):
-            raise InputError(
-                f"{entry!r} is not a plan; make one with plan(), or read a plan's folder with read_plan()."
-            )
+            raise InputError(Message("study.not_a_plan", value=repr(entry)))
     return listed
 
 

@@ -5,51 +5,44 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from autoclave_core.messages import Message
+from autoclave_core.study.labels import label
+
 if TYPE_CHECKING:
     from autoclave_core.study.comparison.scoreboard import Comparison
 
 Totals = Mapping[str, Any]  # a row of the `totals` table
 
 
-def comparison_sentences(comparison: Comparison) -> list[str]:
-    baseline, *others = comparison.table().to_dicts()
-    return [*(against(other, baseline) for other in others), *caveats(comparison)]
+def against(row: Totals, baseline: Totals) -> Message:
+    loads = change(row, baseline, "loads")
+    if baseline["loads"] and row["loads"] != baseline["loads"]:
+        loads = Message("study.with_share", change=loads, share=row["loads"] / baseline["loads"] - 1)
+    changes = [loads, change(row, baseline, "autoclave_hours"), change(row, baseline, "late_orders")]
+    if row["cures_unplanned"] != baseline["cures_unplanned"]:
+        changes.append(change(row, baseline, "cures_unplanned"))
+    names = {"baseline": label(baseline["plan"]), "plan": label(row["plan"])}
+    return Message("study.against", changes=changes, utilisation=change(row, baseline, "utilisation"), **names)
 
 
-def against(row: Totals, baseline: Totals) -> str:
-    share = f" ({(row['loads'] - baseline['loads']) / baseline['loads']:+.0%})" if baseline["loads"] else ""
-    changes = [
-        change(row["loads"] - baseline["loads"], "load") + share * (row["loads"] != baseline["loads"]),
-        change(round(row["autoclave_hours"]) - round(baseline["autoclave_hours"]), "autoclave hour"),
-        change(row["late_orders"] - baseline["late_orders"], "late order"),
-    ]
-    if missed := row["cures_unplanned"] - baseline["cures_unplanned"]:
-        changes.append(change(missed, "unplanned cure"))
-    utilisation = points(row["utilisation"] - baseline["utilisation"])
-    return f"Against “{baseline['plan']}”, “{row['plan']}” has {', '.join(changes)}, and {utilisation}."
-
-
-def caveats(comparison: Comparison) -> Iterator[str]:
+def caveats(comparison: Comparison) -> Iterator[Message]:
     """What keeps the totals from being like for like."""
     totals = comparison.table().to_dicts()
     baseline = comparison.runs[0]
     if unlike := {run.name for run in comparison.runs if run.cures != baseline.cures}:
-        made = [f"“{row['plan']}” {number(row['cures_planned'])}" for row in totals if row["plan"] in unlike]
-        yield (
-            f"Some plans do not cure the same orders as “{baseline.name}”, so their totals are not like for like: "
-            f"it makes {counted(len(baseline.cures), 'cure')}, {', '.join(made)}."
-        )
+        others = [
+            Message("study.plan_cures", plan=label(row["plan"]), cures=number(row["cures_planned"]))
+            for row in totals
+            if row["plan"] in unlike
+        ]
+        yield Message("study.other_cures", baseline=label(baseline.name), count=len(baseline.cures), others=others)
     for row in totals:
+        plan = label(row["plan"])
         if row["broken_rules"]:
-            rules = sorted(
-                {fault.rule for run in comparison.runs if run.name == row["plan"] for fault in run.violations}
-            )
-            yield (
-                f"“{row['plan']}” breaks the rules in {counted(row['broken_rules'], 'place')} ({', '.join(rules)}), "
-                "and is scored as it stands."
-            )
+            rules = {fault.rule for run in comparison.runs if run.name == row["plan"] for fault in run.violations}
+            yield Message("study.breaks_rules", plan=plan, count=round(row["broken_rules"], 1), rules=sorted(rules))
         if row["no_layout_found"]:
-            yield f"No layout was found for {counted(row['no_layout_found'], 'load')} of “{row['plan']}”."
+            yield Message("study.no_layouts", plan=plan, count=round(row["no_layout_found"], 1))
 
 
 def number(value: float) -> str:
@@ -61,23 +54,21 @@ def counted(value: float, noun: str, kind: str = "") -> str:
     return " ".join(filter(None, (number(value), kind, noun + "s" * (number(value) != "1"))))
 
 
-def change(difference: float, noun: str) -> str:
-    if round(difference, 1) == 0:
-        return f"as many {noun}s"
-    return counted(abs(difference), noun, "more" if difference > 0 else "fewer")
+def change(new: Totals, old: Totals, measure: str) -> Message:
+    """Such as "3 fewer loads". Utilisation is in percentage points."""
+    if measure == "autoclave_hours":
+        difference = round(new[measure]) - round(old[measure])
+    else:
+        difference = round((new[measure] - old[measure]) * (100 if measure == "utilisation" else 1), 1)
+    way = "more" if difference > 0 else "fewer" if difference else "same"
+    return Message(f"study.change_{measure}_{way}", count=abs(difference))
 
 
-def points(difference: float) -> str:
-    if round(difference, 3) == 0:
-        return "the same utilisation"
-    return f"utilisation {abs(difference) * 100:.1f} points {'higher' if difference > 0 else 'lower'}"
-
-
-def duration(seconds: float | None) -> str:
+def duration(seconds: float | None) -> Message:
     if seconds is None:
-        return "unknown"
+        return Message("study.time_unknown")
     if seconds >= 3600:
-        return f"{number(seconds / 3600)} h"
+        return Message("common.hours", hours=number(seconds / 3600))
     if seconds >= 120:
-        return f"{seconds / 60:.0f} min"
-    return f"{seconds:.1f} s" if seconds >= 0.1 else "under 0.1 s"
+        return Message("common.minutes", minutes=round(seconds / 60))
+    return Message("study.time_seconds", seconds=seconds) if seconds >= 0.1 else Message("study.time_instant")

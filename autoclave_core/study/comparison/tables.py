@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Settings
-from autoclave_core.errors import InputError
 
 if TYPE_CHECKING:
     from autoclave_core.study.comparison.scoreboard import Comparison, Run
@@ -27,24 +27,21 @@ Row = dict[str, Any]
 
 def comparison_table(comparison: Comparison, name: str, period: str | None) -> pl.DataFrame:
     runs = comparison.runs
-    if name == "runs":
+    if one_of("table", name, ("totals", "runs", "same_orders", "periods")) == "runs":
         return _runs(comparison)
     if name == "totals":
         return _totals(_runs(comparison))
     if name == "same_orders":
         rows = [{"plan": run.name, **_on_cures(run.plan, comparison.common_cures)} for run in runs]
         return pl.DataFrame(rows).group_by("plan", maintain_order=True).mean()
-    if name == "periods":
-        period = period_for(comparison.plant.settings, period)
-        return _periods([row for run in runs for row in _by_period(run, period)])
-    raise InputError(f"A comparison has no table {name!r}; choose totals, runs, same_orders or periods.")
+    period = period_for(comparison.plant.settings, period)
+    return _periods([row for run in runs for row in _by_period(run, period)])
 
 
 def period_for(settings: Settings, period: str | None) -> str:
     """The period asked for, or else one that suits the horizon."""
-    if period and period not in PERIODS:
-        raise InputError(f"period is {period!r}; choose {', '.join(PERIODS)}.")
-    return period or ("week" if (settings.horizon_end - settings.horizon_start).days <= MOST_DAYS_BY_WEEK else "month")
+    days = (settings.horizon_end - settings.horizon_start).days
+    return one_of("period", period or ("week" if days <= MOST_DAYS_BY_WEEK else "month"), PERIODS)
 
 
 def _runs(comparison: Comparison) -> pl.DataFrame:
@@ -91,9 +88,9 @@ def _of_loads(plan: Plan) -> Row:
 def _on_cures(plan: Plan, cures: frozenset[tuple[str, int]]) -> Row:
     """The plan with all other cures taken out of their loads, and the loads that this empties cancelled."""
     placements = tuple(p for p in plan.placements if (p.order, p.step) in cures)
-    fired = {placement.load for placement in placements}
-    loads = tuple(load for load in plan.loads if load.name in fired)
-    cut = {order for order, _ in {(p.order, p.step) for p in plan.placements} - cures}
+    used = {placement.load for placement in placements}
+    loads = tuple(load for load in plan.loads if load.name in used)
+    cut = {order for order, _ in plan.placement_of.keys() - cures}
     whole = (o for o in outcomes(plan.plant, plan) if not o.cures_unplanned and o.order.name not in cut)
     late = sum(outcome.days_late > 0 for outcome in whole)
     return {**_of_loads(replace(plan, loads=loads, placements=placements)), "late_orders": late}
