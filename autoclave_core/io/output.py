@@ -7,8 +7,6 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from autoclave_core.errors import InputError
-from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.cells import as_text
 from autoclave_core.io.schema.columns import Column
 
@@ -38,8 +36,3 @@ def frame(columns: Sequence[Column], rows: Sequence[Values]) -> pl.DataFrame:
         for column in columns
     }
     return pl.DataFrame(rows, schema=schema, orient="row")
-
-
-def check_choice(noun: str, name: str, choices: Iterable[str]) -> None:
-    if name not in (known := list(choices)):
-        raise InputError(f"There is no {noun} {quoted(name)}; choose one of: {', '.join(known)}.")
