@@ -10,10 +10,19 @@ import pytest
 
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.messages import Message
 
 STORED = Path(__file__).parent / "format_1"
 TEXTS = {path.stem: path.read_text(encoding="utf-8") for path in sorted((STORED / "plant").glob("*.csv"))}
 CLEAN = read_plant(STORED / "plant")
+SMALL = {
+    "settings": "setting,value\nhorizon_start,2031-05-05 00:00\nhorizon_end,2031-05-26 00:00\n",
+    "autoclaves": "autoclave,length_mm,width_mm\nK1,5000,2000\nK2,4000,1800\n",
+    "tools": "tool,length_mm,width_mm\nM1,1270,762\nM2,2540,508\nM3,1016,254\n",
+    "routes": "part,step,kind,hours,program,tools\nSPAR,10,layup,1.5,,\nSPAR,20,cure,4,C1,M1|M2\n"
+    "SPAR,30,demould,0.5,,\nFIN,10,layup,3,,\nFIN,20,cure,4,C1,M3\n",
+    "orders": "order,part,due,quantity\nJ1,SPAR,2031-05-09,2\nJ2,SPAR,2031-05-12,1\nJ3,FIN,2031-05-20,4\n",
+}
 
 
 def rows_of(table):
@@ -40,12 +49,22 @@ def save_workbook(path, sheets, finish=None):
 
 
 def refusal(source, *expected, settings=None):
-    """The message with which the plant is refused, which must hold each expected text."""
+    """The error with which the plant is refused, whose message must hold each expected code."""
     with pytest.raises(InputError) as raised:
         read_plant(source, settings)
-    for text in expected:
-        assert text in str(raised.value)
-    return str(raised.value)
+    assert set(expected) <= said(raised.value.message).keys()
+    return raised.value
+
+
+def said(*values):
+    """The values of each message within these, by its code without `read.`; of the last, if there are several."""
+    found = {}
+    for value in values:
+        if isinstance(value, Message):
+            found |= {value.code.removeprefix("read."): value.values} | said(*value.values.values())
+        elif isinstance(value, list | tuple):
+            found |= said(*value)
+    return found
 
 
 class Copy:
@@ -80,4 +99,9 @@ class Copy:
         return refusal(self.path, *expected)
 
     def notes(self):
-        return "\n".join(self.read().notes)
+        return said(self.read().notes)
+
+    def fault(self):
+        """The column, row and code of the one fault."""
+        (((_, column, row), problem, _),) = self.refused().faults
+        return column, row, problem.code.removeprefix("read.")

@@ -3,44 +3,45 @@
 import pytest
 
 from autoclave_core.io import limits
-from tests.io.sample import CLEAN, TEXTS
+from tests.io.sample import CLEAN, TEXTS, said
 
 
 @pytest.mark.parametrize(
     ("table", "old", "new", "expected"),
     [
-        ("orders", ",,2,", ",,1000000000000,", "at most 10,000"),
-        ("orders", "W3,", "".join(f"X{n},RIB,,,,10000\n" for n in range(60)) + "W3,", "limit of 500,000"),
-        ("orders", "W2", "W" * 2000, "1 to 1,000 characters"),
-        ("orders", "W2", "W" * 200_000, "a cell of endless length"),
-        ("settings", "2020-06-27", "2024-06-27", "at most 1,100 days"),
-        ("settings", "2020-", "9999-", "before the year"),
-        ("tools", "1250", "1000001", "at most 1,000,000 mm"),
-        ("routes", "2.5", "1e9", "at most 100,000 h"),
+        ("orders", ",,2,", ",,1000000000000,", ("give_most", 10_000)),
+        ("orders", "W3,", "".join(f"X{n},RIB,,,,10000\n" for n in range(60)) + "W3,", ("too_many_copies", 500_000)),
+        ("orders", "W2", "W" * 2000, ("name_length", 1000)),
+        ("orders", "W2", "W" * 200_000, ("open_quote", 3)),
+        ("settings", "2020-06-27", "2024-06-27", ("shorter_horizon", 1100)),
+        ("settings", "2020-", "9999-", ("shorter_horizon", 2900)),
+        ("tools", "1250", "1000001", ("give_most", 1_000_000)),
+        ("routes", "2.5", "1e9", ("give_most", 100_000)),
     ],
-    ids=lambda value: value[:20],
+    ids=lambda value: str(value)[:20],
 )
 def test_values_past_a_limit(copy, table, old, new, expected):
-    copy.change(table, old, new).refused(expected)
+    code, figure = expected
+    assert figure in said(copy.change(table, old, new).refused().message)[code].values()
 
 
 @pytest.mark.parametrize(
     ("limit", "workbook", "expected"),
     [
-        ("ROWS", False, "limit of 1,000 rows"),
-        ("ROWS", True, "limit of 1,000 rows"),
-        ("CELLS", False, "limit of 1,000 cells"),
-        ("CELLS", True, "limit of 1,000 cells"),
-        ("FILE_BYTES", False, "MB, past the limit"),
-        ("UNPACKED_BYTES", True, "unpacks to"),
-        ("SHARED_TEXT_BYTES", True, "has texts or styles of"),
+        ("ROWS", False, "too_many_rows"),
+        ("ROWS", True, "too_many_rows"),
+        ("CELLS", False, "too_many_cells"),
+        ("CELLS", True, "too_many_cells"),
+        ("FILE_BYTES", False, "too_large"),
+        ("UNPACKED_BYTES", True, "unpacks_too_large"),
+        ("SHARED_TEXT_BYTES", True, "texts_too_large"),
     ],
 )
 def test_files_past_a_limit(copy, monkeypatch, limit, workbook, expected):
     rows = [["order", "part"], *([f"W{number}", "RIB"] for number in range(1200))]
     copy.as_workbook("orders", rows) if workbook else copy.put("orders", "\n".join(map(",".join, rows)))
     monkeypatch.setattr(limits, limit, 1000)
-    assert copy.refused("orders.", expected).count("Mend") == 1
+    assert copy.fault() == (None, None, expected)
 
 
 def test_a_csv_saved_from_a_sheet_formatted_to_its_last_row(copy):

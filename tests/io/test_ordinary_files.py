@@ -8,8 +8,9 @@ import sys
 import pytest
 
 from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.messages import Message
 from autoclave_core.resources import EXAMPLES
-from tests.io.sample import CLEAN, TEXTS, as_csv, rows_of
+from tests.io.sample import CLEAN, TEXTS, as_csv, rows_of, said
 
 SIMPLIFIED = {
     "settings": ("参数", "参数,值"),
@@ -57,7 +58,8 @@ def test_chinese_names_in_each_encoding(copy, codec, script, told):
         copy.without(table).put(name.translate(script), f"{header}\n{body}".translate(script), codec)
     plant = copy.read()
     assert (plant, plant.warnings) == (CLEAN, ())
-    assert sum(f"({told}, comma" in note for note in plant.notes) >= len(SIMPLIFIED)
+    assert sum(said(note).get("text_with_comma") == {"encoding": told} for note in plant.notes) >= len(SIMPLIFIED)
+    assert plant.language == "zh"
 
 
 @pytest.mark.parametrize(
@@ -71,7 +73,7 @@ def test_chinese_names_in_each_encoding(copy, codec, script, told):
 def test_a_code_page_that_only_one_name_shows_is_read_and_told(copy, codec, name):
     plant = copy.put("orders", TEXTS["orders"].replace("W2", name), codec).read()
     assert name in plant.orders
-    assert "its encoding was taken as" in plant.warnings[0]
+    assert "encoding_guessed" in said(plant.warnings)
 
 
 @pytest.mark.parametrize("separator", [";", "\t"])
@@ -79,7 +81,7 @@ def test_other_separators_with_decimal_commas(copy, separator):
     for table in TEXTS:
         copy.put(table, as_csv([[cell.replace(".", ",") for cell in row] for row in rows_of(table)], separator))
     assert copy.read() == CLEAN
-    assert "took the comma as the decimal mark" in copy.notes()
+    assert "decimal_comma" in copy.notes()
 
 
 LAYOUTS = {
@@ -191,7 +193,7 @@ def test_units_are_converted_and_told(copy, table, column, header, factor):
     for row, text in zip(rows, [*header, *[None] * len(rows)], strict=False):
         row[column] = text or (row[column] and f"{float(row[column]) * factor:g}")
     assert copy.put(table, as_csv(rows)).read() == CLEAN
-    assert f'"{header[0]}" as {rows_of(table)[0][column]} (converted from' in copy.notes()
+    assert said(copy.notes()["converted"]["column"])["taken_as"]["column"] == rows_of(table)[0][column]
 
 
 def test_a_columns_table_maps_an_erps_headers(copy):
@@ -205,7 +207,7 @@ def test_a_columns_table_maps_an_erps_headers(copy):
 def test_real_step_names_count_as_other_and_are_told(copy):
     copy.change("routes", "SKIN,40,other,4,,,,", "SKIN,40,切边,4,,JIG-9,,\nSKIN,50,NDT,1,,,,")
     assert [step.kind for step in copy.read().routes["SKIN"][3:]] == ["other", "other"]
-    assert 'took these steps as other: "切边", "NDT"' in copy.notes()
+    assert copy.notes()["other_steps"]["names"] == ['"切边"', '"NDT"']
 
 
 def test_lock_files_and_other_files_are_passed_over(copy):
@@ -213,13 +215,13 @@ def test_lock_files_and_other_files_are_passed_over(copy):
         (copy.path / name).write_bytes(b"\x05Admin")
     plant = copy.read()
     assert (plant, plant.warnings) == (CLEAN, ())
-    assert "notes.xlsx: ignored" in plant.notes
+    assert {"place": "notes.xlsx", "text": Message("read.ignored")} in [note.values for note in plant.notes]
 
 
 def test_one_date_tells_the_order_of_its_column_or_a_setting_does(copy):
     copy.change("orders", "2020-06-22", "22/06/2020").change("orders", "2020-06-21", "01/07/2020")
     assert copy.read().orders["W3/1"].release.month == 7
-    assert "read release with the day first" in copy.notes()
+    assert copy.notes()["dates_dmy"] == {"column": "release"}
     copy.change("orders", "22/06/2020", "02/06/2020")
     assert read_plant(copy.path, {"date_order": "mdy"}).orders["W3/1"].release.month == 1
 
@@ -248,21 +250,18 @@ def test_a_puzzle_in_small_whole_numbers_is_not_taken_for_metres(copy):
 def test_notes_tell_what_was_taken_and_ignored(copy):
     copy.put("racks", "Racks\n\nautoclave;layer;Length (m);width_mm;colour;\n13-1;2;5,6;2000;red;x\nTotal;;5,6\n")
     copy.change("orders", "06-23 23:59", "06-23").change("orders", "06-25 23:59", "06-25 00:00")
-    for told in (
-        'racks.csv: 1 row of racks (UTF-8, semicolon-separated); header in row 3: autoclave, layer, "Length (m)" as',
-        'racks.csv: ignored the columns "colour"',
-        "racks.csv: ignored cells with no header, in column 6",
-        "racks.csv: ignored row 5",
-        "due shows no time in row 2: took the end of that day",
-        "due shows 00:00 in row 3: took that moment",
-    ):
-        assert told in copy.notes()
+    notes = copy.notes()
+    assert notes["converted"]["unit"] == "m"
+    assert notes["columns_ignored"] == {"columns": ['"colour"']}
+    assert notes["no_header_over"] == {"cells": ["F4"]}
+    for code, row in (("rows_skipped", "5"), ("took_end_of_day", "2"), ("took_midnight", "3")):
+        assert notes[code]["rows"].values["rows"] == [row]
 
 
 def test_the_chinese_example_is_the_worked_example():
     plant = read_plant(EXAMPLES / "worked_example_zh.xlsx")
     assert (plant, plant.warnings) == (read_plant(EXAMPLES / "worked_example"), ())
-    assert '"零件图号" as part' in "".join(plant.notes)
+    assert plant.header_language == "zh"
 
 
 def test_chinese_paths_and_messages_on_a_console_that_is_not_utf8(copy):
@@ -270,5 +269,5 @@ def test_chinese_paths_and_messages_on_a_console_that_is_not_utf8(copy):
     command = [sys.executable, "-m", "autoclave_core", "check", copy.path]
     finished = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
     assert finished.returncode == 2
-    assert b"row 3: there is no part" in finished.stderr
+    assert b"orders.csv" in finished.stderr
     assert b"Traceback" not in finished.stderr

@@ -95,7 +95,7 @@ def test_frames_may_hold_lists_and_dates_and_come_with_plain_settings():
     assert read_plant(frames) == CLEAN
 
 
-def test_sizes_and_seconds_are_rounded_the_cautious_way(copy):
+def test_sizes_and_seconds_are_rounded_to_the_safe_side(copy):
     copy.change("tools", "1250,800", "1249.2,799.9").change("autoclaves", "7000,2500", "7000.9,2500.5")
     copy.change("orders", "06-22 08:00", "06-22 07:59:01").change("orders", "06-19 14:00", "06-19 14:00:59")
     copy.change("downtime", "08:00,2020-06-24 16:00", "08:00:40,2020-06-24 15:59:10")
@@ -110,7 +110,7 @@ def test_an_order_book_may_be_empty_or_impossible(copy):
     assert copy.without("manual_plan").put("orders", "order,part\n").read().orders == {}
 
 
-def test_overrides_may_mend_or_replace_the_settings(copy):
+def test_overrides_may_fix_or_replace_the_settings(copy):
     assert read_plant(copy.change("settings", "0.85", "85").path, {"max_area_share": "85%"}) == CLEAN
     assert read_plant(copy.without("settings").path, vars(CLEAN.settings)) == CLEAN
 
@@ -119,8 +119,10 @@ def test_with_settings():
     changes = {"changeover (min)": "90", "max_parts_per_layer": None, "keep_packages": True}
     expected = replace(CLEAN.settings, changeover_h=1.5, max_parts_per_layer=None, keep_packages=True)
     assert with_settings(CLEAN, changes) == replace(CLEAN, settings=expected)
-    with pytest.raises(InputError, match=r"(?s)nearest is clearance_mm.*Put horizon_end after"):
+    with pytest.raises(InputError) as raised:
         with_settings(CLEAN, {"clearence_mm": 1, "horizon_start": june(28)})
+    misspelt, horizon = (fault.problem for fault in raised.value.faults)
+    assert (misspelt.values["nearest"], horizon.code) == ("clearance_mm", "read.horizon_empty")
 
 
 def test_parse_moment():
@@ -131,11 +133,11 @@ def test_parse_moment():
 
 
 def test_sources_that_are_no_plant(tmp_path):
-    refusal(tmp_path / "absent", "no such file or folder")
-    refusal(tmp_path, "none of a plant's tables")
-    refusal(STORED / "plant" / "orders.csv", "Give the folder that holds them")
-    refusal(pl.DataFrame(), "dict of frames")
-    refusal({"orders": "orders.csv"}, "Give a polars or pandas DataFrame", "the table tools (工装) is missing")
+    refusal(tmp_path / "absent", "no_such_path")
+    refusal(tmp_path, "no_tables")
+    refusal(STORED / "plant" / "orders.csv", "one_table")
+    refusal(pl.DataFrame(), "no_source")
+    refusal({"orders": "orders.csv"}, "not_a_frame", "table_missing")
 
 
 def test_reading_changes_nothing(copy):

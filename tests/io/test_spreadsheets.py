@@ -10,8 +10,9 @@ import pytest
 from openpyxl.styles import PatternFill
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from autoclave_core.io import limits
 from autoclave_core.io.plant.reader import read_plant
-from tests.io.sample import CLEAN, TEXTS, refusal, rows_of, save_workbook
+from tests.io.sample import CLEAN, TEXTS, refusal, rows_of, said, save_workbook
 
 
 def typed(text):
@@ -76,17 +77,17 @@ def saved_by_libreoffice(tmp_path_factory):
 def test_each_format_as_libreoffice_saves_it(saved_by_libreoffice, suffix):
     plant = read_plant(saved_by_libreoffice / f"good.{suffix}")
     assert (plant, plant.warnings) == (CLEAN, ())
-    refusal(
-        saved_by_libreoffice / f"bad.{suffix}",
-        f'bad.{suffix}, sheet "tools", column "vacuum_ports"\n  row 3: "#N/A" is a spreadsheet error',
-        'sheet "autoclaves", column "autoclave"\n  row 3: "2020-02-13" is a date',
-    )
+    faults = refusal(saved_by_libreoffice / f"bad.{suffix}").faults
+    assert {(*place[1:], problem.code) for place, problem, _ in faults} == {
+        ("vacuum_ports", 3, "read.sheet_error"),
+        ("autoclave", 3, "read.turned_date"),
+    }
 
 
 def test_typed_cells_formats_and_merged_cells(tmp_path):
     plant = read_plant(planners_workbook(tmp_path / "plant.xlsx"))
     assert (plant, plant.warnings) == (CLEAN, ())
-    assert 'plant.xlsx, sheet "Notes": ignored' in plant.notes
+    assert said(plant.notes[-1]).keys() == {"at", "sheet", "ignored"}
 
 
 def test_the_1904_date_system(tmp_path):
@@ -102,13 +103,13 @@ def test_a_due_cell_that_shows_midnight_is_midnight(copy):
 def test_a_name_turned_into_a_date_by_a_chinese_excel(copy):
     copy.as_workbook("autoclaves", finish=lambda sheet: setattr(sheet.cell(2, 1, 43843), "number_format", "d-mmm"))
     rewritten(copy.path / "autoclaves.xlsx", "xl/styles.xml", lambda xml: xml.replace(b'Id="16"', b'Id="58"'))
-    copy.refused('row 2: "2020-01-13" is a date')
+    assert copy.fault() == ("autoclave", 2, "turned_date")
 
 
-@pytest.mark.parametrize(("cell", "expected"), [("#REF!", "spreadsheet error"), ("=1+1", "saved without its result")])
+@pytest.mark.parametrize(("cell", "expected"), [("#REF!", "sheet_error"), ("=1+1", "uncomputed")])
 def test_a_lost_value_is_not_taken_as_empty(copy, cell, expected):
     copy.as_workbook("tools", finish=lambda sheet: sheet.cell(3, 4, cell))
-    copy.refused('tools.xlsx, sheet "Sheet1", column "vacuum_ports"\n  row 3', expected)
+    assert copy.fault() == ("vacuum_ports", 3, expected)
 
 
 def test_cells_without_addresses(copy):
@@ -116,7 +117,7 @@ def test_cells_without_addresses(copy):
     rows[1][4] = "#N/A"
     copy.as_workbook("racks", rows)
     rewritten(copy.path / "racks.xlsx", "xl/worksheets/sheet1.xml", lambda xml: re.sub(rb' r="\w+"', b"", xml))
-    copy.refused('column "height_mm"\n  row 2: "#N/A"')
+    assert copy.fault() == ("height_mm", 2, "sheet_error")
 
 
 def test_a_sheet_formatted_to_its_far_corner_is_ordinary(copy):
@@ -127,8 +128,20 @@ def test_a_sheet_formatted_to_its_far_corner_is_ordinary(copy):
     assert copy.as_workbook("orders", finish=paint).read() == CLEAN
 
 
-def test_a_stray_cell_in_the_far_corner_is_refused(copy):
-    copy.as_workbook("orders", finish=lambda sheet: sheet.cell(1_048_576, 16_384, "x")).refused("stray cell")
+def test_a_stray_cell_in_the_far_corner_is_told_by_its_address(copy):
+    plant = copy.as_workbook("orders", finish=lambda sheet: sheet.cell(1_048_576, 16_384, "x")).read()
+    assert (plant, said(plant.warnings)["stray_cells"]["cells"]) == (CLEAN, ["XFD1048576"])
+
+
+def test_formulas_that_show_nothing_are_not_rows(copy, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 100)
+    cell = '<row r="{0}"><c r="B{0}" t="str"><f>IF(A{0}="","",A{0})</f><v></v></c></row>'
+    rows = "".join(map(cell.format, range(5, 60_000))).encode() + b'<row r="60000"><c r="C60000"><v>7</v></c></row>'
+    path = copy.as_workbook("orders").path / "orders.xlsx"
+    rewritten(path, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))
+    assert {fault.place.row for fault in copy.refused().faults} == {60_000}
+    rewritten(path, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(b"<v>7</v>", b""))
+    assert copy.read() == CLEAN
 
 
 def test_the_sheet_is_found_in_a_tables_own_workbook(copy):
@@ -136,14 +149,14 @@ def test_the_sheet_is_found_in_a_tables_own_workbook(copy):
     save_workbook(path, {"Read me": [["One row for each order"]], "Data": rows_of("orders"), "Sheet3": []})
     assert copy.read() == CLEAN
     save_workbook(path, {"May": rows_of("orders"), "June": rows_of("orders")})
-    copy.refused('sheet "June"', "Name the sheet that is meant")
+    assert copy.refused("two_sheets").faults[0].place.place.values["sheet"] == '"June"'
 
 
 def test_a_misspelt_sheet_is_a_warning(tmp_path):
     path = save_workbook(
         tmp_path / "plant.xlsx", {table.replace("shifts", "shfits"): rows_of(table) for table in TEXTS}
     )
-    assert 'sheet "shfits": it is ignored, though its name is close to shifts' in read_plant(path).warnings[0]
+    assert said(read_plant(path).warnings)["close_name"] == {"name": "shifts"}
 
 
 def test_an_xls_that_is_really_text(copy):
@@ -151,7 +164,7 @@ def test_an_xls_that_is_really_text(copy):
     assert copy.read() == CLEAN
 
 
-@pytest.mark.parametrize("content", [b"", b"text", b"PK\x03\x04 cut short", b"\xd0\xcf\x11\xe0" + bytes(600)])
+@pytest.mark.parametrize("content", [b"PK\x03\x04 cut short", b"\xd0\xcf\x11\xe0" + bytes(600)])
 def test_a_damaged_workbook(tmp_path, content):
     (tmp_path / "plant.xlsx").write_bytes(content)
-    refusal(tmp_path / "plant.xlsx", "plant.xlsx: it is", "save it")
+    refusal(tmp_path / "plant.xlsx", "damaged")

@@ -9,7 +9,7 @@ from autoclave_core.io.schema.columns import Column
 from autoclave_core.io.schema.words import COUNTS, UNITS, folded
 from autoclave_core.messages import Message
 
-_PARTS = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([^\d\s]*)")
+_PARTS = re.compile(r"([-+]?[\d.,]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([^\d\s]*)")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _BY_DECIMAL_MARK = {
@@ -48,13 +48,17 @@ def _not_a_number(text: str) -> CellError:
     return CellError(Message("read.not_a_number", text=quoted(text)), Message("read.plain_number"))
 
 
+def _parts(plain: str) -> re.Match[str] | None:
+    """The digits with their marks, and the unit."""
+    return _PARTS.fullmatch(_SPACED_THOUSANDS.sub("", plain))
+
+
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: `2,5` the comma; `1,250` and a spreadsheet's own number none."""
     proved: set[str] = set()
     for text in texts:
-        if not (text.isdigit() or getattr(text, "exact", False)) and (match := _PARTS.fullmatch(folded(text)[:60])):
-            digits = _SPACED_THOUSANDS.sub("", match[1])
-            marks = [mark for mark, form in _BY_DECIMAL_MARK.items() if form.fullmatch(digits)]
+        if not (text.isdigit() or getattr(text, "exact", False)) and (match := _parts(folded(text)[:60])):
+            marks = [mark for mark, form in _BY_DECIMAL_MARK.items() if form.fullmatch(match[1])]
             proved.update(marks if len(marks) == 1 else ())
     return proved
 
@@ -74,8 +78,8 @@ def read_number(text: str, column: Column, context: NumberContext) -> float:
         if factor < 1 and not duration[3]:
             raise CellError(Message("read.hours_or_minutes", text=quoted(text)), Message("read.plain_number"))
         value = int(duration[1]) + int(duration[2]) / 60 + int(duration[3] or 0) / 3600
-    elif (parts := _PARTS.fullmatch(plain)) and (not parts[2] or parts[2].strip(".") in (units or COUNTS)):
-        digits, factor = _SPACED_THOUSANDS.sub("", parts[1]), units.get(parts[2].strip("."), factor)
+    elif (parts := _parts(plain)) and (not parts[2] or parts[2].strip(".") in (units or COUNTS)):
+        digits, factor = parts[1], units.get(parts[2].strip("."), factor)
         value = _value(digits, _decimal_mark(digits, text, column, factor, context)) * factor
     elif column.ordinal and (labelled := _LABELLED.fullmatch(plain)):  # OP10, or 1 - High
         value = int(labelled[1])

@@ -29,7 +29,7 @@ def resolve_names(tables: Mapping[str, Records]) -> None:
         table: Register(noun, tables[table].place, (name for row in tables[table].rows for name in _names(row, noun)))
         for table, noun in _DEFINING.items()
         # A name that could not be read is reported once, not again at each mention.
-        if tables[table].readable and all(row[noun] for row in tables[table].rows)
+        if tables[table].readable and all(row[noun] and row.get("quantity", 1) for row in tables[table].rows)
     }
     for table, records in tables.items():
         for column in TABLES[table].columns:
@@ -60,7 +60,7 @@ def _look_for_names(records: Records, column: str, register: Register | None) ->
 
 
 def _names(row: Row, column: str) -> list[str]:
-    return [row[column], *copies(row[column], row.get("quantity") or 1)]
+    return [row[column], *copies(row[column], row.get("quantity", 1))]
 
 
 def counted_out(records: Records, column: str) -> dict[str, Row]:
