@@ -192,7 +192,8 @@ def _tiles_chart(rows: Sequence[Row], x: alt.X) -> alt.LayerChart:
     y = alt.Y("row:N", sort=None, title=None, axis=alt.Axis(domain=False, ticks=False, labelPadding=8))
     tiles = chart_of(rows).mark_bar(fillOpacity=0.25, strokeWidth=1, height=_ROW_PIXELS - 8)
     colours = {"fill": alt.Fill("colour:N", scale=None), "stroke": alt.Stroke("colour:N", scale=None)}
-    names = chart_of(rows).mark_text(fontSize=11, lineHeight=13, dy=alt.ExprRef("6.5 * (1 - length(datum.lines))"))
+    centred = alt.ExprRef("6.5 * (1 - length(datum.lines))")
+    names = chart_of(rows).mark_text(fontSize=11, lineHeight=13, dy=centred, aria=False)
     layers = [
         tiles.encode(x=x, x2=alt.X2("x2"), y=y, tooltip=tooltips("order"), **colours),
         names.encode(x=alt.X("middle:Q"), y=y, text=alt.Text("lines:N")),
