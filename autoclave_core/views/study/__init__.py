@@ -1,4 +1,4 @@
-"""The sections of the study notebook. Each function displays one."""
+"""The sections of the study notebook. Each `show_` function displays one."""
 
 from autoclave_core.views.study.sections import (
     show_claims,
@@ -11,7 +11,10 @@ from autoclave_core.views.study.sections import (
     show_totals,
 )
 
+from autoclave_core.views.study.tables import in_words
+
 __all__ = [
+    "in_words",
     "show_claims",
     "show_layouts",
     "show_like_for_like",

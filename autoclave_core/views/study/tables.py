@@ -1,61 +1,63 @@
-"""A comparison's tables as people read them: with units, and with the range over seeds beside each mean."""
+"""A study's tables as people read them: in their language, and with the range over seeds beside each mean."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Collection
 
 import polars as pl
 
+from autoclave_core.io.schema.measures import MEASURES, measure_label, measure_text
+from autoclave_core.messages import say, words
 from autoclave_core.study.comparison.scoreboard import Comparison
-from autoclave_core.study.comparison.sentences import Totals, duration, number
+from autoclave_core.study.comparison.sentences import Totals, duration
+from autoclave_core.study.labels import label
+from autoclave_core.views.text import in_plant_language
+
+_COMPARED = "loads utilisation autoclave_hours cures_planned cures_unplanned late_orders cost"
+_NAMES = ("plan", "scenario", "verdict", "limit", "limits")
 
 
-class Measure(NamedTuple):
-    title: str
-    unit: str
-    text: Callable[[float], str]
+def in_words(table: pl.DataFrame, generated: Collection[str] = ()) -> pl.DataFrame:
+    """A study's or what-if's table with its plans, scenarios, verdicts and limits in the current language.
+
+    For a what-if, give `results.changes` as `generated`.
+    """
+    return table.with_columns(
+        pl.Series(name, [value and words(label(value, generated)) for value in table[name]], pl.String)
+        for name in _NAMES
+        if name in table
+    )
 
 
-MEASURES = {
-    "loads": Measure("Loads", "loads", number),
-    "utilisation": Measure("Area utilisation", "share of the area fired", "{:.1%}".format),
-    "autoclave_hours": Measure("Autoclave time", "hours", "{:,.0f} h".format),
-    "cures_planned": Measure("Cures planned", "cures", number),
-    "cures_unplanned": Measure("Cures unplanned", "cures", number),
-    "late_orders": Measure("Late orders", "orders", number),
-    "cost": Measure("Cost", "cost units", "{:,.2f}".format),
-    "lower_bound": Measure("Lower bound", "cost units", "{:,.2f}".format),
-    "planning_seconds": Measure("Planning time", "seconds", duration),
-}
+def heading(column: str) -> str:
+    return words(measure_label(column)).capitalize() if column in MEASURES else say(f"chart.column_{column}")
 
 
 def reading(row: Totals, column: str, *, spread: bool = True) -> str:
-    text = MEASURES[column].text
+    if column == "planning_seconds":
+        return words(duration(row[column]))
     if row[column] is None:
-        return "unknown" if column == "planning_seconds" else ""
-    least, most = (text(row.get(f"{column}_{end}", row[column])) for end in ("min", "max"))
-    return text(row[column]) + f" ({least} to {most})" * (spread and least != most)
+        return ""
+    measure = "cost" if column == "lower_bound" else column
+    mean, least, most = (measure_text(measure, row.get(column + end, row[column])) for end in ("", "_min", "_max"))
+    return say("chart.mean_and_range", mean=mean, least=least, most=most) if spread and least != most else mean
 
 
 def by_row(frame: pl.DataFrame) -> pl.DataFrame:
-    """The frame with its measures as text under their titles."""
+    """The frame with its measures as text, and every column under its heading."""
     rows = frame.to_dicts()
     return pl.DataFrame(
-        {
-            MEASURES[column].title if column in MEASURES else column.capitalize(): [
-                reading(row, column) if column in MEASURES else str(row[column]) for row in rows
-            ]
-            for column in frame.columns
-        }
+        {heading(name): [reading(row, name) for row in rows] if name in MEASURES else frame[name] for name in frame.columns}
     )
 
 
 def by_plan(frame: pl.DataFrame) -> pl.DataFrame:
     """A column for each plan, and a row for each measure that any of them has."""
-    readings = {column: [reading(row, column) for row in frame.to_dicts()] for column in MEASURES if column in frame}
-    rows = [(MEASURES[column].title, *texts) for column, texts in readings.items() if any(texts)]
-    return pl.DataFrame(rows, schema=[" ", *frame["plan"]], orient="row")
+    columns = [name for name in (*_COMPARED.split(), "lower_bound", "planning_seconds") if name in frame]
+    readings = {column: [reading(row, column) for row in frame.to_dicts()] for column in columns}
+    rows = [(heading(column), *texts) for column, texts in readings.items() if any(texts)]
+    return pl.DataFrame(rows, schema=[" ", *in_words(frame)["plan"]], orient="row")
 
 
+@in_plant_language
 def comparison_text(comparison: Comparison) -> str:
     with pl.Config(
         tbl_formatting="NOTHING",
@@ -67,5 +69,4 @@ def comparison_text(comparison: Comparison) -> str:
         fmt_str_lengths=80,
     ):
         table = str(by_plan(comparison.table()))
-    label = " (simulated data)" if comparison.plant.settings.simulated else ""
-    return "\n".join([f"Plans for {comparison.plant.name}{label}", table, *comparison.findings()])
+    return "\n".join([say("chart.plans_for", name=comparison.plant.label), table, *map(words, comparison.findings())])
