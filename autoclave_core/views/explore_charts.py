@@ -2,57 +2,51 @@
 
 from collections import defaultdict
 from datetime import date, datetime, time, timedelta
-from typing import Any
 
 import altair as alt
 import polars as pl
 
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.messages import say
 from autoclave_core.study.explore import Exploration
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, clock, program_colour, tooltips
+from autoclave_core.views.charts.parts import Row, Timeline, chart_of, clock, plan_chart, program_colour, tooltips
+from autoclave_core.views.study.tables import in_words
+
+__all__ = ["capacity_chart", "demand_chart", "limit_share_chart", "scarce_tools_chart", "tool_size_chart"]
 
 MOST_DAILY_BARS = 42
-FITS = {"Fits every autoclave": theme.GREY, "Fits only some": theme.ACCENT, "Fits none": theme.ALERT}
+FITS = {"every": theme.GREY, "some": theme.ACCENT, "none": theme.ALERT}
 
 
+@plan_chart
 def demand_chart(exploration: Exploration) -> alt.Chart:
     """Tool area by due date and program: by day, or by week for a long horizon."""
-    plant, timeline = exploration.plant, _whole_days(exploration.plant)
-    days = 1 if (timeline.end - timeline.start).days <= MOST_DAILY_BARS else 7
-    first = timeline.start.date()
-    period = pl.lit(first) + pl.duration(days=(pl.col("day") - first).dt.total_days() // days * days)
-    demand = exploration.table("demand").with_columns(day=period).group_by("day", "program").sum()
-    stacked = demand.sort("day", "program").with_columns(top=pl.col("area_m2").cum_sum().over("day"))
-    rows = []
-    for row in stacked.iter_rows(named=True):
-        start, gap = _midnight(row["day"]), timedelta(days=days) * 0.06
-        rows += timeline.bar(
-            start + gap,
-            start + timedelta(days=days) - gap,
-            program=row["program"],
-            bottom=row["top"] - row["area_m2"],
-            top=row["top"],
-            due=str(row["day"]),
-            cures=row["cures"],
-            area=f"{row['area_m2']:,.1f} m²",
-        )
-    title = theme.chart_title(plant, "Demand by due date and program", _undated(plant))
-    return (
-        chart_of(rows)
-        .mark_rect()
-        .encode(
-            x=timeline.x().title("Due date"),
-            x2="to:T",
-            y=alt.Y("bottom:Q", title=f"Tool area due each {'day' if days == 1 else 'week'} (m²)"),
-            y2="top:Q",
-            color=program_colour(plant, theme.WIDTH),
-            tooltip=tooltips("program", "due", "cures", "area"),
-        )
-        .properties(width=theme.WIDTH, height=220, title=title)
+    plant, start, end = (
+        exploration.plant,
+        exploration.plant.settings.horizon_start,
+        exploration.plant.settings.horizon_end,
     )
+    days = 1 if (end - start).days <= MOST_DAILY_BARS else 7
+    due = pl.lit(start.date()) + pl.duration(days=(pl.col("day") - start.date()).dt.total_days() // days * days)
+    demand = exploration.table("demand").group_by("program", due=due.cast(pl.String))
+    rows = demand.agg(pl.col("cures", "area_m2").sum().round(1)).sort("due", "program").to_dicts()
+    undated = sum(order.due is None or order.due > end for order in plant.orders.values())
+    title = theme.chart_title(plant, say("chart.demand"), say("chart.undated", count=undated) if undated else "")
+    bars = (
+        chart_of(rows)
+        .mark_bar()
+        .encode(
+            alt.X("due:O", title=say("chart.axis_due")).axis(labelAngle=0, labelOverlap=True, labelSeparation=8),
+            alt.Y("area_m2:Q", title=say("chart.axis_daily_area" if days == 1 else "chart.axis_weekly_area")),
+            program_colour(plant, theme.WIDTH),
+            tooltip=tooltips("program", "due", "cures", "area_m2"),
+        )
+    )
+    return bars.properties(width=theme.WIDTH, height=220, title=title)
 
 
+@plan_chart
 def capacity_chart(exploration: Exploration) -> alt.TopLevelMixin:
     """Running totals of the bed time that is due and of the bed time that the autoclaves offer."""
     plant, timeline = exploration.plant, _whole_days(exploration.plant)
@@ -69,61 +63,62 @@ def capacity_chart(exploration: Exploration) -> alt.TopLevelMixin:
             totals[program] += due.get((day, program), 0)
             demand.append({"from": evening, "program": program, "total": totals[program]})
     whole = capacity[-1]["total"]
-    needs = f"the orders need at least {sum(totals.values()) / whole:.0%} of the bed time on offer" if whole else ""
-    x = timeline.x().title("Due date")
-    y = alt.Y("total:Q", title="Bed time so far (m² × hours)")
-    label = chart_of([capacity[-1]]).mark_text(text="Capacity", align="right", dx=-10, dy=-8, aria=False)
+    needs = say("chart.capacity_needed", share=sum(totals.values()) / whole) if whole else ""
+    x = timeline.x().title(say("chart.axis_due"))
+    y = alt.Y("total:Q", title=say("chart.axis_bed_time"))
+    label = chart_of([capacity[-1]]).mark_text(
+        text=say("chart.capacity_line"), align="right", dx=-10, dy=-8, aria=False
+    )
     return alt.layer(
         chart_of(demand).mark_area(aria=False).encode(x, y, program_colour(plant, theme.WIDTH), alt.Order("program:N")),
         chart_of(capacity).mark_line(color=theme.INK, strokeDash=[6, 4], aria=False).encode(x, y),
         label.encode(x, y),
-    ).properties(width=theme.WIDTH, height=220, title=theme.chart_title(plant, "Demand against capacity", needs))
+    ).properties(width=theme.WIDTH, height=220, title=theme.chart_title(plant, say("chart.capacity"), needs))
 
 
+@plan_chart
 def limit_share_chart(exploration: Exploration) -> alt.TopLevelMixin:
     """How much of each limit of the autoclaves the orders need at the least."""
-    title = theme.chart_title(exploration.plant, "How tight each limit is", "if every load were filled perfectly")
-    rows = exploration.table("limits").rename({"limit": "name"})
-    return _share_bars(rows, "Needed, of what all autoclaves offer over the horizon (%)").properties(title=title)
+    title = theme.chart_title(exploration.plant, say("chart.limits"), say("chart.limits_key"))
+    rows = in_words(exploration.table("limits")).rename({"limit": "name"})
+    return _share_bars(rows, say("chart.axis_limit_share")).properties(title=title)
 
 
+@plan_chart
 def scarce_tools_chart(exploration: Exploration, most: int = 12) -> alt.TopLevelMixin:
     """The tools that are needed for the largest share of their time, in their busiest stretch."""
     needed = exploration.table("tools").filter(pl.col("cures") > 0)
     rows = needed.head(most).select(name="tool", share_needed="peak_share")
-    details = f"{rows.height} of the {needed.height:,} that the orders use, with no waiting counted"
-    title = theme.chart_title(exploration.plant, "The scarcest tools", details)
-    return _share_bars(rows, "Time needed on the tool, of the time available in its busiest stretch (%)").properties(
-        title=title
-    )
+    details = say("chart.scarce_key", shown=rows.height, used=needed.height)
+    title = theme.chart_title(exploration.plant, say("chart.scarce"), details)
+    return _share_bars(rows, say("chart.axis_tool_share")).properties(title=title)
 
 
+@plan_chart
 def tool_size_chart(exploration: Exploration) -> alt.TopLevelMixin:
     """Each tool's footprint as a dot, on the outlines of the beds, to scale."""
     plant = exploration.plant
-    every, some, none = FITS
-    tools: list[dict[str, Any]] = [
+    sizes = exploration.table("tools")["tool", "along_mm", "across_mm", "fits"].rows()
+    kinds = ["every" if len(fits) == len(plant.autoclaves) else "some" if fits else "none" for *_, fits in sizes]
+    labels = {kind: say(f"chart.fits_{kind}", tools=kinds.count(kind)) for kind in FITS}
+    tools: list[Row] = [
         {
             "tool": name,
             "along": along / 1000,
             "across": across / 1000,
-            "size": f"{along} x {across} mm",
-            "autoclaves": ", ".join(fits) or "none",
-            "fits": every if len(fits) == len(plant.autoclaves) else some if fits else none,
+            "size": f"{along:,} × {across:,} mm",
+            "autoclaves": ", ".join(fits) or "-",
+            "fits": labels[kind],
         }
-        for name, along, across, fits in exploration.table("tools")["tool", "along_mm", "across_mm", "fits"].rows()
+        for (name, along, across, fits), kind in zip(sizes, kinds, strict=True)
     ]
     names: dict[tuple[int, int], list[str]] = defaultdict(list)
     for name, autoclave in plant.autoclaves.items():
         names[autoclave.layers[0].length_mm, autoclave.layers[0].width_mm].append(name)
     beds: list[Row] = [{"along": a / 1000, "across": b / 1000, "names": ", ".join(names[a, b])} for a, b in names]
     length, width = (1.06 * max((row[side] for row in [*tools, *beds]), default=1) for side in ("along", "across"))
-    x = alt.X("along:Q", title="Along the bed (m)", scale=alt.Scale(domain=[0, length], nice=False)).axis(grid=False)
-    y = alt.Y("across:Q", title="Across the bed (m)", scale=alt.Scale(domain=[0, width], nice=False)).axis(grid=False)
-    counts = {kind: sum(tool["fits"] == kind for tool in tools) for kind in FITS}
-    labels = [f"{kind} ({count:,})" for kind, count in counts.items()]
-    for tool in tools:
-        tool["fits"] = labels[list(FITS).index(tool["fits"])]
+    x = alt.X("along:Q", title=say("chart.axis_along")).scale(domain=[0, length], nice=False).axis(grid=False)
+    y = alt.Y("across:Q", title=say("chart.axis_across")).scale(domain=[0, width], nice=False).axis(grid=False)
     legend = alt.Legend(title=None, orient="bottom", symbolType=alt.Undefined)
     dots = chart_of(tools).mark_point(filled=True, size=36 if len(tools) < 600 else 16, opacity=0.75)
     return alt.layer(
@@ -133,14 +128,16 @@ def tool_size_chart(exploration: Exploration) -> alt.TopLevelMixin:
         dots.encode(
             x,
             y,
-            alt.Color("fits:N", scale=alt.Scale(domain=labels, range=list(FITS.values())), legend=legend),
+            alt.Color(
+                "fits:N", scale=alt.Scale(domain=list(labels.values()), range=list(FITS.values())), legend=legend
+            ),
             tooltip=tooltips("tool", "size", "autoclaves"),
         ),
         chart_of(beds).mark_text(align="right", dx=-5, dy=10, fontWeight=600, aria=False).encode(x, y, text="names:N"),
     ).properties(
         width=min(theme.WIDTH, round(380 * length / width)),
         height=min(380, round(theme.WIDTH * width / length)),
-        title=theme.chart_title(plant, "Tool sizes against the beds", "each dot is the far corner of one tool"),
+        title=theme.chart_title(plant, say("chart.sizes"), say("chart.sizes_key")),
     )
 
 
@@ -167,9 +164,3 @@ def _whole_days(plant: Plant) -> Timeline:
 
 def _midnight(day: date) -> datetime:
     return datetime.combine(day, time())
-
-
-def _undated(plant: Plant) -> str:
-    end = plant.settings.horizon_end
-    count = sum(order.due is None or order.due > end for order in plant.orders.values())
-    return f"the last day includes {count:,} orders due later or with no due date" if count else ""

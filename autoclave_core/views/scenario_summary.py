@@ -2,26 +2,24 @@
 
 import polars as pl
 
+from autoclave_core.messages import say, words
 from autoclave_core.scenarios.results import ScenarioResults
+from autoclave_core.views.study.tables import heading, in_words, reading
 from autoclave_core.views.summaries import block, notes, quiet, table
+from autoclave_core.views.text import in_plant_language
 
 
+@in_plant_language
 def results_html(results: ScenarioResults) -> str:
     """Scenarios stand in the order given. Suggested ones are ranked by saving, beside why they were tried."""
-    reasons = {name: change.reason for name, change in results.changes.items() if change.reason}
-    shown = results.table().select(
-        "scenario",
-        pl.col("cost", "saving", "noise").round(2),
-        "verdict",
-        pl.col("loads").round(1),
-        (100 * pl.col("utilisation")).round(1).alias("utilisation\N{NO-BREAK SPACE}%"),
-        pl.col("late_orders").round(1).alias("late"),
-        pl.col("cures_unplanned").round(1).alias("unplanned"),
-    )
+    reasons = {str(name): words(change.reason) for name, change in results.changes.items() if change.reason}
+    summary, measures = results.table(), ["loads", "utilisation", "late_orders", "cures_unplanned"]
+    columns = ["scenario", "cost", "saving", "noise", "verdict", *measures]
     if reasons:
-        because = pl.col("scenario").replace_strict(reasons, default=None).alias("tried because")
-        shown = shown.select("scenario", because, "cost", "saving", "noise", "verdict")
-        shown = shown.sort("saving", descending=True, maintain_order=True)
-    label = ", simulated data" * results.plant.settings.simulated
-    caption = f"{results.plant.name}{label}; {results.effort}. Costs are means, at the plant's own prices."
-    return block(notes(map(str, results.failures)), table(shown), quiet(caption))
+        summary = summary.with_columns(reason=pl.col("scenario").replace_strict(reasons, default=None))
+        summary = summary.sort("saving", descending=True, maintain_order=True)
+        columns = ["scenario", "reason", *columns[1:5]]
+    texts = {name: pl.Series([reading(row, name) for row in summary.to_dicts()], dtype=pl.String) for name in measures}
+    shown = in_words(summary, results.changes).with_columns(**texts).select(columns).rename(heading)
+    caption = say("chart.scenarios_caption", name=results.plant.label, effort=results.effort)
+    return block(notes(map(words, results.failures)), table(shown), quiet(caption))

@@ -119,7 +119,9 @@ def _grouped_bars(
     panels = []
     for column in columns:
         known = [row for row in results if row[column] is not None]
-        rows = [{"plan": r["plan"], "group": r[group], "value": r[column], "reading": reading(r, column)} for r in known]
+        rows = [
+            {"plan": r["plan"], "group": r[group], "value": r[column], "reading": reading(r, column)} for r in known
+        ]
         top = 1.15 * (max((row[column] for row in known), default=0) or 1)
         below = axis_title if column == columns[-1] else None
         form, step = (".0%", 0.01) if column == "utilisation" else ("d", 1)

@@ -95,7 +95,9 @@ def show_manual_plan(study: Study) -> None:
         for faults, code in ((run.violations, "chart.manual_faults"), (run.doubts, "chart.manual_doubts")):
             if faults:
                 rows = {say("chart.rule"): [f.rule for f in faults], "detail": [words(f.message) for f in faults]}
-                _html(paragraphs(say(code, faults=len(faults))), summaries.table(pl.DataFrame(rows), MOST_FAULTS_LISTED))
+                _html(
+                    paragraphs(say(code, faults=len(faults))), summaries.table(pl.DataFrame(rows), MOST_FAULTS_LISTED)
+                )
 
 
 def _html(*parts: str) -> None:

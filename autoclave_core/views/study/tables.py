@@ -45,7 +45,10 @@ def by_row(frame: pl.DataFrame) -> pl.DataFrame:
     """The frame with its measures as text, and every column under its heading."""
     rows = frame.to_dicts()
     return pl.DataFrame(
-        {heading(name): [reading(row, name) for row in rows] if name in MEASURES else frame[name] for name in frame.columns}
+        {
+            heading(name): [reading(row, name) for row in rows] if name in MEASURES else frame[name]
+            for name in frame.columns
+        }
     )
 
 
