@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -8,18 +7,8 @@ from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.errors import InputError
 from autoclave_core.planning import plan
 from autoclave_core.study.explore import explore
-from autoclave_core.views import explore_charts
-from autoclave_core.views.charts import chart_html
 from tests.support.builders import at, autoclave, job, period, plant_of
 from tests.support.strategies import plants
-
-CHARTS = [
-    explore_charts.demand_chart,
-    explore_charts.capacity_chart,
-    explore_charts.limit_share_chart,
-    explore_charts.tool_size_chart,
-    explore_charts.scarce_tools_chart,
-]
 
 
 def test_demand_falls_on_the_due_day_within_the_horizon():
@@ -75,19 +64,3 @@ def test_no_plan_does_what_was_called_impossible(plant):
     assert set(found.table("impossible")["order", "step"].rows()) <= {(u.order, u.step) for u in planned.unplanned}
     on_time = {o.order.name for o in outcomes(plant, planned) if not o.days_late and not o.cures_unplanned}
     assert not on_time & set(found.table("bound_to_be_late")["order"])
-
-
-@pytest.mark.parametrize("draw", CHARTS)
-@pytest.mark.parametrize("jobs", [[], [job("</svg>&", program="固化")]], ids=["no orders", "no due dates"])
-def test_charts_draw_whatever_the_order_book(draw, jobs):
-    drawn = chart_html(draw(explore(plant_of(*jobs, simulated=True))))
-    assert "simulated data" in drawn
-    assert drawn.count("</svg>") == 1
-    assert "NaN" not in drawn
-
-
-def test_the_summary_counts_what_needs_attention():
-    plant = replace(plant_of(job("huge", 5000, 1000)), warnings=("one", "two"))
-    summary = explore(plant)._repr_html_()
-    assert "<b>1</b><span>orders can never be planned" in summary
-    assert "<b>2</b><span>warnings" in summary

@@ -1,12 +1,17 @@
+from dataclasses import replace
+
 import pytest
 
 from autoclave_core.errors import InputError
+from autoclave_core.messages import default_language, say, words
 from autoclave_core.planning import plan
 from autoclave_core.scenarios import ScenarioResults, load_limits, more_ports
 from autoclave_core.scenarios.results import BASELINE, FailedRun, Run
-from autoclave_core.views import scenario_charts
+from autoclave_core.study.labels import label
+from autoclave_core.views import scenario_charts, theme
 from autoclave_core.views.charts import chart_html
 from tests.support.builders import job, plant_of
+from tests.support.pages import english_in, visible
 
 NAME = "<b>更多</b>"
 
@@ -29,34 +34,54 @@ def results_with(loads_by_scenario):
 
 def test_savings_are_ranked_and_luck_is_called_so():
     results = results_with({BASELINE: (9, 10, 11), "lucky": (8, 9, 10), "worse": (14, 15, 16), NAME: (4, 5, 6)})
-    drawn = chart_html(scenario_charts.saving_chart(results))
-    labels = ["+5.00 ± 2.27 (saves)", "+1.00 ± 2.27 (within the noise)", "-5.00 ± 2.27 (costs more)"]
-    assert sorted(labels, key=drawn.index) == labels
+    bars = scenario_charts.saving_chart(results).layer[0].data.values
+    assert [(bar["scenario"], bar["saving"], round(bar["high"] - bar["saving"], 2), bar["colour"]) for bar in bars] == [
+        (NAME, 5, 2.27, theme.ACCENT),
+        ("lucky", 1, 2.27, theme.GREY),
+        ("worse", -5, 2.27, theme.ALERT),
+    ]
     assert len(results.plan(NAME).loads) == 4
 
 
 def test_names_stay_text_and_failures_are_shown():
-    summary = results_with({BASELINE: (2,), NAME: (1,)})._repr_html_()
-    assert "&lt;b&gt;更多" in summary
-    assert "“&lt;i&gt;broken” was not run: no such tool" in summary
-    assert "noise unknown" in summary
+    results = results_with({BASELINE: (2,), NAME: (1,)})
+    texts = visible(results._repr_html_())
+    assert texts[0] == words(results.failures[0])
+    assert texts[texts.index(NAME) :][:5] == [NAME, "1", "1", label(results.table()["verdict"][1]), "1"]
+
+
+def test_a_chinese_plant_has_its_results_in_chinese():
+    results = results_with({BASELINE: (2, 3), "更多": (1, 1)})
+    plant = replace(results.plant, name="工厂", header_language="zh")
+    results = replace(results, plant=plant, failures=())
+    charts = [getattr(scenario_charts, name)(results) for name in ("scenario_chart", "saving_chart", "trade_off_chart")]
+    charts.append(scenario_charts.closing_chart(load_limits(plan(plant_of(job("A"), language="zh"), "paper"))))
+    summary = results._repr_html_()
+    with default_language("zh"):
+        assert english_in("".join([summary, *map(chart_html, charts)])) == set()
 
 
 @pytest.mark.parametrize("draw", ["scenario_chart", "saving_chart", "trade_off_chart"])
 @pytest.mark.parametrize("loads", [{}, {BASELINE: (0,)}, {NAME: (1, 2)}, {BASELINE: (1, 1), NAME: (1, 1)}])
 def test_charts_draw_whatever_survived(draw, loads):
     drawn = chart_html(getattr(scenario_charts, draw)(results_with(loads)))
-    assert "simulated data" in drawn
+    assert say("view.simulated") in drawn
     assert "NaN" not in drawn
     assert "<b>" not in drawn
 
 
-def test_an_unknown_measure_is_refused():
-    with pytest.raises(InputError, match="choose among cost"):
-        scenario_charts.scenario_chart(results_with({}), ["profit"])
+@pytest.mark.parametrize("measures", [["profit"], []])
+def test_an_unknown_measure_is_refused(measures):
+    with pytest.raises(InputError) as error:
+        scenario_charts.scenario_chart(results_with({}), measures)
+    assert "cost" in error.value.message.values["choices"]
 
 
-@pytest.mark.parametrize(("orders", "words"), [("", "0 loads"), ("AB", "part limit")])
-def test_the_closing_chart_names_the_limits(orders, words):
-    planned = plan(plant_of(*map(job, orders), max_parts_per_layer=1), "paper")
-    assert words in chart_html(scenario_charts.closing_chart(load_limits(planned)))
+@pytest.mark.parametrize(("orders", "counts"), [("", {}), ("ABC", {"part limit": 2, "nothing waiting": 1})])
+def test_the_closing_chart_counts_the_loads_of_each_limit(orders, counts):
+    chart = scenario_charts.closing_chart(
+        load_limits(plan(plant_of(*map(job, orders), max_parts_per_layer=1), "paper"))
+    )
+    bars = chart.hconcat[0].data.values
+    assert [(bar["limit"], bar["loads"]) for bar in bars] == [(label(limit), n) for limit, n in counts.items()]
+    assert "NaN" not in chart_html(chart)

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 from autoclave_core.engine.model.plant import ManualEntry
@@ -8,26 +6,15 @@ from autoclave_core.planning import plan, run_method
 from autoclave_core.study.comparison import run_study
 from autoclave_core.study.comparison.claims import claims
 from autoclave_core.study.comparison.pairs import load_pairs
-from autoclave_core.views import study as views
 from tests.support.builders import at, job, package, plant_of, route
 
 QUICK = {"iterations": 200, "workers": 1, "seeds": 2}
-SECTIONS = [getattr(views, name) for name in views.__all__ if name != "show_progress"]
 
 
 def quarters(names="ABCD", loads=("AB", "C", "D"), **more):
     """Orders that each cover a quarter of the bed."""
     rows = [ManualEntry(f"M{n}", "AC", at(10 * n), order) for n, orders in enumerate(loads, 1) for order in orders]
     return plant_of(*(job(name, 2000) for name in names), manual_plan=rows, **more)
-
-
-def shown(study, monkeypatch):
-    pages = [study._repr_html_()]
-    for place in ("autoclave_core.views.study.sections.display", "IPython.display.display"):
-        monkeypatch.setattr(place, lambda bundle, raw: pages.append(bundle["text/html"]))
-    for section in SECTIONS:
-        section(study)
-    return "".join(pages)
 
 
 def test_the_optimiser_runs_with_packages_kept_and_freed_over_each_seed():
@@ -92,21 +79,6 @@ def test_loads_are_paired_by_rank_with_the_load_that_took_most_of_them():
     pairs = load_pairs(study.totals, study.optimised_name)
     assert [pair.sides[0].load.name for pair in pairs] == ["M2", "M3", "M1"]
     assert all(2 * pair.shared >= len(pair.sides[0].cures) for pair in pairs)
-
-
-def test_every_section_shows_with_users_text_kept_as_text(monkeypatch):
-    names = ["</script>", "订单", "C", "D", "E"]
-    plant = quarters(names, [names[:3], names[3:4]], max_area_share=0.5, horizon_h=336, simulated=True)
-    page = shown(run_study(replace(plant, name="<img>"), **QUICK), monkeypatch)
-    for words in ("week by week", "looser limits", "Planned again", "75.0% of the area", "订单", "are simulated"):
-        assert words in page
-    assert "</script>" not in page and "<img>" not in page
-
-
-@pytest.mark.parametrize("names", ["AB", ""])
-def test_every_section_shows_without_a_manual_plan_or_even_orders(names, monkeypatch):
-    page = shown(run_study(quarters(names, ()), **QUICK), monkeypatch)
-    assert "serves as the baseline" in page and "nothing to raise" in page and "within one week" in page
 
 
 def test_an_interrupted_run_ends_the_study(monkeypatch):

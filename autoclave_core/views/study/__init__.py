@@ -10,7 +10,6 @@ from autoclave_core.views.study.sections import (
     show_raised_limits,
     show_totals,
 )
-
 from autoclave_core.views.study.tables import in_words
 
 __all__ = [
