@@ -19,7 +19,6 @@ def simulate(
     seed: Annotated[int, Option(metavar="N", help="cli.help_plant_seed")] = 0,
     manual_plan: Annotated[bool, Option(help="cli.help_manual_plan")] = True,
     crews: Annotated[bool, Option("--crews", help="cli.help_crews")] = False,
-    crews: Annotated[bool, Option("--crews", help="cli.help_crews")] = False,
     force: options.ForceOption = False,
 ) -> None:
     from autoclave_core.simulate import simulate_plant
