@@ -14,6 +14,8 @@ from tests.support.builders import at, job, plant_of
 from tests.support.pages import english_in, visible
 
 NAMES = ["</SCRIPT>", "订单", "C", "D", "E"]
+LOADS = [NAMES[:3], NAMES[3:4]]
+SETTINGS = {"max_area_share": 0.5, "horizon_h": 336, "simulated": True}
 
 
 def study_of(names, loads, **more):
@@ -25,7 +27,7 @@ def study_of(names, loads, **more):
 @pytest.fixture(scope="module")
 def study():
     """The planner overfills one load and leaves E out. Two tools fit under the threshold."""
-    return study_of(NAMES, [NAMES[:3], NAMES[3:4]], max_area_share=0.5, horizon_h=336, simulated=True)
+    return study_of(NAMES, LOADS, **SETTINGS)
 
 
 @pytest.fixture
@@ -69,7 +71,7 @@ def test_the_manual_plans_fault_is_listed(study, shown):
 
 
 def test_every_section_is_in_the_plants_language_with_users_text_kept_as_text(shown):
-    chinese = study_of(NAMES, [NAMES[:3], NAMES[3:4]], max_area_share=0.5, horizon_h=336, simulated=True, language="zh")
+    chinese = study_of(NAMES, LOADS, **SETTINGS, manual_planning_h=8, language="zh")
     with default_language("zh"):
         assert views.in_words(chinese.totals.table())["plan"][0] == words(label("manual")) != "manual"
     page = chinese._repr_html_() + shown(chinese)
