@@ -1,15 +1,13 @@
-"""The study's charts. A plan has one colour in all of them."""
+"""The study's charts. Plans take the theme's colours in their order, as they do in a notebook's own charts."""
 
 from collections.abc import Sequence
 
 import altair as alt
 import polars as pl
 
-from autoclave_core.engine.model.plant import Plant
 from autoclave_core.io.schema.measures import measure_text
-from autoclave_core.messages import say, words
-from autoclave_core.study.comparison import Comparison
-from autoclave_core.study.comparison.experiment import KEPT, MANUAL, PAPER
+from autoclave_core.messages import say
+from autoclave_core.study.comparison import Comparison, Study
 from autoclave_core.study.comparison.pairs import LoadPair
 from autoclave_core.study.comparison.sentences import Totals
 from autoclave_core.study.labels import label
@@ -19,7 +17,6 @@ from autoclave_core.views.charts.parts import chart_of, plan_chart
 from autoclave_core.views.study.tables import heading, in_words, reading
 from autoclave_core.views.text import day_time
 
-COLOURS = {MANUAL: theme.GREY, PAPER: "#c9a227", KEPT: "#7fb0cf"}
 PANEL_ROWS = (("loads", "utilisation", "planning_seconds"), ("late_orders", "cures_unplanned", "autoclave_hours"))
 PANEL_WIDTH, BAR_PITCH = 260, 24
 LAYOUT_WIDTH = 440
@@ -43,17 +40,18 @@ def totals_chart(comparison: Comparison) -> alt.VConcatChart:
 
 
 @plan_chart
-def periods_chart(plant: Plant, periods: pl.DataFrame, period: str) -> alt.VConcatChart:
+def periods_chart(study: Study, periods: pl.DataFrame) -> alt.VConcatChart:
+    period = study.period
     rows = in_words(periods).with_columns(pl.col("period").dt.strftime("%Y-%m" if period == "month" else "%m-%d"))
     title, axis_title = say(f"chart.plans_by_{period}"), say("chart.period_start")
-    return _grouped_bars(plant, title, rows.to_dicts(), "period", axis_title, "late_orders")
+    return _grouped_bars(study, title, rows.to_dicts(), "period", axis_title, "late_orders")
 
 
 @plan_chart
-def raised_limits_chart(plant: Plant, trials: pl.DataFrame) -> alt.VConcatChart:
-    share, parts = plant.settings.max_area_share, plant.settings.max_parts_per_layer
+def raised_limits_chart(study: Study, trials: pl.DataFrame) -> alt.VConcatChart:
+    share, parts = study.plant.settings.max_area_share, study.plant.settings.max_parts_per_layer
     axis_title = say("chart.limits_as_set" if parts else "chart.threshold_as_set", share=share, parts=parts)
-    return _grouped_bars(plant, say("chart.looser_limits"), trials.to_dicts(), "limits", axis_title)
+    return _grouped_bars(study, say("chart.looser_limits"), trials.to_dicts(), "limits", axis_title)
 
 
 def pair_chart(pair: LoadPair) -> alt.HConcatChart:
@@ -71,11 +69,9 @@ def pair_chart(pair: LoadPair) -> alt.HConcatChart:
     return alt.hconcat(*panels, spacing=30, title=title)
 
 
-def _colour(names: Sequence[str], *, legend: bool) -> alt.Color:
-    colours = {words(label(name)): colour for name, colour in COLOURS.items()}
-    scale = alt.Scale(domain=list(names), range=[colours.get(name, theme.ACCENT) for name in names])
-    key = alt.Legend(title=None, orient="top", labelLimit=0) if legend else None
-    return alt.Color("plan:N", scale=scale, legend=key)
+def _colour(names: Sequence[str], in_legend: Sequence[str] = ()) -> alt.Color:
+    key = alt.Legend(title=None, orient="top", labelLimit=0, values=list(in_legend)) if in_legend else None
+    return alt.Color("plan:N", scale=alt.Scale(domain=list(names)), legend=key)
 
 
 def _tooltip(column: str) -> list[alt.Tooltip]:
@@ -101,7 +97,7 @@ def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt
     names_axis = alt.Axis(title=None, labels=named, ticks=False, labelLimit=0, labelPadding=6)
     base = chart_of(rows).encode(y=alt.Y("plan:N", sort=names, axis=names_axis))
     return alt.layer(
-        base.mark_bar(height=16).encode(x, _colour(names, legend=False), tooltip=_tooltip(column)),
+        base.mark_bar(height=16).encode(x, _colour(names), tooltip=_tooltip(column)),
         base.mark_rule(color=theme.INK, strokeWidth=2, aria=False).encode(x="least:Q", x2="most:Q"),
         base.mark_text(align="left", dx=5, fontSize=11, aria=False).encode(x="most:Q", text="label:N"),
         width=width,
@@ -111,12 +107,12 @@ def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt
 
 
 def _grouped_bars(
-    plant: Plant, title: str, results: Sequence[Totals], group: str, axis_title: str, *more: str
+    study: Study, title: str, results: Sequence[Totals], group: str, axis_title: str, *more: str
 ) -> alt.VConcatChart:
     """Loads, utilisation and any `more` measures, with a bar for each plan in each group."""
     names, groups = (list(dict.fromkeys(row[key] for row in results)) for key in ("plan", group))
     width, columns = min(theme.WIDTH, 70 * len(results) + 160), ("loads", "utilisation", *more)
-    panels = []
+    colour, panels = _colour(in_words(study.totals.table())["plan"].to_list(), names), []
     for column in columns:
         known = [row for row in results if row[column] is not None]
         rows = [
@@ -132,8 +128,8 @@ def _grouped_bars(
             .scale(domain=[0, top], nice=False)
             .axis(format=form, tickCount=4, tickMinStep=step),
         )
-        layers = [base.mark_bar().encode(color=_colour(names, legend=True), tooltip=_tooltip(column))]
+        layers = [base.mark_bar().encode(color=colour, tooltip=_tooltip(column))]
         if width / len(results) >= 40:
             layers.append(base.mark_text(dy=-7, fontSize=10, aria=False).encode(text="reading:N"))
         panels.append(alt.layer(*layers, width=width, height=120))
-    return alt.vconcat(*panels, spacing=12, title=theme.chart_title(plant, title))
+    return alt.vconcat(*panels, spacing=12, title=theme.chart_title(study.plant, title))

@@ -47,7 +47,7 @@ def show_periods(study: Study) -> None:
     if periods["period"].n_unique() == 1:
         _html(paragraphs(say("chart.one_period")))
     else:
-        show(charts.periods_chart(study.plant, periods, study.period))
+        show(charts.periods_chart(study, periods))
 
 
 @in_plant_language
@@ -69,7 +69,7 @@ def show_raised_limits(study: Study) -> None:
     """Both methods under a higher area threshold and part limit."""
     if len(study.raised_limits) > 1:
         trials = in_words(claims.raised_limits_table(study), study.raised_limits)
-        show(charts.raised_limits_chart(study.plant, trials))
+        show(charts.raised_limits_chart(study, trials))
         _html(summaries.table(by_row(trials)))
     _html(paragraphs(claims.raised_limits(study)))
 
