@@ -1,4 +1,4 @@
-"""The manual's tables follow from the description that the reader uses. Run this file to print them afresh."""
+"""The manual's tables follow from the description that the reader uses. Run this file to print them again."""
 
 import re
 from pathlib import Path
@@ -25,7 +25,7 @@ def line(column):
 
 def listing(noun, table):
     head = [f"| {noun} | Chinese | if empty | meaning |", "| --- | --- | --- | --- |"]
-    return "\n".join([*head, *map(line, table.columns)])
+    return "\n".join([*head, *map(line, table.by_name.values())])
 
 
 def section(table):
@@ -54,7 +54,7 @@ def test_the_page_on_plans_lists_each_tables_columns(name):
 
 def test_no_spelling_means_two_columns_of_one_table():
     for table in (SETTINGS, *TABLES.values()):
-        for column in table.columns:
+        for column in table.by_name.values():
             assert {table.by_key[key(text)] for text in (column.name, *column.other_names)} == {column}
 
 
