@@ -1,7 +1,9 @@
-"""Every notebook is stored clean and runs unattended under plain papermill."""
+"""Every notebook is stored clean, in both languages, and runs unattended under plain papermill."""
 
 import os
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,10 +12,14 @@ import nbformat
 import papermill
 import pytest
 
+from autoclave_core import read_plan, read_plant
+from autoclave_core.cli import main
 from autoclave_core.io.notebooks import translated
-from autoclave_core.resources import NOTEBOOKS
+from autoclave_core.lab.workspace import PANEL_NOTEBOOK, set_up
+from autoclave_core.resources import EXAMPLES, NOTEBOOKS
+from tests.support.pages import visible
 
-SMALL = {"iterations": 500, "seeds": 2, "workers": 1}
+SMALL = {"iterations": 500, "seeds": 2, "workers": 1, "runs": 20}
 
 SHIPPED = sorted(NOTEBOOKS.glob("*.ipynb"))
 RELEASED = sorted((Path(__file__).parent / "released_notebooks").glob("*.ipynb"))  # users' copies; never edit these
@@ -49,6 +55,8 @@ def test_all_prose_is_also_in_chinese_and_the_code_is_the_same(path):
 
 @pytest.mark.parametrize("path", SHIPPED + RELEASED, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_runs_under_papermill(path, tmp_path):
+    if path in SHIPPED:
+        set_up(tmp_path)  # which chooses the example with crews
     known = papermill.inspect_notebook(path)
     parameters = [word for name, value in SMALL.items() if name in known for word in ("-p", name, str(value))]
     # The stock kernel starts whichever `python` is first on the path.
@@ -59,3 +67,44 @@ def test_runs_under_papermill(path, tmp_path):
     outputs = [output for cell in nbformat.read(tmp_path / "ran.ipynb", 4).cells for output in cell.get("outputs", [])]
     assert any(output.output_type in ("display_data", "execute_result") for output in outputs)
     assert not any(output.output_type == "error" for output in outputs)
+
+
+@pytest.mark.parametrize("language", ["en", "zh"])
+def test_each_notebook_leads_to_the_next_and_the_last_back_to_the_panel(language):
+    name, read = "explore.ipynb", []
+    while name != PANEL_NOTEBOOK and name not in read:
+        read.append(name)
+        last = translated(NOTEBOOKS / name, language).cells[-1].source
+        name = re.findall(r"]\((\w+\.ipynb)\)", last)[-1]
+    assert {*read, name, "plan_report.ipynb"} == {path.name for path in SHIPPED}
+
+
+def test_the_commands_in_your_own_questions_make_a_report_and_then_roll_it_forward(tmp_path, monkeypatch):
+    set_up(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    shutil.copy("your_own_questions.ipynb", "my_report.ipynb")
+    english, chinese = (
+        re.findall(
+            r"(?m)^    autoclave (.*)", translated(NOTEBOOKS / "your_own_questions.ipynb", each).cells[-1].source
+        )
+        for each in ("en", "zh")
+    )
+    assert english == chinese
+    # The example's dates stand in for today's.
+    words = {
+        "plants/my_plant": "plants/crewed_shop",
+        "today+1d+6h": "2027-03-31 06:00",
+        "horizon_start=today+6h": "horizon_start=2027-03-30 06:00",
+        "horizon_end=today+14d": "horizon_end=2027-04-14 00:00",
+    }
+    for day, command in zip(("29", "30"), english, strict=True):
+        words["reports/{date}"] = f"reports/{day}"
+        assert main([*(words.get(word, word) for word in shlex.split(command)), "--iterations", "200"]) == 0
+    plant = read_plant(EXAMPLES / "crewed_shop")
+    first, second = (read_plan(f"reports/{day}", plant) for day in ("29", "30"))
+    agreed = {load for load in first.loads if "2027-03-30 06:00" <= str(load.start) < "2027-03-31 06:00"}
+    assert agreed and agreed <= set(second.loads)
+    shown = visible(Path("reports/29/report.html").read_text(encoding="utf-8"))
+    assert {load.name for load in first.loads if load.name in shown} == {
+        load.name for load in first.loads if str(load.start) < "2027-04-01"
+    }
