@@ -23,7 +23,7 @@ def plan_or_replan(
     **search: Any,
 ) -> tuple[Plan, Plan | None]:
     """The new plan, and the one in the folder `from_plan` that it was made from. `search` is as for `plan`."""
-    pins = [str(load) for load in ([pin] if pin and isinstance(pin, str | int) else pin or ())]  # type: ignore[union-attr]
+    pins = [str(load) for load in ([pin] if pin and isinstance(pin, str | int) else pin or ())]
     if not from_plan:
         if freeze_until or pins:
             raise InputError(Message("cli.needs_earlier_plan"))
