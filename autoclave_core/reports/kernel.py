@@ -48,6 +48,7 @@ def start(shell: Any) -> None:
             (Path(os.environ[SCRATCH_VARIABLE]) / ERROR_FILE).write_bytes(pickle.dumps(result.error_in_exec))
 
     shell.events.register("post_run_cell", keep_error)
-    choose_language((job := current_job()) and job.language)
+    if job := current_job():
+        choose_language(job.language)
     skip_iri_grammar()
     offline_charts()

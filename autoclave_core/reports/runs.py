@@ -63,7 +63,7 @@ def run_report(
         plant = read_plant(
             parameters["plant_path"], absolute_settings(parameters.get("settings") or {}, datetime.now())
         )
-        language = _language_of(plant, original and original.language)
+        language = _language_of(plant, original.language if original else None)
         for warning in plant.warnings:
             warn(words(warning, language))
         if inputs.read_inputs(parameters)[0] != files:

@@ -109,14 +109,14 @@ alt.Chart(orders).mark_bar().encode(x="priority:O", y="count()", tooltip=[alt.To
         page.goto(f"{lab.url}lab/tree/today/report.html")
         viewer = page.frame_locator(".jp-HTMLViewer iframe")
         link = viewer.get_by_role("link", name=say("report.load_sheets"))
-        with page.context.expect_page() as opened:
-            link.click(button="middle")
-        opened.value.locator(".sheet").first.wait_for()
-        assert printed_pages(opened.value) == 2
         link.click()
         viewer.locator(".sheet").first.wait_for()
         viewer.get_by_role("link", name=say("report.work_list")).click()
         viewer.locator(".shift").first.wait_for()
+        with page.context.expect_page() as opened:
+            link.click(button="middle")
+        opened.value.locator(".sheet").first.wait_for()
+        assert printed_pages(opened.value) == 2
     assert (refused, outside) == ([], [])
 
 

@@ -64,7 +64,7 @@ def crew_chart(
 def _rows(levels: Sequence[CrewLevel], timeline: Timeline) -> Iterator[Row]:
     """The corners of two outlines, which are far quicker to draw than a bar for each level, and a tooltip a day."""
     for kind in ("on_shift", "at_work"):
-        corners = {}
+        corners: dict[int, int] = {}
         for level in levels:
             for bar in timeline.bar(level.start, level.end):
                 corners |= {bar["from"]: level.demand if kind == "at_work" else level.strength or 0, bar["to"]: 0}
