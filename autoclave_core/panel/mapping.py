@@ -165,9 +165,9 @@ class MappingView(anywidget.AnyWidget):
         forms = ""
         if plain := read[0] if len(read) == 1 and not read[0].sources else None:
             unit = automatic if saved and saved.unit else say("read.map_taken", names=plain.unit or plain.column.unit)
-            forms = select("unit", unit, {name: name for name in plain.column.units}, saved and saved.unit)
+            forms = select("unit", unit, {name: name for name in plain.column.units}, saved.unit if saved else None)
             options = {form: say(f"read.map_form_{form}") for form in _forms(plain.column)}
-            forms += select("form", automatic, options, saved and saved.form)
+            forms += select("form", automatic, options, saved.form if saved else None)
         yield _row(header, " · ".join(values[:_SAMPLES]), column, forms, unread=not read)
         if plain and (meanings := _meanings(plain.column, language)):
             for word in [text.strip() for text in values if key(text)][:_MOST_WORDS]:

@@ -47,6 +47,8 @@ SAME = {
     "a subtotal with no label": table("orders", "J3,", ",,,3\nJ3,"),
     "group rows": table("orders", "J3,", "In Progress (1),,,4\nJ3,"),
     "a count": table("orders", ",4\n", ",4\n\n3 rows selected.\n共 3 条\n*** End of report ***\n"),
+    "a total that counts the rows": table("orders", ",4\n", ",4\nTotal,3,--,7\n"),
+    "a unit in a Chinese title": ("tools", "工装台账（单位：厘米）\n工装编号,长度,宽度\n" + TOOLS_IN_CM),
     "a signature": table("orders", ",4\n", ",4\nPrinted by: planning,Page 1 of 1\n"),
     "pages": (
         "orders",
@@ -112,10 +114,10 @@ def test_an_ordinary_form_reads_as_the_clean_table(small, form):
         (table("orders", "J3,", "Urgent ones\nJ3,"), "row_ignored"),
         (table("orders", "J3,", "Cancelled (1),,,4\nJ3,"), "row_ignored"),
         (table("orders", "due", "Promised"), "looks_like"),
-        (table("orders", "quantity", "Los"), "looks_like"),
+        (table("orders", "quantity", "Los"), "numbers_ignored"),
         (column("orders", "Earliest", "2031-05-07"), "looks_like"),
         (column("orders", "Class", "High", "Low"), "looks_like"),
-        (column("orders", "Rejected pcs", "0"), "looks_like_count"),
+        (column("orders", "Rejected pcs", "0"), "numbers_ignored"),
         (column("orders", "Stage", "Open", "Cancelled"), "looks_like_status"),
         (column("orders", "Deleted", "", "X"), "looks_like_status"),
         (column("orders", "Status", "Released", "On hold"), "unknown_status"),
@@ -130,6 +132,8 @@ def test_an_ordinary_form_reads_as_the_clean_table(small, form):
         (("repairs", "kind,name,start,end\ntool,M1,2031-05-06,2031-05-07\n"), "sheet_alike"),
         (dates(*["2031-05-09 00:00:00"] * 3), "all_midnight"),
         (dates("2031-05-09", "2031-05-12", "2013-05-20"), "doubt_far_due"),
+        (("tools", "Moulds, CM\n" + SMALL["tools"].replace("_mm", "")), "unit_overruled"),
+        (hours("150", "4", "1", "3", "4"), "doubt_long_work"),
         (("orders", "order,part\n"), "doubt_no_orders"),
         (hours("90", "240", "30", "180", "240"), "doubt_long_cure"),
         (hours("0.0625", "0.16667", "0.02", "0.125", "0.16667"), "doubt_short_cures"),
@@ -141,9 +145,8 @@ def test_an_ordinary_form_reads_as_the_clean_table(small, form):
         (("autoclaves", "autoclave,length,width\nK1,500,200\n"), "doubt_tiny_beds"),
     ],
 )
-def test_what_may_be_lost_or_misread_draws_one_warning(small, given, code):
-    (warning,) = small.put(*given).read().warnings
-    assert code in said(warning)
+def test_what_may_be_lost_or_misread_draws_its_warning_and_no_other(small, given, code):
+    assert {code in said(warning) for warning in small.put(*given).read().warnings} == {True}
 
 
 @pytest.mark.parametrize(

@@ -16,8 +16,10 @@ from autoclave_core.panel.mapping import MappingView
 from benchmarks.lab_driver import SCREEN, running_lab
 from tests.io.sample import SMALL, save_workbook
 
-ORDERS = "Auftrag,Sachnr,Termin,Los,<b>Info</b>\nJ1,SPAR,09/05/2031,2,<i>x</i>\n"
+ORDERS = (
+    "Auftrag,Sachnr,Termin,Los,<b>Info</b>\nJ1,SPAR,09/05/2031,2,<i>x</i>\n"
     "J2,SPAR,12/05/2031,1,\nJ3,FIN,20/05/2031,4,\n"
+)
 ROUTES = (
     "part,step,kind,Dauer,program,tools\nSPAR,10,Legen,90,,\nSPAR,20,cure,240,C1,M1|M2\nSPAR,30,demould,30,,\n"
     "FIN,10,Legen,180,,\nFIN,20,cure,240,C1,M3\n"

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
-from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.plant import Layer, Plant, Tool
 from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.messages import Message
 
 LONGEST_CURE_H = 48
 SHORTEST_CURE_H = 0.5  # of a plant's longest
-SMALLEST_SHARE = 1 / 12  # the longest tool's, of the shortest bed's length
+LONGEST_WORK_H = 100
 FURTHEST = timedelta(days=5 * 365)
 _LISTED = 5
 
@@ -29,6 +29,10 @@ def _route_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
     yield (
         "read.doubt_long_cure",
         (f"{part} ({s.hours:g} h)" for part, s in steps if s.kind == "cure" and s.hours > LONGEST_CURE_H),
+    )
+    yield (
+        "read.doubt_long_work",
+        (f"{part} ({s.hours:g} h)" for part, s in steps if s.staffed and s.hours > LONGEST_WORK_H),
     )
     no_layup, too_short = [], []
     for part, route in plant.routes.items():
@@ -71,16 +75,24 @@ def _name_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
     )
 
 
+def _sides(thing: Layer | Tool) -> list[int]:
+    return sorted((thing.length_mm, thing.width_mm))
+
+
 def _scale_doubts(plant: Plant) -> Iterator[Message]:
     """Where all tools are one and the same square, as in benchmarks, they are stand-ins, and no scale is expected."""
     sides = {side for tool in plant.tools.values() for side in (tool.length_mm, tool.width_mm)}
-    beds = [autoclave.layers[0] for autoclave in plant.autoclaves.values() if autoclave.layers]
+    beds = {name: _sides(autoclave.layers[0]) for name, autoclave in plant.autoclaves.items() if autoclave.layers}
     if len(sides) < 2 or not beds:
         return
-    shortest, longest = min(bed.length_mm for bed in beds), max(max(bed.length_mm, bed.width_mm) for bed in beds)
-    if shortest >= 1000 and max(sides) < min(SMALLEST_SHARE * shortest, 500):
-        yield Message("read.doubt_tiny_tools", tool=max(sides), bed=shortest)
-    elif min(max(tool.length_mm, tool.width_mm) for tool in plant.tools.values()) > longest:
-        yield Message("read.doubt_tiny_beds", bed=longest)
+    tools, longest = [*map(_sides, plant.tools.values())], max(map(max, beds.values()))
+    tenfold_fit = all(
+        any(10 * narrow <= bed[0] and 10 * long <= bed[1] for bed in beds.values()) for narrow, long in tools
+    )
+    # A plant with everything under half a metre is a puzzle, and has no scale either.
+    if longest >= 1000 and tenfold_fit:
+        yield Message("read.doubt_tiny_tools", tool=max(sides), bed=longest)
+    elif max(sides) >= 500 and (small := [name for name, bed in beds.items() if bed[1] < min(1000, *map(max, tools))]):
+        yield Message("read.doubt_tiny_beds", names=small[:_LISTED])
     if 0 < (cure := max(plant.program_minutes.values(), default=0)) < 60 * SHORTEST_CURE_H:
         yield Message("read.doubt_short_cures", longest=timedelta(minutes=cure))

@@ -63,7 +63,7 @@ def _read_word(text: str, words: Words, language: str) -> Any:
         return words.meanings[word]
     if words is STEP_KINDS:
         # "Layup 2" is a layup. Any other real name is judged later, with the rest of its row.
-        return words.meanings.get(word.rstrip("0123456789"), tidy(text))
+        return words.meanings.get(word.strip("0123456789"), tidy(text))
     hint = Message("read.use_one_of", choices=words.choices(language))
     raise CellError(Message("read.not_understood", text=quoted(text)), hint)
 

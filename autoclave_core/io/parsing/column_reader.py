@@ -67,7 +67,7 @@ def _is_blank(text: str, column: Column) -> bool:
     plain = folded(text)
     return (
         plain in BLANKS
-        or (plain in NULLS and column.kind == "name")
+        or (plain in NULLS and column.kind in ("name", "moment"))
         or (column.kind == "moment" and is_placeholder(text, column.whole_day))
     )
 

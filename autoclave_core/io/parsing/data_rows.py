@@ -18,12 +18,12 @@ from autoclave_core.io.sources.sheet import Line, Sheet, address
 from autoclave_core.messages import Message
 
 _TOTAL_WORD = (
-    r"(grand |sub-? ?)?totals?|sum|summe|(gesamt)?ergebnis|(overall )?result|[合总總小共累]\s*[计計]|[汇彙][总總]"
+    r"(grand |sub-? ?)?totals?|sum|count|summe|(gesamt)?ergebnis|(overall )?result|[合总總小共累]\s*[计計]|[汇彙][总總]"
 )
 _BARE_TOTAL = re.compile(rf"\s*({_TOTAL_WORD}|\*+)\s*([:：(（].*|\d+\s*[^\x00-\x7f]+)?", re.IGNORECASE | re.DOTALL)
 _TOTAL = re.compile(rf"^\s*\*+(\s|$)|(?<![!-~])({_TOTAL_WORD})(?![a-z0-9_-])|[合小]计\s*$|汇总\s*$", re.IGNORECASE)
 _FOOTNOTE = re.compile(
-    r"\s*((notes?|printed|exported|prepared|generated|created|run|source|applied filters?|units?"
+    r"\s*((notes?|printed|exported|prepared|generated|created|run|completion|source|applied filters?|units?"
     r"|制表|审核|批准|备注|注|说明|打印|导出|单位)[^:：]{0,12}[:：]|```|[\W_]*end of |page \d|第\s*\d+\s*页|共\s*\d"
     r"|\(?[\d,]+ (rows?|records?|items?|entries)\b)",
     re.IGNORECASE,
@@ -108,7 +108,8 @@ def cut_to_headers(records: Records, lines: list[Line]) -> list[Line]:
     while headers and not headers[-1].strip():
         headers.pop()
     width, bare = len(headers), [position for position, text in enumerate(headers) if not text.strip()]
-    cut, strays, alone = [], {}, []
+    strays: dict[int, int] = {}  # the first row with a cell in each such column
+    cut, alone = [], []
     for number, cells in lines:
         kept = ["" if cell.isspace() else cell for cell in cells[:width]] + [""] * (width - len(cells))
         outside = [at for at in (*bare, *range(width, len(cells))) if at < len(cells) and cells[at].strip()]
@@ -186,9 +187,11 @@ def _is_remark(records: Records, rows: _Rows, index: int, above: list[Line]) -> 
         return True
     if len(filled) == 1 and _heads_group(records, index, *filled):
         return True
+    if _FOOTNOTE.match(label) and not any(rows.like_data(cells)[:1]):
+        return True
     if any(rows.like_data(cells)):
         return False
-    if _FOOTNOTE.match(label) or ((group := _GROUP.fullmatch(label)) and is_closed(group[1]) is False):
+    if (group := _GROUP.fullmatch(label)) and is_closed(group[1]) is False:
         return True
     numbers_only = all(column.numeric and cells[at][0].isdigit() for at, column in filled.items())
     if numbers_only or not rows.plain or all(cells[at] for at in rows.needed):
@@ -204,13 +207,15 @@ def _digitless(cells: list[str]) -> str:
 
 def _is_total(records: Records, cells: list[str], above: list[Line]) -> bool:
     """Whether the row has only numbers beside a word for a total, or only the sums of some rows above it."""
-    filled = [
-        (found, cells[found.position]) for found in records.headings.values() if cells[found.position] not in ("", "-")
-    ]
+    cut = ((found, cells[found.position].strip("-– ")) for found in records.headings.values())
+    filled = [(found, text) for found, text in cut if text]
     others = [found.position for found, text in filled if not found.column.numeric and not _TOTAL.search(text)]
     labels = [cell for cell in cells if _TOTAL.search(cell)]
     complete = all(cells[found.position] for found in records.headings.values() if found.column.required)
-    if labels and not others and (not complete or _BARE_TOTAL.fullmatch(labels[0])):
+    if labels and not others and not complete:
+        return True
+    # Under a column of names, a total may count the rows.
+    if _BARE_TOTAL.fullmatch(next(filter(None, cells))) and all(cells[at].strip() == str(len(above)) for at in others):
         return True
     # A subtotal may repeat the name of its group.
     if not above or (others and not labels) or any(cells[at] != above[-1][1][at] for at in others):

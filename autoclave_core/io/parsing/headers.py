@@ -9,7 +9,7 @@ from typing import NamedTuple
 from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.schema.columns import Column, Table
-from autoclave_core.io.schema.words import ALL_UNITS, DATE_ORDERS, UNITS, folded, key
+from autoclave_core.io.schema.words import ALL_UNITS, COUNTS, DATE_ORDERS, UNITS, folded, key
 from autoclave_core.io.sources.sheet import Line
 from autoclave_core.messages import Message
 
@@ -101,6 +101,9 @@ def _named(text: str, plain: str, table: Table) -> Heading | None:
     if not match and key(plain) in table.by_key:
         stem, unit = plain, "%" * plain.endswith("%")
     column = table.by_key.get(key(stem))
+    if column is None and (counted := _SUFFIXED.fullmatch(plain)) and counted[2] in COUNTS:  # as in 数量/件
+        column = table.by_key.get(key(counted[1]))
+        column = column if column and column.kind == "whole" else None
     if column is None or (column.unit is None and unit):  # an order's "weight (kg)" is not its weight
         return None
     # Brackets may also hold the header in the other language, or show how dates are written.

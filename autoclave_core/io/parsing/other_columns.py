@@ -28,19 +28,22 @@ from autoclave_core.io.sources.sheet import Line
 from autoclave_core.messages import Message
 
 _UNIT_HEADER = re.compile(r"units?( of measure(ment)?)?\b|\b(uom|u/m|un|um)\b|(计量)?单位|einheit")
-_COUNT_HEADER = re.compile(
-    r"qty|quantit|\b(count|pieces|pcs|copies|sets|no\. of|number of)\b|menge|anzahl|数量|[件套台个]数"
-)
+_AMOUNT = re.compile(r"(0|[1-9]\d{0,3})([.,]\d+)? ?(ea|pcs?|件)?")
 _START_HEADER = re.compile(r"start|earliest|begin|not before|available|开[始工]|最早")
 _TIME_HEADER = re.compile(r"time|hour|zeit|时|^$")
 _FLAG_HEADER = re.compile(r"delet|clos|cancel|scrap|block|activ|hold|删除|关闭|报废|[启停]用|是否完")
 _NUMBERED = re.compile(r"^(alt(ernat(iv)?e)?|备[选用]|替代)|\d+$")
+_WORD = re.compile(r"(?<![\d.])(?<!\d )(?<![a-z])([a-z]+|[毫厘]?米|英[寸尺]|分钟|小时|千克|公[斤分]|[秒天吨])")
 _UNIT_IN_TITLE = re.compile(
     r"(?:\bunits?|单位|\b(?:size|dimension|length|time|duration|weight|value|all)s?(?: are)?(?: given)?(?: in\b|:))"
-    r"\s*[:为=]?\s*(?:in\b(?= \w))?\s*((?:[a-z一-鿿]+[\s,、/;]*){1,3})|[(\[](?:in )?([^\s\d]+)[)\]]"
+    r"\s*[:为=]?\s*(?:in\b(?= \w))?\s*((?:[a-z一-鿿]+\b[\s,、/;]*){1,3})|[(\[](?:in )?(\w+)[)\]]"
 )
+_DATE_LIKE = re.compile(r"\d月|w\d|\d[/.-]\d+[/.-]\d|^\d\d?/\d")
+_CLOSED_WORD = re.compile(r"cancel|scrap|closed|取消|作废|报废|关闭")
+_STATUS_HEADER = re.compile(r"status|\bstate|condition|zustand|状[态况]")
 _SIDES = re.compile(r"(\d[^x×*]*?)\s*[x×*]\s*(\d[^x×*]*?)(?:\s*[x×*]\s*(\d[^x×*]*?))?")
 _PERIOD = re.compile(r"(\d.*?)\s*(?:~|至|到|–|—|\bto\b|\s-\s)\s*(\d.*)|(\d[^-]*?)-(\d[^-]*)")
+_ALSO_PLAIN_WORDS = {"in", "day", "days", "second", "m", "h", "s", "d", "g", "t", "天"}
 _SAMPLE = 200  # different values by which a column is judged
 
 
@@ -147,11 +150,11 @@ def take_units(records: Records, titles: list[Line], remarks: list[str]) -> None
     """A unit counts wherever it is stated. The nearest wins: a column of units, the header, a group's name, a title."""
     groups = titles[-1][1] if titles else []
     # A line with one cell at its left, or that speaks of a unit, is a title.
-    if not any(groups[1:]) or any(_UNIT_HEADER.search(folded(cell)) for cell in groups):
+    if not any(groups[1:]) or re.search(r"\bunit|单位|s in ", folded(" ".join(groups))):
         groups = []
-    lines = [cell for _, cells in titles[: len(titles) - bool(groups)] for cell in cells]
-    phrases = _UNIT_IN_TITLE.findall(folded("\0".join([*lines, *remarks])))
-    in_titles = {word for phrase in phrases for word in re.split(r"[\s,、/;]+|(?<=[a-z])(?=[一-鿿])", "".join(phrase))}
+    text = folded("\0".join([*(" ".join(cells) for _, cells in titles[: len(titles) - bool(groups)]), *remarks]))
+    in_titles = {word for phrase in _UNIT_IN_TITLE.findall(text) for word in _WORD.findall("".join(phrase))}
+    mentioned = set(_WORD.findall(text)) - _ALSO_PLAIN_WORDS
     for found in [found for found in records.headings.values() if found.column.unit not in (None, "share")]:
         factors = UNITS[found.column.unit or ""]
         group = next(filter(None, groups[found.origins[0] :: -1]), "")
@@ -161,10 +164,14 @@ def take_units(records: Records, titles: list[Line], remarks: list[str]) -> None
             records.fault(None, found.column.name, problem, Message("read.unit_in_header"))
         elif stated and not found.stated_unit:
             _give_unit(records, found, min(stated))
-        elif stated and factors.get(found.stated_unit or "") not in {factors[unit] for unit in stated}:
-            problem = Message("read.unit_overruled", taken=found.stated_unit, other=min(stated))
+        elif (other := stated or mentioned & factors.keys()) and _size(found) not in map(factors.get, other):
+            problem = Message("read.unit_overruled", taken=found.unit or found.column.unit, other=min(other))
             records.warn(None, found.column.name, problem, Message("read.unit_in_header"))
     _take_unit_columns(records)
+
+
+def _size(found: Heading) -> float | None:
+    return UNITS[found.column.unit or ""].get(found.unit or found.column.unit or "")
 
 
 def _take_unit_columns(records: Records) -> None:
@@ -220,13 +227,14 @@ def _take_unit_columns(records: Records) -> None:
 
 
 def account_for_rest(records: Records) -> None:
-    """Warn of each ignored column that looks like one that the table lacks, or like a status or a count."""
+    """Warn of each ignored column that looks like one that the table lacks, or holds a status or amounts."""
     table, ignored = records.table, records.ignored[:1000]
     if not ignored:
         return
     present = {name for name, found in records.headings.items() if records.values(found.position)}
     lacking = [column for column in table.columns if column.name not in present]
     spellings = {word: c.name for word, c in table.by_key.items() if c in lacking and c.name not in records.headings}
+    numbers = []
     for position in ignored:
         header, texts = records.headers[position].strip(), _filled(records, position)
         stem, unit = stem_and_unit(header)
@@ -239,11 +247,13 @@ def account_for_rest(records: Records) -> None:
             problem = Message("read.looks_like", names=alike, sample=quoted(texts[0]))
         elif table.required and _is_status(stem, texts):
             problem = Message("read.looks_like_status", words=some(map(quoted, texts)))
-        elif table.required and _COUNT_HEADER.search(stem) and all(text.strip()[:1].isdigit() for text in texts):
-            problem = Message("read.looks_like_count")
         else:
+            numbers += [quoted(header)] * (bool(header) and _are_amounts(texts))
             continue
         records.diagnostics.warn(Place(records.place, header or None), problem, Message("read.map_or_ignore"))
+    if numbers and table.required:
+        problem = Message("read.numbers_ignored", columns=some(numbers), count=len(numbers))
+        records.warn(None, None, problem, Message("read.map_or_ignore"))
     if named := [quoted(header) for position in ignored if (header := records.headers[position].strip())]:
         records.note(Message("read.columns_ignored", columns=some(named)))
 
@@ -255,16 +265,24 @@ def _looks_like(column: Column, stem: str, unit: str | None, texts: list[str]) -
         }
         return not units.isdisjoint(UNITS[column.unit])
     if column.name == "due" or (column.name == "release" and _START_HEADER.search(stem)):
-        return _holds(read_moment, [text for text in texts if not is_placeholder(text)])
-    if column.name == "quantity" and not unit and stem and all(text.strip().isdecimal() for text in texts):
-        # Not the rows' own numbers, nor the number of a plant or a project.
-        counts = [int(text[:9]) for text in texts]
-        return 0 < min(counts) < max(counts) <= 100 and counts != list(range(counts[0], counts[-1] + 1, counts[0]))
+        dated = [text for text in texts if not is_placeholder(text)]
+        return _holds(read_moment, dated) or _holds(lambda text: _DATE_LIKE.search(folded(text)), dated)
     words = PRIORITIES if column.name == "priority" else column.words
     return bool(words and len(texts) > 1 and all(key(text) in words.meanings for text in texts))
 
 
+def _are_amounts(texts: list[str]) -> bool:
+    """Whether they are numbers, but not codes or the rows' own numbers."""
+    if not all(_AMOUNT.fullmatch(folded(text)) for text in texts):
+        return False
+    return len(texts) < 3 or texts != [str(number) for number in range(1, len(texts) + 1)]
+
+
 def _is_status(stem: str, texts: list[str]) -> bool:
-    """Whether it holds a word such as `Closed`, or ticks under such a header."""
+    """Whether it is named so, holds a word such as `Closed`, or has ticks under such a header."""
+    if any(is_closed(text) or _CLOSED_WORD.search(folded(text)) for text in texts):
+        return True
+    if _STATUS_HEADER.search(stem):
+        return None in map(is_closed, texts)
     ticks = all(key(text) in {"x", *YES_NO.meanings} for text in texts)
-    return any(map(is_closed, texts)) or bool(ticks and (_FLAG_HEADER.search(stem) or is_closed(stem) is not None))
+    return ticks and bool(_FLAG_HEADER.search(stem) or is_closed(stem))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from itertools import cycle
-from typing import get_args
+from typing import Any, get_args
 
 from autoclave_core.engine.model.plant import UNNAMED_CREW, Autoclave, Layer, Period, Plant, ResourceKind, Step, Tool
 from autoclave_core.io.parsing.names import copies
@@ -119,33 +119,29 @@ def _in_metres(size: float) -> tuple[Message, Message]:
 def retire(plant: Plant, tables: Mapping[str, Records]) -> Plant:
     """Without the tools and autoclaves whose status is closed. One that something still needs is down for good."""
     for kind in get_args(ResourceKind):
-        records, field = tables[f"{kind}s"], f"{kind}s"
-        rows = [row for row in records.sound if row.number in records.closed]
-        closed = {name for row in rows for name in copies(row[kind], row.get("quantity", 1))}
-        if not closed:
-            continue
-        lists = [getattr(step, field) for route in plant.routes.values() for step in route]
-        needed = {name for names in (*lists, getattr(plant, field)) if closed.issuperset(names) for name in names}
-        users = (*plant.orders.values(), *plant.manual_plan, *plant.packages, *plant.changeovers)
-        needed.update(
-            getattr(user, kind, None) for user in (*users, *(p for each in plant.packages for p in each.places))
-        )
-        gone = closed - needed
-
-        def stays(name: str, gone: set[str] = gone) -> bool:
-            return name not in gone
-
-        routes = {
-            part: tuple(replace(step, **{field: tuple(filter(stays, getattr(step, field)))}) for step in route)
-            for part, route in plant.routes.items()
-        }
-        start = plant.settings.horizon_start
-        down = (Period(kind, name, start, max(start, _FOR_GOOD)) for name in sorted(closed & needed))
-        plant = replace(
-            plant,
-            routes=routes,
-            availability=tuple(period for period in plant.availability if period.kind != kind or stays(period.name)),
-            downtime=(*(period for period in plant.downtime if period.kind != kind or stays(period.name)), *down),
-            **{field: {name: each for name, each in getattr(plant, field).items() if stays(name)}},
-        )
+        rows = [row for row in tables[f"{kind}s"].sound if row.number in tables[f"{kind}s"].closed]
+        if closed := {name for row in rows for name in copies(row[kind], row.get("quantity", 1))}:
+            plant = _without(plant, kind, closed)
     return plant
+
+
+def _without(plant: Plant, kind: ResourceKind, closed: set[str]) -> Plant:
+    field, start = f"{kind}s", plant.settings.horizon_start
+    lists = [getattr(plant, field), *(getattr(step, field) for route in plant.routes.values() for step in route)]
+    places = [place for package in plant.packages for place in package.places]
+    users = (*plant.orders.values(), *plant.manual_plan, *plant.packages, *places, *plant.changeovers)
+    needed = {name for names in lists if closed.issuperset(names) for name in names}
+    gone = closed - needed - {getattr(user, kind, None) for user in users}
+
+    def left(owner: Plant | Step) -> dict[str, Any]:
+        names = getattr(owner, field)
+        kept = [name for name in names if name not in gone]
+        return {field: {name: names[name] for name in kept} if owner is plant else tuple(kept)}
+
+    def periods(given: Iterable[Period]) -> tuple[Period, ...]:
+        return tuple(period for period in given if period.kind != kind or period.name not in gone)
+
+    down = [Period(kind, name, start, max(start, _FOR_GOOD)) for name in sorted(closed - gone)]
+    routes = {part: tuple(replace(step, **left(step)) for step in route) for part, route in plant.routes.items()}
+    availability, downtime = periods(plant.availability), periods([*plant.downtime, *down])
+    return replace(plant, routes=routes, availability=availability, downtime=downtime, **left(plant))

@@ -68,9 +68,10 @@ def build_routes(records: Records, tools: ToolCopies) -> dict[str, tuple[Step, .
 
 
 def _step(row: Row) -> Step:
-    lists = row["tools"] or (), row["autoclaves"] or ()
-    added = row["crew"] or UNNAMED_CREW, row["people"], row["parts_per_tool"], row["max_hours"]
-    return Step(row["step"], row["kind"], row["hours"], row["program"], *lists, row["max_out_time_h"], *added)
+    rest = row["max_out_time_h"], row["crew"] or UNNAMED_CREW, row["people"], row["parts_per_tool"], row["max_hours"]
+    return Step(
+        row["step"], row["kind"], row["hours"], row["program"], row["tools"] or (), row["autoclaves"] or (), *rest
+    )
 
 
 def _check_cure(records: Records, row: Row) -> None:

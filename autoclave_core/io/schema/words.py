@@ -143,9 +143,10 @@ WEEKDAYS = Words(
 )
 
 # Ways to say "nothing here". `n/a` and `NaN` are not among them: they may stand for a value that was lost.
-BLANKS = frozenset({"-", "--", "–", "—", "——", "/", "null", "none", "无", "不限", "no limit", "unlimited"})
-# What databases and programs write for a missing value. None of them is a name.
-NULLS = frozenset({"null", "(null)", "<null>", "[null]", "\\n", "nan", "<na>", "n/a", "(blank)", "(空白)"})
+_DATABASE_NULLS = {"null", "(null)", "<null>", "[null]", "\\n", "(blank)", "(空白)"}
+BLANKS = frozenset({"-", "--", "–", "—", "——", "/", "none", "无", "不限", "no limit", "unlimited", *_DATABASE_NULLS})
+# What programs and people write where a name or a date is missing.
+NULLS = frozenset({"nan", "<na>", "n/a", "tbd", "?", "待定", "同上", *_DATABASE_NULLS})
 
 
 def _units(factors: Mapping[str, float]) -> dict[str, float]:
