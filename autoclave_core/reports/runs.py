@@ -24,6 +24,7 @@ from autoclave_core.reports.kernel import ReportJob, skip_iri_grammar
 from autoclave_core.reports.notebook import BUNDLED, Notebook, load_notebook
 from autoclave_core.reports.publish import PAGE, check_destination, publish
 from autoclave_core.reports.relative import absolute_settings, latest_folder
+from autoclave_core.views.summaries import warnings_of
 
 EXECUTED = "report.ipynb"
 
@@ -74,6 +75,10 @@ def run_report(
             # Planning here, not in the kernel, shows its progress and finds all bad input before a kernel starts.
             wanted = inspect.signature(notebook_api.obtain_plan).parameters.keys() & parameters.keys()
             plan = notebook_api.obtain_plan(plant, **{name: parameters[name] for name in wanted})
+            for warning in plan.plant.warnings:
+                if warning not in plant.warnings:  # from rolling forward
+                    warn(words(warning, language))
+            plant = plan.plant
         issued = datetime.fromisoformat(original.issued) if original and original.issued else datetime.now()
         _fill(ReportJob(draft, language, issued, plan), notebook, parameters | places, plant)
     return plan
@@ -122,7 +127,7 @@ def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], pla
         notebook.path,
         draft,
         language=job.language,
-        warnings=[words(warning, job.language) for warning in plant.warnings],
+        warnings=[words(warning, job.language) for warning in warnings_of(plant)],
         made={"created": created, "release": versions["autoclave-workbench"]},
         issue=job.plan and {"version": plan_version(job.plan), "issued": job.issued},
     )

@@ -17,6 +17,7 @@ from autoclave_core.reports import attention
 from autoclave_core.reports.kernel import current_job
 from autoclave_core.reports.markup import render
 from autoclave_core.reports.sheets import sheets_of
+from autoclave_core.study.stress import stress_test
 from autoclave_core.views import charts, summaries
 from autoclave_core.views.summaries import escape
 from autoclave_core.views.text import in_plant_language
@@ -31,7 +32,7 @@ def headline(plan: Plan) -> None:
     """The plan's figures, under the plant's warnings unless a report's page has them at its top."""
     plant = plan.plant
     horizon = say("view.period", start=plant.settings.horizon_start, end=plant.settings.horizon_end)
-    warnings = summaries.notes(() if current_job() else plant.warnings)
+    warnings = summaries.notes(() if current_job() else summaries.warnings_of(plant))
     _show(warnings, summaries.title(f"{plant.name} · {horizon}", plant), summaries.headline(plan))
 
 
@@ -46,16 +47,25 @@ def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool 
     }
     if len(peaks := attention.crew_peaks(plan)):
         lists[say("report.crew_peaks")] = peaks
+    warnings = summaries.warnings_of(plan.plant)
+    notes = [note for note in plan.notes if note not in warnings]
     counts = " ".join(say("report.count", name=name, total=len(frame)) for name, frame in lists.items())
     _show(
         f"<p><b>{escape(counts)}</b></p>",
-        f"<h3>{say('report.notes')}</h3>{summaries.notes(plan.notes)}" * bool(plan.notes),
+        f"<h3>{say('report.notes')}</h3>{summaries.notes(notes)}" * bool(notes),
         *(
             f"<h3>{name}</h3>{_folded(rows)}"
             for name, rows in lists.items()
             if len(rows) and (list_late or name != late)
         ),
     )
+
+
+@in_plant_language
+def delay(plan: Plan) -> None:
+    """How much delay the plan bears: the stress test's one line."""
+    if plan.loads:
+        _show(f"<p>{escape(stress_test(plan).summary)}</p>")
 
 
 def table(frame: pl.DataFrame) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.io.schema.measures import measure_label, measure_text
 from autoclave_core.messages import catalogue, say, words
 from autoclave_core.views import theme
@@ -60,13 +61,18 @@ def plant_html(plant: Plant) -> str:
         title(say("view.plant", name=plant.name), plant),
         quiet(say("view.period", start=settings.horizon_start, end=settings.horizon_end)),
         figures((f"{count:,}", say(f"view.count_{name}"), False) for name, count in counts.items()),
-        notes(plant.warnings),
+        notes(warnings_of(plant)),
     )
 
 
 @in_plant_language
 def plan_html(plan: Plan) -> str:
     return block(title(say("view.plan", name=plan.plant.name), plan.plant), headline(plan), notes(plan.notes))
+
+
+def warnings_of(plant: Plant) -> list[str]:
+    """The reader's warnings, and its doubts for a plant that was built or changed in code."""
+    return list(dict.fromkeys((*plant.warnings, *doubts(plant))))
 
 
 def table_html(frame: pl.DataFrame, max_rows: int | None = 50) -> str:

@@ -14,6 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from autoclave_core.errors import InvalidPlanError
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.messages import Message, say
 from autoclave_core.planning import plan
 from autoclave_core.reports import runs, write_report
@@ -171,6 +172,24 @@ def test_a_plant_built_in_code_may_have_control_characters_in_its_names(tmp_path
     page = write_report(result, tmp_path / "out").read_text(encoding="utf-8")
     assert "A␝1" in page
     assert "\x1d" not in page
+
+
+def test_a_scheduled_run_starts_from_the_last_report_and_what_really_ran(tmp_path):
+    # A and B are cured on the first day and C on the third, but B's load does not run.
+    export = plant_of(job("A"), job("B", program="P2"), job("C", release=at(50)))
+    write_plant(export, tmp_path / "plant")
+    yesterday, today = plan(export, "paper"), tmp_path / "reports" / "2027-03-02"
+    write_report(yesterday, tmp_path / "reports" / "2027-03-01")
+    (tmp_path / "actuals.csv").write_text(f"load,outcome\n{yesterday.placement_of['B', 20].load},not_run\n")
+    flags = ["--method", "paper", "--set", "horizon_start=2027-03-02 00:00", "--actuals", tmp_path / "actuals.csv"]
+    assert (
+        autoclave("report", tmp_path / "plant", "--out", today, "--from-plan", today.parent / "{latest}", *flags) == 0
+    )
+    result = read_plan(today, read_plant(today / "planned_plant"))
+    assert {placement.order for placement in result.placements} == {"B", "C"}
+    assert (result.plant.orders["B"].next_step, result.plant.orders["B"].tool) == (20, "TB")
+    assert say("report.changes") in (today / "report.html").read_text(encoding="utf-8")
+    assert autoclave("repeat", today, "--out", tmp_path / "again") == 0
 
 
 def test_a_plan_that_breaks_a_rule_gets_no_report(tmp_path):

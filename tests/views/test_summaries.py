@@ -3,9 +3,10 @@ from datetime import datetime
 
 import polars as pl
 
+from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.messages import say
 from autoclave_core.planning import plan
-from autoclave_core.views.summaries import plan_html, plant_html, table_html
+from autoclave_core.views.summaries import escape, plan_html, plant_html, table_html, warnings_of
 from tests.support.builders import job, plant_of
 
 
@@ -23,6 +24,13 @@ def test_names_warnings_and_notes_are_escaped():
     for tag in ("i", "u", "s", "q", "em"):
         assert f"<{tag}>" not in html
         assert f"&lt;{tag}&gt;" in html
+
+
+def test_a_plant_built_in_code_shows_each_doubt_once():
+    plant = plant_of(job("A", hours=(2, 360, 1)))
+    (doubt,) = doubts(plant)
+    assert warnings_of(plant) == warnings_of(replace(plant, warnings=(doubt,))) == [doubt]
+    assert escape(doubt) in plant_html(plant)
 
 
 def test_a_table_formats_its_cells_and_counts_what_it_leaves_out():
