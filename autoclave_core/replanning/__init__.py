@@ -11,10 +11,11 @@ from autoclave_core.replanning.edits import (
     take_out,
 )
 from autoclave_core.replanning.replanner import replan
-from autoclave_core.replanning.rolling import roll_forward
+from autoclave_core.replanning.rolling import carry_over, roll_forward
 
 __all__ = [
     "Changes",
+    "carry_over",
     "changes",
     "loads_that_take",
     "move_load",

@@ -5,77 +5,70 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.clock import NEVER, stamp
-from autoclave_core.engine.model.plan import Load, Placement, Plan
-from autoclave_core.engine.scheduling.holds import CureTools, cure_tools, step_spans
-from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.engine.model.clock import NEVER
+from autoclave_core.engine.model.plan import Placement, Plan
 from autoclave_core.errors import InputError, Violation
+from autoclave_core.messages import Message
 from autoclave_core.replanning.frozen import FrozenPart
+from autoclave_core.replanning.notes import shortened
 from autoclave_core.replanning.open_problem import OpenProblem, tool_outages
-from autoclave_core.replanning.wording import first_lines
+from autoclave_core.replanning.past import NO_LOAD, with_steps, with_waiting_work
 
 
 class Contradiction(NamedTuple):
     """It concerns a kept load, or else the steps that an order began before the freeze."""
 
-    why: str
+    why: Message | Violation
     load: str | None = None
     order: str | None = None
 
 
 def refuse(kept: FrozenPart, contradictions: Iterable[Contradiction]) -> None:
-    """Raise an InputError if there are any, saying what each concerns and how to mend it."""
+    """Raise an InputError if there are any, saying what each concerns and how to fix it."""
     found = list(dict.fromkeys(contradictions))
     if not found:
         return
-    loads = {load.name: load for load in kept.old.loads}
     lines, pins, starts = [], [], []
     for why, name, order in found:
+        begun = [step.start for step in kept.begun.get(order or "", [])[:1]]
+        starts += begun
         if name is not None:
-            state = "frozen" if name in kept.frozen else "pinned"
-            lines.append(f"Load {name} ({state}; {loads[name].autoclave}, {stamp(loads[name].start)}): {why}")
+            load, code = kept.old.load_by_name[name], "replan.in_frozen" if name in kept.frozen else "replan.in_pinned"
+            lines.append(Message(code, load=name, autoclave=load.autoclave, start=load.start, why=why))
             pins += [name] * (name in kept.pinned)
-            starts += [loads[name].start] * (name in kept.frozen)
-        elif order in kept.begun:
-            lines.append(f"Order {order} (begun {stamp(kept.begun[order][0].start)}): {why}")
+            starts += [load.start] * (name in kept.frozen)
+        elif begun:
+            lines.append(Message("replan.in_begun", order=order, start=begun[0], why=why))
         else:
-            lines.append(why)
-        starts += [step.start for step in kept.begun.get(order or "", [])[:1]]
-    mends = ["Correct the plant's data, if that is what is wrong."]
+            lines.append(Message("replan.in_plan", why=why))
+    fixes = [Message("replan.fix_data")]
     if any(order and order not in kept.old.plant.orders for _, _, order in found):
-        mends.append("To cure a load without a cancelled order, delete that order's rows from the old placements.csv.")
+        fixes.append(Message("replan.fix_cancelled"))
     if pins:
-        mends.append(f"Leave {', '.join(dict.fromkeys(pins))} unpinned, to be planned anew.")
+        fixes.append(Message("replan.fix_pins", loads=list(dict.fromkeys(pins))))
     if starts:
-        mends.append(f"Freeze only until {stamp(min(starts))}, to have this planned anew.")
-        mends.append(
-            "If the work has already happened, roll the plant forward (autoclave roll), correct the result to what "
-            "stands in the shop, and replan that."
-        )
-    heading = "The plant's data contradicts what was to be kept of the old plan, so nothing was planned."
-    listed = [f"  {line}" for line in first_lines(lines)]
-    raise InputError("\n".join([heading, *listed, "Ways to mend it:", *(f"  {mend}" for mend in mends)]))
+        fixes += [Message("replan.fix_freeze", freeze=min(starts)), Message("replan.fix_roll")]
+    raise InputError(Message("replan.contradicted", faults=shortened(lines, 12, "replan.more_lines"), fixes=fixes))
 
 
 def missing_from_plant(kept: FrozenPart) -> Iterator[Contradiction]:
     """Orders, steps and equipment that the kept part needs and the plant no longer has."""
-    loads = {load.name: load for load in kept.old.loads if load.name in kept.frozen | kept.pinned}
-    for load in loads.values():
-        if load.autoclave not in kept.old.plant.autoclaves:
-            yield Contradiction(f"the plant has no autoclave {load.autoclave}.", load.name)
-    placed = cure_tools(kept.old)
-    for placement in kept.old.placements:
-        if placement.load in loads and (why := _why_not_curable(kept, loads[placement.load], placement, placed)):
-            yield Contradiction(why, placement.load, placement.order)
+    for load in kept.old.loads:
+        if load.name in kept.frozen or load.name in kept.pinned:
+            if load.autoclave not in kept.old.plant.autoclaves:
+                yield Contradiction(Message("replan.no_autoclave", autoclave=load.autoclave), load.name)
+            for placement in kept.old.contents[load.name]:
+                if why := _why_not_curable(kept, placement):
+                    yield Contradiction(why, load.name, placement.order)
 
 
 def pins_without_shifts(open_problem: OpenProblem) -> Iterator[Contradiction]:
     """Steps that the shifts cannot hold have no times, so the checker cannot be asked about them."""
     for booking in open_problem.pins:
         for assignment in booking.assignments:
-            times, order = open_problem.timing.around(assignment.cure, booking.start), assignment.cure.order.name
+            times, order = booking.times(open_problem.timing, assignment), assignment.cure.order.name
             if times.begins <= -NEVER or times.finishes >= NEVER:
-                why = f"the shifts hold too little working time for the layup or demould of order {order}."
+                why = Message("replan.pin_without_shifts", order=order)
                 if booking.name in open_problem.pinned:
                     yield Contradiction(why, booking.name)
                 else:
@@ -87,7 +80,7 @@ def rules_broken(open_problem: OpenProblem, pins_alone: Plan) -> Iterator[Contra
     whole = kept.joined(pins_alone)
     yield from _traced(kept, check(whole.plant, _with_old_endings(open_problem, whole)))
     yield from _tools_lost(open_problem)
-    yield from _open_layups(kept, whole)
+    yield from _open_layups(whole)
 
 
 def stuck_pins(open_problem: OpenProblem, violations: Sequence[Violation]) -> Iterator[Contradiction]:
@@ -98,7 +91,13 @@ def stuck_pins(open_problem: OpenProblem, violations: Sequence[Violation]) -> It
         orders, tools = {p.order for p in at_fault}, {p.tool for p in at_fault}
         for p in old.placements:
             if p.load in open_problem.pinned and (p.order in orders or p.tool in tools):
-                yield Contradiction(f"it depends on a cure for which no other place was found. {violation}", p.load)
+                yield Contradiction(Message("replan.pin_stuck", fault=violation), p.load)
+
+
+def pins_moved(kept: FrozenPart, new: Plan) -> list[Contradiction]:
+    differences = set(kept.old.placements) ^ set(new.placements)
+    moved = {p.load for p in differences} | {load.name for load in set(kept.old.loads) - set(new.loads)}
+    return [Contradiction(Message("replan.pin_moved"), name) for name in sorted(moved & kept.pinned)]
 
 
 def _traced(kept: FrozenPart, violations: Sequence[Violation]) -> Iterator[Contradiction]:
@@ -107,29 +106,26 @@ def _traced(kept: FrozenPart, violations: Sequence[Violation]) -> Iterator[Contr
     kept_load_of = {p.order: p.load for p in kept.old.placements if p.load in keep}
     for violation in violations:
         if violation.load in keep:
-            yield Contradiction(str(violation), violation.load, violation.order)
+            yield Contradiction(violation, violation.load, violation.order)
         elif violation.load is None:
-            yield Contradiction(str(violation), kept_load_of.get(violation.order or ""), violation.order)
+            yield Contradiction(violation, kept_load_of.get(violation.order or ""), violation.order)
 
 
-def _why_not_curable(kept: FrozenPart, load: Load, placement: Placement, placed: CureTools) -> str | None:
+def _why_not_curable(kept: FrozenPart, placement: Placement) -> Message | None:
     plant, name, number = kept.old.plant, placement.order, placement.step
     if name not in plant.orders:
-        return f"it holds order {name}, which the plant no longer lists."
+        return Message("replan.no_order", order=name)
     if placement.tool not in plant.tools:
-        return f"it holds order {name} on tool {placement.tool}, which the plant no longer lists."
+        return Message("replan.no_tool", order=name, tool=placement.tool)
     left = plant.steps_left(plant.orders[name])
     if not any(step.number == number and step.kind == "cure" for step in left):
-        return f"it cures step {number} of order {name}, which has no such cure left."
+        return Message("replan.no_such_cure", order=name, step=number)
     begun = kept.begun.get(name, [])
-    if load.name in kept.frozen and number not in (step.step for step in begun):
-        return (
-            f"order {name} has step {left[len(begun)].number} still to do before its cure, and the old plan has no "
-            "time for that between the horizon's start and the freeze."
-        )
+    if placement.load in kept.frozen and number not in (step.step for step in begun):
+        return Message("replan.step_still_to_do", order=name, step=left[len(begun)].number)
     for step in left:
-        if step.kind == "cure" and step.number < number and (name, step.number) not in placed:
-            return f"order {name} has an earlier cure, step {step.number}, that the old plan has no load for."
+        if step.kind == "cure" and step.number < number and (name, step.number) not in kept.old.placement_of:
+            return Message("replan.no_earlier_load", order=name, step=step.number)
     return None
 
 
@@ -139,31 +135,37 @@ def _with_old_endings(open_problem: OpenProblem, whole: Plan) -> Plan:
     busy = {cure.order.name for cure in open_problem.cures} | {s.order for s in whole.steps if s.start >= kept.freeze}
     stuck = (kept.begun.keys() & open_problem.plant.orders.keys()) - busy
     endings = (step for step in kept.old.steps if step.order in stuck and step.step > kept.begun[step.order][-1].step)
-    return replace(whole, steps=(*whole.steps, *endings))
+    old = with_steps(kept.old, endings)
+    return replace(whole, steps=(*whole.steps, *old.steps), work=(*whole.work, *old.work))
 
 
 def _tools_lost(open_problem: OpenProblem) -> Iterator[Contradiction]:
     """Parts that lie on a tool at the freeze, which the plant says they cannot have had."""
     kept, rolled = open_problem.kept, open_problem.plant
-    outages, spans = tool_outages(kept, rolled), step_spans(kept.old)
-    occupants = {tool: orders[0] for tool, (orders, _) in Timing(kept.old.plant).held_at_start.items()}
+    outages = tool_outages(kept, rolled)
     for name, order in rolled.orders.items():
-        if name not in kept.begun or order.tool is None:
+        if name not in kept.begun or (tool := order.tool) is None:
             continue
-        if order.tool not in rolled.tools:
-            yield Contradiction(f"it lies on tool {order.tool}, which the plant no longer lists.", order=name)
-        elif (other := occupants.get(order.tool)) and other not in kept.begun:
-            yield Contradiction(f"it lies on tool {order.tool}, which the plant has under order {other}.", order=name)
-        elif name in outages and any(end > outages[name] for _, end in spans[name].values()):
-            why = f"it lies on tool {order.tool}, which is out of use at {stamp(outages[name])}."
-            yield Contradiction(why, order=name)
+        occupants = kept.timing.held_at_start.get(tool, ((), 0))[0]
+        others = [other for other in occupants if other not in kept.begun and name not in occupants]
+        if tool not in rolled.tools:
+            yield Contradiction(Message("replan.tool_gone", tool=tool), order=name)
+        elif others and not _share_a_load(kept.worked, tool, name, others[0]):
+            yield Contradiction(Message("replan.tool_taken", tool=tool, other=others[0]), order=name)
+        elif name in outages and any(s.order == name and s.end > outages[name] for s in kept.old.steps):
+            yield Contradiction(Message("replan.tool_was_down", tool=tool, moment=outages[name]), order=name)
 
 
-def _open_layups(kept: FrozenPart, whole: Plan) -> Iterator[Contradiction]:
+def _share_a_load(plan: Plan, tool: str, first: str, second: str) -> bool:
+    """Or, with no load, wait together on the tool."""
+    loads = [{p.load for p in plan.placements if (p.order, p.tool) == (order, tool)} for order in (first, second)]
+    return bool(loads[0] & (loads[1] or {NO_LOAD}))
+
+
+def _open_layups(whole: Plan) -> Iterator[Contradiction]:
     """Layups whose cure is still to plan are not in `whole`; with them in, only their times can be judged."""
-    shown = set(whole.steps)
-    hidden = [step for steps in kept.begun.values() for step in steps if step not in shown]
-    orders = {step.order for step in hidden}
-    for violation in check(whole.plant, replace(whole, steps=(*whole.steps, *hidden))) if hidden else ():
-        if violation.order in orders and violation.rule in ("sequence", "duration"):
-            yield Contradiction(str(violation), order=violation.order)
+    worked = replace(with_waiting_work(whole), placements=whole.placements)
+    orders = {step.order for step in worked.steps[len(whole.steps) :]}
+    for violation in check(whole.plant, worked) if orders else ():
+        if violation.order in orders and violation.rule in ("sequence", "duration", "crew"):
+            yield Contradiction(violation, order=violation.order)

@@ -3,39 +3,39 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import astuple, dataclass, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from autoclave_core.engine.model.clock import stamp
+from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.measures import Measures
 from autoclave_core.engine.model.plan import Load, Placement, Plan
-from autoclave_core.errors import InputError
-from autoclave_core.replanning.matching import match_loads
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.io.schema.measures import MEASURES, measure_label, measure_text
+from autoclave_core.messages import Message, default_language, words
+from autoclave_core.replanning.notes import shortened
 from autoclave_core.replanning.past import without_history
-from autoclave_core.replanning.wording import first_lines
+from autoclave_core.replanning.steady import match_loads
 
 if TYPE_CHECKING:
     import polars as pl
 
-MEASURE_FORMATS = {
-    "cost": ".3f",
-    "loads": "d",
-    "utilisation": ".1%",
-    "cures_planned": "d",
-    "cures_unplanned": "d",
-    "late_orders": "d",
-    "days_late": ".1f",
-    "autoclave_hours": ".1f",
-    "load_cost": ".3f",
-    "late_cost": ".3f",
-    "unplanned_cost": ".3f",
-}
+
+class _Row:
+    @property
+    def message(self) -> Message:
+        raise NotImplementedError
+
+    def in_language(self, language: str) -> str:
+        return self.message.in_language(language)
+
+    def __str__(self) -> str:
+        return str(self.message)
 
 
-@dataclass(frozen=True, slots=True)
-class LoadChange:
+@dataclass(frozen=True)
+class LoadChange(_Row):
     """`change` is added, gone, retimed (another start or autoclave), refilled (other cures) or rearranged."""
 
     load: str
@@ -48,16 +48,13 @@ class LoadChange:
     cures_in: int
     cures_out: int
 
-    def __str__(self) -> str:
-        old = f"{self.old_autoclave} at {stamp(self.old_start)}" if self.old_start else None
-        new = f"{self.new_autoclave} at {stamp(self.new_start)}" if self.new_start else None
-        slot = f"from {old} to {new}" if self.change == "retimed" else new or old
-        cures = f"; cures in {self.cures_in}, out {self.cures_out}" if self.cures_in or self.cures_out else ""
-        return f"Load {self.load} {self.change}: {slot}{cures}."
+    @property
+    def message(self) -> Message:
+        return Message(f"replan.load_{self.change}", **vars(self))
 
 
-@dataclass(frozen=True, slots=True)
-class OrderChange:
+@dataclass(frozen=True)
+class OrderChange(_Row):
     """`change` is added, moved, retooled, unplanned or gone. A cure that stays in a retimed load has not moved."""
 
     order: str
@@ -70,25 +67,27 @@ class OrderChange:
     old_start: datetime | None
     new_start: datetime | None
 
-    def __str__(self) -> str:
-        old = f"load {self.old_load} ({stamp(self.old_start)})" if self.old_start else None
-        new = f"load {self.new_load} ({stamp(self.new_start)})" if self.new_start else None
-        place = {"added": f"in {new}", "moved": f"from {old} to {new}", "retooled": f"in {new}"}
-        tool = (
-            f", on tool {self.new_tool} for {self.old_tool}" if old and new and self.old_tool != self.new_tool else ""
-        )
-        return f"Order {self.order} step {self.step} {self.change}: {place.get(self.change, f'was in {old}')}{tool}."
+    @property
+    def message(self) -> Message:
+        retooled = self.change == "moved" and self.old_tool != self.new_tool
+        return Message("replan.cure_moved_retooled" if retooled else f"replan.cure_{self.change}", **vars(self))
 
 
 @dataclass(frozen=True, repr=False)
 class Changes:
-    """False where no load or order differs."""
+    """False where no load or order differs.
+
+    `old` and `new` measure only the work that both plans cover, so they can differ from the plans' own measures.
+    `not_compared` has the orders of today's plant that this leaves out.
+    """
 
     loads: tuple[LoadChange, ...]
     orders: tuple[OrderChange, ...]
     loads_unchanged: int
     old: Measures
     new: Measures
+    not_compared: tuple[str, ...] = ()
+    language: str = "en"
 
     def __bool__(self) -> bool:
         return bool(self.loads or self.orders)
@@ -96,101 +95,122 @@ class Changes:
     def lines(self, most: int | None = 12) -> list[str]:
         """Counts, the measures that changed, then up to `most` loads and as many orders; None lists them all."""
         loads = Counter(load.change for load in self.loads) + Counter(unchanged=self.loads_unchanged)
-        lines = [f"Loads: {_counts(loads)}.", f"Cures changed: {_counts(Counter(c.change for c in self.orders))}."]
-        for name, form in MEASURE_FORMATS.items():
+        lines: list[str] = [
+            Message("replan.changed_loads", counts=_counts(loads)),
+            Message("replan.changed_cures", counts=_counts(Counter(row.change for row in self.orders))),
+        ]
+        for name in MEASURES:
             old, new = getattr(self.old, name), getattr(self.new, name)
-            if format(old, form) != format(new, form):
-                lines.append(f"  {name.replace('_', ' ')}: {old:{form}} to {new:{form}} ({new - old:+{form}})")
+            if (texts := {"old": measure_text(name, old), "new": measure_text(name, new)})["old"] != texts["new"]:
+                step = measure_text(name, new - old, signed=True)
+                lines.append(Message("replan.changed_measure", measure=measure_label(name), change=step, **texts))
+        if self.not_compared:
+            lines.append(Message("replan.not_compared", orders=shortened(self.not_compared)))
         for rows in (self.loads, self.orders):
-            lines += first_lines([str(row) for row in rows], len(rows) if most is None else most)
+            lines += shortened([row.message for row in rows], most, "replan.more_lines")
         return lines
 
     def table(self, name: str) -> pl.DataFrame:
         """`loads`, `orders` or `measures`."""
         import polars as pl
 
-        if name == "measures":
-            values = ((m, getattr(self.old, m), getattr(self.new, m)) for m in MEASURE_FORMATS)
+        if one_of("table", name, ("loads", "orders", "measures")) == "measures":
+            values = ((m, getattr(self.old, m), getattr(self.new, m)) for m in MEASURES)
             schema = {"measure": str, "old": float, "new": float, "change": float}
             return pl.DataFrame([(m, old, new, new - old) for m, old, new in values], schema, orient="row")
-        if name not in ("loads", "orders"):
-            raise InputError(f"There is no table {name!r} of changes; choose loads, orders or measures.")
         types = {"str": str, "int": int, "datetime": datetime}
         row_type = LoadChange if name == "loads" else OrderChange
         columns = {column: types[kind.removesuffix(" | None")] for column, kind in row_type.__annotations__.items()}
         return pl.DataFrame([astuple(row) for row in getattr(self, name)], columns, orient="row")
 
     def __repr__(self) -> str:
-        return "\n".join(self.lines())
+        with default_language(self.language):
+            return "\n".join(map(words, self.lines()))
 
 
 def changes(old: Plan, new: Plan) -> Changes:
-    """Loads are told apart by slot and contents, not by name. Those before the new plan's horizon are left out."""
-    start = new.plant.settings.horizon_start
-    if any(load.start < start for load in old.loads):
-        old, new = without_history(old, new.plant), without_history(new, new.plant)
+    """Loads are told apart by slot and contents, not by name. Those before the new plan's horizon are left out.
+
+    Both plans are measured in the new plan's plant, on the orders whose remaining work both of them cover.
+    """
+    plant, before = new.plant, _places(old)
+    old, new = without_history(old, plant), without_history(new, plant)
+    left = {(name, step.number) for name, order in plant.orders.items() for step in plant.steps_left(order)}
+    # A cure of a past load that is still to do has moved, and is not new.
+    before = {key: place for key, place in before.items() if key in old.placement_of or key in left}
     matches = match_loads(old, new)
-    loads = sorted(_load_changes(old, new, matches), key=lambda row: row.new_start or row.old_start or start)
+    loads = sorted(load_changes(old, new, matches), key=lambda row: row.new_start or row.old_start or datetime.min)
     unchanged = len(new.loads) - sum(row.change != "gone" for row in loads)
-    return Changes(tuple(loads), tuple(_order_changes(old, new, matches)), unchanged, _score(old), _score(new))
-
-
-def _score(plan: Plan) -> Measures:
-    """Orders that came in after a plan was made do not count against it."""
-    known = {step.order for step in plan.steps} | {cure.order for cure in plan.unplanned}
-    orders = {name: order for name, order in plan.plant.orders.items() if name in known}
-    return replace(plan, plant=replace(plan.plant, orders=orders)).measures
-
-
-def _counts(counts: Counter[str]) -> str:
-    return ", ".join(f"{count} {change}" for change, count in counts.most_common()) or "none"
-
-
-def _assignments(plan: Plan) -> dict[str, dict[tuple[str, int], object]]:
-    assignments: dict[str, dict[tuple[str, int], object]] = {load.name: {} for load in plan.loads}
-    for p in plan.placements:
-        assignments.setdefault(p.load, {})[p.order, p.step] = (p.tool, p.layer, p.x_mm, p.y_mm, p.rotated)
-    return assignments
-
-
-def _load_changes(old: Plan, new: Plan, matches: dict[str, str]) -> Iterator[LoadChange]:
-    old_loads, old_assignments, new_assignments = (
-        {load.name: load for load in old.loads},
-        _assignments(old),
-        _assignments(new),
+    common = _covered(old) & _covered(new)
+    alike = replace(plant, orders={name: order for name, order in plant.orders.items() if name in common})
+    return Changes(
+        tuple(loads),
+        tuple(_order_changes(before, new, matches)),
+        unchanged,
+        _measures(old, alike, left),
+        _measures(new, alike, left),
+        tuple(name for name in plant.orders if name not in common),
+        plant.language,
     )
+
+
+def _covered(plan: Plan) -> set[str]:
+    """The orders whose steps left the plan has all timed, up to a cure that it lists as unplanned."""
+    plant, timed = plan.plant, {(step.order, step.step) for step in plan.steps}
+    listed = {(cure.order, cure.step) for cure in plan.unplanned}
+    covered = set()
+    for name, order in plant.orders.items():
+        missing = [step for step in plant.steps_left(order) if (name, step.number) not in timed]
+        cure = next((step for step in missing if step.kind == "cure"), None)
+        if not missing or (cure and (name, cure.number) in listed):
+            covered.add(name)
+    return covered
+
+
+def _measures(plan: Plan, plant: Plant, left: Collection[tuple[str, int]]) -> Measures:
+    placements = tuple(p for p in plan.placements if p.order in plant.orders and (p.order, p.step) in left)
+    used = {placement.load for placement in placements}
+    loads = tuple(load for load in plan.loads if load.name in used)
+    return replace(plan, plant=plant, loads=loads, placements=placements).measures
+
+
+def _counts(counts: Counter[str]) -> list[Message]:
+    return [Message(f"replan.count_{change}", count=n) for change, n in counts.most_common() or [("none", 0)]]
+
+
+def _layout(plan: Plan, load: Load) -> dict[tuple[str, int], object]:
+    return {(p.order, p.step): (p.tool, p.layer, p.x_mm, p.y_mm, p.rotated) for p in plan.contents[load.name]}
+
+
+def load_changes(old: Plan, new: Plan, matches: dict[str, str]) -> Iterator[LoadChange]:
+    unmatched = dict(old.load_by_name)
     for load in new.loads:
-        assignments = new_assignments[load.name]
-        if load.name not in matches:
-            yield LoadChange(
-                load.name, "added", load.program, None, load.autoclave, None, load.start, len(assignments), 0
-            )
-            continue
-        was = old_loads.pop(matches[load.name])
-        had = old_assignments[was.name]
-        if (was.autoclave, was.start) != (load.autoclave, load.start):
+        has, was = _layout(new, load), unmatched.pop(matches[load.name]) if load.name in matches else None
+        had = _layout(old, was) if was else {}
+        if was is None:
+            change = "added"
+        elif (was.autoclave, was.start) != (load.autoclave, load.start):
             change = "retimed"
-        elif assignments != had:
-            change = "refilled" if assignments.keys() != had.keys() else "rearranged"
+        elif has != had:
+            change = "refilled" if has.keys() != had.keys() else "rearranged"
         else:
             continue
-        traffic = len(assignments.keys() - had.keys()), len(had.keys() - assignments.keys())
-        yield LoadChange(
-            load.name, change, load.program, was.autoclave, load.autoclave, was.start, load.start, *traffic
-        )
-    for was in old_loads.values():
-        cures = len(old_assignments[was.name])
-        yield LoadChange(was.name, "gone", was.program, was.autoclave, None, was.start, None, 0, cures)
+        slots = was.autoclave if was else None, load.autoclave, was.start if was else None, load.start
+        traffic = len(has.keys() - had.keys()), len(had.keys() - has.keys())
+        yield LoadChange(load.name, change, load.program, *slots, *traffic)
+    for name, was in unmatched.items():
+        yield LoadChange(name, "gone", was.program, was.autoclave, None, was.start, None, 0, len(old.contents[name]))
 
 
-def _places(plan: Plan) -> dict[tuple[str, int], tuple[Load, Placement]]:
-    loads = {load.name: load for load in plan.loads}
-    return {(p.order, p.step): (loads[p.load], p) for p in plan.placements if p.load in loads}
+Places = dict[tuple[str, int], tuple[Load, Placement]]
 
 
-def _order_changes(old: Plan, new: Plan, matches: dict[str, str]) -> Iterator[OrderChange]:
-    before, after = _places(old), _places(new)
-    unplanned = {(cure.order, cure.step) for cure in new.unplanned}
+def _places(plan: Plan) -> Places:
+    return {key: (plan.load_by_name[p.load], p) for key, p in plan.placement_of.items() if p.load in plan.load_by_name}
+
+
+def _order_changes(before: Places, new: Plan, matches: dict[str, str]) -> Iterator[OrderChange]:
+    after, unplanned = _places(new), {(cure.order, cure.step) for cure in new.unplanned}
     for key in sorted(before.keys() | after.keys()):
         was, now = before.get(key), after.get(key)
         if was is None:

@@ -49,10 +49,10 @@ def loads_that_take(plan: Plan, order: str, step: int | None = None) -> list[str
 
     It does not search for layouts, so `move_order` may find room in a tight load that is not listed.
     """
-    draft, takers = Draft(plan), set()
-    draft.effort = 0
+    takers = set()
     for cure in _cures(plan, order, step):
-        candidate = Candidate(plan, cure, draft)
+        candidate = Candidate(plan, cure)
+        candidate.draft.effort = 0
         loads = (load for load in plan.loads if load.program == cure.program and load != candidate.load)
         takers |= {load.name for load in loads if isinstance(candidate.attempt(load), Draft)}
     return [load.name for load in plan.loads if load.name in takers]
@@ -60,7 +60,7 @@ def loads_that_take(plan: Plan, order: str, step: int | None = None) -> list[str
 
 def take_out(plan: Plan, order: str, step: int | None = None) -> Plan:
     """Leave the order unplanned from the cure at `step` on, or altogether. A load left empty is dropped."""
-    first, draft = _cures(plan, order, step)[0].step.number, Draft(plan)
+    first, draft = _cures(plan, order, step)[0].step.number, Draft.of(plan)
     cures = [cure for cure in _cures(plan, order, None) if cure.step.number >= first and draft.load_of(cure)]
     if not cures:
         raise InputError(Message("replan.already_unplanned", order=order, step=first))
@@ -75,7 +75,7 @@ def take_out(plan: Plan, order: str, step: int | None = None) -> Plan:
 
 def swap_orders(plan: Plan, first: str, second: str) -> Plan:
     """Put each order in the other's load. One of them may be unplanned; then the other becomes so."""
-    draft = Draft(plan)
+    draft = Draft.of(plan)
     pairs = [
         (a, b)
         for a, b in product(_cures(plan, first, None), _cures(plan, second, None))
@@ -102,7 +102,7 @@ def move_load(plan: Plan, load: str, start: datetime | str, autoclave: str | Non
 
     It keeps its tools and layout where it can.
     """
-    old, draft = _load(plan, load), Draft(plan)
+    old, draft = _load(plan, load), Draft.of(plan)
     name = old.autoclave if autoclave is None else known_name("autoclave", autoclave, plan.plant.autoclaves)
     shift = to_moment(_start(plan, start)) - old.start
     new = replace(old, autoclave=name, start=old.start + shift, end=old.end + shift)

@@ -9,24 +9,24 @@ from threading import Event
 from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.validate import validate
 from autoclave_core.engine.scheduling.request import Budget
 from autoclave_core.errors import InvalidPlanError, Violation
+from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.planning import budget, run_method
 from autoclave_core.progress import Watcher, watcher
 from autoclave_core.replanning.conflicts import (
-    Contradiction,
     missing_from_plant,
+    pins_moved,
     pins_without_shifts,
     refuse,
     rules_broken,
     stuck_pins,
 )
-from autoclave_core.replanning.frozen import FrozenPart, find_kept
-from autoclave_core.replanning.matching import named_after
+from autoclave_core.replanning.frozen import FrozenPart, find_frozen_part
 from autoclave_core.replanning.notes import with_notes
 from autoclave_core.replanning.open_problem import OpenProblem
-from autoclave_core.replanning.past import as_moment
-from autoclave_core.replanning.step_times import with_old_step_times
+from autoclave_core.replanning.steady import named_after, with_old_layouts, with_old_step_times
 
 LEAST_GAIN = 1e-9  # less is rounding
 
@@ -52,7 +52,8 @@ def replan(
     """
     started = time.perf_counter()
     limits = budget(seconds, iterations, seed, workers, on_progress, stop)
-    kept = find_kept(plant, old_plan, None if freeze_until is None else as_moment(freeze_until), pin)
+    validate(plant)
+    kept = find_frozen_part(plant, old_plan, None if freeze_until is None else parse_moment(freeze_until), pin)
     refuse(kept, missing_from_plant(kept))
     open_problem = OpenProblem(kept)
     refuse(kept, pins_without_shifts(open_problem))
@@ -67,11 +68,11 @@ def replan(
     # The method's own figure leaves out compiling.
     started = time.perf_counter() - preparing - rest.seconds
     rest = named_after(open_problem.old, rest, {load.name for load in old_plan.loads})
-    new = with_old_step_times(kept, kept.joined(rest))
+    new = with_old_step_times(kept, with_old_layouts(kept.old, kept.joined(rest)))
     if not old_faults and new.cost > kept.old.cost - LEAST_GAIN:
         new = _old_plan_again(kept, new)
-    new = with_notes(new, open_problem, old_plan, old_faults)
-    refuse(kept, _pins_moved(kept, new))
+    new = with_notes(new, kept, open_problem.cures, old_plan, old_faults)
+    refuse(kept, pins_moved(kept, new))
     if violations := check(plant, new):
         raise InvalidPlanError(violations)
     return replace(
@@ -121,11 +122,5 @@ def _old_plan_again(kept: FrozenPart, new: Plan) -> Plan:
     """Where both leave a cure out, today's reason is the one to give."""
     old, reasons = kept.old, {(cure.order, cure.step): cure for cure in new.unplanned}
     unplanned = tuple(reasons.get((cure.order, cure.step), cure) for cure in old.unplanned)
-    return replace(new, loads=old.loads, placements=old.placements, steps=old.steps, unplanned=unplanned, decisions=())
-
-
-def _pins_moved(kept: FrozenPart, new: Plan) -> list[Contradiction]:
-    differences = set(kept.old.placements) ^ set(new.placements)
-    moved = {p.load for p in differences} | {load.name for load in set(kept.old.loads) - set(new.loads)}
-    why = "no place was found for another cure that it depends on."
-    return [Contradiction(why, name) for name in sorted(moved & kept.pinned)]
+    tables = {name: getattr(old, name) for name in ("loads", "placements", "steps", "work")}
+    return replace(new, **tables, unplanned=unplanned, decisions=())

@@ -11,7 +11,7 @@ from autoclave_core.engine.scheduling.cures import Cure, cures_of_order
 from autoclave_core.engine.scheduling.feasibility import tool_mates
 from autoclave_core.replanning.insertion.draft import Draft
 from autoclave_core.replanning.insertion.timeline import Obstacle
-from autoclave_core.replanning.matching import new_names
+from autoclave_core.replanning.steady import new_names
 
 
 def find_order(plant: Plant, name: str) -> Order:
@@ -21,9 +21,9 @@ def find_order(plant: Plant, name: str) -> Order:
 class Candidate:
     """`draft` is the plan without the cure. Parts that already lie on its tool go wherever it goes."""
 
-    def __init__(self, plan: Plan, cure: Cure, draft: Draft | None = None) -> None:
+    def __init__(self, plan: Plan, cure: Cure) -> None:
         self.plan, self.cure = plan, cure
-        self.draft = draft = draft.copy() if draft else Draft(plan)
+        self.draft = draft = Draft.of(plan)
         self.load = draft.load_of(cure)
         self.cures = [cure, *_mates(plan.plant, cure)]
         sources = dict.fromkeys(load.name for each in self.cures if (load := draft.load_of(each)))

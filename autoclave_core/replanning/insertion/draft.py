@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import timedelta
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, Span, first_overlap, to_minute, to_moment
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, Unplanned
@@ -23,7 +23,7 @@ from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 from autoclave_core.replanning.insertion.room import lay_out, shortages
 from autoclave_core.replanning.insertion.timeline import Obstacle, Timeline
-from autoclave_core.replanning.waiting import NO_LOAD, waiting_on, with_waiting_work, without_waiting_work
+from autoclave_core.replanning.past import NO_LOAD, waiting_on, with_waiting_work, without_waiting_work
 
 LAYOUT_EFFORT = 0.01  # a planner is waiting for the answer
 
@@ -37,9 +37,19 @@ class Lifted(NamedTuple):
 
 
 class Draft:
-    def __init__(self, plan: Plan) -> None:
-        self.plant = plan.plant
-        self.timing = timing = Timing(plan.plant)
+    _last: ClassVar[tuple[Plan, Draft] | None] = None
+
+    @classmethod
+    def of(cls, plan: Plan) -> Draft:
+        """A drag asks about one plan several times, and the next drag about the same plant, so the last is kept."""
+        last = cls._last
+        if last is None or last[0] is not plan:
+            timing = last[1].timing if last and last[1].plant is plan.plant else Timing(plan.plant)
+            cls._last = last = plan, cls(plan, timing)
+        return last[1].copy()
+
+    def __init__(self, plan: Plan, timing: Timing) -> None:
+        self.plant, self.timing = plan.plant, timing
         self._base = plan = with_waiting_work(plan)
         _refuse_unknown_names(plan)
         self.freeze = max(to_minute(plan.frozen_until), timing.start) if plan.frozen_until else timing.start
@@ -97,9 +107,9 @@ class Draft:
         return self.loads.get(placement.load) if placement else None
 
     def frozen(self, *loads: Load | None) -> list[Obstacle]:
-        names, freeze = [load.name for load in loads if load and to_minute(load.start) < self.freeze], self.freeze
-        held = names and self._base.frozen_until and freeze > self.timing.start
-        return [Obstacle("frozen", Message("replan.frozen", load=names[0], freeze=to_moment(freeze)))] if held else []
+        freeze = to_moment(self.freeze)
+        names = [load.name for load in loads if load and load.start < freeze]
+        return [Obstacle("frozen", Message("replan.frozen", load=name, freeze=freeze)) for name in names[:1]]
 
     # Cures
 

@@ -1,0 +1,171 @@
+"""The one cause that makes a cure late or leaves it out, and the changes to the plant that would help against it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any, Literal, NamedTuple
+
+from autoclave_core.engine.model.clock import NEVER, to_minute, to_moment
+from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.engine.model.plant import Order, Plant, crew_name
+from autoclave_core.engine.scheduling.capacity import Reason
+from autoclave_core.engine.scheduling.no_start import crew_trouble, tool_trouble
+from autoclave_core.messages import Message
+from autoclave_core.replanning.insertion.candidate import Candidate
+from autoclave_core.replanning.notes import shortened
+
+LONGER_HORIZON = timedelta(weeks=1)
+
+
+class Remedy(NamedTuple):
+    """Something that would help. `apply()` gives a checked plan for an `edit`, and for `plant` a plant to replan."""
+
+    label: Message
+    kind: Literal["edit", "plant"]
+    apply: Callable[[], Plan | Plant]
+
+
+class Cause(NamedTuple):
+    message: str
+    remedies: Sequence[Remedy] = ()
+
+
+def soonest_start(candidate: Candidate) -> int:
+    """By its order's own steps alone."""
+    line = candidate.timeline
+    return line.timing.start_after(line.cure.before, line.ready)
+
+
+def scarcest(candidate: Candidate, with_room: Sequence[Load]) -> tuple[int, Callable[[], Cause]]:
+    """Of out-time, tools, crews and autoclaves, the one that by itself keeps the cure waiting longest, and until when.
+
+    All other work stays as it is planned. `with_room` are the loads that have room for the cure.
+    """
+    calendar, line, cure = candidate.draft.calendar, candidate.timeline, replace(candidate.timeline.cure, closes=True)
+    staffed, soonest = calendar.without_head_counts(), soonest_start(candidate)
+    fresh = staffed.cure_free_from(cure, None, soonest)
+    if fresh >= NEVER:
+        return NEVER, lambda: _stale(candidate, soonest, NEVER)
+    tools = min((staffed.cure_free_from(cure, tool, fresh) for tool in candidate.tools), default=NEVER)
+    crews = calendar.cure_free_from(cure, None, max(fresh, calendar.crews.start_after(cure.before, line.ready)))
+    starts = [start for load in with_room if (start := to_minute(load.start)) >= fresh]
+    autoclaves = min([NEVER, *starts, *(calendar.autoclave_free_from(name, fresh, cure) for name in cure.autoclaves)])
+    waits: list[tuple[int, Callable[[], Cause]]] = [
+        (fresh, lambda: _stale(candidate, soonest, fresh)),
+        (tools, lambda: _tools(candidate, fresh, tools)),
+        (crews, lambda: _crews(candidate, fresh, crews)),
+        (autoclaves, lambda: _autoclaves(candidate, fresh, autoclaves)),
+    ]
+    return max(waits, key=lambda wait: wait[0])
+
+
+def crew_after(candidate: Candidate, load: Load) -> Cause | None:
+    """The crew for which the steps after the cure wait."""
+    cure = replace(candidate.timeline.cure, before=(), off_tool_before=0)
+    cure, draft = cure.lasting(to_minute(load.end) - to_minute(load.start)), candidate.draft
+    trouble = crew_trouble(draft.timing, draft.calendar.crews, cure, to_minute(load.start))
+    return Cause(Message("explain.crew_after", trouble=trouble), _more_people(candidate, trouble)) if trouble else None
+
+
+def never(plant: Plant, order: Order, reason: Reason) -> Cause:
+    """For a cure that could not be planned even with no other orders."""
+    remedies = []
+    if reason.code == "out_time" and order.laid_up:
+        again = with_order(plant, order, next_step=None, tool=None, laid_up=None)
+        remedies.append(Remedy(Message("explain.make_again"), "plant", again))
+    elif reason.code in ("horizon", "autoclave_unavailable", "tool_unavailable"):
+        remedies.append(_longer_horizon(plant))
+    return Cause(reason.detail, remedies)
+
+
+def with_order(plant: Plant, order: Order, **fields: Any) -> Callable[[], Plant]:
+    return lambda: replace(plant, orders={**plant.orders, order.name: replace(order, **fields)})
+
+
+def more_urgent(plant: Plant, order: Order) -> list[Remedy]:
+    """Priority sets an order's weight only where none is given."""
+    urgent = Remedy(Message("explain.more_urgent"), "plant", with_order(plant, order, priority=1))
+    return [urgent] if order.priority > 1 and order.weight is None else []
+
+
+def _stale(candidate: Candidate, soonest: int, until: int) -> Cause:
+    plant, cure = candidate.plan.plant, candidate.timeline.cure
+    if soonest + cure.minutes > candidate.draft.timing.end or cure.step.max_out_time_h is None:
+        return Cause(Message("explain.no_time_left", end=plant.settings.horizon_end), [_longer_horizon(plant)])
+    limit = cure.step.max_out_time_h
+    if until >= NEVER:
+        return never(plant, cure.order, Reason("out_time", Message("explain.never_fresh", limit=limit)))
+    return Cause(Message("explain.out_time", soonest=to_moment(soonest), until=to_moment(until), limit=limit))
+
+
+def _tools(candidate: Candidate, soonest: int, until: int) -> Cause:
+    """Each tool's obstacle is the last that keeps the cure waiting."""
+    plant, calendar, cure = (
+        candidate.plan.plant,
+        candidate.draft.calendar,
+        replace(candidate.timeline.cure, closes=True),
+    )
+    tried = [calendar.timing.around(cure, start) for start in (until - 1, soonest) if start < NEVER - 1]
+    obstacles = {
+        tool: span
+        for tool in candidate.tools
+        for times in reversed(tried)
+        if (span := calendar.tool_obstacle(cure, tool, times))
+    }
+    troubles = shortened([tool_trouble(calendar, tool, span) for tool, span in obstacles.items()], 4)
+    values = {"count": len(candidate.tools), "troubles": troubles, "soonest": to_moment(soonest)}
+    if until < NEVER:
+        message = Message("explain.tools_until", until=to_moment(until), **values)
+    else:
+        message = Message("explain.tools_never", **values)
+    remedies = [
+        Remedy(
+            Message("explain.tool_back", tool=down.name, start=down.start, end=down.end),
+            "plant",
+            lambda down=down: replace(plant, downtime=tuple(p for p in plant.downtime if p != down)),  # type: ignore[misc]
+        )
+        for down in plant.downtime
+        if down.kind == "tool" and (span := obstacles.get(down.name)) in calendar.timing.closed("tool", down.name)
+        if span and span[0] <= to_minute(down.start) < span[1]
+    ]
+    held = any(span not in calendar.timing.closed("tool", tool) for tool, span in obstacles.items())
+    return Cause(message, [*remedies[:2], *(more_urgent(plant, cure.order) if held else ())])
+
+
+def _crews(candidate: Candidate, soonest: int, until: int) -> Cause:
+    draft, plant = candidate.draft, candidate.plan.plant
+    trouble = crew_trouble(draft.timing, draft.calendar.crews, candidate.timeline.cure, soonest)
+    values = {"soonest": to_moment(soonest), "trouble": trouble or Message("replan.no_people")}
+    if until < NEVER:
+        message = Message("explain.crew_until", until=to_moment(until), **values)
+    else:
+        message = Message("explain.crew_never", **values)
+    people = _more_people(candidate, trouble) if trouble else []
+    return Cause(message, [*people, *more_urgent(plant, candidate.cure.order)])
+
+
+def _more_people(candidate: Candidate, trouble: Message) -> list[Remedy]:
+    plant = candidate.plan.plant
+    crew = next(step.crew for step in plant.steps_left(candidate.cure.order) if step.number == trouble.values["step"])
+
+    def apply() -> Plant:
+        shifts = (replace(s, people=s.people + 1) if s.crew == crew and s.people else s for s in plant.shifts)
+        return replace(plant, shifts=tuple(shifts))
+
+    return [Remedy(Message("explain.more_people", crew=crew_name(crew)), "plant", apply)]
+
+
+def _autoclaves(candidate: Candidate, soonest: int, until: int) -> Cause:
+    plant, cure = candidate.plan.plant, candidate.cure
+    values = {"soonest": to_moment(soonest), "autoclaves": cure.autoclaves, "program": cure.program}
+    if until < NEVER:
+        message = Message("explain.autoclaves_until", until=to_moment(until), **values)
+        return Cause(message, more_urgent(plant, cure.order))
+    remedies = [_longer_horizon(plant), *more_urgent(plant, cure.order)]
+    return Cause(Message("explain.autoclaves_never", **values), remedies)
+
+
+def _longer_horizon(plant: Plant) -> Remedy:
+    settings = replace(plant.settings, horizon_end=plant.settings.horizon_end + LONGER_HORIZON)
+    label = Message("explain.longer_horizon", end=settings.horizon_end)
+    return Remedy(label, "plant", lambda: replace(plant, settings=settings))
