@@ -5,7 +5,7 @@ from autoclave_core.scenarios.changes import Change, change_settings
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
 from autoclave_core.scenarios.results import ScenarioResults
 from autoclave_core.scenarios.runner import run_scenarios
-from autoclave_core.scenarios.timetable import autoclave_down, extra_shift
+from autoclave_core.scenarios.timetable import autoclave_down, extra_shift, more_people
 from autoclave_core.study.bottlenecks import load_limits
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "extra_shift",
     "lateness_prices",
     "load_limits",
+    "more_people",
     "more_ports",
     "more_thermocouples",
     "more_weight",

@@ -7,18 +7,22 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 
-from autoclave_core.engine.model.clock import DAY
+from autoclave_core.arguments import whole_number
+from autoclave_core.engine.model.clock import DAY, merged, to_minute, to_moment
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.worktime import shift_spans
+from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.errors import InputError
 from autoclave_core.io.schema.words import WEEKDAYS
-from autoclave_core.scenarios.changes import Change, change_settings, whole_number
+from autoclave_core.messages import Message
+from autoclave_core.scenarios.changes import Change, change_settings
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
-from autoclave_core.scenarios.timetable import clock_text, extra_shift
-from autoclave_core.study.bottlenecks import LoadLimits
-from autoclave_core.study.spare_capacity import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT
+from autoclave_core.scenarios.timetable import Weekday, clock_text, extra_shift, more_people
+from autoclave_core.study.bottlenecks import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT, LoadLimits
+from autoclave_core.study.labels import label
 
-TOOLS_COPIED = 5
+TOOLS_COPIED, SHIFTS_STRENGTHENED = 5, 2
 SHIFT_MINUTES = 8 * 60
 _UPGRADES = {
     PORTS: (more_ports, "vacuum_ports"),
@@ -29,9 +33,9 @@ _UPGRADES = {
 
 def candidate_changes(limits: LoadLimits, most: int = 6) -> list[Change]:
     """At most `most` changes, each with its `reason`. They are guesses until `run_scenarios` has measured them."""
-    most = whole_number("most", most)
+    most = whole_number("most", most, 1)
     plan = limits.plan
-    of_time = [*_tool_copies(limits), *_another_shift(plan.plant), *_another_autoclave(plan)]
+    of_time = [*_more_people(plan), *_tool_copies(limits), *_another_shift(plan.plant), *_another_autoclave(plan)]
     of_room = list(_more_room(limits))
     # Half the places at least go to the limits that close the most loads.
     share = max(most - len(of_time), math.ceil(most / 2))
@@ -41,8 +45,10 @@ def candidate_changes(limits: LoadLimits, most: int = 6) -> list[Change]:
 def lateness_prices(prices: Sequence[float] = (0, 0.02, 2)) -> dict[str, Change]:
     """Scenarios that trade loads against lateness, by planning as if a day late had each of these costs."""
     if any(isinstance(price, str) or not 0 <= price < math.inf for price in prices):
-        raise InputError(f"prices is {prices!r}; give a list of numbers from 0 up, such as [0, 0.02, 2].")
-    return {f"Lateness at {price:g} a day": change_settings(late_cost_per_day=price) for price in prices}
+        raise InputError(Message("scenario.bad_prices", value=repr(prices)))
+    return {
+        Message("scenario.lateness_price", price=price): change_settings(late_cost_per_day=price) for price in prices
+    }
 
 
 def _more_room(limits: LoadLimits) -> Iterator[Change]:
@@ -62,12 +68,16 @@ def _more_room(limits: LoadLimits) -> Iterator[Change]:
             change = _setting(plant, "clearance_mm", settings.clearance_mm // 2)
         else:
             continue
-        yield replace(change, reason=f"{limit.capitalize()}: closes {count} of {len(limits.closings)} loads")
+        yield replace(
+            change, reason=Message("scenario.closes", limit=label(limit), closed=count, loads=len(limits.closings))
+        )
 
 
 def _setting(plant: Plant, name: str, value: float) -> Change:
     change = change_settings(**{name: value})
-    return replace(change, description=f"{name} from {getattr(plant.settings, name):g} to {value:g}")
+    return replace(
+        change, description=Message("scenario.setting", name=name, old=getattr(plant.settings, name), new=value)
+    )
 
 
 def _quarter(limit: float) -> int:
@@ -77,31 +87,56 @@ def _quarter(limit: float) -> int:
 def _tool_copies(limits: LoadLimits) -> Iterator[Change]:
     tools = limits.table("tools").head(TOOLS_COPIED)
     if tools.height:
-        reason = f"Loads missed while in use: {tools['loads_missed'].sum()}"
+        reason = Message("scenario.loads_missed", loads=tools["loads_missed"].sum())
         yield replace(copy_tool(*tools["tool"]), reason=reason)
 
 
+def _more_people(plan: Plan) -> Iterator[Change]:
+    """On the shifts that are full for longest, as many people as the crew's smallest step takes."""
+    plant, levels = plan.plant, crew_demand(plan)
+    steps = [step for order in plant.orders.values() for step in plant.steps_left(order) if step.staffed]
+    fewest = {step.crew: step.people for step in sorted(steps, key=lambda step: -step.people)}
+    full: Counter[tuple[str, int]] = Counter()  # minutes, by crew and time of day at which the shift starts
+    for crew, people in fewest.items():
+        busy = merged(
+            [
+                (to_minute(level.start), to_minute(level.end))
+                for level in levels
+                if level.crew == crew and level.strength is not None and level.demand > max(level.strength - people, 0)
+            ]
+        )
+        for shift in shift_spans(plant, crew):
+            if busy and shift.start < busy[-1][1]:
+                full[crew, shift.start % DAY] += sum(max(0, min(b, shift.end) - max(a, shift.start)) for a, b in busy)
+    # Each crew's fullest shift comes before any crew's second.
+    ranked = (+full).most_common()
+    fullest = {crew: start for (crew, start), _ in reversed(ranked)}
+    for (crew, start), minutes in sorted(ranked, key=lambda each: each[0] not in fullest.items())[:SHIFTS_STRENGTHENED]:
+        reason = Message("scenario.crew_full", hours=minutes / 60)
+        yield replace(more_people(crew, fewest[crew], clock_text(start)), reason=reason)
+
+
 def _another_shift(plant: Plant) -> Iterator[Change]:
-    """On the first weekday with no shift; failing that, after the last shift of the shortest day."""
-    days: dict[int, list[tuple[int, int]]] = {day: [] for day in range(7)}
-    for shift in plant.shifts:
-        if isinstance(shift.day, int) and shift.start is not None and shift.end is not None:
-            days[shift.day].append((shift.start, shift.end + DAY * (shift.end <= shift.start)))
-    if not any(days.values()) or not plant.orders:
+    """For all crews, on the first weekday with no layup shift; failing that, after the shortest day's last one."""
+    laying_up = {step.crew for route in plant.routes.values() for step in route if step.kind == "layup"}
+    usual = replace(plant, shifts=tuple(shift for shift in plant.shifts if isinstance(shift.day, int)))
+    first = to_minute(plant.settings.horizon_start) // DAY * DAY
+    days = range(first, min(to_minute(plant.settings.horizon_end), first + 7 * DAY), DAY)
+    spans = [shift[:2] for crew in laying_up for shift in shift_spans(usual, crew)] if usual.shifts else []
+    if not spans or not plant.orders:
         return
-    first = plant.settings.horizon_start
-    in_horizon = {(first + timedelta(days=n)).weekday() for n in range((plant.settings.horizon_end - first).days)}
-    worked = {day: sum(end - start for start, end in days[day]) for day in sorted(in_horizon or {first.weekday()})}
-    day = min(worked, key=lambda day: worked[day])
+    shifts = {day: merged([span for span in spans if day <= span[0] < day + DAY]) for day in days}
+    worked = {day: sum(end - start for start, end in shifts[day]) for day in days}
+    day = min(days, key=worked.__getitem__)
     if worked[day] >= DAY:
         return
-    usual_start = min(start for spans in days.values() for start, _ in spans)
-    start = max((end for _, end in days[day]), default=usual_start)
+    start = shifts[day][-1][1] if shifts[day] else day + min(start % DAY for start, _ in spans)
     end = start + min(SHIFT_MINUTES, DAY - worked[day])
-    change = extra_shift(WEEKDAYS.spell((day + start // DAY) % 7, "en"), clock_text(start), clock_text(end))
+    change = extra_shift(WEEKDAYS.spell(to_moment(start).weekday()), clock_text(start), clock_text(end))
     with suppress(InputError):  # the next day's shifts may cover those hours
         change.apply(plant)
-        yield replace(change, reason=f"{WEEKDAYS.spell(day, 'en')} has {worked[day] / 60:g} working hours")
+        reason = Message("scenario.shortest_day", day=Weekday(to_moment(day).weekday()), hours=worked[day] / 60)
+        yield replace(change, reason=reason)
 
 
 def _busiest(plan: Plan) -> tuple[str, str]:
@@ -111,7 +146,7 @@ def _busiest(plan: Plan) -> tuple[str, str]:
         hours[load.autoclave] += round((load.end - load.start) / timedelta(hours=1))
     name, busy = hours.most_common(1)[0]
     horizon = (plan.plant.settings.horizon_end - plan.plant.settings.horizon_start) / timedelta(hours=1)
-    return name, f"{name} is the busiest, curing for {busy:,} of {horizon:,.0f} h"
+    return name, Message("scenario.busiest", autoclave=name, busy=busy, hours=horizon)
 
 
 def _another_autoclave(plan: Plan) -> Iterator[Change]:

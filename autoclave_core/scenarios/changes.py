@@ -1,15 +1,15 @@
 """A change to a plant, and what all kinds of change share. The plant it is applied to stays as it was."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from functools import reduce
-from numbers import Real
 from typing import Any
 
+from autoclave_core.arguments import known_name
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import with_settings
+from autoclave_core.messages import Message, words
 
 
 @dataclass(frozen=True)
@@ -21,17 +21,17 @@ class Change:
     reason: str = field(default="", repr=False)
 
     def __str__(self) -> str:
-        return self.description
+        return str(self.description)
+
+    def in_language(self, language: str) -> str:
+        return words(self.description, language)
 
 
 def change_settings(**settings: Any) -> Change:
     """Any of the plant's settings, as in `change_settings(max_area_share=0.9, changeover_h=2)`."""
     if not settings:
-        raise InputError("Name a setting to change, as in change_settings(max_area_share=0.9).")
-    words = (
-        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in settings.items()
-    )
-    return Change(", ".join(words), lambda plant: with_settings(plant, settings))
+        raise InputError(Message("scenario.name_a_setting"))
+    return Change(", ".join(assignments(settings)), lambda plant: with_settings(plant, settings))
 
 
 def combined(changes: Change | Sequence[Change]) -> Change:
@@ -39,31 +39,20 @@ def combined(changes: Change | Sequence[Change]) -> Change:
     if isinstance(changes, Change):
         return changes
     if not isinstance(changes, list | tuple) or not changes or not all(isinstance(c, Change) for c in changes):
-        raise InputError(
-            f"{changes!r} is not a scenario. Give a change, such as change_settings(max_area_share=0.9), "
-            "or a list of changes."
-        )
+        raise InputError(Message("scenario.not_a_scenario", value=repr(changes)))
     steps = tuple(changes)
-    return Change(
-        "; ".join(map(str, steps)), lambda plant: reduce(lambda so_far, step: step.apply(so_far), steps, plant)
-    )
+    description = Message("scenario.several", changes=[step.description for step in steps])
+    return Change(description, lambda plant: reduce(lambda so_far, step: step.apply(so_far), steps, plant))
 
 
-def whole_number(name: str, value: Any, least: int = 1) -> int:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not is_number or value % 1 != 0 or value < least:
-        raise InputError(f"{name} is {value!r}; give a whole number from {least} up.")
-    return int(value)
-
-
-def known(kind: str, name: Any, names: Collection[str]) -> str:
+def known(noun: str, name: Any, names: Collection[str]) -> str:
     """The name as text, once it is found among the plant's."""
-    if str(name) in names:
-        return str(name)
-    if not isinstance(name, str):
-        advice = " Put its name in quotes."  # 13-1 without them is 12
-    elif len(names) <= 6:
-        advice = f" It has {', '.join(names) or 'none'}."
-    else:
-        advice = "".join(f" Did you mean {near}?" for near in get_close_matches(name, list(names), 1))
-    raise InputError(f"The plant has no {kind} {name!r}.{advice}")
+    if not isinstance(name, str) and str(name) not in names:  # 13-1 without quotes is 12
+        raise InputError(Message("scenario.name_in_quotes", noun=Message(f"common.noun_{noun}"), name=repr(name)))
+    return known_name(noun, str(name), names)
+
+
+def assignments(values: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in values.items()
+    ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from distributed import Client, KilledWorker, as_completed
 
+from autoclave_core.messages import Message
 from autoclave_core.scenarios.processes import Failure, Finished, Job, attempt
 
 
@@ -20,7 +21,7 @@ def run_on_cluster(jobs: Sequence[Job], client: Client) -> Finished:
     # Dask blames a worker's death on every task it held. Run alone, only the guilty one fails again.
     for suspect in suspects:
         for index, result in _run_together({suspect: jobs[suspect]}, client):
-            yield index, Failure("Its Dask worker died each time.") if isinstance(result, KilledWorker) else result
+            yield index, Failure(Message("scenario.worker_died")) if isinstance(result, KilledWorker) else result
 
 
 def _run_together(jobs: dict[int, Job], client: Client) -> Finished:

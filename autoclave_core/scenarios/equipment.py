@@ -7,24 +7,26 @@ from functools import reduce
 from itertools import count
 from typing import Any
 
+from autoclave_core.arguments import whole_number
 from autoclave_core.engine.model.plant import Plant, ResourceKind, Step
 from autoclave_core.errors import InputError
-from autoclave_core.scenarios.changes import Change, known, whole_number
+from autoclave_core.messages import Message
+from autoclave_core.scenarios.changes import Change, assignments, known
 
 
 def more_ports(autoclave: str, extra: int) -> Change:
     """This many more vacuum ports in an autoclave."""
-    return _raised(autoclave, "vacuum_ports", extra, "more vacuum ports")
+    return _raised(autoclave, "vacuum_ports", extra)
 
 
 def more_thermocouples(autoclave: str, extra: int) -> Change:
     """This many more thermocouples in an autoclave."""
-    return _raised(autoclave, "thermocouples", extra, "more thermocouples")
+    return _raised(autoclave, "thermocouples", extra)
 
 
 def more_weight(autoclave: str, extra: int) -> Change:
     """This many more kilograms in each load of an autoclave."""
-    return _raised(autoclave, "max_weight_kg", extra, "kg more")
+    return _raised(autoclave, "max_weight_kg", extra)
 
 
 def add_autoclave(
@@ -39,62 +41,69 @@ def add_autoclave(
 ) -> Change:
     """A new autoclave that may cure whatever `like` may, and is the same but for the figures given.
 
-    It shares the other's availability but not its downtime. Racks are cut down to a smaller bed.
+    It shares the other's availability, operators and changeovers, but not its downtime or its last load.
+    Racks are cut down to a smaller bed.
     """
     bed = {"length_mm": length_mm, "width_mm": width_mm}
-    sides = {side: whole_number(side, value) for side, value in bed.items() if value is not None}
+    sides = {side: whole_number(side, value, 1) for side, value in bed.items() if value is not None}
     fittings = {"vacuum_ports": vacuum_ports, "thermocouples": thermocouples}
     own: dict[str, Any] = {key: whole_number(key, value, 0) for key, value in fittings.items() if value is not None}
     if load_cost is not None:
         if not isinstance(load_cost, int | float) or not 0 <= load_cost < math.inf:
-            raise InputError(f"load_cost is {load_cost!r}; give a number from 0 up.")
+            raise InputError(Message("scenario.bad_load_cost", value=repr(load_cost)))
         own["load_cost"] = load_cost
 
     def apply(plant: Plant) -> Plant:
         model = plant.autoclaves[known("autoclave", like, plant.autoclaves)]
         new_name = str(name or "").strip() or _copy_name(model.name, plant.autoclaves)
         if new_name in plant.autoclaves:
-            raise InputError(f"The plant already has an autoclave {new_name}; give the new one another name.")
+            raise InputError(Message("scenario.name_taken", name=new_name))
         for side, value in sides.items():
             if 100 * value < getattr(model.layers[0], side):
-                raise InputError(f"{side} is {value}, which looks like metres; give it in millimetres.")
+                raise InputError(Message("scenario.metres", side=side, value=value))
         racks = (
             replace(rack, **{side: min(value, getattr(rack, side)) for side, value in sides.items()})
             for rack in model.layers[1:]
         )
         added = replace(model, name=new_name, layers=(replace(model.layers[0], **sides), *racks), **own)
-        plant = replace(plant, autoclaves={**plant.autoclaves, new_name: added})
+        added = replace(added, last_program=None, last_end=None)
+        rows = (replace(row, autoclave=new_name) for row in plant.changeovers if row.autoclave == model.name)
+        plant = replace(
+            plant, autoclaves={**plant.autoclaves, new_name: added}, changeovers=(*plant.changeovers, *rows)
+        )
         return _as_alternative(plant, "autoclave", model.name, new_name)
 
-    differences = "".join(f", {key} = {value:g}" for key, value in (sides | own).items())
-    return Change(f"{f'Autoclave {name}' if name else 'Another autoclave'} like {like}{differences}", apply)
+    description = Message("scenario.named_autoclave" if name else "scenario.another_autoclave", name=name, like=like)
+    return Change(Message("scenario.listed", items=[description, *assignments(sides | own)]), apply)
 
 
 def copy_tool(*tools: str) -> Change:
     """A second copy of each tool, usable wherever it is. It shares the tool's availability but not its downtime."""
     if not tools or any(isinstance(tool, list | tuple) for tool in tools):
-        raise InputError('Name the tools to copy one by one, as in copy_tool("T1", "T2").')
+        raise InputError(Message("scenario.tools_one_by_one"))
 
     def with_copy(plant: Plant, name: str) -> Plant:
-        tool = plant.tools[known("tool", name, plant.tools)]
+        first_of_several = f"{name}/1"  # a tool that has a quantity
+        exact = str(name) in plant.tools or first_of_several not in plant.tools
+        tool = plant.tools[known("tool", name, plant.tools) if exact else first_of_several]
         copy = replace(tool, name=_copy_name(tool.name, plant.tools))
         return _as_alternative(replace(plant, tools={**plant.tools, copy.name: copy}), "tool", tool.name, copy.name)
 
-    what = "A copy of tool" if len(tools) == 1 else "Copies of tools"
-    return Change(f"{what} {', '.join(map(str, tools))}", lambda plant: reduce(with_copy, tools, plant))
+    description = Message("scenario.tool_copies", count=len(tools), tools=list(tools))
+    return Change(description, lambda plant: reduce(with_copy, tools, plant))
 
 
-def _raised(name: str, limit: str, extra: int, words: str) -> Change:
-    extra = whole_number("extra", extra)
+def _raised(name: str, limit: str, extra: int) -> Change:
+    extra = whole_number("extra", extra, 1)
 
     def apply(plant: Plant) -> Plant:
         autoclave = plant.autoclaves[known("autoclave", name, plant.autoclaves)]
         if (present := getattr(autoclave, limit)) is None:
-            raise InputError(f"Autoclave {name} has no {limit} in the plant's data, so there is no limit to raise.")
+            raise InputError(Message("scenario.no_limit", autoclave=name, limit=limit))
         raised = replace(autoclave, **{limit: present + extra})
         return replace(plant, autoclaves={**plant.autoclaves, autoclave.name: raised})
 
-    return Change(f"{extra:,} {words} in {name}", apply)
+    return Change(Message(f"scenario.more_{limit}", extra=extra, autoclave=name), apply)
 
 
 def _copy_name(name: str, taken: Collection[str]) -> str:

@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from autoclave_core.errors import InputError
+from autoclave_core.messages import Message
 
 Job = Callable[[], Any]  # must pickle
 Finished = Generator[tuple[int, Any], None, None]  # each job's index, with its result or Failure
@@ -28,7 +29,7 @@ class Failure:
 
     @classmethod
     def of(cls, error: BaseException) -> Failure:
-        return cls(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+        return cls(error.message if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
 
 
 def attempt(job: Job) -> Any:
@@ -84,10 +85,8 @@ class _Worker:
         except (EOFError, OSError):
             self.process.join()
         if self.job_index is None:
-            raise InputError(
-                "A planning process could not start. In a script, put the call under `if __name__ == '__main__':`."
-            )
-        return Failure(f"Its process died (exit code {self.process.exitcode}). If memory ran out, use fewer processes.")
+            raise InputError(Message("scenario.no_process"))
+        return Failure(Message("scenario.process_died", code=self.process.exitcode))
 
     def end(self) -> None:
         self.process.kill()

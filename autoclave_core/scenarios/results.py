@@ -1,20 +1,27 @@
 """What a set of scenarios gave, and what each saves against the plant as it is."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import fmean
+from statistics import fmean, variance
 
 import polars as pl
 
+from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.measures import measure
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
+from autoclave_core.messages import Message, words
 from autoclave_core.scenarios.changes import Change
-from autoclave_core.scenarios.noise import noise, verdict
+from autoclave_core.study.labels import label
 
 BASELINE = "As it is"
+# Student's t for a two-sided 95% interval, by degrees of freedom. Between rows the more cautious one serves.
+_STUDENT_T = {1: 12.71, 2: 4.30, 3: 3.18, 4: 2.78, 6: 2.45, 8: 2.31, 12: 2.18, 18: 2.10, 30: 2.04}
+_ROUNDING = 1e-9
+_PRICES = ("late_cost_per_day", "late_cost_per_order", "unplanned_cost")
 _MEASURES = {
     "loads": pl.Int64,
     "utilisation": pl.Float64,
@@ -39,9 +46,16 @@ class FailedRun:
     seed: int | None  # None where the changes did not suit the plant, so that nothing was run
     reason: str
 
+    @property
+    def message(self) -> Message:
+        code = "scenario.not_run" if self.seed is None else "scenario.run_failed"
+        return Message(code, scenario=label(self.scenario), seed=self.seed, reason=self.reason)
+
     def __str__(self) -> str:
-        what = "was not run" if self.seed is None else f"failed with seed {self.seed}"
-        return f"“{self.scenario}” {what}: {self.reason}"
+        return str(self.message)
+
+    def in_language(self, language: str) -> str:
+        return words(self.message, language)
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,14 +72,12 @@ class ScenarioResults:
 
     def table(self, name: str = "summary") -> pl.DataFrame:
         """`summary` (means over the seeds), `runs` or `failures`. Add `.to_pandas()` for pandas."""
-        if name == "summary":
+        if one_of("table", name, ("summary", "runs", "failures")) == "summary":
             return self._summary()
         if name == "runs":
             return self._runs.clone()
-        if name == "failures":
-            rows = [(failure.scenario, failure.seed, failure.reason) for failure in self.failures]
-            return pl.DataFrame(rows, {"scenario": pl.String, "seed": pl.Int64, "reason": pl.String}, orient="row")
-        raise InputError(f"There is no table {name!r}; choose summary, runs or failures.")
+        rows = [(failure.scenario, failure.seed, str(failure.reason)) for failure in self.failures]
+        return pl.DataFrame(rows, {"scenario": pl.String, "seed": pl.Int64, "reason": pl.String}, orient="row")
 
     def plan(self, scenario: str = BASELINE, seed: int | None = None) -> Plan:
         """The plan of one run; without a seed, the scenario's cheapest."""
@@ -73,15 +85,15 @@ class ScenarioResults:
             return min(plans, key=lambda plan: plan.cost)
         for failure in self.failures:
             if failure.scenario == scenario and (seed is None or failure.seed in (None, seed)):
-                raise InputError(str(failure))
-        names = ", ".join(map(repr, [BASELINE, *self.changes]))
-        raise InputError(f"There is no such run. The scenarios are {names}; the seeds are 0 to {self.seeds - 1}.")
+                raise InputError(failure.message)
+        names = [repr(name) for name in (BASELINE, *self.changes)]
+        raise InputError(Message("scenario.no_such_run", scenarios=names, last=self.seeds - 1))
 
     @property
-    def effort(self) -> str:
+    def effort(self) -> Message:
         if self.method == "paper":
-            return "the paper's method"
-        return f"{self.seeds} seed{'s' * (self.seeds > 1)} of {self.iterations:,} iterations"
+            return Message("scenario.effort_paper")
+        return Message("scenario.effort", count=self.seeds, iterations=self.iterations)
 
     @cached_property
     def _runs(self) -> pl.DataFrame:
@@ -94,9 +106,7 @@ class ScenarioResults:
 
     def _own_cost(self, plan: Plan) -> float:
         own = self.plant.settings
-        prices = replace(
-            plan.plant.settings, late_cost_per_day=own.late_cost_per_day, unplanned_cost=own.unplanned_cost
-        )
+        prices = replace(plan.plant.settings, **{name: getattr(own, name) for name in _PRICES})
         return measure(replace(plan.plant, settings=prices), plan).cost
 
     def _summary(self) -> pl.DataFrame:
@@ -117,10 +127,28 @@ class ScenarioResults:
         return saving, luck, verdict(saving, luck)
 
     def __repr__(self) -> str:
-        label = " (simulated)" if self.plant.settings.simulated else ""
-        return f"<What if for {self.plant.name}{label}: {len(self.runs)} runs, {len(self.failures)} failures>"
+        return f"<What if for {self.plant.label}: {len(self.runs)} runs, {len(self.failures)} failures>"
 
     def _repr_html_(self) -> str:
         from autoclave_core.views.scenario_summary import results_html
 
         return results_html(self)
+
+
+def noise(costs: Sequence[float], other_costs: Sequence[float]) -> float | None:
+    """Half the 95% interval of the difference between the two means; None without two seeds of each."""
+    if min(len(costs), len(other_costs)) < 2:
+        return None
+    freedom = len(costs) + len(other_costs) - 2
+    student_t = _STUDENT_T[max(row for row in _STUDENT_T if row <= freedom)]
+    return student_t * math.sqrt(variance(costs) / len(costs) + variance(other_costs) / len(other_costs))
+
+
+def verdict(saving: float, noise: float | None) -> str:
+    if abs(saving) < _ROUNDING and not noise:
+        return "no change"
+    if noise is None:
+        return "noise unknown"
+    if abs(saving) <= noise + _ROUNDING:
+        return "within the noise"
+    return "saves" if saving > 0 else "costs more"

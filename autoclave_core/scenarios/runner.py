@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -11,12 +12,14 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from autoclave_core import planning
+from autoclave_core.arguments import one_of, whole_number
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.scenarios.changes import Change, combined, whole_number
+from autoclave_core.messages import Message, current_language, default_language, words
+from autoclave_core.progress import progress_bar
+from autoclave_core.scenarios.changes import Change, combined
 from autoclave_core.scenarios.processes import Failure, Finished, Job, attempt, run_on_processes
-from autoclave_core.scenarios.progress import progress_bar
 from autoclave_core.scenarios.results import BASELINE, FailedRun, Run, ScenarioResults
 from autoclave_core.scenarios.store import Store, fingerprint
 
@@ -47,9 +50,11 @@ def run_scenarios(
     _check_request(method, iterations, seeds, processes, client)
     changes, store = _named(scenarios), Store(folder)
     plants, failures = _changed_plants(plant, changes)
+    with default_language(plant.language):
+        language = current_language()
     if progress:
         for failure in failures:  # said now, as the study may run for hours
-            print(failure, file=sys.stderr)
+            print(words(failure, language), file=sys.stderr)
 
     iterations, seeds = (0, 1) if method == "paper" else (int(iterations), int(seeds))  # it has no search and no luck
     contents = {name: fingerprint(changed) for name, changed in plants.items()}
@@ -60,7 +65,15 @@ def run_scenarios(
     }
     distinct = list(dict.fromkeys(requests.values()))  # equal plants share their runs
     done: dict[_Request, Plan | Failure] = {}
-    with progress_bar(len(distinct), shown=progress) as advance:
+    counts = Counter(planned=0, reused=0, failed=0)
+    with progress_bar(shown=progress, keep=True) as draw:
+
+        def advance(ending: str | None = None) -> None:
+            counts.update([ending] if ending else [])
+            text = Message("scenario.progress", done=len(done), runs=len(distinct), **counts)
+            draw(len(done) / len(distinct), words(text, language))
+
+        advance()
         for request in distinct:
             if (kept := store.load(request.key, request.plant)) is not None:
                 done[request] = kept
@@ -115,31 +128,30 @@ def _changed_plants(plant: Plant, changes: Mapping[str, Change]) -> tuple[dict[s
             case Failure(reason):
                 failures.append(FailedRun(name, None, reason))
             case _:
-                failures.append(FailedRun(name, None, "Its function must return the changed plant."))
+                failures.append(FailedRun(name, None, Message("scenario.no_plant_returned")))
     return plants, failures
 
 
 def _check_request(method: str, iterations: int, seeds: int, processes: int | None, client: Client | None) -> None:
-    if method not in planning.METHODS:
-        raise InputError(f"There is no method {method!r}; choose {' or '.join(planning.METHODS)}.")
-    whole_number("iterations", iterations, least=0)
-    whole_number("seeds", seeds)
+    one_of("method", method, planning.METHODS)
+    whole_number("iterations", iterations, 0)
+    whole_number("seeds", seeds, 1)
     if processes is not None:
-        whole_number("processes", processes)
+        whole_number("processes", processes, 1)
         if client is not None:
-            raise InputError("Give processes or a Dask client, not both: a cluster has its own workers.")
+            raise InputError(Message("scenario.processes_and_client"))
     if client is not None and not hasattr(client, "submit"):
-        raise InputError(f"client is {client!r}; give a distributed.Client that is connected to the cluster.")
+        raise InputError(Message("scenario.bad_client", value=repr(client)))
 
 
 def _named(scenarios: Scenarios) -> dict[str, Change]:
     if isinstance(scenarios, Mapping):
-        named = {str(name): combined(changes) for name, changes in scenarios.items()}
+        named = {name if isinstance(name, str) else str(name): combined(changes) for name, changes in scenarios.items()}
     else:
         listed = scenarios if isinstance(scenarios, Iterable) and not isinstance(scenarios, str) else [scenarios]
         named = {change.description: change for change in map(combined, listed)}
     if BASELINE in named:
-        raise InputError(f"{BASELINE!r} names the plant without changes, which is always run; choose another name.")
+        raise InputError(Message("scenario.baseline_name", name=repr(BASELINE)))
     return named
 
 

@@ -12,6 +12,7 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.messages import Message
 
 
 def fingerprint(plant: Plant) -> str:
@@ -29,9 +30,7 @@ class Store:
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise InputError(
-                    f"Cannot keep results in {folder}: {error.strerror}. Name a folder that you may write to."
-                ) from error
+                raise InputError(Message("scenario.cannot_keep", folder=str(folder), why=error.strerror)) from error
 
     def load(self, key: str, plant: Plant) -> Plan | None:
         """None also where the files have been damaged, so that the run is made again."""
@@ -45,7 +44,7 @@ class Store:
 
     def save(self, key: str, plan: Plan) -> None:
         if self.folder:
-            plan.write(self.folder / key)
+            plan.write(self.folder / key, force=True)  # the folder may hold a damaged run
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Parts: their families, tools and routes."""
+"""The autoclaves, and the parts: their families, tools and routes."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,17 @@ from dataclasses import dataclass, replace
 from random import Random
 from string import ascii_uppercase
 
-from autoclave_core.engine.model.plant import Autoclave, Orientation, Settings, Step, Tool
+from autoclave_core.engine.model.plant import Autoclave, Layer, Orientation, Settings, Step, Tool
 from autoclave_core.engine.scheduling.capacity import misfit
 
+Bay = tuple[Autoclave, ...]
+
+# Beds for vessels of 3.7 x 15.2 m, 3.4 x 9 m and 3.0 x 6.1 m: shorter than the vessel, and below its widest point.
+MODELS = (
+    Autoclave("large", (Layer(1, 12_000, 2_800, 1_900),), 40, 60, 7_000, 1.0),
+    Autoclave("medium", (Layer(1, 8_000, 2_500, 1_600),), 28, 40, 4_000, 0.75),
+    Autoclave("small", (Layer(1, 5_200, 2_200, 750), Layer(2, 4_400, 1_700, 400)), 26, 32, 2_600, 0.6),
+)
 PROGRAM_HOURS = {"EP120": 4, "EP180": 7, "HC135": 5.5, "TH180": 9, "BMI190": 12, "BOND120": 3}
 SQUARE_METRES_PER_THERMOCOUPLE = 0.47  # of the part
 PART_SHARE_OF_TOOL = 0.65
@@ -46,6 +54,12 @@ class Part:
     name: str
     route: tuple[Step, ...]
     tools: tuple[Tool, ...]
+
+
+def build_bays(autoclaves: int) -> list[Bay]:
+    """Each has up to three autoclaves: a large one, a medium one and a small one with a rack."""
+    built = [replace(MODELS[index % len(MODELS)], name=f"AC{index + 1}") for index in range(autoclaves)]
+    return [tuple(built[first : first + len(MODELS)]) for first in range(0, autoclaves, len(MODELS))]
 
 
 def draw_part(rng: Random, number: int, copies: int, qualified: Sequence[Autoclave], settings: Settings) -> Part:

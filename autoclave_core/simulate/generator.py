@@ -8,11 +8,10 @@ from random import Random
 from autoclave_core.arguments import whole_number
 from autoclave_core.engine.model.plant import Plant, Settings
 from autoclave_core.simulate import calendar
+from autoclave_core.simulate.catalogue import build_bays
 from autoclave_core.simulate.crews import with_crews
-from autoclave_core.simulate.equipment import build_bays
 from autoclave_core.simulate.order_book import draw_order_book
-from autoclave_core.simulate.packages import usual_packages
-from autoclave_core.simulate.planner import plan_by_rule_of_thumb
+from autoclave_core.simulate.planner import plan_by_rule_of_thumb, usual_packages
 
 FIRST_MONDAY = datetime(2027, 3, 29)
 ORDERS_PER_AUTOCLAVE_DAY = 12

@@ -7,8 +7,7 @@ from datetime import timedelta
 from random import Random
 
 from autoclave_core.engine.model.plant import Order, Settings, Step, Tool
-from autoclave_core.simulate.catalogue import PROGRAM_HOURS, Part, draw_part, numbered
-from autoclave_core.simulate.equipment import Bay
+from autoclave_core.simulate.catalogue import PROGRAM_HOURS, Bay, Part, draw_part, numbered
 
 DAYS_PER_USE_OF_A_TOOL = 5
 SHARE_RELEASED_AT_START = 0.3

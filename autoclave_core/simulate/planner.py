@@ -1,4 +1,4 @@
-"""A simulated planner, who makes the example's manual plan by a rule of thumb.
+"""A simulated planner, who has fixed packages and makes the manual plan by a rule of thumb.
 
 Whenever an autoclave is free, on the hour, the planner goes through the programs, that of the earliest due order
 first. For each, the orders that the crews can lay up in time are loaded in rows by due date, with the fixed
@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from heapq import heappop, heappush
 
 from autoclave_core.engine.model.clock import DAY, NEVER, to_minute, to_moment
-from autoclave_core.engine.model.plant import ManualEntry, Plant
+from autoclave_core.engine.model.plant import ManualEntry, Package, PackagePlace, Plant
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.timing import CureTimes, Slot, Timing
@@ -20,8 +20,28 @@ WELL_FILLED = 0.75  # of the area that the threshold allows
 CANNOT_WAIT = DAY  # this near to the last start that meets its due date, its out-time or the horizon
 LOOK_AGAIN = 120
 ORDERS_LOOKED_AT = 60  # for one load
+USUAL_FILL = 0.45  # a package leaves room for loose orders
+LEAST_PLACES = 3
 
 Choice = list[tuple[Cure, str]]  # cures, each as long as the load, with their tools
+
+
+def usual_packages(plant: Plant) -> tuple[Package, ...]:
+    """One package for each program and autoclave, from the most ordered parts that prefer that autoclave."""
+    candidates: dict[tuple[str, str | None], list[tuple[str, tuple[str, ...]]]] = defaultdict(list)
+    for part, demand in Counter(order.part for order in plant.orders.values()).most_common():
+        cures = [step for step in plant.routes[part] if step.kind == "cure"]
+        if demand > 1 and len(cures) == 1:
+            candidates[cures[0].autoclaves[0], cures[0].program].append((part, cures[0].tools))
+    packages: list[Package] = []
+    for (autoclave, _), parts in sorted(candidates.items()):
+        load, places = RowLoad(plant.autoclaves[autoclave], plant.settings), []
+        for part, tools in parts:
+            if load.fill < USUAL_FILL and load.add(plant.tools[tools[0]]):
+                places.append(PackagePlace(part, tools[0] if len(tools) == 1 else None))
+        if len(places) >= LEAST_PLACES:
+            packages.append(Package(f"PK{len(packages) + 1}", autoclave, tuple(places)))
+    return tuple(packages)
 
 
 def plan_by_rule_of_thumb(plant: Plant) -> tuple[ManualEntry, ...]:

@@ -29,6 +29,7 @@ class _ToolDemand(NamedTuple):
     earliest: int
     cures: float
     hours: float
+    parts_per_tool: int
 
 
 def tool_table(timing: Timing, possible: Iterable[tuple[Cure, CureFeasibility]]) -> pl.DataFrame:
@@ -54,13 +55,19 @@ def _calls(timing: Timing, possible: Iterable[tuple[Cure, CureFeasibility]]) -> 
     calls = defaultdict(list)
     for cure, feasible in possible:
         on_tool = (*cure.before[cure.off_tool_before :], *cure.after[: cure.on_tool_after])
-        hours = (cure.minutes + sum(step.minutes + timing.transfer for step in on_tool)) / 60
+        hours = (cure.minutes + sum(step.minutes + timing.transfer for step in on_tool)) / 60 / cure.step.parts_per_tool
         times = timing.around(cure, feasible.earliest)
         due = min(to_minute(cure.order.due), timing.end) if cure.order.due else timing.end
         choices = {tool for tool, _ in feasible.fits}
         for name in choices:
             calls[name].append(
-                _ToolDemand(max(due, times.frees_tool), times.takes_tool, 1 / len(choices), hours / len(choices))
+                _ToolDemand(
+                    max(due, times.frees_tool),
+                    times.takes_tool,
+                    1 / len(choices),
+                    hours / len(choices),
+                    cure.step.parts_per_tool,
+                )
             )
     return calls
 
@@ -72,8 +79,8 @@ def _peak_share(timing: Timing, tool: str, by_due: list[_ToolDemand]) -> float:
         cures = hours = 0.0
         for call in by_due:
             if call.earliest >= start:
-                cures, hours = cures + call.cures, hours + call.hours
-                # One rush order on its own does not make its tool scarce: a copy would not help it.
+                cures, hours = cures + call.cures / call.parts_per_tool, hours + call.hours
+                # One tool's worth of rush orders does not make its tool scarce: a copy would not help.
                 if cures > 1.001 and (available := open_hours(timing, "tool", tool, start, call.due)):
                     peak = max(peak, hours / available)
     return peak

@@ -5,6 +5,14 @@ from collections.abc import Iterable
 
 from autoclave_core.messages import Message, catalogue
 
+LIMIT_OF_RULE = {
+    "count": "part limit",
+    "vacuum": "vacuum ports",
+    "thermocouples": "thermocouples",
+    "weight": "weight",
+    "area": "area threshold",
+}
+
 
 def label(value: str, generated: Iterable[str] = ()) -> str:
     """A plan's name, a limit, a verdict or `As it is` as a message: display it with `words`. Other text stays.

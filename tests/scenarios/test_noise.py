@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from autoclave_core.scenarios.noise import noise, verdict
+from autoclave_core.scenarios.results import noise, verdict
 
 
 def test_noise_is_students_interval_for_a_difference_of_means():
