@@ -1,14 +1,17 @@
+from dataclasses import replace
 from datetime import date
 
 import pytest
 from hypothesis import given, settings
 
 from autoclave_core.engine.model.measures import outcomes
+from autoclave_core.engine.model.plant import Absence
 from autoclave_core.errors import InputError
 from autoclave_core.planning import plan
 from autoclave_core.study.explore import explore
-from tests.support.builders import at, autoclave, job, period, plant_of
-from tests.support.strategies import plants
+from tests.study.shop import with_cure
+from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of
+from tests.support.strategies import plants, shops
 
 
 def test_demand_falls_on_the_due_day_within_the_horizon():
@@ -45,6 +48,22 @@ def test_a_tool_is_scarce_where_its_orders_crowd_together_but_not_for_one_rush_o
     assert tools["tool", "share_needed", "peak_share"].rows() == [("T", 0.14, 1.4), ("Trush", 0.07, 0.07)]
 
 
+def test_labour_is_set_against_the_people_on_shift():
+    # Each order needs 3 labour hours. Two people work 8 h on each of two days, but one is away for 4 h.
+    jobs, shifts = (job("A", due=at(20)), job("B"), job("C")), [replace(s, people=2) for s in day_shifts()]
+    found = explore(plant_of(*jobs, shifts=shifts, absences=[Absence("", at(0), at(12))], horizon_h=48))
+    assert found.table("labour").rows() == [(date(2027, 3, 1), "", 3, 12), (date(2027, 3, 2), "", 6, 16)]
+    assert found.table("crews").rows() == [("", 9, 28, pytest.approx(9 / 28))]
+    assert explore(plant_of(*jobs)).table("crews").rows() == [("", 9, None, None)]
+
+
+def test_parts_that_share_a_tool_count_for_their_share_and_their_own_cure_time():
+    jobs = [with_cure(job(name, tools="T"), parts_per_tool=2, max_hours=9) for name in "AB"]
+    found = explore(plant_of(*jobs, job("C", hours=(2, 9, 1))))
+    assert found.table("demand")["cures", "area_m2", "m2_hours"].rows() == [(3, 2, 4 + 9)]
+    assert found.table("tools").filter(tool="T")["hours_needed"].to_list() == [7]
+
+
 def test_hopeless_orders_are_listed_and_are_no_demand():
     found = explore(plant_of(job("huge", 5000, 1000), job("rush", due=at(1)), job("fine", due=at(7))))
     assert found.table("impossible")["order", "reason"].rows() == [("huge", "too_large")]
@@ -53,12 +72,13 @@ def test_hopeless_orders_are_listed_and_are_no_demand():
 
 
 def test_an_unknown_table_is_refused():
-    with pytest.raises(InputError, match="demand, capacity"):
+    with pytest.raises(InputError) as error:
         explore(plant_of()).table("orders")
+    assert "demand" in error.value.message.values["choices"]
 
 
 @settings(max_examples=60)
-@given(plants())
+@given(plants() | shops())
 def test_no_plan_does_what_was_called_impossible(plant):
     found, planned = explore(plant), plan(plant, "paper")
     assert set(found.table("impossible")["order", "step"].rows()) <= {(u.order, u.step) for u in planned.unplanned}

@@ -1,8 +1,10 @@
+from dataclasses import replace
 from datetime import date
 
 import pytest
 
-from autoclave_core.engine.model.plant import Shift
+from autoclave_core.engine.model.plant import Changeover, Shift
+from autoclave_core.engine.model.worktime import shifts_on
 from autoclave_core.errors import InputError
 from autoclave_core.planning import plan
 from autoclave_core.scenarios import (
@@ -12,12 +14,38 @@ from autoclave_core.scenarios import (
     copy_tool,
     extra_shift,
     lateness_prices,
+    more_people,
     more_ports,
     more_thermocouples,
     more_weight,
 )
 from autoclave_core.scenarios.changes import combined
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of
+
+SHOP = plant_of(
+    job("A"),
+    shifts=[
+        Shift(0, 360, 840, "", 4),
+        Shift(0, 840, 1320, "", 2),
+        Shift(0, 360, 840, "operators"),
+        Shift(date(2027, 3, 1)),
+    ],
+    horizon_h=400,
+)
+
+
+def refusal(make, shifts=None):
+    jobs, vessel = (job(f"spar{number}") for number in range(8)), autoclave("13-1", vacuum_ports=9)
+    with pytest.raises(InputError) as error:
+        make().apply(plant_of(*jobs, autoclaves=[vessel], shifts=day_shifts() if shifts is None else shifts))
+    return error.value.message
+
+
+def on_shift(change, day):
+    """Each crew's (starting hour, people) on this day of March."""
+    plant = change.apply(SHOP)
+    rows = (shifts_on(plant, crew, date(2027, 3, day)) for crew in ("", "operators"))
+    return [[(shift.start / 60, shift.people) for shift in own if shift.start] for own in rows]
 
 
 def planned(plant, change=None):
@@ -84,6 +112,41 @@ def test_a_shift_on_a_date_adds_to_that_days_usual_ones():
     assert planned(plant, extra_shift("2027-03-01", "16:00", "20:00")).loads[0].start == at(18)
 
 
+def test_people_are_added_to_all_of_a_crews_shifts_or_to_one_and_can_be_taken_away():
+    assert on_shift(more_people(None, 1), 8) == [[(6, 5), (14, 3)], [(6, None)]]
+    assert on_shift(more_people("", -1, "14:00"), 8) == [[(6, 4), (14, 1)], [(6, None)]]
+    with pytest.raises(InputError) as error:
+        more_people(None, -3).apply(SHOP)
+    assert error.value.message.values["people"] == 2
+
+
+def test_an_extra_shift_is_for_all_crews_or_one_and_has_a_head_count_where_they_have():
+    assert on_shift(extra_shift("Sat", "06:00", "14:00"), 6) == [[(6, 2)], [(6, None)]]
+    assert on_shift(extra_shift("Sat", "06:00", "14:00", "", 7), 6) == [[(6, 7)], []]
+    assert on_shift(extra_shift("2027-03-08", "22:00", "02:00", "operators"), 8) == [
+        [(6, 4), (14, 2)],
+        [(6, None), (22, None)],
+    ]
+
+
+@pytest.mark.parametrize(("crew", "shifts"), [("", [[(6, 2)], []]), ("operators", [[], [(6, None)]])])
+def test_one_crew_may_work_on_a_holiday_while_the_others_rest(crew, shifts):
+    assert on_shift(extra_shift("2027-03-01", "06:00", "14:00", crew), 1) == shifts
+
+
+def test_an_added_autoclave_has_its_models_operators_and_changeovers_but_no_last_load():
+    model = autoclave(attended="start", cost_per_hour=2, last_program="P1", last_end=at(0))
+    row = Changeover("P1", "P2", 3, autoclave="AC")
+    changed = add_autoclave("AC", "N").apply(plant_of(job("A"), autoclaves=[model], changeovers=[row]))
+    assert changed.autoclaves["N"] == autoclave("N", attended="start", cost_per_hour=2)
+    assert changed.changeovers == (row, replace(row, autoclave="N"))
+
+
+def test_a_tool_with_a_quantity_is_copied_by_its_own_name():
+    plant = plant_of(*(job(name, tools=["T/1", "T/2"]) for name in "ABC"))
+    assert [len(planned(plant, change).loads) for change in (None, copy_tool("T"))] == [2, 1]
+
+
 def test_a_holiday_is_worked_only_when_named_by_its_date():
     plant = plant_of(job("A"), shifts=[*day_shifts(), Shift(date(2027, 3, 1))], horizon_h=400)
     assert planned(plant, extra_shift("Mon", "04:00", "08:00")).loads[0].start == at(24 + 10)
@@ -91,39 +154,48 @@ def test_a_holiday_is_worked_only_when_named_by_its_date():
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
+    ("make", "code"),
     [
-        (lambda: change_settings(), "Name a setting"),
+        (lambda: change_settings(), "scenario.name_a_setting"),
+        (lambda: more_ports("13-2", 4), "common.no_name_nearest"),
+        (lambda: more_ports(13 - 1, 4), "scenario.name_in_quotes"),
+        (lambda: more_ports("13-1", -4), "common.not_whole"),
+        (lambda: more_ports("13-1", float("inf")), "common.not_whole"),
+        (lambda: more_ports("13-1", "four"), "common.not_whole"),
+        (lambda: more_thermocouples("13-1", 4), "scenario.no_limit"),
+        (lambda: add_autoclave("13-1", "13-1"), "scenario.name_taken"),
+        (lambda: add_autoclave("13-1", length_mm=6), "scenario.metres"),
+        (lambda: add_autoclave("13-1", load_cost=-1), "scenario.bad_load_cost"),
+        (lambda: copy_tool("Tspar9"), "common.no_name_nearest"),
+        (lambda: copy_tool(["Tspar1"]), "scenario.tools_one_by_one"),
+        (lambda: autoclave_down("13-1", "2027-03-04", "2027-03-03"), "scenario.ends_before_start"),
+        (lambda: autoclave_down("13-1", "2026-03-03", "2026-03-04"), "scenario.outside_horizon"),
+        (lambda: extra_shift("Mon", "09:00", "12:00"), "scenario.no_more_time"),
+        (lambda: extra_shift("Sat", "06:00", "14:00", crew="paint"), "common.no_name_nearest"),
+        (lambda: more_people(None, 1), "scenario.no_head_count"),
+        (lambda: more_people(None, 0.5), "scenario.bad_people"),
+        (lambda: more_people(None, 1, "14:00"), "scenario.no_such_shift"),
+        (lambda: lateness_prices([-1]), "scenario.bad_prices"),
+        (lambda: combined({"max_area_share": 0.9}), "scenario.not_a_scenario"),
+    ],
+)
+def test_a_bad_name_or_value_is_refused(make, code):
+    assert refusal(make).code == code
+
+
+@pytest.mark.parametrize(
+    ("make", "value"),
+    [
         (lambda: change_settings(max_area_shar=0.9), "max_area_share"),
         (lambda: change_settings(max_area_share=85), "85%"),
-        (lambda: more_ports("13-2", 4), "no autoclave '13-2'. It has 13-1"),
-        (lambda: more_ports(13 - 1, 4), "in quotes"),
-        (lambda: more_ports("13-1", -4), "whole number from 1"),
-        (lambda: more_ports("13-1", float("inf")), "whole number from 1"),
-        (lambda: more_ports("13-1", "four"), "whole number from 1"),
-        (lambda: more_thermocouples("13-1", 4), "no limit to raise"),
-        (lambda: add_autoclave("13-1", "13-1"), "already has"),
-        (lambda: add_autoclave("13-1", length_mm=6), "millimetres"),
-        (lambda: add_autoclave("13-1", load_cost=-1), "from 0 up"),
-        (lambda: copy_tool("Tspar9"), "Did you mean Tspar"),
-        (lambda: copy_tool(["Tspar1"]), "one by one"),
-        (lambda: autoclave_down("13-1", "2027-03-04", "2027-03-03"), "before"),
-        (lambda: autoclave_down("13-1", "2026-03-03", "2026-03-04"), "outside the horizon"),
         (lambda: autoclave_down("13-1", "soon"), "soon"),
         (lambda: extra_shift("Someday", "06:00", "14:00"), "Someday"),
         (lambda: extra_shift("Sat", "25:00", "14:00"), "25:00"),
-        (lambda: extra_shift("Mon", "09:00", "12:00"), "adds no working time"),
-        (lambda: lateness_prices([-1]), "from 0 up"),
-        (lambda: combined({"max_area_share": 0.9}), "change_settings"),
     ],
 )
-def test_a_bad_name_or_value_is_refused_in_words(make, words):
-    jobs = (job(f"spar{number}") for number in range(8))
-    plant = plant_of(*jobs, autoclaves=[autoclave("13-1", vacuum_ports=9)], shifts=day_shifts())
-    with pytest.raises(InputError, match=words):
-        make().apply(plant)
+def test_text_that_cannot_be_read_is_quoted_in_the_refusal(make, value):
+    assert value in refusal(make)
 
 
 def test_a_plant_with_no_shifts_has_no_use_for_another():
-    with pytest.raises(InputError, match="round the clock"):
-        extra_shift("Sun", "06:00", "14:00").apply(plant_of(job("A")))
+    assert refusal(lambda: extra_shift("Sun", "06:00", "14:00"), shifts=()).code == "scenario.no_shifts"

@@ -3,10 +3,12 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 
+from autoclave_core.engine.model.plant import Shift
 from autoclave_core.planning import plan
-from autoclave_core.scenarios import candidate_changes, load_limits
+from autoclave_core.scenarios import candidate_changes, load_limits, run_scenarios
+from tests.study.shop import crew_of, with_cure
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of
-from tests.support.strategies import plants
+from tests.support.strategies import plants, shops
 
 
 def pair(*size, vessel=None, rules=None, **tool):
@@ -25,6 +27,13 @@ def pair(*size, vessel=None, rules=None, **tool):
         ("area threshold", pair(rules={"max_area_share": 0.22})),
         ("no gap on the bed", pair(1970, 1990, rules={"clearance_mm": 100})),
         ("tools in use", pair(tools=["T"])),
+        (
+            "crew full",
+            pair(
+                rules={"shifts": crew_of(1), "availability": [period("autoclave", "AC", h, h + 4) for h in (2, 20)]},
+                due=at(7),
+            ),
+        ),
     ],
 )
 def test_the_limit_that_closes_a_load_is_named_and_the_first_candidate_lifts_it(limit, plant):
@@ -46,6 +55,29 @@ def test_a_load_that_could_take_waiting_work_is_closed_by_no_limit():
     assert load_limits(replace(apart, plant=pair())).closings[0].limit == "room for more"
 
 
+def test_a_cure_that_does_not_bear_the_load_is_kept_out_by_its_length():
+    plant = plant_of(with_cure(job("A"), max_hours=5), with_cure(job("B"), hours=6, max_hours=6))
+    assert load_limits(plan(plant, "paper")).closings[0].limit == "load length"
+
+
+@pytest.mark.parametrize(("holds", "limit"), [(2, "part limit"), (3, "room for more")])
+def test_a_part_needs_no_room_where_it_can_share_a_tool_in_the_load(holds, limit):
+    def shop(parts):
+        return plant_of(*(with_cure(job(n, tools="T"), parts_per_tool=parts) for n in "ABC"), max_parts_per_layer=1)
+
+    assert load_limits(replace(plan(shop(2), "paper"), plant=shop(holds))).closings[0].limit == limit
+
+
+def test_one_more_person_is_suggested_for_the_full_shift_and_its_saving_measured():
+    shifts = [Shift(day, *shift) for day in range(5) for shift in ((360, 840, "", 5), (840, 1320, "", 1))]
+    jobs = (job(name, hours=(4, 2, 1), release=at(14), due=at(22)) for name in "AB")
+    plant = plant_of(*jobs, shifts=shifts, late_cost_per_day=5)
+    change = candidate_changes(load_limits(plan(plant, "paper")))[0]
+    assert (change.description.code, change.description.values["start"]) == ("scenario.people_more_one", "14:00")
+    results = run_scenarios(plant, [change], method="paper", processes=1, progress=False)
+    assert results.table()["verdict", "late_orders"].row(1) == ("saves", 0)
+
+
 def test_tools_that_make_orders_late_come_first():
     shared = [job(name, tools=["S"]) for name in "ABC"]
     late = [job(name, tools=["L"], program="P2", due=at(7), priority=1) for name in "DE"]
@@ -53,14 +85,14 @@ def test_tools_that_make_orders_late_come_first():
     assert tools.rows() == [("L", 1, 1), ("S", 2, 0)]
 
 
-@pytest.mark.parametrize(("days", "words"), [(range(5), "Sat 08:00 to 16:00"), (range(7), "Mon 16:00 to 00:00")])
-def test_the_suggested_shift_goes_where_least_is_worked(days, words):
+@pytest.mark.parametrize(("days", "added"), [(range(5), Shift(5, 480, 960)), (range(7), Shift(0, 960, 0))])
+def test_the_suggested_shift_goes_where_least_is_worked(days, added):
     limits = load_limits(plan(plant_of(job("A"), shifts=day_shifts(days=days)), "paper"))
-    assert words in candidate_changes(limits)[0].description
+    assert candidate_changes(limits)[0].apply(limits.plan.plant).shifts[-1] == added
 
 
 @settings(max_examples=60)
-@given(plants())
+@given(plants() | shops())
 def test_every_load_has_a_limit_and_every_candidate_changes_the_plant(plant):
     planned = plan(plant, "paper")
     limits = load_limits(planned)

@@ -6,6 +6,7 @@ import sys
 import time
 from functools import partial
 
+from autoclave_core.messages import say
 from autoclave_core.scenarios.processes import Failure, run_on_processes
 
 
@@ -13,8 +14,8 @@ def test_an_error_or_a_death_costs_only_its_own_job():
     jobs = [partial(os._exit, 7), partial(pow, 2, 3), partial(int, "x"), partial(os._exit, 9), partial(pow, 3, 2)]
     results = dict(run_on_processes(jobs, processes=2))
     assert (results[1], results[4]) == (8, 9)
-    assert "exit code 7" in results[0].reason
-    assert "exit code 9" in results[3].reason
+    assert results[0].reason.values["code"] == 7
+    assert results[3].reason.values["code"] == 9
     assert results[2] == Failure("ValueError: invalid literal for int() with base 10: 'x'")
 
 
@@ -40,4 +41,4 @@ def test_a_script_with_no_main_guard_is_told_what_to_add(tmp_path):
     )
     result = subprocess.run([sys.executable, script], capture_output=True, text=True, check=False)
     assert result.returncode == 1
-    assert "put the call under `if __name__" in result.stderr.splitlines()[-1]
+    assert say("scenario.no_process") in result.stderr.splitlines()[-1]

@@ -1,11 +1,15 @@
 import os
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
+from autoclave_core import engine
 from autoclave_core.errors import InputError
+from autoclave_core.messages import say
 from autoclave_core.planning import plan
-from autoclave_core.scenarios import Change, change_settings, copy_tool, more_ports, run_scenarios
+from autoclave_core.scenarios import Change, change_settings, copy_tool, more_ports, run_scenarios, store
 from autoclave_core.scenarios.store import Store
 from tests.support.builders import at, autoclave, job, plant_of
 
@@ -26,25 +30,31 @@ FATAL = Change("fatal", lambda plant: replace(more_ports("AC", 1).apply(plant), 
 
 
 def test_a_saving_is_measured_at_the_plants_own_prices():
-    results = run_scenarios(PLANT, PORTS | {"dear": change_settings(late_cost_per_day=100)}, **QUICK)
+    results = run_scenarios(
+        PLANT, PORTS | {"dear": change_settings(late_cost_per_day=100, late_cost_per_order=1)}, **QUICK
+    )
     summary = {row["scenario"]: row for row in results.table().to_dicts()}
     # The second load ends at 10 h, so two orders are demoulded 3 h late.
     assert summary["As it is"]["cost"] == pytest.approx(2 + 0.2 * 2 * 3 / 24)
     assert (summary["ports"]["saving"], summary["ports"]["verdict"]) == (pytest.approx(1.05), "saves")
     assert summary["dear"]["verdict"] == "no change"
-    assert results.plan("dear").cost == pytest.approx(2 + 100 * 2 * 3 / 24)
+    assert results.plan("dear").cost == pytest.approx(2 + 100 * 2 * 3 / 24 + 2)
 
 
 def test_scenarios_that_fail_lose_no_others():
     broken = {"misspelt": copy_tool("TZ"), "no return": Change("mine", lambda plant: None), "fatal": FATAL}
     results = run_scenarios(PLANT, broken | PORTS, **QUICK)
     assert results.table()["scenario"].to_list() == ["As it is", "ports"]
-    misspelt, no_return, fatal = results.table("failures").to_dicts()
-    assert "no tool 'TZ'" in misspelt["reason"]
-    assert "must return" in no_return["reason"]
-    assert "exit code 3" in fatal["reason"]
-    with pytest.raises(InputError, match="failed with seed 0"):
+    assert results.table("failures")["scenario", "seed"].rows() == [
+        ("misspelt", None),
+        ("no return", None),
+        ("fatal", 0),
+    ]
+    codes = [failure.reason.code for failure in results.failures]
+    assert codes == ["common.no_name_nearest", "scenario.no_plant_returned", "scenario.process_died"]
+    with pytest.raises(InputError) as error:
         results.plan("fatal")
+    assert error.value.message.values["reason"].values["code"] == 3
 
 
 def test_an_interrupted_study_resumes(tmp_path, monkeypatch):
@@ -81,6 +91,19 @@ def test_runs_are_not_reused_for_another_budget_or_seed(tmp_path):
     assert resumed(iterations=30, seeds=1) == [False]
 
 
+def test_the_fingerprint_follows_every_part_of_the_engines_source(tmp_path, monkeypatch):
+    copy = shutil.copytree(Path(engine.__file__).parent, tmp_path / "engine", ignore=shutil.ignore_patterns("*.pyc"))
+    prints = [store.fingerprint(PLANT)]
+    monkeypatch.setattr(engine, "__file__", str(copy / "__init__.py"))
+    monkeypatch.setattr(store, "_planning_code", store._planning_code.__wrapped__)
+    assert store.fingerprint(PLANT) == prints[0]
+    for name in ("solve", "model/measures", "scheduling/crews", "paper/method", "optimiser/kernel/search"):
+        source = copy / f"{name}.py"
+        source.write_bytes(source.read_bytes() + b"# changed")
+        prints.append(store.fingerprint(PLANT))
+    assert len(set(prints)) == len(prints)
+
+
 def test_a_damaged_run_is_made_again(tmp_path):
     first = run_scenarios(PLANT, PORTS, folder=tmp_path, **QUICK)
     cut_short, emptied = tmp_path.glob("*/placements.csv")
@@ -91,25 +114,26 @@ def test_a_damaged_run_is_made_again(tmp_path):
 
 
 def test_progress_counts_each_run(capsys):
-    run_scenarios(PLANT, [FATAL, copy_tool("TZ")], method="paper", processes=1)
+    results = run_scenarios(PLANT, [FATAL, copy_tool("TZ")], method="paper", processes=1)
     shown = capsys.readouterr().err
-    assert "2 of 2 runs (1 planned, 1 failed)" in shown
-    assert "“A copy of tool TZ” was not run" in shown
+    assert say("scenario.progress", done=2, runs=2, planned=1, reused=0, failed=1) in shown
+    assert str(results.failures[0]) in shown
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("arguments", "code"),
     [
-        ({"seeds": 0}, "seeds is 0"),
-        ({"iterations": 2.5}, "iterations is 2.5"),
-        ({"processes": 0}, "processes is 0"),
-        ({"method": "best"}, "no method"),
-        ({"client": "a name"}, "distributed.Client"),
-        ({"folder": __file__}, "Cannot keep results"),
-        ({"scenarios": {"As it is": FATAL}}, "another name"),
-        ({"scenarios": {"more": 0.9}}, "not a scenario"),
+        ({"seeds": 0}, "common.not_whole"),
+        ({"iterations": 2.5}, "common.not_whole"),
+        ({"processes": 0}, "common.not_whole"),
+        ({"method": "best"}, "common.no_choice"),
+        ({"client": "a name"}, "scenario.bad_client"),
+        ({"folder": __file__}, "scenario.cannot_keep"),
+        ({"scenarios": {"As it is": FATAL}}, "scenario.baseline_name"),
+        ({"scenarios": {"more": 0.9}}, "scenario.not_a_scenario"),
     ],
 )
-def test_a_bad_request_is_refused_before_any_run(arguments, words):
-    with pytest.raises(InputError, match=words):
+def test_a_bad_request_is_refused_before_any_run(arguments, code):
+    with pytest.raises(InputError) as error:
         run_scenarios(PLANT, **{"scenarios": PORTS, **arguments})
+    assert error.value.message.code == code

@@ -5,12 +5,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.plant import ManualEntry, Shift, Tool
+from autoclave_core.engine.model.plant import Changeover, ManualEntry, Shift, Tool
 from autoclave_core.errors import InputError
 from autoclave_core.planning import plan
 from autoclave_core.study.manual import complete_manual_plan
+from tests.study.shop import crew_of, with_cure
 from tests.support.builders import START, at, autoclave, day_shifts, job, period, plant_of, route
-from tests.support.strategies import plants
+from tests.support.strategies import plants, shops
 
 TWO_CURES = route(("layup", 2), ("cure", 4, "P1", ("T",)), ("layup", 1), ("cure", 3, "P2", ("T",)), ("demould", 1))
 
@@ -37,7 +38,7 @@ def tools_used(result):
 
 
 @settings(max_examples=60)
-@given(plants(), st.booleans(), st.booleans())
+@given(plants() | shops(), st.booleans(), st.booleans())
 def test_a_valid_plan_stripped_to_its_loads_is_completed_validly(plant, keep_tools, keep_steps):
     made = plan(plant, "paper")
     loads = {load.name: load for load in made.loads}
@@ -56,11 +57,12 @@ def test_a_valid_plan_stripped_to_its_loads_is_completed_validly(plant, keep_too
         result = complete_manual_plan(replace(plant, manual_plan=rows))
         assert result.ok, result
         assert check(plant, result.plan) == []
-        assert result.plan.cost == pytest.approx(made.cost)
+        if all(shift.people is None for shift in plant.shifts):  # else the demoulds may be in another order
+            assert result.plan.cost == pytest.approx(made.cost)
 
 
 @settings(max_examples=60)
-@given(plants(), st.data())
+@given(plants() | shops(), st.data())
 def test_any_manual_plan_is_scored_and_is_ok_only_if_the_checker_agrees(plant, data):
     orders = st.lists(st.sampled_from([*plant.orders, "stranger"]), min_size=1, max_size=4)
     loads = st.tuples(st.sampled_from(list(plant.autoclaves)), st.integers(-100, 500), orders)
@@ -91,7 +93,7 @@ def test_with_too_few_vacuum_ports_it_is_still_scored_and_the_rule_named():
     plant = plant_of(*jobs, autoclaves=[autoclave(vacuum_ports=4)], manual_plan=by_hand((10, "A", "B")))
     result = complete_manual_plan(plant)
     assert (result.ok, rules(result)) == (False, ["vacuum"])
-    assert "5 vacuum ports" in result.lines()[0] and "1 loads, 25.0%" in result.lines()[1]
+    assert result.lines()[0] == str(result.violations[0]) and "25.0%" in result.lines()[1]
 
 
 def test_a_load_that_cannot_fit_is_one_broken_rule_and_still_counts_in_full():
@@ -99,7 +101,7 @@ def test_a_load_that_cannot_fit_is_one_broken_rule_and_still_counts_in_full():
         plant_of(job("A", 2500, 1600), job("B", 2500, 1600), manual_plan=by_hand((9, "A", "B")))
     )
     assert (rules(result), result.doubts) == (["layout"], ())
-    assert "cannot fit" in result.violations[0].message
+    assert result.violations[0].message.values["why"].code == "plan.cannot_fit"
     assert result.plan.measures.utilisation == 1
 
 
@@ -112,7 +114,7 @@ def test_no_layout_found_is_a_doubt_and_not_a_broken_rule(monkeypatch):
         plant_of(*jobs, autoclaves=[bed], manual_plan=by_hand((9, *(f"J{n}" for n in range(20)))))
     )
     assert (result.ok, result.violations, len(result.doubts)) == (False, (), 1)
-    assert "no layout found" in result.lines()[0] and "cannot fit" not in str(result)
+    assert result.doubts[0].message.values["why"].code == "plan.no_layout_found"
 
 
 def test_a_load_over_the_area_threshold_is_still_drawn_without_overlaps():
@@ -163,22 +165,22 @@ def test_blank_steps_follow_the_time_of_the_loads_and_not_the_order_of_the_rows(
 
 
 @pytest.mark.parametrize(
-    ("loads", "rule", "words"),
+    ("loads", "rule", "value"),
     [
-        ([(10, "A"), (30, "A")], "accounted", "already cured in M1"),
-        ([(10, "A", "nobody")], "accounted", "no such order"),
-        ([(10, "A", ("B", None, 10))], "accounted", "step 10 is not a cure"),
-        ([(10, "A", "B", "C")], "program", "needs program P2"),
-        ([(10, ("A", "TB"))], "tool", "allows only TA"),
-        ([(10, "A"), (12, "B")], "changeover", "before load M1 ends"),
-        ([(1, "A")], "sequence", "before the horizon's start"),
-        ([(166, "A")], "horizon", "the horizon is"),
+        ([(10, "A"), (30, "A")], "accounted", ["M1"]),
+        ([(10, "A", "nobody")], "accounted", "nobody"),
+        ([(10, "A", ("B", None, 10))], "accounted", 10),
+        ([(10, "A", "B", "C")], "program", "P2"),
+        ([(10, ("A", "TB"))], "tool", "TB"),
+        ([(10, "A"), (12, "B")], "changeover", "M1"),
+        ([(1, "A")], "sequence", "A"),
+        ([(166, "A")], "horizon", at(168)),
     ],
 )
-def test_a_planners_slip_is_named_once(loads, rule, words):
+def test_a_planners_slip_is_named_once(loads, rule, value):
     plant = plant_of(job("A"), job("B"), job("C", program="P2", hours=(2, 3, 1)), manual_plan=by_hand(*loads))
     result = complete_manual_plan(plant)
-    assert rules(result) == [rule] and words in result.violations[0].message
+    assert rules(result) == [rule] and value in result.violations[0].message.values.values()
 
 
 @pytest.mark.parametrize(("shifts", "hour"), [(day_shifts(), -2000), ((Shift(START.date(), 0, 30),), 10)])
@@ -187,6 +189,46 @@ def test_a_load_that_no_shift_could_serve_is_reported(shifts, hour):
     assert {"duration", "sequence"} & set(rules(result))
 
 
+def test_layups_make_way_for_one_that_cannot_be_earlier():
+    jobs = job("A"), job("B"), job("C", release=at(4))
+    result = complete_manual_plan(plant_of(*jobs, shifts=crew_of(1), manual_plan=by_hand((6, "A", "B", "C"))))
+    layups = {step.order: step.start for step in result.plan.steps if step.step == 10}
+    assert result.ok and layups["C"] == at(4) and {layups["A"], layups["B"]} == {at(0), at(2)}
+
+
+def test_a_demould_goes_first_where_its_tool_is_needed_again():
+    jobs = job("A"), job("B", tools="T"), job("C", tools="T")
+    result = complete_manual_plan(plant_of(*jobs, shifts=crew_of(1), manual_plan=by_hand((4, "A", "B"), (11, "C"))))
+    assert result.ok and [s.start for s in result.plan.steps if (s.order, s.step) == ("B", 30)] == [at(8)]
+
+
+def test_a_crew_that_is_too_small_is_named_by_the_checker_and_the_plan_still_scored():
+    result = complete_manual_plan(plant_of(job("A"), job("B"), shifts=crew_of(1), manual_plan=by_hand((3, "A", "B"))))
+    assert rules(result) == ["crew"] and result.plan.cost == 1
+
+
+@pytest.mark.parametrize(("orders", "tools", "ok"), [("AB", 1, True), ("ABC", 2, True), ("ABCDE", 2, False)])
+def test_blank_tools_are_shared_as_far_as_they_hold(orders, tools, ok):
+    jobs = (with_cure(job(name, tools="XY"), parts_per_tool=2) for name in orders)
+    result = complete_manual_plan(plant_of(*jobs, manual_plan=by_hand((10, *orders))))
+    assert (len(set(tools_used(result).values())), result.ok) == (tools, ok)
+
+
+@pytest.mark.parametrize(("orders", "hours", "broken"), [("A", 4, []), ("AB", 5, []), ("AC", 7, ["program"])])
+def test_a_load_lasts_as_long_as_its_cures_need(orders, hours, broken):
+    jobs = (with_cure(job(name), hours=need, max_hours=need + 1) for name, need in zip("ABC", (4, 5, 7), strict=True))
+    result = complete_manual_plan(plant_of(*jobs, manual_plan=by_hand((10, *orders))))
+    assert (result.plan.loads[0].end, rules(result)) == (at(10 + hours), broken)
+
+
+@pytest.mark.parametrize(("hour", "broken"), [(17, []), (16, ["changeover"])])
+def test_changeovers_are_checked_and_priced(hour, broken):
+    jobs, loads = (job("A"), job("B", program="P2")), by_hand((10, "A"), (hour, "B"))
+    result = complete_manual_plan(plant_of(*jobs, changeovers=[Changeover("P1", "P2", 3, 0.5)], manual_plan=loads))
+    assert (rules(result), result.plan.cost) == (broken, 2.5)
+
+
 def test_a_plant_without_a_manual_plan_is_told_so():
-    with pytest.raises(InputError, match="no manual_plan table"):
+    with pytest.raises(InputError) as error:
         complete_manual_plan(plant_of(job("A")))
+    assert error.value.message.code == "study.no_manual_plan"

@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given, settings
 
 from autoclave_core.engine.model.clock import to_minute
-from autoclave_core.engine.model.plant import Changeover, ManualEntry, Shift
+from autoclave_core.engine.model.plant import Changeover, ManualEntry
 from autoclave_core.errors import InputError
 from autoclave_core.planning import plan
 from autoclave_core.study.manual import complete_manual_plan
 from autoclave_core.study.stress import stress_test, transfer_trials
 from autoclave_core.study.stress.replay import Replay
+from tests.study.shop import crew_of
 from tests.support.builders import START, at, autoclave, day_shifts, job, period, plant_of
 from tests.support.strategies import plants, shops
 
@@ -84,7 +85,7 @@ def test_a_load_waits_for_its_listed_changeover_and_for_the_end_of_downtime():
 
 @pytest.mark.parametrize(("people", "start"), [(1, 6), (2, 5), (None, 5)])
 def test_a_layup_waits_for_a_free_person(people, start):
-    made = planned([(4, "AB")], job("A"), job("B"), shifts=[Shift(day, 0, 0, people=people) for day in range(7)])
+    made = planned([(4, "AB")], job("A"), job("B"), shifts=crew_of(people))
     assert half_as_long_again(made)["M1"] == start
 
 

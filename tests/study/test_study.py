@@ -43,21 +43,28 @@ def test_an_order_that_the_planner_left_half_done_goes_only_that_far_in_the_seco
     assert study.like_for_like.table().select("loads", "cures_unplanned", "broken_rules").rows() == [(1, 0, 0)] * 3
 
 
+def sentences(claim):
+    return {each.code: each.values for each in claim.data_shows.values.get("sentences", [claim.data_shows])}
+
+
 @pytest.mark.parametrize(
-    ("loads", "words"),
-    [
-        (("AB", "CD"), "100.0% against the manual plan's 50.0%: utilisation 50.0 points higher"),
-        (("ABCD",), "The paper's gain does not show here"),
-        ((), "Not tested, as the plant has no manual plan"),
-    ],
+    ("loads", "code"),
+    [(("AB", "CD"), "study.gain_more"), (("ABCD",), "study.gain_none"), ((), "study.utilisation_untested")],
 )
-def test_the_utilisation_claim_follows_the_results(loads, words):
-    assert words in claims(run_study(quarters(loads=loads), **QUICK))[0].data_shows
+def test_the_utilisation_claim_follows_the_results(loads, code):
+    said = sentences(claims(run_study(quarters(loads=loads), **QUICK))[0])
+    assert code in said
+    assert not loads or said["study.utilisation_paper"]["manual"] == 1 / len(loads)
 
 
-@pytest.mark.parametrize(("hours", "words"), [(None, "is unknown"), (2, "falls short of"), (8, "bears out")])
-def test_the_speed_claim_rests_on_the_users_figure(hours, words):
-    assert words in claims(run_study(quarters(manual_planning_h=hours), **QUICK))[1].data_shows
+@pytest.mark.parametrize(("hours", "verdict"), [(None, "untested"), (2, "missed"), (8, "reached")])
+def test_the_speed_claim_rests_on_the_users_figure(hours, verdict):
+    assert f"study.speed_{verdict}" in sentences(claims(run_study(quarters(manual_planning_h=hours), **QUICK))[1])
+
+
+def test_a_simulated_planning_time_is_called_an_assumption():
+    study = run_study(quarters(manual_planning_h=8, simulated=True), **QUICK)
+    assert "study.manual_time_assumed" in sentences(claims(study)[1])
 
 
 def test_raising_the_limits_is_measured():
@@ -71,7 +78,11 @@ def test_raising_the_limits_is_measured():
         "no part limit": [2, 2],
         "both lifted": [1, 1],
     }
-    assert "the optimiser has utilisation 50.0 points higher and 1 fewer load" in claims(study)[2].data_shows
+    changes = sentences(claims(study)[2])["study.limits_lifted"]["optimiser"]
+    assert [(each.code, each.values["count"]) for each in changes] == [
+        ("study.change_utilisation_more", 50),
+        ("study.change_loads_fewer", 1),
+    ]
 
 
 def test_loads_are_paired_by_rank_with_the_load_that_took_most_of_them():

@@ -50,10 +50,6 @@ def number(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
-def counted(value: float, noun: str, kind: str = "") -> str:
-    return " ".join(filter(None, (number(value), kind, noun + "s" * (number(value) != "1"))))
-
-
 def change(new: Totals, old: Totals, measure: str) -> Message:
     """Such as "3 fewer loads". Utilisation is in percentage points."""
     if measure == "autoclave_hours":
