@@ -1,6 +1,5 @@
 """The commands that start from a saved plan: `explain`, `changes` and `roll`."""
 
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -51,10 +50,10 @@ def roll(
     plant = options.open_plant(source, assignments)
     if out.expanduser().resolve() == source.expanduser().resolve():
         raise InputError(Message("cli.out_is_source", path=str(out)))
-    plan = core.read_plan(folder, replace(plant, actuals=read_actuals(actuals)) if actuals else plant)
-    now = datetime.now()
+    plan = core.read_plan(folder, plant)
+    now, facts = datetime.now(), read_actuals(actuals) if actuals else None
     end = horizon_end and str(absolute_time(horizon_end, now))
-    rolled = core.roll_forward(plan, str(absolute_time(to, now)), horizon_end=end)
+    rolled = core.roll_forward(plan, str(absolute_time(to, now)), horizon_end=end, actuals=facts)
     if violations := core.check(plant, plan):
         options.warn(Message("cli.rolled_invalid", count=len(violations), first=violations[0]))
     core.write_plant(rolled, out, force=force)

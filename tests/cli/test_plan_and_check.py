@@ -11,6 +11,7 @@ from autoclave_core.cli import plan as plan_command
 from autoclave_core.cli.app import app
 from autoclave_core.engine.model.plant import ManualEntry
 from autoclave_core.errors import InputError
+from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.messages import words
 from autoclave_core.resources import EXAMPLES
@@ -102,6 +103,21 @@ def test_force_replaces_a_users_file(tmp_path, planned):
     (tmp_path / "loads.csv").write_text("mine")
     assert run("plan", EXAMPLE, "--out", tmp_path, *PAPER, "--force").status == 0
     assert (tmp_path / "loads.csv").read_bytes() == (planned / "loads.csv").read_bytes()
+
+
+def test_roll_takes_actuals_and_spares_another_plant(tmp_path):
+    write_plant(plant_of(job("A")), tmp_path / "plant")
+    run("plan", tmp_path / "plant", "--out", tmp_path / "plan", *PAPER)
+    roll = ("roll", tmp_path / "plant", tmp_path / "plan", "--to", "2027-03-02 00:00", "--out", tmp_path / "next")
+    (tmp_path / "ran.csv").write_text("load,outcome\nL1,not_run\n")
+    assert run(*roll, "--actuals", tmp_path / "ran.csv").status == 0
+    assert read_plant(tmp_path / "next").orders["A"].next_step == 20
+    with (tmp_path / "next" / "orders.csv").open("a") as orders:
+        orders.write("B,A\n")
+    assert run(*roll).status == 2
+    assert list(read_plant(tmp_path / "next").orders) == ["A", "B"]
+    assert run(*roll, "--force").status == 0
+    assert not read_plant(tmp_path / "next").orders
 
 
 def test_the_flag_wins_over_the_plants_language_and_the_files_do_not_change(tmp_path):

@@ -140,8 +140,9 @@ def _orders(plan: Plan) -> Iterator[Cells]:
 
 
 def _route_step(plant: Plant, cells: Cells) -> tuple[Order, Step] | None:
-    order = plant.orders.get(cells["order"])
-    return order and next(((order, s) for s in plant.routes[order.part] if s.number == cells["step"]), None)
+    if (order := plant.orders.get(cells["order"])) is None:
+        return None
+    return next(((order, s) for s in plant.routes[order.part] if s.number == cells["step"]), None)
 
 
 def _timed(cells: Cells) -> Cells:
