@@ -1,4 +1,4 @@
-"""The search as a whole: short stints on all workers at a falling temperature, merged after each."""
+"""The search as a whole: short epochs on all workers at a falling temperature, merged after each."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -7,11 +7,10 @@ from itertools import count
 
 import numpy as np
 
-from autoclave_core.engine.optimiser.cooling import GREEDY, LAST_STRETCH, AnnealingState
+from autoclave_core.engine.optimiser.cooling import GREEDY, Cooling, Stakes
 from autoclave_core.engine.optimiser.kernel.left_shift import left_shift_rounds
-from autoclave_core.engine.optimiser.kernel.records import NONE, Array
-from autoclave_core.engine.optimiser.kernel.search import EQUAL
-from autoclave_core.engine.optimiser.problem import Problem
+from autoclave_core.engine.optimiser.kernel.records import EQUAL, Array
+from autoclave_core.engine.optimiser.problem import Problem, Solution
 from autoclave_core.engine.optimiser.stopping import StoppingCriterion
 from autoclave_core.engine.optimiser.windows import Window, cut_windows
 from autoclave_core.engine.optimiser.worker import Epoch, Score, Worker
@@ -22,31 +21,31 @@ _POLL_SECONDS = 0.05
 
 
 class Annealing:
-    """Holds the current plan and the best so far, both as spots."""
+    """Holds the current plan and the best so far."""
 
-    def __init__(self, problem: Problem, lock_level: Array, budget: Budget, threads: Executor) -> None:
+    def __init__(self, problem: Problem, start: Solution, lock_level: Array, budget: Budget, threads: Executor) -> None:
         self._problem, self._lock_level, self._budget, self._threads = problem, lock_level, budget, threads
         own_seed, *seeds = np.random.SeedSequence(budget.seed).spawn(budget.workers + 1)
         self._random = np.random.default_rng(own_seed)
-        self._workers = [Worker(problem.arrays, seed) for seed in seeds]
-        self.current = self.best = problem.rows([])
+        self._workers = [Worker(problem.arrays, start.work.shape[1], seed) for seed in seeds]
+        self.current = self.best = start
         self._whole = self._windows(1)[0]
-        self.best_score = Score(np.inf, np.inf, np.inf)
+        self.best_score = Score(np.inf, np.inf, np.inf, 0)
         self.iterations = 0
 
-    def accept(self, rows: Array) -> None:
+    def accept(self, solution: Solution) -> None:
         """Start from a plan that is known to be valid."""
-        self._alone(rows, 0)
+        self._alone(solution, 0)
 
-    def complete(self, rows: Array) -> None:
-        """Seat anew the cures that this plan leaves out or misplaces, and start from it if it is the best so far."""
-        self._alone(rows, 0, verify=True)
+    def complete(self, solution: Solution, seconds: float | None) -> None:
+        """Assign the cures that this plan leaves out or misplaces, and start from it if it is the best so far."""
+        self._alone(solution, 0, seconds, verify=True)
         self.current = self.best
 
     def search(
         self,
         stopping: StoppingCriterion,
-        state_at: Callable[[float, float], AnnealingState],
+        cooling: Cooling,
         target: float,
         report: Callable[[], None],
     ) -> None:
@@ -54,16 +53,16 @@ class Annealing:
         progress = 0.0
         for epoch_number in count():
             before, progress = progress, stopping.progress(self.iterations)
-            if before < LAST_STRETCH <= progress:
+            if before < self._problem.parameters.last_stretch <= progress:
                 self.current = self.best
             if progress >= 1 or self.best_score.cost <= target or self._budget.stop.is_set():
                 break
             # A cure can get to a distant window only while the plan is whole, and early on many need to.
             whole = progress < 0.04 or epoch_number % 8 == 0
-            planned = int(np.sum(self.current["autoclave"] != NONE))
+            planned = int(self.current.planned.sum())
             windows = self._windows(1 if whole else max(1, min(len(self._workers), planned // CURES_PER_WINDOW)))
             iterations, until = stopping.next_epoch(self.iterations)
-            state = state_at(progress, self._stakes())
+            state = cooling.state_at(progress, self._stakes())
             for index, worker in enumerate(self._workers):
                 worker.configure(self.current, windows[index % len(windows)], state, iterations, target=target)
             epochs = self._run_all(until)
@@ -73,22 +72,23 @@ class Annealing:
 
     def polish(self, seconds: float | None) -> None:
         """Among plans no costlier than the best, find one with smaller, more preferred autoclaves and less waiting."""
-        cures, autoclaves = len(self.best), len(self._problem.autoclave_names)
+        cures, autoclaves = len(self.best.rows), len(self._problem.autoclave_names)
         self._alone(self.best, min(500 + 10 * cures, 3000), seconds)
         self.best = self._alone(self.best, cures * left_shift_rounds(autoclaves), seconds, left_shift=True).last
 
-    def _stakes(self) -> float:
-        """The typical penalty of the cures that the best plan has no room for."""
-        cures = self._problem.arrays["cures"]
-        penalties = cures["penalty"][(self.best["autoclave"] == NONE) & ~cures["hopeless"]]
-        return float(np.median(penalties)) if len(penalties) else 0.0
+    def _stakes(self) -> Stakes:
+        cures, planned, score = self._problem.arrays["cures"], self.best.planned, self.best_score
+        penalties = cures["penalty"][~planned & ~cures["hopeless"]]
+        avoidable = score.cost - cures["penalty"][~planned].sum() - cures["least_late"][planned].sum()
+        timing_share = max(1 - max(score.load_cost, 0) / avoidable, 0) if avoidable > EQUAL else 0.0
+        return Stakes(float(np.median(penalties)) if len(penalties) else 0.0, float(timing_share))
 
     def _windows(self, number: int) -> list[Window]:
-        return cut_windows(self._problem.arrays, self.current, self._lock_level, number, self._random)
+        return cut_windows(self._problem.arrays, self.current.rows, self._lock_level, number, self._random)
 
-    def _alone(self, rows: Array, iterations: int, seconds: float | None = None, **how: bool) -> Epoch:
+    def _alone(self, solution: Solution, iterations: int, seconds: float | None = None, **how: bool) -> Epoch:
         worker = self._workers[0]
-        worker.configure(rows, self._whole, GREEDY, iterations, **how)
+        worker.configure(solution, self._whole, GREEDY, iterations, **how)
         running = self._threads.submit(worker.run)
         if not wait([running], seconds).done:
             worker.halt()
@@ -116,7 +116,8 @@ class Annealing:
             rivals = epochs[index :: len(windows)]
             leader = min(rivals, key=lambda epoch: epoch.last_score.surrogate)
             record = min(rivals, key=lambda epoch: (round(epoch.best_score.cost, 8), epoch.best_score.tie_break))
-            current[window.owned], best[window.owned] = leader.last[window.owned], record.best[window.owned]
+            for whole, part in zip((*current, *best), (*leader.last, *record.best), strict=True):
+                whole[window.owned] = part[window.owned]
             score += np.subtract(record.best_score, record.initial)
         self.current = current
         found, known = Score(*score.tolist()), self.best_score

@@ -3,24 +3,29 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from autoclave_core.engine.optimiser.parameters import Parameters
+
+_WAITING_SHARE = 0.85  # of each half of a later round
+
 
 class AnnealingState(NamedTuple):
-    """How freely the search accepts worse plans, and its prices (see `load_surrogate` and `unplanned_surrogate`)."""
+    """How freely the search accepts worse plans, its prices (see `kernel/prices.py`), and its mix of moves."""
 
     temperature: float
     flat_share: float
     curved_share: float
     waiting_price: float = 1e30
+    sequence_share: float = 0.0
+
+
+class Stakes(NamedTuple):
+    """What the best plan so far is paying for."""
+
+    penalty: float  # the typical one of the cures that it has no room for
+    timing_share: float  # of its avoidable cost: lateness and changeovers, against loads
 
 
 GREEDY = AnnealingState(0.0, 1.0, 0.0)  # true costs, and no step uphill
-LAST_STRETCH = 0.85  # from here on, the search goes back to its best plan and lets go of the guide
-
-_HOT = AnnealingState(0.14, 0.15, 1.0)
-_COLD = AnnealingState(0.018, 0.9, 1.0)
-_FROZEN = AnnealingState(0.0005, 1.0, 0.0)
-_ROUND_ITERATIONS = 2500  # for each cure; a longer cooling gains less than a second one
-_MOST_ROUNDS = 8
 
 
 def _between(first: AnnealingState, last: AnnealingState, progress: float) -> AnnealingState:
@@ -32,27 +37,34 @@ def _between(first: AnnealingState, last: AnnealingState, progress: float) -> An
 
 
 @dataclass(frozen=True)
-class ColdStartCooling:
+class Cooling:
+    """`lateness` is the price of a typical order missing one load. A `warm` start stays cool."""
+
+    parameters: Parameters
     cures: int
     iterations: int
+    lateness: float
+    warm: bool
 
-    def __call__(self, progress: float, stakes: float) -> AnnealingState:
-        """`stakes` is the penalty of a cure that there is no room for, if there is one."""
+    def state_at(self, progress: float, stakes: Stakes) -> AnnealingState:
+        tuning = self.parameters
+        frozen = AnnealingState(tuning.frozen, 1.0, 0.0)
+        share = min(tuning.sequence_gain * stakes.timing_share, tuning.most_sequence_share)
+        if self.warm:
+            state = _between(AnnealingState(tuning.replanning_temperature, 0.8, 0.3), frozen, progress)
+            return state._replace(sequence_share=share / 2)
+        # Steps uphill must be as large as what is traded: a load among a handful of cures, a delay, or a penalty.
         cures = max(self.cures, 1)
-        # Steps uphill must be as large as what is traded: a whole load among a handful of cures, or a whole penalty.
-        hot = _HOT._replace(temperature=max(_HOT.temperature * max(1, 50 / cures), 0.35 * stakes))
-        cold = _COLD._replace(temperature=max(_COLD.temperature, 0.02 * stakes))
-        if progress >= LAST_STRETCH:
-            return _between(cold, _FROZEN, (progress - LAST_STRETCH) / (1 - LAST_STRETCH))
-        rounds = min(max(self.iterations // (cures * _ROUND_ITERATIONS), 1), _MOST_ROUNDS)
-        rounds_done, phase = divmod(progress / LAST_STRETCH * rounds, 1)
-        state, wave = _between(hot, cold, phase), 2 * phase % 1
-        if rounds_done and not stakes and wave < 0.85:
+        hottest = max(tuning.hot * max(1, tuning.few_cures / cures), tuning.hot_per_lateness * self.lateness)
+        hot = AnnealingState(max(hottest, tuning.hot_per_penalty * stakes.penalty), tuning.hot_flat_share, 1.0)
+        cold = AnnealingState(max(tuning.cold, tuning.cold_per_penalty * stakes.penalty), tuning.cold_flat_share, 1.0)
+        if progress >= tuning.last_stretch:
+            state = _between(cold, frozen, (progress - tuning.last_stretch) / (1 - tuning.last_stretch))
+            return state._replace(sequence_share=share)
+        rounds = min(max(self.iterations // (cures * tuning.round_iterations), 1), tuning.most_rounds)
+        rounds_done, phase = divmod(progress / tuning.last_stretch * rounds, 1)
+        state, wave = _between(hot, cold, phase)._replace(sequence_share=share), 2 * phase % 1
+        if rounds_done and not stakes.penalty and share < tuning.most_sequence_share and wave < _WAITING_SHARE:
             # A load can now go before all its cures have new places; the rising price then squeezes them in.
-            return state._replace(waiting_price=2.5 * 25**wave)
+            return state._replace(waiting_price=tuning.first_waiting_price * tuning.waiting_price_rise**wave)
         return state
-
-
-def warm_start_cooling(progress: float, stakes: float) -> AnnealingState:
-    """Too cool to wander from a precedent, whose cures would never all find their way back."""
-    return _between(AnnealingState(0.008, 0.8, 0.3), _FROZEN, progress)

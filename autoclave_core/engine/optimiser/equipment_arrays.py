@@ -1,29 +1,25 @@
-"""Tools, autoclaves and the calendar as the kernel's arrays."""
+"""Tools, autoclaves and the plant's rules as the kernel's arrays."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from random import Random
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from autoclave_core.engine.model.clock import Span, merged
-from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
-from autoclave_core.engine.model.worktime import WorkTime
+from autoclave_core.engine.model.plant import Attendance, Autoclave, Layer, Settings, Tool
 from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import NEVER, NONE, STRAIGHT, TURNED, Array, table
+from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, STRAIGHT, TURNED, Array, table
+from autoclave_core.engine.optimiser.time_arrays import LONGEST, changeover_array, crew_order, families, kernel_minute
 from autoclave_core.engine.scheduling.capacity import layer_misfit, turns, usable_area
 from autoclave_core.engine.scheduling.cures import Cure
+from autoclave_core.engine.scheduling.feasibility import tool_mates
 from autoclave_core.engine.scheduling.timing import Timing
 
-LONGEST = NEVER // 4  # durations are cut to this, so that their sums fit 32 bits
 _NO_WEIGHT_LIMIT = 2**61
 _WEIGHT_UNITS = 10**9  # to the kilogram, so that sums are exact
 _KEY_BITS = 48  # a layer's sum of keys must not overflow
-
-
-def kernel_minute(timing: Timing, minute: int) -> int:
-    return max(-NEVER, min(minute - timing.start, NEVER))
 
 
 def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence[str], unit: float) -> dict[str, Array]:
@@ -36,22 +32,25 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         closed.extend({"start": kernel_minute(timing, a), "end": kernel_minute(timing, b)} for a, b in spans)
         return {"first_closed": len(closed) - len(spans), "end_closed": len(closed)}
 
-    occupants = {c.order.tool: c.index for c in cures if c.first and c.under_way and c.order.tool and c.tools}
+    occupants = tool_mates(cures)
     held, tool_rows = timing.held_at_start, []
     shape_keys: dict[tuple[float, ...], int] = {}
     for tool in tools:
         spans, row = timing.closed("tool", tool.name), _tool_row(tool, settings)
-        # A part that needs no more cures on the tool, or can have none, simply blocks it.
+        # A part that needs no more cures on the tool simply blocks it.
         if tool.name in held and tool.name not in occupants:
             spans = merged([*spans, (timing.start, held[tool.name][1])])
         key = shape_keys.setdefault((*row.values(), tool.height_mm), 1 + keys.getrandbits(_KEY_BITS))
-        tool_rows.append(row | closed_range(spans) | {"key": key, "occupant": occupants.get(tool.name, NONE)})
+        tool_rows.append(row | closed_range(spans) | {"key": key, "occupants": len(occupants.get(tool.name, ()))})
 
+    family = families(timing)
     largest, autoclave_rows = max((autoclave.area_mm2 for autoclave in autoclaves), default=1), []
     for autoclave in autoclaves:
-        place = {"cost": autoclave.load_cost / unit, "bulk": autoclave.area_mm2 / largest, "first_layer": len(layers)}
+        place = {"bulk": autoclave.area_mm2 / largest, "first_layer": len(layers)}
         spans = timing.closed("autoclave", autoclave.name)
-        autoclave_rows.append(place | _limits(autoclave, settings) | closed_range(spans))
+        autoclave_rows.append(
+            place | _running(timing, autoclave, family, unit) | _limits(autoclave, settings) | closed_range(spans)
+        )
         layers += autoclave.layers
 
     layer_rows = [
@@ -59,12 +58,18 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         for layer in layers
     ]
     suits = [not layer_misfit(tool, layer, settings) for tool in tools for layer in layers]
+    shortest = min((cure.minutes for cure in cures), default=0)
     rules = {
         "horizon": kernel_minute(timing, timing.end),
         "transfer": min(timing.transfer, LONGEST),
         "changeover": min(timing.changeover, LONGEST),
         "parts_per_layer": _limit(settings.max_parts_per_layer),
         "most_layers": max((len(autoclave.layers) for autoclave in autoclaves), default=1),
+        "cheapest_load": min((autoclave.cost_of(shortest) / unit for autoclave in autoclaves), default=0),
+        "has_crews": timing.idle_crews.limited,
+        "has_changeovers": bool(family) or any(autoclave.last_end for autoclave in autoclaves),
+        "has_sharing": any(cure.step.parts_per_tool > 1 for cure in cures),
+        "has_lengths": any(cure.flexible for cure in cures),
     }
     return {
         "rules": table(records.RULES, [rules])[0],
@@ -73,12 +78,12 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         "layers": table(records.LAYER, layer_rows),
         "suits": np.array(suits, bool).reshape(len(tools), len(layers)),
         "closed": table(records.SPAN, closed),
-        **_calendar(timing),
+        "changeovers": changeover_array(timing, family, unit),
     }
 
 
 def _limit(limit: int | None) -> int:
-    return NEVER if limit is None else min(limit, NEVER)
+    return FAR if limit is None else min(limit, FAR)
 
 
 def _weight(kilograms: float | None) -> int:
@@ -100,6 +105,18 @@ def _tool_row(tool: Tool, settings: Settings) -> dict[str, int]:
     }
 
 
+def _running(timing: Timing, autoclave: Autoclave, family: Mapping[str | None, int], unit: float) -> dict[str, Any]:
+    return {
+        "cost": autoclave.load_cost / unit,
+        "minute_cost": autoclave.cost_per_hour / 60 / unit,
+        "attended": get_args(Attendance).index(autoclave.attended),
+        "crew": crew_order(timing).get(autoclave.crew, NONE),
+        "last_family": family.get(autoclave.last_program, 0),
+        "last_end": kernel_minute(timing, timing.last_load(autoclave.name).end),
+        "changeovers_from": kernel_minute(timing, timing.changeovers_from(autoclave.name)),
+    }
+
+
 def _limits(autoclave: Autoclave, settings: Settings) -> dict[str, Any]:
     area = sum(usable_area(layer, settings) for layer in autoclave.layers)
     ports, thermocouples = _limit(autoclave.vacuum_ports), _limit(autoclave.thermocouples)
@@ -116,13 +133,3 @@ def _limits(autoclave: Autoclave, settings: Settings) -> dict[str, Any]:
         "per_weight": 1 / max(weight, 1),
         "per_part": 1 / (_limit(settings.max_parts_per_layer) * len(autoclave.layers)),
     }
-
-
-def _calendar(timing: Timing) -> dict[str, Array]:
-    spans = [(max(start - timing.start, 0), max(end - timing.start, 0)) for start, end in WorkTime(timing.plant).spans]
-    working = np.zeros(max([timing.end - timing.start, *(end for _, end in spans)]), bool)
-    for start, end in spans:
-        working[start:end] = True
-    worked = np.zeros(len(working) + 1, np.int32)
-    np.cumsum(working, out=worked[1:])
-    return {"worked": worked, "work_minutes": np.flatnonzero(working).astype(np.int32)}

@@ -1,19 +1,23 @@
 """A cost that no valid plan can beat.
 
-Each order has a floor: its cost if it had the plant to itself and loads were free. On top of that, the tools of a
+Each order has a floor: its cost if there were no other orders and loads were free. On top of that, the tools of a
 program need so much area, so many ports and so on; whole loads must supply that, or cures must go unplanned.
 """
 
 import heapq
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from autoclave_core.engine.optimiser.cure_arrays import late_costs
 from autoclave_core.engine.optimiser.kernel.records import NONE, STRAIGHT, TURNED, Array
 from autoclave_core.engine.optimiser.problem import Problem
-from autoclave_core.engine.scheduling.feasibility import CureFeasibility
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
+from autoclave_core.engine.scheduling.timing import Timing
 
 _MOST_MIXES = 3000
 _MOST_COUNTS = 40_000
@@ -23,9 +27,10 @@ Offer = tuple[float, float]  # one load's cost, and what it supplies
 
 
 def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> float:
-    """In the kernel's units. To be called before packages or a precedent narrow the problem."""
+    """In the kernel's units. To be called before packages or a warm start narrow the problem."""
+    problem = _relaxed(problem, feasibility)
     cures, autoclaves = problem.arrays["cures"], problem.arrays["autoclaves"]
-    floor, penalties = _floors(problem, feasibility)
+    floor, penalties = _floors(problem)
     live = ~cures["hopeless"]
     if not live.any():
         return floor
@@ -35,28 +40,52 @@ def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> flo
     for program in np.unique(cures["program"]):
         members = cures["program"] == program
         usable = allowed[members].any(axis=0)
-        costs = autoclaves["cost"][usable]
+        costs = _load_costs(autoclaves, cures[members])[usable]
         demands = [(needs[members], supplies[usable]) for needs, supplies in resources]
+        demands.append(_scarcest_tools(problem.arrays, cures[members], len(costs)))
         demands.sort(key=lambda demand: -demand[0].sum() * np.min(costs / np.maximum(demand[1], _SLACK)))
         by_program += _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable]) or max(
             _cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3]
         )
-    most_loads = _most_loads(problem, int(cures["minutes"].min()))
-    by_time = max(
-        _cover_in_time(needs, penalties, autoclaves["cost"], supplies, most_loads) for needs, supplies in resources
-    )
+    most_loads, costs = _most_loads(problem, int(cures["minutes"].min())), _load_costs(autoclaves, cures)
+    by_time = max(_cover_in_time(needs, penalties, costs, supplies, most_loads) for needs, supplies in resources)
     return floor + max(by_program, by_time)
 
 
-def _floors(problem: Problem, feasibility: Sequence[CureFeasibility]) -> tuple[float, Array]:
+def _relaxed(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Problem:
+    """The search rounds the clearance up and gives the lead-ins their people first; another plan need not."""
+    plant, timing = problem.plant, problem.timing
+    waits = timing.idle_crews.limited and timing.lead_ins
+    if not waits and plant.settings.clearance_mm % 1 == 0:
+        return problem
+    settings = replace(plant.settings, clearance_mm=math.floor(plant.settings.clearance_mm))
+    shifts = tuple(replace(shift, people=None) for shift in plant.shifts) if waits else plant.shifts
+    timing = Timing(replace(plant, settings=settings, shifts=shifts))
+    return Problem(
+        timing, problem.cures, feasibility_of(timing, problem.cures) if waits else feasibility, problem.parameters
+    )
+
+
+def _load_costs(autoclaves: Array, cures: Array) -> Array:
+    return autoclaves["cost"] + autoclaves["minute_cost"] * cures["minutes"].min()
+
+
+def _floors(problem: Problem) -> tuple[float, Array]:
     """The sum of the orders' floors, and the least that leaving each cure unplanned adds to it."""
-    cures, horizon = problem.arrays["cures"], int(problem.arrays["rules"]["horizon"])
-    late_if_unplanned = cures["late_rate"] * np.maximum(horizon - cures["due"].astype(np.int64), 0)
-    own = cures["penalty"] - late_if_unplanned
-    finishes = np.array([feasible.finishes for feasible in feasibility], np.int64) - problem.timing.start
-    late_if_first = cures["late_rate"] * np.maximum(finishes - cures["due"], 0)
-    floors = np.where(cures["hopeless"], cures["penalty"], np.minimum(late_if_first, cures["penalty"]))
+    cures = problem.arrays["cures"]
+    own = cures["penalty"] - late_costs(cures, int(problem.arrays["rules"]["horizon"]))
+    floors = np.where(cures["hopeless"], cures["penalty"], cures["least_late"])
     return float(floors.sum()), np.where(cures["hopeless"], 0, np.minimum(own, cures["penalty"] - floors))
+
+
+def _scarcest_tools(arrays: dict[str, Array], cures: Array, autoclaves: int) -> tuple[Array, Array]:
+    """A load holds each tool once, so the cures that have the same few tools to choose from need many loads."""
+    choices = [frozenset(arrays["tool_choices"][a:b].tolist()) for a, b in cures[["first_tool", "end_tool"]].tolist()]
+    loads_needed: dict[frozenset[int], float] = defaultdict(float)
+    for tools, share in zip(choices, cures["tool_share"].tolist(), strict=True):
+        loads_needed[tools] += share / len(tools)
+    scarcest = max(loads_needed, key=loads_needed.__getitem__)
+    return cures["tool_share"] * [tools <= scarcest for tools in choices], np.full(autoclaves, float(len(scarcest)))
 
 
 def _resources(arrays: dict[str, Array], cures: Array) -> Iterator[tuple[Array, Array]]:
@@ -68,12 +97,12 @@ def _resources(arrays: dict[str, Array], cures: Array) -> Iterator[tuple[Array, 
     edges = np.column_stack([firsts, ends]).ravel()
 
     def least(by_tool: Array) -> Array:
-        return np.minimum.reduceat(np.append(by_tool[choices].astype(float), 0), edges)[::2][kind]
+        return np.minimum.reduceat(np.append(by_tool[choices].astype(float), 0), edges)[::2][kind] * cures["tool_share"]
 
     yield least(tools["area"]), autoclaves["usable_area"].astype(float)
     for field in ("ports", "thermocouples", "weight"):
         yield least(tools[field]), autoclaves[field].astype(float)
-    yield np.ones(len(cures)), autoclaves["layers"] * float(arrays["rules"]["parts_per_layer"])
+    yield cures["tool_share"], autoclaves["layers"] * float(arrays["rules"]["parts_per_layer"])
     yield least(tools["padded_area"]), np.add.reduceat(arrays["layers"]["padded_area"], autoclaves["first_layer"]) * 1.0
     shares = [least(share) for share in _layer_shares(arrays)]
     for needs in heapq.nlargest(2, shares, key=np.sum):
@@ -165,7 +194,7 @@ def _mixes(offers: tuple[Offer, ...], enough: float) -> Array:
 def _most_loads(problem: Problem, minutes: int) -> Array:
     """How many of the shortest loads each autoclave's open time holds."""
     arrays = problem.arrays
-    horizon, changeover = int(arrays["rules"]["horizon"]), int(arrays["rules"]["changeover"])
+    horizon, changeover = int(arrays["rules"]["horizon"]), int(arrays["changeovers"]["minutes"].min())
     counts = []
     for autoclave in arrays["autoclaves"]:
         closed = arrays["closed"][autoclave["first_closed"] : autoclave["end_closed"]]

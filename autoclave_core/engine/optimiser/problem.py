@@ -1,106 +1,191 @@
-"""The plant as the kernel sees it, and the translation of plans to and from the kernel's spots."""
+"""The plant as the kernel sees it, and the translation of plans to and from the kernel's rows."""
 
 import math
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Sequence
+from statistics import fmean, median
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from autoclave_core.engine.model.clock import DAY, Span
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.optimiser.cure_arrays import cure_arrays
-from autoclave_core.engine.optimiser.equipment_arrays import equipment_arrays, kernel_minute
+from autoclave_core.engine.optimiser.equipment_arrays import equipment_arrays
 from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import NEVER, NONE, Array, table
+from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Array, table
+from autoclave_core.engine.optimiser.parameters import Parameters
+from autoclave_core.engine.optimiser.time_arrays import crew_arrays, kernel_minute
 from autoclave_core.engine.scheduling.booking import Assignment, Booking
+from autoclave_core.engine.scheduling.crews import Spells
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility
 from autoclave_core.engine.scheduling.timing import Timing
 
-MOVE_COST = 0.02  # of a typical load, for each cure that leaves its place in the precedent
-PROMISE_COST = 1e4  # on top of the penalty for leaving a promised cure unplanned
+_LEAST_UNIT = 0.01  # of the price of missing a load, so that the cooling need not span many powers of ten
 
 
-def typical_load_cost(plant: Plant) -> float:
-    """The kernel's unit of cost, which makes its temperatures mean the same in any currency."""
-    costs = [autoclave.load_cost for autoclave in plant.autoclaves.values()]
-    return max(costs, default=0) or plant.settings.late_cost_per_day or plant.settings.unplanned_cost or 1.0
+class Solution(NamedTuple):
+    """A whole plan: a row for each cure, and the spells of those of its steps whose crews have head counts."""
+
+    rows: Array
+    work: Array
+
+    @property
+    def planned(self) -> Array:
+        return self.rows["autoclave"] != NONE
+
+    def copy(self) -> "Solution":
+        return Solution(self.rows.copy(), self.work.copy())
 
 
 class Problem:
-    """`arrays` holds the fields of a `SearchState` that describe the plant. Workers share them."""
+    """`arrays` holds the fields of a `SearchState` that describe the plant. Workers share them.
 
-    def __init__(self, timing: Timing, cures: Sequence[Cure], feasibility: Sequence[CureFeasibility]) -> None:
-        self.timing, self.plant, self.cures = timing, timing.plant, cures
-        self.unit = typical_load_cost(self.plant)
+    `unit` is the kernel's unit of cost, a typical load, which makes its temperatures mean the same in any currency.
+    `lateness` is the price, in that unit, of a typical order missing one load.
+    """
+
+    def __init__(
+        self, timing: Timing, cures: Sequence[Cure], feasibility: Sequence[CureFeasibility], parameters: Parameters
+    ) -> None:
+        self.timing, self.plant, self.cures, self.parameters = timing, timing.plant, cures, parameters
+        load, lateness = _typical_prices(self.plant, cures)
+        self.unit = max(load, _LEAST_UNIT * lateness) if load else parameters.lateness_per_unit * lateness
+        self.unit = self.unit or self.plant.settings.unplanned_cost or 1.0
+        self.lateness = lateness / self.unit
         self.autoclave_names = list(self.plant.autoclaves)
-        self.tool_names = list(dict.fromkeys(tool for cure in cures for tool in cure.tools))
+        occupied = (cure.order.tool for cure in cures if cure.under_way and cure.order.tool)
+        self.tool_names = list(dict.fromkeys([*(tool for cure in cures for tool in cure.tools), *occupied]))
         self.autoclave_index = {name: index for index, name in enumerate(self.autoclave_names)}
         self.tool_index = {name: index for index, name in enumerate(self.tool_names)}
-        self.arrays = equipment_arrays(timing, cures, self.tool_names, self.unit)
-        self.arrays |= cure_arrays(timing, cures, feasibility, self.tool_index, self.unit)
-        per_largest_area = self.arrays["autoclaves"]["per_area"].min(initial=1)
-        self.arrays["cures"]["share"] = self.arrays["cures"]["least_area"] * per_largest_area
+        arrays = self.arrays = equipment_arrays(timing, cures, self.tool_names, self.unit) | crew_arrays(timing)
+        arrays |= cure_arrays(timing, cures, feasibility, self.tool_index, arrays["tools"], self.unit)
+        arrays["tuning"] = parameters.record()
+        _weigh_limits(arrays)
 
-    def rows(self, bookings: Sequence[Booking]) -> Array:
-        """Seats on equipment that their cure may not use are left out."""
-        rows = np.zeros(len(self.cures), records.ASSIGNMENT_ROW)
-        rows["autoclave"] = NONE
-        by_cure: dict[int, dict[str, Any]] = {}
+    def solution(self, bookings: Sequence[Booking]) -> Solution:
+        """Assignments to equipment that their cure may not use are left out."""
+        fields: dict[int, dict[str, Any]] = {}
+        spells: dict[int, list[tuple[int, int, int]]] = {}
         for booking in bookings:
             if booking.autoclave not in self.autoclave_index:
                 continue
             layers = {layer.number: i for i, layer in enumerate(self.plant.autoclaves[booking.autoclave].layers)}
-            for assignment in booking.assignments:
-                if (
-                    assignment.tool in assignment.cure.tools
-                    and booking.autoclave in assignment.cure.autoclaves
-                    and assignment.layer in layers
-                ):
-                    by_cure[assignment.cure.index] = {
-                        "autoclave": self.autoclave_index[booking.autoclave],
-                        "start": kernel_minute(self.timing, booking.start),
-                        "tool": self.tool_index[assignment.tool],
-                        "layer": layers[assignment.layer],
-                        "x": max(-1, min(math.floor(assignment.x_mm), NEVER)),
-                        "y": max(-1, min(math.floor(assignment.y_mm), NEVER)),
-                        "rotated": assignment.rotated,
-                    }
-        rows[list(by_cure)] = table(records.ASSIGNMENT_ROW, list(by_cure.values()))
-        return rows
+            for each in booking.assignments:
+                if each.tool in each.cure.tools and booking.autoclave in each.cure.autoclaves and each.layer in layers:
+                    spells[each.cure.index] = self._spells(each)
+                    fields[each.cure.index] = self._row(booking, each) | {"layer": layers[each.layer]}
+        rows = np.zeros(len(self.cures), records.ASSIGNMENT_ROW)
+        rows["autoclave"] = NONE
+        rows[list(fields)] = table(records.ASSIGNMENT_ROW, list(fields.values()))
+        rows["spells"][list(spells)] = list(map(len, spells.values()))
+        cures, so_far = self.arrays["cures"], np.cumsum([0, *self.arrays["steps"]["most_spells"]])
+        most = max(
+            (so_far[cures["end_step"]] - so_far[cures["first_step"]]).max(initial=0), rows["spells"].max(initial=0)
+        )
+        work = np.zeros((len(rows), most), records.SPELL)
+        for index in np.flatnonzero(rows["spells"]):
+            work[index, : len(spells[index])] = spells[index]
+        return Solution(rows, work)
 
-    def bookings(self, rows: Array) -> list[Booking]:
-        assignments: dict[tuple[str, int], list[Assignment]] = {}
-        fields = (rows[name].tolist() for name in ("autoclave", "start", "tool", "layer", "x", "y", "rotated"))
-        for cure, autoclave, start, tool, layer, x, y, rotated in zip(self.cures, *fields, strict=True):
+    def _row(self, booking: Booking, assignment: Assignment) -> dict[str, Any]:
+        timing, times = self.timing, booking.times(self.timing, assignment)
+        moments = {"start": booking.start, "begins": times.begins, "takes": times.takes_tool, "frees": times.frees_tool}
+        if assignment.cure.under_way and not assignment.cure.opens:
+            moments["takes"] = times.begins  # the moulding's first cure holds the tool from the start
+        return {name: kernel_minute(timing, minute) for name, minute in moments.items()} | {
+            "autoclave": self.autoclave_index[booking.autoclave],
+            "minutes": min(booking.end - booking.start, FAR),
+            "finishes": kernel_minute(timing, times.finishes),
+            "laid_up": FAR if times.laid_up is None else kernel_minute(timing, times.laid_up),
+            "tool": self.tool_index[assignment.tool],
+            "x": max(-1, min(math.floor(assignment.x_mm), FAR)),
+            "y": max(-1, min(math.floor(assignment.y_mm), FAR)),
+            "rotated": assignment.rotated,
+            "timed": assignment.work is not None,
+        }
+
+    def _spells(self, assignment: Assignment) -> list[tuple[int, int, int]]:
+        if assignment.work is None or not self.timing.idle_crews.limited:
+            return []
+        cure, start, spells = assignment.cure, self.timing.start, []
+        first_step = int(self.arrays["cures"]["first_step"][cure.index])
+        for index, (step, work) in enumerate(zip(cure.other_steps, assignment.work, strict=True), first_step):
+            if self.arrays["steps"]["counted"][index]:
+                worked = self.timing.shifts[step.crew].work.worked
+                spells += [
+                    (index, max(worked(a) - worked(start), 0), max(worked(b) - worked(start), 0)) for a, b in work
+                ]
+        return spells
+
+    def bookings(self, solution: Solution) -> list[Booking]:
+        loads: dict[tuple[str, int], list[Assignment]] = {}
+        names = ("autoclave", "start", "minutes", "tool", "layer", "x", "y", "rotated", "spells")
+        columns = (solution.rows[name].tolist() for name in names)
+        for cure, autoclave, start, minutes, tool, layer, x, y, rotated, spells in zip(
+            self.cures, *columns, strict=True
+        ):
             if autoclave != NONE:
-                name = self.autoclave_names[autoclave]
-                assignment = Assignment(
-                    cure, self.tool_names[tool], self.plant.autoclaves[name].layers[layer].number, x, y, rotated
+                name, start = self.autoclave_names[autoclave], self.timing.start + start
+                work = self._work(cure, start, minutes, solution.work[cure.index, :spells]) if spells else None
+                number = self.plant.autoclaves[name].layers[layer].number
+                loads.setdefault((name, start), []).append(
+                    Assignment(cure, self.tool_names[tool], number, x, y, rotated, work)
                 )
-                assignments.setdefault((name, self.timing.start + start), []).append(assignment)
-        return [Booking(name, start, tuple(group)) for (name, start), group in assignments.items()]
+        return [Booking(name, start, tuple(assignments)) for (name, start), assignments in loads.items()]
+
+    def _work(self, cure: Cure, start: int, minutes: int, spells: Array) -> list[Spells]:
+        """A step with no spells runs right beside its neighbour on the cure's side."""
+        timing, steps, first_step = self.timing, cure.other_steps, self.arrays["cures"]["first_step"][cure.index]
+        listed: list[list[Span]] = [[] for _ in steps]
+        for index, first, end in sorted(spells.tolist()):
+            clock = timing.shifts[steps[index - first_step].crew].work
+            zero = clock.worked(timing.start)
+            listed[index - first_step].append(clock.span_of(zero + first, zero + end))
+        work, next_start, ready = list(map(tuple, listed)), start, start + minutes + timing.transfer
+        for rank in reversed(range(len(cure.before))):
+            work[rank] = work[rank] or timing.shifts.backward([steps[rank]], next_start)[0]
+            next_start = work[rank][0][0]
+        for rank in range(len(cure.before), len(steps)):
+            work[rank] = work[rank] or timing.shifts.forward([steps[rank]], ready)[0]
+            ready = work[rank][-1][1] + timing.transfer
+        return work
 
     def keep_together(self, packages: Sequence[Sequence[int]]) -> None:
         cures, preference = self.arrays["cures"], self.arrays["preference"]
         for members in map(list, packages):
             cures["package_mate"][members] = np.roll(members, 1)
-            cures["package_area"][members] = cures["least_area"][members].sum()
+            cures["package_area"][members] = (cures["least_area"] * cures["tool_share"])[members].sum()
             cures["size"][members] = cures["size"][members].sum()
             cures["earliest"][members] = cures["earliest"][members].max()
             preference[np.ix_(members, (preference[members] == NONE).any(axis=0))] = NONE
 
-    def stay_close_to(self, home: Array, promised: Collection[int]) -> None:
-        """Charge for each cure that leaves its spot in `home`, and dearly for a promised one left unplanned."""
-        cures = self.arrays["cures"]
-        for field in ("autoclave", "start", "tool"):
-            cures[f"home_{field}"] = np.where(home["autoclave"] == NONE, NONE, home[field])
-        self.arrays["rules"]["move_cost"] = MOVE_COST
-        cures["promised"][list(promised)] = True
-        cures["penalty"] += MOVE_COST * (home["autoclave"] != NONE) + PROMISE_COST * cures["promised"]
 
-    def true_cost(self, rows: Array, kernel_cost: float) -> float:
-        """The cost of the cures' plan in the plant's own units, less what `stay_close_to` charges."""
-        cures, unplanned = self.arrays["cures"], rows["autoclave"] == NONE
-        strayed = np.any([cures[f"home_{field}"] != rows[field] for field in ("autoclave", "start", "tool")], axis=0)
-        charges = MOVE_COST * np.sum(strayed & (cures["home_autoclave"] != NONE))
-        return self.unit * float(kernel_cost - charges - PROMISE_COST * np.sum(cures["promised"] & unplanned))
+def _typical_prices(plant: Plant, cures: Sequence[Cure]) -> tuple[float, float]:
+    """Of a load in the dearest autoclave, and of an order that misses one load."""
+    if not cures or not plant.autoclaves:
+        return 0, 0
+    settings, minutes = plant.settings, median(cure.minutes for cure in cures)
+    load = max(autoclave.cost_of(minutes) for autoclave in plant.autoclaves.values())
+    load += median([row.cost for row in plant.changeovers] or [0])
+    weight = fmean([cure.order.cost_weight for cure in cures if cure.order.due] or [0])
+    days = (minutes + settings.changeover_minutes) / DAY
+    return load, weight * (settings.late_cost_per_day * days + settings.late_cost_per_order)
+
+
+def _weigh_limits(arrays: dict[str, Array]) -> None:
+    """Find how tight each of a load's limits is, and measure each cure's size by the tight ones."""
+    cures, autoclaves = arrays["cures"], arrays["autoclaves"]
+    needs = {
+        "area": cures["least_area"] * autoclaves["per_area"].min(initial=1),
+        "ports": cures["least_ports"] * autoclaves["per_port"].min(initial=1),
+        "thermocouples": cures["least_thermocouples"] * autoclaves["per_thermocouple"].min(initial=1),
+        "weight": cures["least_weight"] * autoclaves["per_weight"].min(initial=1),
+        "parts": np.full(len(cures), autoclaves["per_part"].min(initial=1)),
+    }
+    tightness = np.array([np.sum(need * cures["tool_share"]) for need in needs.values()]) ** 8
+    tightness /= tightness.sum() or 1
+    for limit, weight in zip(needs, tightness, strict=True):
+        arrays["rules"][f"by_{limit}"] = weight
+    cures["size"] = tightness @ np.array(list(needs.values()))
+    cures["share"] = np.maximum(cures["size"] * cures["tool_share"], 1e-9)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
@@ -10,12 +10,15 @@ from functools import cache
 
 import numpy as np
 
-from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.clock import to_moment
+from autoclave_core.engine.model.measures import late_cost
+from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant, Settings
 from autoclave_core.engine.optimiser.annealing import Annealing
-from autoclave_core.engine.optimiser.cooling import ColdStartCooling, warm_start_cooling
-from autoclave_core.engine.optimiser.history import History
+from autoclave_core.engine.optimiser.cooling import Cooling
+from autoclave_core.engine.optimiser.kernel.records import NONE
 from autoclave_core.engine.optimiser.lower_bound import lower_bound
+from autoclave_core.engine.optimiser.parameters import Parameters
 from autoclave_core.engine.optimiser.problem import Problem
 from autoclave_core.engine.optimiser.reasons import Reasons
 from autoclave_core.engine.optimiser.startup import machine_code
@@ -31,7 +34,9 @@ from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import Message
 
 _PAPER_SHARE = 0.4  # of the seconds, at most
-_PAPER_SECONDS = 0.5  # but never less than this
+_FIRST_PLAN_SHARE = 0.25
+_LEAST_SECONDS = 0.5  # but each of the two gets at least this
+_REPORT_SECONDS = 0.2
 _AT_BOUND = 1e-7
 
 
@@ -39,15 +44,17 @@ _AT_BOUND = 1e-7
 def get_ready() -> None:
     """Compile or load the kernel now, so that it is not counted as planning time."""
     moment = datetime(2000, 1, 1)
-    problem = Problem(Timing(Plant(Settings(moment, moment), {}, {}, {}, {})), [], [])
-    machine_code(Worker(problem.arrays, np.random.SeedSequence(0)).space)
+    problem = Problem(Timing(Plant(Settings(moment, moment), {}, {}, {}, {})), [], [], Parameters())
+    machine_code(Worker(problem.arrays, 0, np.random.SeedSequence(0)).state)
 
 
-def plan_by_optimiser(plant: Plant, budget: Budget, warm_start: WarmStart | None = None) -> Plan:
-    started = time.perf_counter()
-    timing, cures = Timing(plant), cures_of(plant)
+def plan_by_optimiser(
+    plant: Plant, budget: Budget, warm_start: WarmStart | None = None, parameters: Parameters | None = None
+) -> Plan:
+    started, parameters = time.perf_counter(), parameters or Parameters()
+    timing, cures = Timing(plant, warm_start), cures_of(plant)
     feasibility = feasibility_of(timing, cures)
-    problem = Problem(timing, cures, feasibility)
+    problem = Problem(timing, cures, feasibility, parameters)
     bound = lower_bound(problem, feasibility)
     reading_seconds = time.perf_counter() - started
 
@@ -56,43 +63,87 @@ def plan_by_optimiser(plant: Plant, budget: Budget, warm_start: WarmStart | None
     if keep_packages or not warm:
         paper, paper_finished = _paper_in_time(timing, cures, feasibility, budget, started)
     if keep_packages:
-        problem.keep_together([p for p in paper.packaged if not warm or warm.keeps_together(p)])
+        problem.keep_together([package for package in paper.packaged if not warm or warm.keeps_together(package)])
 
     with ThreadPoolExecutor(budget.workers) as threads:
-        lock_level = warm.lock_level if warm else np.zeros(len(cures), np.int8)
-        annealing = Annealing(problem, lock_level, budget, threads)
-        if warm:
-            annealing.complete(warm.rows)
-        else:
-            annealing.accept(problem.rows(paper.bookings))
+        start = warm.solution if warm else problem.solution(paper.bookings)
+        annealing = Annealing(
+            problem, start, warm.lock_level if warm else np.zeros(len(cures), np.int8), budget, threads
+        )
+        if not warm:
+            annealing.accept(start)
+        if not warm and not keep_packages:
             # A quick plan of our own is sometimes the cheaper start, but it could leave a package split.
-            annealing.complete(annealing.best if keep_packages else problem.rows([]))
-        first = annealing.current
-        history = History(problem, annealing, budget, started)
+            start = start.copy()
+            start.rows["autoclave"] = NONE
+        annealing.complete(start, budget.seconds and max(_FIRST_PLAN_SHARE * budget.seconds, _LEAST_SECONDS))
+        history = _History(problem, annealing, warm, budget, started)
         history.record()
         stopping, polish_seconds = _stopping(budget, len(cures), started, reading_seconds)
-        cooling = warm_start_cooling if warm_start else ColdStartCooling(len(cures), stopping.iterations)
-        annealing.search(stopping, cooling, bound + _AT_BOUND, history.record)
+        cooling = Cooling(parameters, len(cures), stopping.iterations, problem.lateness, warm is not None)
+        annealing.search(stopping, cooling, bound + _AT_BOUND - (warm.most_bonus if warm else 0), history.record)
         annealing.polish(polish_seconds)
 
     bookings = problem.bookings(annealing.best)
-    if warm:
-        bookings = warm.restore(bookings, first)
+    bookings = warm.restore(bookings) if warm else bookings
     plan = assemble(timing, cures, bookings, Reasons(timing, feasibility, bookings))
-    notes = []
-    if not paper_finished:
-        notes.append(Message("plan.paper_cut_short"))
-    if budget.stop.is_set():
-        notes.append(Message("plan.stopped_early"))
-    least = history.settled + bound * problem.unit
+    notes = [Message("plan.paper_cut_short")] * (not paper_finished) + [
+        Message("plan.stopped_early")
+    ] * budget.stop.is_set()
+    # An order with no cure left may, by the rules, be left with no steps, and then counts as finished at the start.
+    least = bound * problem.unit + _late_cost_of_cured(problem, lambda _: timing.start)
     return replace(plan, lower_bound=least, history=history.closed(plan.cost), notes=tuple(notes))
+
+
+def _late_cost_of_cured(problem: Problem, finish: Callable[[str], int]) -> float:
+    """Of the orders with no cure left, which the search does not see."""
+    plant, searched = problem.plant, {cure.order.name for cure in problem.cures}
+    cured = (order for name, order in plant.orders.items() if name not in searched)
+    return sum(late_cost(plant.settings, order, to_moment(finish(order.name))) for order in cured)
+
+
+class _History:
+    """Notes each fall of the best cost, in the plant's own units, and keeps the caller informed."""
+
+    def __init__(
+        self, problem: Problem, annealing: Annealing, warm: WarmStartState | None, budget: Budget, started: float
+    ) -> None:
+        self._unit, self._annealing, self._warm, self._budget, self._started = (
+            problem.unit,
+            annealing,
+            warm,
+            budget,
+            started,
+        )
+        timing = problem.timing
+        self._settled = _late_cost_of_cured(
+            problem, lambda order: work[-1][-1][1] if (work := timing.lead_ins.get(order)) else timing.start
+        )
+        self._points: list[Progress] = []
+        self._reported = -_REPORT_SECONDS
+
+    def record(self) -> None:
+        annealing = self._annealing
+        cost = annealing.best_score.cost - (self._warm.charges(annealing.best) if self._warm else 0)
+        point = self._now(self._settled + self._unit * cost)
+        if not self._points or abs(point.cost - self._points[-1].cost) > 1e-9:
+            self._points.append(point)
+        if self._budget.on_progress and point.seconds >= self._reported + _REPORT_SECONDS:
+            self._reported = point.seconds
+            self._budget.on_progress(point)
+
+    def closed(self, cost: float) -> tuple[Progress, ...]:
+        return (*self._points, self._now(cost))
+
+    def _now(self, cost: float) -> Progress:
+        return Progress(time.perf_counter() - self._started, self._annealing.iterations, cost)
 
 
 def _paper_in_time(
     timing: Timing, cures: Sequence[Cure], feasibility: Sequence[CureFeasibility], budget: Budget, started: float
 ) -> tuple[PaperResult, bool]:
     """The paper's loads, and whether they are all of them. Packages can only be kept if they are all known."""
-    deadline = started + max(_PAPER_SHARE * (budget.seconds or math.inf), _PAPER_SECONDS)
+    deadline = started + max(_PAPER_SHARE * (budget.seconds or math.inf), _LEAST_SECONDS)
     finished = True
 
     def give_up() -> bool:
@@ -107,7 +158,7 @@ def _paper_in_time(
 def _stopping(
     budget: Budget, cures: int, started: float, reading_seconds: float
 ) -> tuple[StoppingCriterion, float | None]:
-    """The pace of the search, and the seconds for each stage of the polish.
+    """When the search stops, and the seconds for each stage of the polish.
 
     Writing up and checking a plan take time in proportion to reading the plant, on a fast machine or a slow one.
     """

@@ -1,4 +1,4 @@
-"""How the budget is cut into stints."""
+"""How the budget is cut into epochs."""
 
 import time
 from dataclasses import dataclass

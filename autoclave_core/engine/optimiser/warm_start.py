@@ -1,56 +1,99 @@
-"""Planning from an earlier plan: what is pinned, and which loads keep their old names and layouts."""
+"""Planning from an earlier plan: what is pinned, what a change costs, and which loads keep their names and layouts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from autoclave_core.engine.optimiser.kernel.records import NONE, SEALED, Array
-from autoclave_core.engine.optimiser.problem import Problem
-from autoclave_core.engine.scheduling.booking import Booking, bookings_of
+from autoclave_core.engine.checker.layers import layer_faults
+from autoclave_core.engine.model.plan import Placement
+from autoclave_core.engine.optimiser.kernel.records import NONE, SEALED
+from autoclave_core.engine.optimiser.problem import Problem, Solution
+from autoclave_core.engine.scheduling.booking import Assignment, Booking, bookings_of
+from autoclave_core.engine.scheduling.pins import kept_bookings, with_earlier_work
 from autoclave_core.engine.scheduling.request import WarmStart
+
+PROMISE_COST = 1e4  # on top of the penalty for leaving a promised cure unplanned
+_HOME = ("autoclave", "start", "tool")
 
 
 class WarmStartState:
     def __init__(self, problem: Problem, warm_start: WarmStart) -> None:
-        self._problem = problem
+        self._problem, timing = problem, problem.timing
         self._old = bookings_of(warm_start.plan, problem.cures)
         self._programs = {load.name: load.program for load in warm_start.plan.loads}
-        self.rows = problem.rows(self._old)
+        pins = [b for b in kept_bookings(timing, warm_start, problem.cures) if b.name in warm_start.pinned]
+        crews = timing.free_crews()
+        for assignment in (each for booking in pins for each in booking.assignments if each.work is not None):
+            crews.book(assignment.cure.other_steps, assignment.work or [])
+        others = with_earlier_work(timing, [b for b in self._old if b.name not in warm_start.pinned], crews)
+        self.solution = problem.solution(pins + others)
         self.lock_level = np.zeros(len(problem.cures), np.int8)
         promised = {cure.index for cure in problem.cures if cure.key in warm_start.promised}
+        for assignment in (each for booking in pins for each in booking.assignments):
+            self.lock_level[assignment.cure.index] = SEALED
+            earlier = assignment.cure
+            while not earlier.first:
+                earlier = problem.cures[earlier.index - 1]
+                promised.add(earlier.index)
+        self._set_prices(promised)
+
+    def _set_prices(self, promised: set[int]) -> None:
+        """Charge for each old load that changes, a little for each cure that moves, and much for a broken promise."""
+        problem, rows, placed = self._problem, self.solution.rows, self.solution.planned
+        cures, rules, price = problem.arrays["cures"], problem.arrays["rules"], problem.plant.settings.change_cost
+        for field in _HOME:
+            cures[f"home_{field}"] = np.where(placed, rows[field], NONE)
         for booking in self._old:
-            for assignment in booking.assignments if booking.name in warm_start.pinned else ():
-                self.lock_level[assignment.cure.index] = SEALED
-                earlier = assignment.cure
-                while not earlier.first:
-                    earlier = problem.cures[earlier.index - 1]
-                    promised.add(earlier.index)
-        problem.stay_close_to(self.rows, promised)
+            cures["home_size"][[each.cure.index for each in booking.assignments]] = len(booking.assignments)
+        rules["change_cost"] = problem.parameters.change_cost if price is None else price / problem.unit
+        rules["move_cost"] = rules["change_cost"] * problem.parameters.move_share
+        cures["promised"][list(promised)] = True
+        cures["penalty"] += 2 * rules["move_cost"] * placed + PROMISE_COST * cures["promised"]
+        self.most_bonus = float(rules["change_cost"]) * len(self._old)
+
+    def charges(self, solution: Solution) -> float:
+        """By how much these prices have raised the kernel's cost of a solution."""
+        cures, rules, rows = self._problem.arrays["cures"], self._problem.arrays["rules"], solution.rows
+        planned, had_home = solution.planned, cures["home_autoclave"] != NONE
+        other_autoclave, other_start, other_tool = (cures[f"home_{field}"] != rows[field] for field in _HOME)
+        strays = np.where(planned, (other_autoclave | other_start).astype(int) + other_tool, 2) * had_home
+        _, load, sizes = np.unique(rows[["autoclave", "start"]][planned], return_inverse=True, return_counts=True)
+        as_it_was = (had_home & (strays == 0))[planned] & (cures["home_size"][planned] == sizes[load])
+        unchanged = np.sum(np.bincount(load, as_it_was, len(sizes)) == sizes)
+        broken = np.sum(cures["promised"] & ~planned)
+        return float(rules["move_cost"] * strays.sum() - rules["change_cost"] * unchanged + PROMISE_COST * broken)
 
     def keeps_together(self, package: Sequence[int]) -> bool:
-        loads = {(row["autoclave"], row["start"]) for row in self.rows[list(package)]}
+        loads = {(row["autoclave"], row["start"]) for row in self.solution.rows[list(package)]}
         return len(loads) == 1 and loads.pop()[0] != NONE
 
-    def restore(self, bookings: Sequence[Booking], verified: Array) -> list[Booking]:
-        """`verified` is the precedent as the kernel took it over, which shows the old layouts that still hold."""
-        fields = ["autoclave", "start", "tool", "layer", "x", "y", "rotated"]
-        holds = verified[fields] == self.rows[fields]
-        by_slot = {(old.autoclave, old.start, self._programs[old.name or ""]): old for old in self._old}
-        result = []
-        for booking in bookings:
-            if old := by_slot.get((booking.autoclave, booking.start, booking.assignments[0].cure.program)):
-                old_assignments = {
-                    (assignment.cure.index, assignment.tool): assignment
-                    for assignment in old.assignments
-                    if holds[assignment.cure.index]
-                }
-                assignments = [
-                    old_assignments.get((assignment.cure.index, assignment.tool)) for assignment in booking.assignments
-                ]
-                kept = tuple(assignment for assignment in assignments if assignment)
-                booking = replace(
-                    booking, name=old.name, assignments=kept if len(kept) == len(assignments) else booking.assignments
-                )
-            result.append(booking)
-        return result
+    def restore(self, bookings: Sequence[Booking]) -> list[Booking]:
+        """A load in an old slot keeps its name. One whose tools all come from one old load keeps its layout."""
+        names = {(old.autoclave, old.start, self._programs[old.name or ""]): old.name for old in self._old}
+        homes = {each.cure.index: old for old in self._old for each in old.assignments}
+        return [
+            replace(
+                booking,
+                name=names.get((booking.autoclave, booking.start, booking.program)),
+                assignments=self._laid_as(booking, homes.get(booking.assignments[0].cure.index)),
+            )
+            for booking in bookings
+        ]
+
+    def _laid_as(self, booking: Booking, old: Booking | None) -> tuple[Assignment, ...]:
+        plant = self._problem.plant
+        places = (
+            {each.tool: (each.layer, each.x_mm, each.y_mm, each.rotated) for each in old.assignments} if old else {}
+        )
+        tools = dict.fromkeys(each.tool for each in booking.assignments)
+        if not tools.keys() <= places.keys():
+            return booking.assignments
+        # The plant may have changed since.
+        if any(
+            layer_faults(
+                plant, plant.autoclaves[booking.autoclave], [Placement("", "", 0, t, *places[t]) for t in tools]
+            )
+        ):
+            return booking.assignments
+        return tuple(Assignment(each.cure, each.tool, *places[each.tool], each.work) for each in booking.assignments)

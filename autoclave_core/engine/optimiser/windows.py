@@ -2,6 +2,8 @@
 
 A worker may change only the cures of its own window. Each tool and autoclave has a fence between the last use by one
 window and the first by the next, which neither side may cross. An order with cures in two windows stays as it is.
+Where changeovers differ, so does each autoclave's last load before a cut: each side then has its own changeovers.
+People who are idle belong to the window in which they are on shift.
 """
 
 from dataclasses import dataclass
@@ -9,21 +11,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import ANCHORED, NEVER, NONE, SEALED, Array
+from autoclave_core.engine.optimiser.kernel.records import ANCHORED, FAR, NONE, SEALED, Array
 
 
 @dataclass(frozen=True)
 class Window:
     start: int
     end: int
-    owned: Array  # by cure: whose spots the merged plan takes from this window
+    owned: Array  # by cure: whose rows the merged plan takes from this window
     lock_level: Array
     tool_fences: Array
     autoclave_fences: Array
 
 
 def _fences(starts: Array, ends: Array) -> Array:
-    fences = np.zeros(len(starts), records.FENCE)
+    fences = np.zeros(len(starts), records.SPAN)
     fences["start"], fences["end"] = starts, ends
     return fences
 
@@ -44,7 +46,7 @@ def _owners(cures: Array, rows: Array, cuts: Array, horizon: int, random: np.ran
 
 def _boundary(count: int, cut: int, resource: Array, earlier: Array, starts: Array, ends: Array) -> Array:
     """For each resource, the moment nearest to the cut that lies between the two sides' uses of it."""
-    last_end, first_start = np.zeros(count, np.int64), np.full(count, NEVER, np.int64)
+    last_end, first_start = np.zeros(count, np.int64), np.full(count, FAR, np.int64)
     np.maximum.at(last_end, resource[earlier], ends[earlier])
     np.minimum.at(first_start, resource[~earlier], starts[~earlier])
     return np.minimum(np.maximum(cut, last_end), first_start)
@@ -55,29 +57,29 @@ def cut_windows(
 ) -> list[Window]:
     """Windows with roughly equal numbers of cures, cut somewhere else on every call. One window is the whole plan."""
     cures, rules, tools, autoclaves = arrays["cures"], arrays["rules"], len(arrays["tools"]), len(arrays["autoclaves"])
-    horizon, changeover = int(rules["horizon"]), int(rules["changeover"])
+    horizon, changeover = int(rules["horizon"]), 0 if rules["has_changeovers"] else int(rules["changeover"])
     planned = rows["autoclave"] != NONE
     used = rows[planned]
     shares = (np.arange(1, count) + random.uniform(-0.4, 0.4)) / count
     cuts = np.sort(used["start"])[(shares * len(used)).astype(int)] if len(used) else np.zeros(count - 1, int)
     owner, straddles = _owners(cures, rows, cuts, horizon, random)
-    released = used["start"] + cures["minutes"][planned] + changeover
+    released = used["start"] + used["minutes"] + changeover
     tool_edges, autoclave_edges = [np.zeros(tools, int)], [np.zeros(autoclaves, int)]
     for index, cut in enumerate(cuts):
         earlier = owner[planned] <= index
         tool_edges.append(_boundary(tools, cut, used["tool"], earlier, used["takes"], used["frees"]))
         autoclave_edges.append(_boundary(autoclaves, cut, used["autoclave"], earlier, used["start"], released))
-    tool_edges.append(np.full(tools, NEVER))
+    tool_edges.append(np.full(tools, FAR))
     autoclave_edges.append(np.full(autoclaves, horizon + changeover))
     moments = [0, *cuts.tolist(), horizon]
-    return [
-        Window(
-            moments[index],
-            moments[index + 1],
-            owner == index,
-            np.where(owner == index, np.maximum(lock_level, ANCHORED * straddles), SEALED).astype(np.int8),
-            _fences(tool_edges[index], tool_edges[index + 1]),
-            _fences(autoclave_edges[index], np.minimum(autoclave_edges[index + 1] - changeover, horizon)),
-        )
-        for index in range(count)
-    ]
+    windows = []
+    for index in range(count):
+        locks = np.where(owner == index, np.maximum(lock_level, ANCHORED * straddles), SEALED).astype(np.int8)
+        ends = np.minimum(autoclave_edges[index + 1] - changeover, horizon)
+        if rules["has_changeovers"] and index + 1 < count:
+            ends = np.zeros(autoclaves, np.int64)
+            np.maximum.at(ends, used["autoclave"][owner[planned] == index], used["start"][owner[planned] == index])
+            locks[planned & (rows["start"] == ends[rows["autoclave"]])] = SEALED
+        fences = _fences(tool_edges[index], tool_edges[index + 1]), _fences(autoclave_edges[index], ends)
+        windows.append(Window(moments[index], moments[index + 1], owner == index, locks, *fences))
+    return windows

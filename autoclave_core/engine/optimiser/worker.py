@@ -1,21 +1,27 @@
-"""One core's share of the search: its own workspace, and what it is told to do in a stint."""
+"""One core's share of the search: its own state, and what it is told to do in an epoch."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from autoclave_core.engine.model.clock import DAY
 from autoclave_core.engine.optimiser.cooling import AnnealingState
 from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import NONE, Array, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records import DRAFTS, NONE, Array, Record, SearchState
+from autoclave_core.engine.optimiser.problem import Solution
 from autoclave_core.engine.optimiser.startup import machine_code
 from autoclave_core.engine.optimiser.windows import Window
+
+_LONGEST_EDIT = 160  # loads
+_WORK_PAST_WINDOW = 14 * DAY
 
 
 class Score(NamedTuple):
     cost: float
     tie_break: float
     surrogate: float
+    load_cost: float
 
 
 @dataclass(frozen=True)
@@ -24,9 +30,9 @@ class Epoch:
 
     iterations: int
     initial: Score
-    last: Array
+    last: Solution
     last_score: Score
-    best: Array
+    best: Solution
     best_score: Score
 
 
@@ -35,50 +41,53 @@ def _record(dtype: np.dtype[Any]) -> Record:
 
 
 def _score(totals: Record) -> Score:
-    return Score(float(totals["cost"]), float(totals["tie_break"]), float(totals["surrogate"]))
+    return Score(*(float(totals[name]) for name in Score._fields))
 
 
 class Worker:
-    def __init__(self, plant_arrays: dict[str, Array], seed: np.random.SeedSequence) -> None:
-        cures, tools = len(plant_arrays["cures"]), len(plant_arrays["tools"])
-        autoclaves = len(plant_arrays["autoclaves"])
-        loads = cures + 64  # a load for each cure, and some that an iteration opens and leaves empty
+    def __init__(self, plant_arrays: dict[str, Array], most_spells: int, seed: np.random.SeedSequence) -> None:
+        cures, tools, autoclaves = (len(plant_arrays[name]) for name in ("cures", "tools", "autoclaves"))
+        loads = autoclaves + DRAFTS + cures + 64  # a load for each cure, and some that an iteration leaves empty
         lanes = autoclaves + int(plant_arrays["cures"]["program"].max(initial=0)) + 1
         holes = 8 * min(cures, 2048) + 8
-        self.space = SearchState(
+        by_cure = ("movable", "unplanned", "unplanned_at", "unexported", "pending", "touched_cures", "members")
+        self.state = SearchState(
             **plant_arrays,
+            **{name: np.zeros(cures, np.int32) for name in (*by_cure, "next_in_draft")},
+            **{
+                f"{name}work": np.zeros((cures, most_spells), records.SPELL)
+                for name in ("", "current_", "best_", "saved_")
+            },
+            **{f"{name}totals": _record(records.TOTALS) for name in ("", "initial_", "best_", "saved_")},
             task=_record(records.TASK),
             lock_level=np.zeros(cures, np.int8),
             sequence=np.arange(cures, dtype=np.int32),
-            tool_fences=np.zeros(tools, records.FENCE),
-            autoclave_fences=np.zeros(autoclaves, records.FENCE),
+            tool_fences=np.zeros(tools, records.SPAN),
+            autoclave_fences=np.zeros(autoclaves, records.SPAN),
             current=np.zeros(cures, records.ASSIGNMENT_ROW),
             best=np.zeros(cures, records.ASSIGNMENT_ROW),
-            initial_totals=_record(records.TOTALS),
-            best_totals=_record(records.TOTALS),
-            totals=_record(records.TOTALS),
             rng_state=seed.generate_state(1, np.uint64) | np.uint64(1),
             tally=_record(records.TALLY),
             assigned=np.zeros(cures, records.ASSIGNMENT),
+            spare=plant_arrays["people"].copy(),
+            spare_reach=np.zeros(len(plant_arrays["people"]), np.int64),
             loads=np.zeros(loads, records.LOAD),
             shelves=np.zeros(loads * plant_arrays["rules"]["most_layers"], records.SHELF),
-            first_on_tool=np.zeros(tools, np.int32),
+            tool_use=np.zeros(tools, records.TOOL_USE),
             lanes=np.zeros((lanes, loads), np.int32),
             lane_sizes=np.zeros(lanes, np.int64),
-            movable=np.zeros(cures, np.int32),
-            unplanned=np.zeros(cures, np.int32),
-            unplanned_at=np.zeros(cures, np.int32),
-            pending=np.zeros(cures, np.int32),
+            is_unexported=np.zeros(cures, bool),
             pending_ranks=np.zeros(cures),
-            saved_totals=_record(records.TOTALS),
             saved=np.zeros(cures, records.ASSIGNMENT),
             saved_loads=np.zeros(loads, records.LOAD),
-            touched_cures=np.zeros(cures, np.int32),
             touched_loads=np.zeros(loads, np.int32),
             times=_record(records.TIMES),
+            trial_work=np.zeros(most_spells, records.SPELL),
             options=np.zeros(1024, records.OPTION),
-            members=np.zeros(cures, np.int32),
-            pushes=np.zeros(16, records.PUSH),
+            changes=np.zeros(2, records.CHANGE),
+            edits=np.zeros(2, records.EDIT),
+            entries=np.zeros((2, _LONGEST_EDIT), records.ENTRY),
+            movers=np.zeros(cures, records.MOVER),
             pieces=np.zeros(cures + 1, records.PIECE),
             order=np.zeros(cures + 1, np.int64),
             holes=np.zeros(holes, records.RECTANGLE),
@@ -89,14 +98,14 @@ class Worker:
         )
 
     def halt(self) -> None:
-        """From another thread: end the stint after the iteration in hand."""
-        self.space.task["halt"] = True
+        """From another thread: end the epoch after the iteration in hand."""
+        self.state.task["halt"] = True
 
     def configure(
         self,
-        rows: Array,
+        solution: Solution,
         window: Window,
-        state: AnnealingState,
+        annealing: AnnealingState,
         iterations: int,
         *,
         target: float = -np.inf,
@@ -104,33 +113,35 @@ class Worker:
         left_shift: bool = False,
     ) -> None:
         """`verify` tests each row and finds new ones where needed. `left_shift` tidies instead of searching."""
-        space, task = self.space, self.space.task
-        task["temperature"], task["flat_share"], task["curved_share"], task["waiting_price"] = state
+        state, task, rows = self.state, self.state.task, solution.rows
+        for name, value in annealing._asdict().items():
+            task[name] = value
         task["iterations"], task["target"], task["verify"], task["left_shift"] = iterations, target, verify, left_shift
         task["window_start"], task["window_end"], task["halt"] = window.start, window.end, False
-        space.current[:], space.lock_level[:] = rows, window.lock_level
-        space.tool_fences[:], space.autoclave_fences[:] = window.tool_fences, window.autoclave_fences
+        task["work_until"] = last = state.worked.shape[1] - 1
+        if window.end < state.rules["horizon"]:
+            task["work_until"] = min(window.end + _WORK_PAST_WINDOW, last)
+        state.current[:], state.current_work[:], state.lock_level[:] = rows, solution.work, window.lock_level
+        state.tool_fences[:], state.autoclave_fences[:] = window.tool_fences, window.autoclave_fences
         if verify or left_shift:
-            # Pinned cures first, then those with a spot by start, then the promised, then the rest as they fall due.
-            cures, unplanned = space.cures, rows["autoclave"] == NONE
+            # Pinned cures first, then those with a load by start, then the promised, then the rest as they fall due.
+            cures, unplanned = state.cures, ~solution.planned
             when = np.where(unplanned, (cures["earliest"] + cures["due"].astype(np.int64)) // 2, rows["start"])
-            space.sequence[:] = np.lexsort(
-                (-cures["size"], when, unplanned & ~cures["promised"], unplanned, -window.lock_level)
-            )
+            promised = (unplanned & ~cures["promised"], unplanned, -window.lock_level)
+            state.sequence[:] = np.lexsort((-cures["size"], ~rows["timed"], when, *promised))
 
     def run(self) -> Epoch:
-        space = self.space
-        for blank in (space.loads, space.shelves, space.lane_sizes):
+        state = self.state
+        for blank in (state.loads, state.shelves, state.lane_sizes, state.assigned, state.is_unexported):
             blank.view(np.uint8).fill(0)
-        space.loads["first"] = space.first_on_tool[:] = space.unplanned_at[:] = NONE
-        space.tally["movable"] = space.tally["unplanned"] = 0
-        space.totals["cost"] = space.totals["tie_break"] = space.totals["surrogate"] = 0
-        iterations = machine_code(space)(space)
-        return Epoch(
-            iterations,
-            _score(space.initial_totals),
-            space.current.copy(),
-            _score(space.totals),
-            space.best.copy(),
-            _score(space.best_totals),
-        )
+        state.loads["first"] = state.tool_use["cursor"] = state.unplanned_at[:] = NONE
+        state.tool_use["waiting"] = state.tools["occupants"]
+        last_loads = state.loads[: len(state.autoclaves)]
+        last_loads["family"], last_loads["start"] = state.autoclaves["last_family"], state.autoclaves["last_end"]
+        state.tally["movable"] = state.tally["unplanned"] = state.tally["unexported"] = 0
+        for name in records.TOTALS.names or ():
+            state.totals[name] = 0
+        iterations = machine_code(state)(state)
+        last, best = Solution(state.current, state.current_work), Solution(state.best, state.best_work)
+        scores = map(_score, (state.initial_totals, state.totals, state.best_totals))
+        return Epoch(iterations, next(scores), last.copy(), next(scores), best.copy(), next(scores))

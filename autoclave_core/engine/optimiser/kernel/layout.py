@@ -1,4 +1,4 @@
-"""Finding positions on a layer, which is the dear part of the search and so is put off or spared where it can be."""
+"""Finding positions on a layer, which is the slow part of the search and so is put off or spared where it can be."""
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.maxrects import extents, fill_holes, may_lie, promote
@@ -6,11 +6,8 @@ from autoclave_core.engine.optimiser.kernel.records import NONE, Record, SearchS
 from autoclave_core.engine.optimiser.kernel.rng import chance, uniform
 from autoclave_core.engine.optimiser.kernel.skyline import pack_skyline
 from autoclave_core.engine.optimiser.kernel.state import shelf_of, touch_cure
+from autoclave_core.engine.optimiser.kernel.tool_holds import is_in
 
-EARLY_ATTEMPTS = 8  # at repacking for one more tool; another load may well take it
-_LATE_ATTEMPTS = 50  # for a layout that was put off; a whole accepted iteration hangs on it
-_LIKELY = 0.88
-_WORTH_TRYING = 0.015
 _ALL_SKYLINE = 14  # tools
 _MEMORY = 1024  # odds are halved at this many trials, so that they follow the search
 
@@ -21,19 +18,18 @@ def layer_of(w: SearchState, load: int, layer: int) -> int:
 
 
 @compiled
-def position_is_free(w: SearchState, load: int, layer: int, tool: int, row: Record) -> bool:
-    """Whether the tool can lie at the spot's `x`, `y` and `rotated`."""
+def position_is_free(w: SearchState, load: int, layer: int, tool: int, x: int, y: int, rotated: bool) -> bool:
     bed = w.layers[layer_of(w, load, layer)]
-    along, across = extents(w.tools[tool], row.rotated)
-    right, top = row.x + along, row.y + across
-    if min(row.x, row.y) < 0 or right > bed.length or top > bed.width or not may_lie(w.tools[tool], row.rotated):
+    along, across = extents(w.tools[tool], rotated)
+    right, top = x + along, y + across
+    if min(x, y) < 0 or right > bed.length or top > bed.width or not may_lie(w.tools[tool], rotated):
         return False
     other = w.loads[load].first
     while other != NONE:
         own = w.assigned[other]
         if own.layer == layer and own.laid and own.x < right and own.y < top:
             along, across = extents(w.tools[own.tool], own.rotated)
-            if row.x < own.x + along and row.y < own.y + across:
+            if x < own.x + along and y < own.y + across:
                 return False
         other = own.next_in_load
     return True
@@ -48,10 +44,10 @@ def _odds(w: SearchState, load: int, layer: int, tool: int) -> Record:
 
 
 @compiled
-def is_likely(w: SearchState, load: int, layer: int, tool: int) -> bool:
+def _is_likely(w: SearchState, load: int, layer: int, tool: int) -> bool:
     """Whether layers this full have nearly always found a layout, so that looking for one can wait."""
     odds = _odds(w, load, layer, tool)
-    return odds.fitted > _LIKELY * (odds.asked + 1)
+    return odds.fitted > w.tuning.likely_layout * (odds.asked + 1)
 
 
 @compiled
@@ -68,7 +64,7 @@ def _gather(w: SearchState, load: int, layer: int, count: int) -> int:
     laid, cure = 0, w.loads[load].first
     while cure != NONE:
         own = w.assigned[cure]
-        if own.layer == layer:
+        if own.layer == layer and not (w.rules.has_sharing and is_in(w, own.previous_on_tool, load)):
             count -= not own.laid
             _add_piece(w, laid if own.laid else count, cure, w.tools[own.tool])
             laid += own.laid
@@ -113,7 +109,7 @@ def _largest_first(w: SearchState, count: int, noise: float) -> None:
 
 @compiled
 def _repack(w: SearchState, bed: Record, count: int, attempts: int) -> bool:
-    """Lay all pieces out afresh. The more there are, the more of the attempts go to the skyline."""
+    """Lay all pieces out from scratch. The more there are, the more of the attempts go to the skyline."""
     by_skyline = int(attempts * min(count / _ALL_SKYLINE, 0.9) + uniform(w))
     for _ in range(by_skyline):
         if pack_skyline(w, bed, count):
@@ -134,7 +130,7 @@ def _repack_unless_futile(w: SearchState, bed: Record, count: int, key: int, odd
     failure = w.failures[(key >> 20) & (len(w.failures) - 1)]
     failed = failure.count if failure.key == key else 0
     promise = (odds.repacked + 1) / (odds.repacks + 1)
-    if not chance(w, min(1.0, promise / _WORTH_TRYING) / (1 + 6 * failed)):
+    if not chance(w, min(1.0, promise / w.tuning.worth_trying) / (1 + 6 * failed)):
         return False
     found = _repack(w, bed, count, attempts)
     failure.key, failure.count = key, 0 if found else failed + 1
@@ -144,7 +140,7 @@ def _repack_unless_futile(w: SearchState, bed: Record, count: int, key: int, odd
 
 
 @compiled
-def lay_out(w: SearchState, load: int, layer: int, cure: int, tool: int, attempts: int) -> bool:
+def _lay_out(w: SearchState, load: int, layer: int, cure: int, tool: int, attempts: int) -> bool:
     """Give a position to every tool on the layer, and to this pending cure's if there is one."""
     shelf, bed, odds = shelf_of(w, load, layer), w.layers[layer_of(w, load, layer)], _odds(w, load, layer, tool)
     count, key = shelf.count, shelf.key + bed.key
@@ -166,10 +162,47 @@ def lay_out(w: SearchState, load: int, layer: int, cure: int, tool: int, attempt
     odds.fitted += 1
     for index in range(laid, count):
         piece = w.pieces[index]
-        touch_cure(w, piece.cure)
-        own = w.assigned[piece.cure]
-        own.x, own.y, own.rotated, own.laid = piece.x, piece.y, piece.rotated, True
+        sharer = piece.cure
+        while sharer != NONE:
+            touch_cure(w, sharer)
+            own = w.assigned[sharer]
+            own.x, own.y, own.rotated, own.laid = piece.x, piece.y, piece.rotated, True
+            sharer = own.next_on_tool if sharer != cure and is_in(w, own.next_on_tool, load) else NONE
     return True
+
+
+@compiled
+def _behind_the_rest(w: SearchState, load: int, layer: int) -> int:
+    """Where the layer's last tool ends."""
+    end, cure = 0, w.loads[load].first
+    while cure != NONE:
+        own = w.assigned[cure]
+        if own.layer == layer and own.laid:
+            end = max(end, own.x + extents(w.tools[own.tool], own.rotated)[0])
+        cure = own.next_in_load
+    return end
+
+
+@compiled
+def find_position(w: SearchState, cure: int, option: Record) -> bool:
+    """For a pending cure's tool. Where a layout is likely, the search for it is put off."""
+    own, saved, load, layer, tool = w.assigned[cure], w.saved[cure], option.load, option.layer, option.tool
+    own.x, own.y, own.rotated, own.laid = saved.x, saved.y, saved.rotated, True
+    if (
+        saved.load == load
+        and saved.layer == layer
+        and position_is_free(w, load, layer, tool, own.x, own.y, own.rotated)
+    ):
+        return True
+    covered = shelf_of(w, load, layer).padded_area + w.tools[tool].padded_area
+    if covered < w.tuning.sparse_layer * w.layers[layer_of(w, load, layer)].padded_area:
+        own.x, own.y = _behind_the_rest(w, load, layer), 0
+        if position_is_free(w, load, layer, tool, own.x, own.y, own.rotated):
+            return True
+    own.laid = False
+    if not w.task.verify and _is_likely(w, load, layer, tool):
+        return True
+    return _lay_out(w, load, layer, cure, tool, w.tuning.early_attempts)
 
 
 @compiled
@@ -177,6 +210,6 @@ def lay_out_the_rest(w: SearchState) -> bool:
     """Find the layouts that were put off, now that the iteration is otherwise accepted."""
     for index in range(w.tally.touched_cures):
         own = w.assigned[w.touched_cures[index]]
-        if own.load >= 0 and not own.laid and not lay_out(w, own.load, own.layer, NONE, NONE, _LATE_ATTEMPTS):
+        if own.load >= 0 and not own.laid and not _lay_out(w, own.load, own.layer, NONE, NONE, w.tuning.late_attempts):
             return False
     return True

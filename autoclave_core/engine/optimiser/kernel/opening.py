@@ -2,9 +2,10 @@
 
 from autoclave_core.engine.optimiser.kernel.calendar import first_start
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.records import NEVER, NONE, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.prices import late_cost, load_cost
+from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Record, SearchState
 from autoclave_core.engine.optimiser.kernel.rng import below, chance
-from autoclave_core.engine.optimiser.kernel.state import open_load
+from autoclave_core.engine.optimiser.kernel.state import new_load, open_load
 
 
 @compiled
@@ -36,19 +37,21 @@ def _open_from(w: SearchState, index: int, wanted: int, tries: int) -> int:
     cure, autoclaves = w.cures[index], len(w.autoclaves)
     choices = cure.end_tool - cure.first_tool
     offset = below(w, autoclaves * choices)
-    best, best_start, best_score = NONE, NEVER, 0.0
+    best, best_start, best_score = NONE, FAR, 0.0
     for pair in range(offset, offset + autoclaves * choices):
         autoclave, tool = pair % autoclaves, w.tool_choices[cure.first_tool + pair // autoclaves % choices]
-        start = first_start(w, index, tool, autoclave, wanted) if _can_hold(w, autoclave, index, tool) else NEVER
-        if start < NEVER:
-            score = w.autoclaves[autoclave].cost * w.autoclaves[autoclave].per_area * cure.least_area
-            score += cure.late_rate * max(0, w.times.finishes - cure.due) + 1e-5 * start
+        start = first_start(w, index, tool, autoclave, wanted) if _can_hold(w, autoclave, index, tool) else FAR
+        if start < FAR:
+            score = (
+                load_cost(w.autoclaves[autoclave], cure.minutes) * w.autoclaves[autoclave].per_area * cure.least_area
+            )
+            score += late_cost(cure, w.times.finishes - cure.due) + 1e-5 * start
             if best == NONE or score < best_score:
                 best, best_start, best_score = autoclave, start, score
             tries -= 1
             if not tries:
                 break
-    return NONE if best == NONE else open_load(w, best, best_start, index)
+    return NONE if best == NONE else open_load(w, new_load(w, index), best, best_start)
 
 
 @compiled
@@ -56,6 +59,6 @@ def open_for(w: SearchState, cure: int) -> bool:
     """At a random time if one suits, else as early as can be."""
     if w.task.verify:
         return _open_from(w, cure, w.cures[cure].earliest, 32) != NONE
-    if chance(w, 0.7) and _open_from(w, cure, random_start(w, w.cures[cure]), 1) != NONE:
+    if chance(w, w.tuning.open_at_random) and _open_from(w, cure, random_start(w, w.cures[cure]), 1) != NONE:
         return True
     return _open_from(w, cure, w.cures[cure].earliest, 1 + below(w, 3)) != NONE

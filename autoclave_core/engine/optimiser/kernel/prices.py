@@ -1,38 +1,60 @@
-"""What the search charges for a load and for a seat in it."""
+"""What the search charges for a load and for a cure in it."""
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.records import NONE, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Record, SearchState
 
 TIE_WEIGHT = 1e-5
+UNPLANNED_TIE = 2.0  # more than any autoclave's bulk, so that a cure is planned wherever that costs nothing
 
 
 @compiled
-def load_surrogate(
-    w: SearchState, load: Record, area: int, ports: int, thermocouples: int, weight: int, count: int
-) -> float:
-    """What the search charges for a load with these contents.
+def load_cost(autoclave: Record, minutes: int) -> float:
+    return autoclave.cost + autoclave.minute_cost * minutes
+
+
+@compiled
+def _curve(fill: float) -> float:
+    return fill * (2 - fill)
+
+
+@compiled
+def load_surrogate(w: SearchState, autoclave: Record, load: Record, tool: int, minutes: int) -> float:
+    """What the search charges for a load with its contents, and one more tool if that is not NONE.
 
     Part of the price is flat. The rest rises ever more slowly with the fill, so that moving a tool from an emptier
     load to a fuller one pays, and weak loads drain away.
     """
-    autoclave = w.autoclaves[load.autoclave]
-    fill = max(
-        area * autoclave.per_area,
-        ports * autoclave.per_port,
-        thermocouples * autoclave.per_thermocouple,
-        weight * autoclave.per_weight,
-        count * autoclave.per_part,
+    more, shape, rules = tool != NONE, w.tools[max(tool, 0)], w.rules
+    area = _curve((load.area + more * shape.area) * autoclave.per_area)
+    ports = _curve((load.ports + more * shape.ports) * autoclave.per_port)
+    thermocouples = _curve((load.thermocouples + more * shape.thermocouples) * autoclave.per_thermocouple)
+    weight = _curve((load.weight + more * shape.weight) * autoclave.per_weight)
+    parts = _curve((load.tools + more) * autoclave.per_part)
+    fullest = max(area, ports, thermocouples, weight, parts)
+    all_limits = area * rules.by_area + ports * rules.by_ports + thermocouples * rules.by_thermocouples
+    all_limits += weight * rules.by_weight + parts * rules.by_parts
+    fill = fullest + w.tuning.all_limits_share * (all_limits - fullest)
+    return (
+        load_cost(autoclave, minutes) * (w.task.flat_share + w.task.curved_share * fill) + TIE_WEIGHT * autoclave.bulk
     )
-    return autoclave.cost * (w.task.flat_share + w.task.curved_share * fill * (2 - fill)) + TIE_WEIGHT * autoclave.bulk
 
 
 @compiled
-def cure_cost(w: SearchState, cure: Record, load: Record, tool: int) -> float:
-    """Lateness, for the times in `w.times`, and the price of leaving the precedent."""
-    strays = cure.home_autoclave != NONE and (
-        cure.home_autoclave != load.autoclave or cure.home_start != load.start or cure.home_tool != tool
-    )
-    return cure.late_rate * max(0, w.times.finishes - cure.due) + w.rules.move_cost * strays
+def unchanged_bonus(w: SearchState, count: int, at_home: int, home_size: int) -> float:
+    """Replanning charges for each old load that changes, which is to give back for each that is just as it was."""
+    return w.rules.change_cost * (0 < count == at_home == home_size)
+
+
+@compiled
+def late_cost(cure: Record, minutes_late: int) -> float:
+    return cure.late_rate * minutes_late + cure.late_fee if minutes_late > 0 else 0.0
+
+
+@compiled
+def strays(cure: Record, load: Record, tool: int) -> int:
+    """In how many ways, of slot and tool, this is not the cure's place in the warm start."""
+    moved = cure.home_autoclave != load.autoclave or cure.home_start != load.start
+    return (cure.home_autoclave != NONE) * (int(moved) + int(cure.home_tool != tool))
 
 
 @compiled
@@ -44,4 +66,51 @@ def cure_tie_break(w: SearchState, cure: int, autoclave: int) -> float:
 @compiled
 def unplanned_surrogate(w: SearchState, cure: Record) -> float:
     """While the search is lenient, a cure may wait outside all loads at a price in proportion to its size."""
-    return min(cure.penalty, w.task.waiting_price * cure.share)
+    return min(cure.penalty, cure.least_late + w.task.waiting_price * cure.share) + TIE_WEIGHT * UNPLANNED_TIE
+
+
+@compiled
+def clear_summary(load: Record) -> None:
+    load.needs, load.bears, load.ready, load.allowed = 0, FAR, 0, -1
+    load.late_rate, load.on_time_end, load.all_late_end, load.summarised = 0.0, FAR, -FAR, True
+
+
+@compiled
+def add_to_summary(load: Record, cure: Record) -> None:
+    load.needs, load.bears = max(load.needs, cure.minutes), min(load.bears, cure.most_minutes)
+    load.ready, load.allowed = max(load.ready, cure.earliest), load.allowed & cure.allowed
+    if cure.last_end < FAR:
+        load.on_time_end, load.all_late_end = (
+            min(load.on_time_end, cure.last_end),
+            max(load.all_late_end, cure.last_end),
+        )
+        load.late_rate += cure.late_rate
+
+
+@compiled
+def summary_of(w: SearchState, load: int) -> Record:
+    """The load's record, with its summary up to date."""
+    record = w.loads[load]
+    if not record.summarised:
+        clear_summary(record)
+        cure = record.first
+        while cure != NONE:
+            add_to_summary(record, w.cures[cure])
+            cure = w.assigned[cure].next_in_load
+    return record
+
+
+@compiled
+def delay_cost(w: SearchState, load: int, old_end: int, new_end: int) -> float:
+    """Roughly what it adds to its orders' lateness if the load ends at another time."""
+    record = summary_of(w, load)
+    if max(old_end, new_end) <= record.on_time_end or old_end == new_end:
+        return 0.0
+    if min(old_end, new_end) > record.all_late_end:
+        return record.late_rate * (new_end - old_end)
+    cost, index = 0.0, record.first
+    while index != NONE:
+        cure = w.cures[index]
+        cost += late_cost(cure, new_end - cure.last_end) - late_cost(cure, old_end - cure.last_end)
+        index = w.assigned[index].next_in_load
+    return cost

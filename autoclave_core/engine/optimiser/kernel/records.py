@@ -9,11 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-NEVER = 2**30
+FAR = 2**30  # later than any minute, as the model's NEVER is, but within 32 bits
 NONE = -1
+EQUAL = 1e-9  # costs that differ by less are the same
 UNPLANNED, PENDING = -1, -2  # in place of a load; a cure is pending only within an iteration
 ANCHORED, SEALED = 1, 2  # 0 is free; an anchored cure stays in its load; a sealed one's load takes no others
 STRAIGHT, TURNED = 1, 2  # bits of `turns`
+UNATTENDED, AT_START, AT_ENDS, THROUGHOUT = range(4)
+DRAFTS = 2  # see `SearchState.loads`
 
 Record = Any
 Array = Any
@@ -34,62 +37,75 @@ def table(dtype: np.dtype[Any], rows: Sequence[dict[str, Any]]) -> Array:
 
 
 # The plant, which never changes.
-STEP = _record(i4="minutes", flag="staffed")
+STEP = _record(i4="minutes crew people most_spells", flag="staffed counted")  # counted: its crew has head counts
 SPAN = _record(i4="start end")
 CURE = _record(
-    f8="late_rate penalty size share",  # per minute; if unplanned; for sorting; of the largest autoclave
-    i8="least_area package_area",
-    i4="program minutes previous following moulding package_mate"  # package mates form a ring
-    " ready earliest due laid_up out_minutes"
+    f8="late_rate late_fee least_late penalty"  # per minute; once; whatever the plan; if unplanned
+    " size share tool_share",  # for sorting; of a large load; of its tool
+    i8="least_area package_area least_weight allowed",  # a bit for each autoclave
+    i4="program family minutes most_minutes"  # programs of one family have the same changeovers
+    " previous following moulding package_mate tool_mate"  # mates form rings
+    " ready earliest due last_end laid_up out_minutes"  # `last_end`: of a load that has it on time
     " first_step hold_step clock_step after_step free_step end_step"  # into `steps`, in route order
-    " first_tool end_tool lies_on"  # into `tool_choices`; the tool that it waits on at the start
-    " home_autoclave home_start home_tool",  # where the precedent had it
+    " first_tool end_tool lies_on least_ports least_thermocouples"  # into `tool_choices`; its tool at the start
+    " home_autoclave home_start home_tool home_size",  # where the warm start had it, and among how many
     flag="opens closes under_way hopeless promised",
 )
 TOOL = _record(
     i8="area padded_area weight key",  # tools of one shape share a key
-    i4="length width turns ports thermocouples first_closed end_closed occupant",
+    i4="length width turns ports thermocouples first_closed end_closed occupants",
 )
 LAYER = _record(i8="usable_area padded_area key", i4="length width")
 AUTOCLAVE = _record(
-    f8="cost bulk per_area per_port per_thermocouple per_weight per_part",  # `per_`: one over the limit
+    f8="cost minute_cost bulk per_area per_port per_thermocouple per_weight per_part",  # `per_`: one over the limit
     i8="usable_area weight",
-    i4="ports thermocouples first_layer layers first_closed end_closed",
+    i4="ports thermocouples first_layer layers first_closed end_closed attended crew"
+    " last_family last_end changeovers_from",
 )
-RULES = _record(f8="move_cost", i4="horizon transfer changeover parts_per_layer most_layers")
+CHANGEOVER = _record(f8="cost", i4="minutes lead")  # `lead`: the minutes for which it needs the autoclave itself
+RULES = _record(
+    f8="change_cost move_cost cheapest_load by_area by_ports by_thermocouples by_weight by_parts",  # `by_`: how tight
+    i4="horizon transfer changeover parts_per_layer most_layers",
+    flag="has_crews has_changeovers has_sharing has_lengths",
+)
 
-# A whole plan, one record for each cure. This is what workers exchange.
-ASSIGNMENT_ROW = _record(i4="autoclave start tool layer x y takes frees", flag="rotated")
+# A whole plan is a row for each cure, and its spells. This is what workers exchange.
+ASSIGNMENT_ROW = _record(
+    i4="autoclave start minutes tool layer x y begins takes laid_up frees finishes spells", flag="rotated timed"
+)
+SPELL = _record(i4="step first end")  # in its crew's working minutes
 
 # One worker's plan, as it changes.
 ASSIGNMENT = _record(
     f8="cost tie_break surrogate",
     i8="stamp",
-    i4="load tool layer x y begins takes frees finishes next_in_load next_on_tool",
-    flag="rotated laid moved",  # a cure is laid once it has a position
+    i4="load start tool layer x y begins takes frees finishes spells next_in_load previous_on_tool next_on_tool",
+    flag="rotated laid moved at_home",  # a cure is laid once it has a position
 )
 LOAD = _record(
-    f8="surrogate",
-    i8="stamp area weight",
-    i4="autoclave program start minutes first count ports thermocouples anchors",
-    flag="open sealed",
+    f8="cost surrogate changeover_cost late_rate",
+    i8="stamp area weight allowed",
+    i4="autoclave program family start minutes first count tools ports thermocouples anchors at_home home_size"
+    " needs bears ready on_time_end all_late_end",  # with `late_rate` and `allowed`, a summary of its cures
+    flag="open sealed summarised",
 )
 SHELF = _record(i8="area padded_area key", i4="count")  # one layer of one load
-FENCE = _record(i4="start end")
-TIMES = _record(i4="begins takes frees finishes")
+TOOL_USE = _record(i4="cursor waiting")  # any cure on the tool; parts that lie on it and have no load
+TIMES = _record(i4="begins takes laid_up frees finishes spells")
 TOTALS = _record(
-    f8="cost tie_break surrogate"
-)  # `tie_break` ranks plans of equal cost; `surrogate` is what the annealing lowers
+    f8="cost tie_break surrogate load_cost",  # `tie_break` ranks equal costs; the annealing lowers `surrogate`
+    i8="broken",  # changeovers that do not fit
+)
 TALLY = _record(
-    f8="ceiling",  # the guide above which this iteration will be rejected
+    f8="ceiling",  # the surrogate above which this iteration will be rejected
     i8="stamp",
-    i4="touched_cures touched_loads pending unplanned movable load_cursor"
-    " favourite avoid_own_load",  # a load that pending cures try first; a cure that would rather not go back
+    i4="touched_cures touched_loads pending unplanned movable unexported load_cursor focus"
+    " favourite avoid_own_load leader",  # a load that pending cures try first; two cures that are treated apart
 )
 TASK = _record(
-    f8="temperature flat_share curved_share waiting_price target",
+    f8="temperature flat_share curved_share waiting_price sequence_share target",
     i8="iterations",
-    i4="window_start window_end",
+    i4="window_start window_end work_until",
     flag="verify left_shift halt",
 )
 
@@ -97,13 +113,19 @@ TASK = _record(
 PIECE = _record(f8="rank", i8="area", i4="cure length width turns prefer narrow_side x y", flag="rotated")
 RECTANGLE = _record(i4="left bottom right top")
 LEDGE = _record(i4="x y")
-OPTION = _record(f8="score", i4="load tool layer")
-PUSH = _record(i4="load start")
+OPTION = _record(f8="score late", i4="load tool layer", flag="shares")
+CHANGE = _record(i4="autoclave position load source", flag="removes")
+ENTRY = _record(
+    i4="load source start minutes"
+)  # a load's new times; its cures are those of `source`, itself or a draft
+EDIT = _record(i4="autoclave first rest size")  # its entries replace the lane's loads from `first` up to `rest`
+MOVER = _record(i4="cure load", flag="stays")
 ODDS = _record(i4="asked fitted repacks repacked")
 FAILURE = _record(i8="key", i4="count")
 
 
 class SearchState(NamedTuple):
+    tuning: Record
     rules: Record
     cures: Array
     steps: Array
@@ -112,18 +134,23 @@ class SearchState(NamedTuple):
     autoclaves: Array
     layers: Array
     closed: Array
+    changeovers: Array  # [autoclave, family before, family after]
     preference: Array  # [cure, autoclave]: 0 for the most preferred, NONE if not allowed
     suits: Array  # [tool, layer]
-    worked: Array  # working minutes before each minute
-    work_minutes: Array  # the minute at which each working minute starts
+    worked: Array  # [crew, minute]: the working minutes before it
+    work_minutes: Array  # [crew, working minute]: when it starts
+    shift_ends: Array  # [crew, working minute]: the last at or before it at which a shift ends
+    people: Array  # [crew, working minute]: free for the cures
 
     task: Record
     lock_level: Array  # by cure
-    sequence: Array  # the order in which cures are first seated
+    sequence: Array  # the order in which cures are first assigned
     tool_fences: Array
     autoclave_fences: Array
     current: Array
+    current_work: Array  # [cure, spell], as are the other `_work` arrays
     best: Array
+    best_work: Array
     initial_totals: Record
     best_totals: Record
     totals: Record
@@ -131,27 +158,38 @@ class SearchState(NamedTuple):
     rng_state: Array
     tally: Record
     assigned: Array
-    loads: Array
+    work: Array
+    spare: Array  # as `people`, less what the assigned cures take
+    spare_reach: Array  # by crew: from this working minute on, the two are the same
+    loads: Array  # first each autoclave's load before the horizon, then the drafts, then those of the plan
     shelves: Array
-    first_on_tool: Array
+    tool_use: Array
     lanes: Array  # open loads by start: a row for each autoclave, then one for each program
     lane_sizes: Array
     movable: Array
     unplanned: Array
     unplanned_at: Array
+    unexported: Array  # the cures that differ from `best`
+    is_unexported: Array
     pending: Array
     pending_ranks: Array
 
     saved_totals: Record
     saved: Array
+    saved_work: Array
     saved_loads: Array
     touched_cures: Array
     touched_loads: Array
 
     times: Record
+    trial_work: Array  # the spells that go with `times`
     options: Array
     members: Array
-    pushes: Array
+    changes: Array
+    edits: Array
+    entries: Array  # [edit, position]
+    movers: Array
+    next_in_draft: Array
     pieces: Array
     order: Array
     holes: Array

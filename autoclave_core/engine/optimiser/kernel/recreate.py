@@ -1,33 +1,35 @@
-"""Seating the pending cures one by one, each where it raises the guide least."""
+"""Assigning the pending cures one by one, each where it raises the surrogate least."""
 
-from autoclave_core.engine.optimiser.kernel.calendar import is_assigned, route_allows, tool_is_free
+from autoclave_core.engine.optimiser.kernel.calendar import load_suits, route_allows
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.layout import EARLY_ATTEMPTS, is_likely, lay_out, layer_of, position_is_free
+from autoclave_core.engine.optimiser.kernel.layout import find_position, layer_of
 from autoclave_core.engine.optimiser.kernel.load_index import lane_position, program_lane
 from autoclave_core.engine.optimiser.kernel.opening import open_for
 from autoclave_core.engine.optimiser.kernel.prices import (
     TIE_WEIGHT,
-    cure_cost,
     cure_tie_break,
+    delay_cost,
+    late_cost,
     load_surrogate,
+    strays,
+    summary_of,
+    unchanged_bonus,
     unplanned_surrogate,
 )
 from autoclave_core.engine.optimiser.kernel.records import NONE, PENDING, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.reschedule import can_last, resize
 from autoclave_core.engine.optimiser.kernel.rng import below, chance, uniform
 from autoclave_core.engine.optimiser.kernel.state import assign, leave_unplanned, shelf_of
-
-_BLINK = 0.05  # the chance of passing over the best place
-_RELUCTANCE = 0.5
-_TOLERABLE_LATENESS = 0.3
+from autoclave_core.engine.optimiser.kernel.tool_holds import is_assigned, sharer_in, tool_busy_until
 
 
 @compiled
-def sums_allow(w: SearchState, load: Record, tool: Record) -> bool:
-    autoclave = w.autoclaves[load.autoclave]
+def sums_allow(autoclave: Record, load: Record, ports: int, thermocouples: int, weight: int) -> bool:
+    """Whether the load can take so much more."""
     return (
-        load.ports + tool.ports <= autoclave.ports
-        and load.thermocouples + tool.thermocouples <= autoclave.thermocouples
-        and load.weight + tool.weight <= autoclave.weight
+        (load.ports + ports <= autoclave.ports)
+        & (load.thermocouples + thermocouples <= autoclave.thermocouples)
+        & (load.weight + weight <= autoclave.weight)
     )
 
 
@@ -51,91 +53,121 @@ def _package_load(w: SearchState, cure: int) -> int:
 
 
 @compiled
-def _options_in(w: SearchState, index: int, load: int, count: int) -> int:
-    """Add the cure's ways into this load, but for layout, to `w.options`. Tools of one shape count once."""
+def _score(w: SearchState, index: int, load: int, tool: int, shares: bool) -> float:
+    """What the cure would add to the surrogate in this load, but for its lateness."""
     cure, record = w.cures[index], w.loads[load]
-    choices = cure.end_tool - cure.first_tool
-    offset, offered_key = below(w, choices) if choices > 1 and cure.home_tool == NONE else 0, 0
+    minutes = max(record.needs, cure.minutes) if w.rules.has_lengths else cure.minutes
+    score = 0.0
+    if load != w.tally.favourite:
+        score = load_surrogate(w, w.autoclaves[record.autoclave], record, NONE if shares else tool, minutes)
+        score -= record.surrogate
+    if w.rules.change_cost:
+        astray = strays(cure, record, tool)
+        at_home = record.at_home + (cure.home_autoclave != NONE and not astray)
+        score += w.rules.move_cost * astray - unchanged_bonus(w, record.count + 1, at_home, cure.home_size)
+    if minutes > record.minutes:
+        score += delay_cost(w, load, record.start + record.minutes, record.start + minutes)
+    if w.task.left_shift or w.task.verify:
+        score += 1e-11 * (record.start - w.rules.horizon)
+    if index == w.tally.avoid_own_load and load == w.saved[index].load:
+        score += w.tuning.own_load_handicap
+    return score + TIE_WEIGHT * cure_tie_break(w, index, record.autoclave)
+
+
+@compiled
+def _options_in(w: SearchState, index: int, load: int, count: int) -> int:
+    """Add the cure's ways into this load, but for layout and crews, to `w.options`. Tools of one shape count once."""
+    cure, record = w.cures[index], w.loads[load]
+    autoclave, choices = w.autoclaves[record.autoclave], cure.end_tool - cure.first_tool
+    offset, offered_key = below(w, choices) if choices > 1 else 0, 0
     for choice in range(choices):
         tool = w.tool_choices[cure.first_tool + (choice + offset) % choices]
-        shape = w.tools[tool]
-        if shape.key == offered_key or not sums_allow(w, record, shape) or not tool_is_free(w, index, tool):
+        shape, shares = w.tools[tool], cure.tool_share < 1 and sharer_in(w, tool, load) != NONE
+        repeats = shape.key == offered_key and tool != cure.home_tool
+        if not shares and (
+            repeats or not sums_allow(autoclave, record, shape.ports, shape.thermocouples, shape.weight)
+        ):
             continue
-        surrogate = load_surrogate(
-            w,
-            record,
-            record.area + shape.area,
-            record.ports + shape.ports,
-            record.thermocouples + shape.thermocouples,
-            record.weight + shape.weight,
-            record.count + 1,
-        )
-        score = surrogate - record.surrogate + cure_cost(w, cure, record, tool)
-        score += TIE_WEIGHT * cure_tie_break(w, index, record.autoclave)
-        if w.task.left_shift or w.task.verify:
-            score += 1e-11 * (record.start - w.rules.horizon)
-        if index == w.tally.avoid_own_load and load == w.saved[index].load:
-            score += _RELUCTANCE
-        if load == w.tally.favourite:
-            score -= surrogate - record.surrogate
-        for layer in range(w.autoclaves[record.autoclave].layers):
-            if count < len(w.options) and shelf_allows(w, load, layer, tool):
+        if tool_busy_until(w, index, tool, load, record.start) != NONE:
+            continue
+        late = late_cost(cure, w.times.finishes - cure.due)
+        score = late + _score(w, index, load, tool, shares)
+        for layer in range(1 if shares else autoclave.layers):
+            if count < len(w.options) and (shares or shelf_allows(w, load, layer, tool)):
                 option = w.options[count]
                 # Racks come first, as the bed takes tools that they cannot.
-                option.score = score - 1e-12 * (layer + 2 * uniform(w))
-                option.load, option.tool, option.layer = load, tool, layer
+                option.score, option.late = score - 1e-12 * (layer + 9 * shares + 2 * uniform(w)), late
+                option.load, option.tool, option.layer, option.shares = load, tool, layer, shares
                 count, offered_key = count + 1, shape.key
     return count
 
 
 @compiled
-def _list_options(w: SearchState, index: int, allowance: float) -> int:
-    cure, count, only = w.cures[index], 0, _package_load(w, index)
-    lane, area = program_lane(w, cure.program), cure.package_area if only == NONE else cure.least_area
-    for position in range(lane_position(w, lane, cure.earliest), w.lane_sizes[lane]):
+def _may_join(w: SearchState, index: int, load: int, area: int) -> bool:
+    """The tests that need no tool, the quickest first. They leave the cure's times in `w.times`."""
+    cure, record = w.cures[index], w.loads[load]
+    autoclave, minutes = w.autoclaves[record.autoclave], max(record.minutes, cure.minutes)
+    has_room = (record.area + area <= autoclave.usable_area) & sums_allow(
+        autoclave, record, cure.least_ports, cure.least_thermocouples, cure.least_weight
+    )
+    if not (has_room or cure.tool_share < 1) or record.sealed or w.preference[index, record.autoclave] == NONE:
+        return False
+    if w.rules.has_lengths:
+        summary_of(w, load)
+        if max(record.needs, cure.minutes) > min(record.bears, cure.most_minutes):
+            return False
+        if minutes > record.minutes and (w.task.verify or not can_last(w, load, minutes)):
+            return False
+    return route_allows(w, cure, record.start, minutes, False) == record.start
+
+
+@compiled
+def _list_options(w: SearchState, index: int, allowance: float, only: int) -> int:
+    cure, count = w.cures[index], 0
+    if only != NONE:
+        return _options_in(w, index, only, 0) if _may_join(w, index, only, cure.least_area) else 0
+    lane, most = program_lane(w, cure.program), w.tuning.loads_scanned
+    first, end = lane_position(w, lane, cure.earliest), w.lane_sizes[lane]
+    if end - first > most and not w.task.verify:
+        first = max(first, min(lane_position(w, lane, w.tally.focus) - most // 2, end - most))
+        end = first + most
+    for position in range(first, end):
         load = w.lanes[lane, position]
-        record = w.loads[load]
-        if cure.late_rate * (record.start - cure.due) > allowance:
+        if late_cost(cure, w.loads[load].start + cure.minutes - cure.due) > allowance:
             break
-        if record.area + area > w.autoclaves[record.autoclave].usable_area or record.sealed:
-            continue
-        if w.preference[index, record.autoclave] == NONE or (only != NONE and load != only):
-            continue
-        if route_allows(w, cure, record.start) == record.start:
+        if _may_join(w, index, load, cure.package_area):
             count = _options_in(w, index, load, count)
     return count
 
 
 @compiled
-def _find_position(w: SearchState, cure: int, option: Record) -> bool:
-    own, saved = w.assigned[cure], w.saved[cure]
-    returns = saved.load == option.load and saved.layer == option.layer
-    if returns and position_is_free(w, option.load, option.layer, option.tool, saved):
-        own.x, own.y, own.rotated, own.laid = saved.x, saved.y, saved.rotated, True
-        return True
-    own.laid = False
-    if not w.task.verify and is_likely(w, option.load, option.layer, option.tool):
-        return True
-    return lay_out(w, option.load, option.layer, cure, option.tool, EARLY_ATTEMPTS)
-
-
-@compiled
-def _join_a_load(w: SearchState, cure: int, allowance: float) -> bool:
-    options, count = w.options, _list_options(w, cure, allowance)
+def join_a_load(w: SearchState, index: int, allowance: float, only: int) -> bool:
+    """Assign the cure to the best load that adds at most `allowance`, or to `only` if that is not NONE."""
+    cure, options, count = w.cures[index], w.options, _list_options(w, index, allowance, only)
+    careful = w.task.left_shift or w.task.verify or only != NONE
     while count:
         best = 0
-        for index in range(1, count):
-            if options[index].score < options[best].score:
-                best = index
+        for other in range(1, count):
+            if options[other].score < options[best].score:
+                best = other
         option = options[best]
         if option.score > allowance:
             break
-        if (count == 1 or w.task.left_shift or w.task.verify or not chance(w, _BLINK)) and _find_position(
-            w, cure, option
-        ):
-            route_allows(w, w.cures[cure], w.loads[option.load].start)
-            assign(w, cure, option.load, option.tool, option.layer)
-            return True
+        if count == 1 or careful or not chance(w, w.tuning.blink):
+            grows = cure.minutes > w.loads[option.load].minutes
+            if grows:
+                resize(w, option.load, cure.minutes)
+            if load_suits(w, index, option.tool, option.load):
+                # Waiting for people may make it later than it seemed.
+                late = late_cost(cure, w.times.finishes - cure.due)
+                if late > option.late and not grows:
+                    option.score, option.late = option.score + late - option.late, late
+                    continue
+                if sharer_in(w, option.tool, option.load) != NONE or (
+                    not option.shares and find_position(w, index, option)
+                ):
+                    assign(w, index, option.load, option.tool, option.layer)
+                    return True
         count -= 1
         options[best] = options[count]
     return False
@@ -143,28 +175,34 @@ def _join_a_load(w: SearchState, cure: int, allowance: float) -> bool:
 
 @compiled
 def _insert(w: SearchState, index: int) -> None:
-    cure, headroom = w.cures[index], w.tally.ceiling - w.totals.surrogate
-    if not cure.hopeless and (cure.previous == NONE or is_assigned(w, cure.previous)):
+    cure, task, headroom = w.cures[index], w.task, w.tally.ceiling - w.totals.surrogate
+    if (
+        not cure.hopeless
+        and not (task.verify and task.halt)
+        and (cure.previous == NONE or is_assigned(w, cure.previous))
+    ):
         # A load that is not worth opening for one cure may be for several, so the penalty is sometimes overlooked.
-        allowance = headroom if not w.task.verify and chance(w, 0.3) else min(unplanned_surrogate(w, cure), headroom)
+        overlook = not task.verify and chance(w, w.tuning.overlook_penalty)
+        allowance = headroom if overlook else min(unplanned_surrogate(w, cure), headroom)
         for attempt in range(2):
             # A first plan that took any late place before opening a load would leave the early days idle.
-            choosy = w.task.verify and not attempt
-            if _join_a_load(w, index, min(allowance, _TOLERABLE_LATENESS) if choosy else allowance):
+            choosy = task.verify and not attempt
+            tolerable = min(allowance, cure.least_late + w.tuning.tolerable_lateness) if choosy else allowance
+            if join_a_load(w, index, tolerable, _package_load(w, index)):
                 return
-            opened = not attempt and allowance >= w.task.flat_share / 2 and open_for(w, index)
-            if not opened and not w.task.verify:
+            opened = not attempt and allowance >= 0.75 * w.rules.cheapest_load * task.flat_share and open_for(w, index)
+            if not opened and not task.verify:
                 break
     leave_unplanned(w, index)
 
 
 @compiled
 def _sort_pending(w: SearchState) -> None:
-    """Largest first, with an amount of noise that differs from one iteration to the next."""
+    """The leader, then the largest first, with an amount of noise that differs from one iteration to the next."""
     noise = 2 * uniform(w) ** 2
     for index in range(w.tally.pending):
         cure = w.pending[index]
-        rank = w.cures[cure].size * (1 + noise * uniform(w) ** 2)
+        rank = w.cures[cure].size * (1 + noise * uniform(w) ** 2) + 1e9 * (cure == w.tally.leader)
         while index and w.pending_ranks[index - 1] < rank:
             w.pending[index], w.pending_ranks[index] = w.pending[index - 1], w.pending_ranks[index - 1]
             index -= 1
@@ -173,7 +211,7 @@ def _sort_pending(w: SearchState) -> None:
 
 @compiled
 def recreate(w: SearchState) -> bool:
-    """False as soon as the guide passes the ceiling, as seating more cures can only raise it."""
+    """False as soon as the surrogate passes the ceiling, as assigning more cures seldom lowers it."""
     if not w.task.verify:
         _sort_pending(w)
     for index in range(w.tally.pending):
@@ -184,4 +222,4 @@ def recreate(w: SearchState) -> bool:
             _insert(w, cure)
             if w.totals.surrogate > w.tally.ceiling:
                 return False
-    return w.totals.surrogate <= w.tally.ceiling
+    return True

@@ -1,118 +1,134 @@
-"""Moving a load in time or to another autoclave, pushing its neighbours aside."""
+"""Changing a load's start, length or autoclave, and pushing its neighbours aside."""
 
-from autoclave_core.engine.optimiser.kernel.calendar import autoclave_allows, closed_span, cure_allows
+import math
+
+from autoclave_core.engine.optimiser.kernel.calendar import cure_allows, load_suits
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.load_index import delist, enlist, lane_position
-from autoclave_core.engine.optimiser.kernel.records import NEVER, NONE, SearchState
-from autoclave_core.engine.optimiser.kernel.ruin import list_members, queue
-from autoclave_core.engine.optimiser.kernel.state import assign, touch_load, unassign
-
-_LONGEST_PUSH = 6
-
-
-@compiled
-def lift(w: SearchState, load: int) -> None:
-    """Take the load off its autoclave's timetable, cures and all."""
-    touch_load(w, load)
-    delist(w, load)
+from autoclave_core.engine.optimiser.kernel.load_index import (
+    autoclave_allows,
+    can_follow,
+    lane_position,
+    load_before,
+    position_of,
+)
+from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.state import assign, leave_unplanned, lift, open_load, queue, unassign_all
+from autoclave_core.engine.optimiser.kernel.timetable import open_start, start_behind
 
 
 @compiled
-def unassign_all(w: SearchState, load: int) -> int:
-    count = list_members(w, load)
+def return_to(w: SearchState, cure: int, load: int) -> bool:
+    """Put a cure back on its tool and in its position, if the load's new times allow."""
+    own = w.assigned[cure]
+    suits = load_suits(w, cure, own.tool, load)
+    if suits:
+        assign(w, cure, load, own.tool, own.layer)
+    return suits
+
+
+@compiled
+def give_up(w: SearchState, cure: int) -> None:
+    """Leave a pending cure unplanned. If it had to stay, the iteration will be rejected."""
+    leave_unplanned(w, cure)
+    if w.lock_level[cure] and not w.task.verify:
+        w.tally.ceiling = -math.inf
+
+
+@compiled
+def _set_down(w: SearchState, load: int, count: int, autoclave: int, start: int) -> None:
+    """Put a lifted load back. On the same autoclave, the unassigned cures in `w.members` stay where time allows."""
+    stays = w.loads[load].autoclave == autoclave
+    open_load(w, load, autoclave, start)
     for index in range(count):
-        unassign(w, w.members[index])
-    return count
+        if not (stays and return_to(w, w.members[index], load)):
+            queue(w, w.members[index])
 
 
 @compiled
-def set_down(w: SearchState, load: int, count: int, autoclave: int, start: int) -> None:
-    """Put a lifted load back. On the same autoclave, the unseated cures in `w.members` stay where time allows."""
+def can_last(w: SearchState, load: int, minutes: int) -> bool:
+    """Whether the autoclave allows the load this length, with nothing moved."""
     record = w.loads[load]
-    stays = record.autoclave == autoclave
-    record.autoclave, record.start = autoclave, start
-    enlist(w, load)
+    autoclave, start = record.autoclave, record.start
+    following = position_of(w, autoclave, load) + 1
+    fits = can_follow(w, autoclave, record.family, start + minutes, following)
+    return fits and open_start(w, autoclave, start, minutes, 0, True) == start
+
+
+@compiled
+def resize(w: SearchState, load: int, minutes: int) -> None:
+    """Cures whose other steps find no new times are left unplanned, and so are all if the length is not allowed."""
+    record, allowed = w.loads[load], can_last(w, load, minutes)
+    count = unassign_all(w, load)
+    if allowed:
+        lift(w, load)
+        record.minutes = minutes
+        open_load(w, load, record.autoclave, record.start)
     for index in range(count):
-        cure = w.members[index]
-        own = w.assigned[cure]
-        if stays and cure_allows(w, cure, own.tool, start) == start:
-            assign(w, cure, load, own.tool, own.layer)
-        else:
-            queue(w, cure)
+        if not (allowed and return_to(w, w.members[index], load)):
+            give_up(w, w.members[index])
 
 
 @compiled
-def clear_of_downtime(w: SearchState, autoclave: int, start: int, minutes: int, forwards: bool) -> int:
-    """The nearest start, in this direction, at which the autoclave is in use throughout; or NEVER."""
-    fence = w.autoclave_fences[autoclave]
-    while fence.start <= start <= fence.end - minutes:
-        span = closed_span(w, w.autoclaves[autoclave], start, start + minutes)
-        if span == NONE:
-            return start
-        start = w.closed[span].end if forwards else w.closed[span].start - minutes
-    return NEVER
-
-
-@compiled
-def _push(w: SearchState, autoclave: int, position: int, edge: int, forwards: bool) -> bool:
-    """Move the loads from this position on, in this direction, until they are clear of the edge."""
-    changeover, step = w.rules.changeover, 1 if forwards else -1
-    count = 0
+def _push(w: SearchState, autoclave: int, position: int, pusher: Record, start: int, forwards: bool) -> bool:
+    """Move the loads from this position on, in this direction, until they are clear of `pusher` at this start."""
+    pushes, count = w.entries[0], 0
     while 0 <= position < w.lane_sizes[autoclave]:
         load = w.loads[w.lanes[autoclave, position]]
-        start = edge + changeover if forwards else edge - changeover - load.minutes
-        if (start - load.start) * step <= 0:
-            break
-        start = clear_of_downtime(w, autoclave, start, load.minutes, forwards)
-        if start == NEVER or load.anchors or count == _LONGEST_PUSH:
+        if forwards:
+            if can_follow(w, autoclave, pusher.family, start + pusher.minutes, position):
+                break
+            changeover = w.changeovers[autoclave, pusher.family, load.family]
+            start = start_behind(w, autoclave, changeover, start + pusher.minutes, load.start, load.minutes)
+        else:
+            start -= w.changeovers[autoclave, load.family, pusher.family].minutes + load.minutes
+            if start >= load.start:
+                break
+            lead = w.changeovers[autoclave, load_before(w, autoclave, position).family, load.family].lead
+            start = open_start(w, autoclave, start, load.minutes, lead, False)
+        if start == FAR or load.anchors or count == w.tuning.longest_push:
             return False
-        w.pushes[count].load, w.pushes[count].start = w.lanes[autoclave, position], start
-        edge = start + load.minutes if forwards else start
-        position, count = position + step, count + 1
+        pushes[count].load, pushes[count].start = w.lanes[autoclave, position], start
+        pusher, position, count = load, position + (1 if forwards else -1), count + 1
     # The farthest goes first, so that the lane stays in order.
     for index in range(count - 1, -1, -1):
-        push = w.pushes[index]
+        push = pushes[index]
         lift(w, push.load)
-        set_down(w, push.load, unassign_all(w, push.load), autoclave, push.start)
+        _set_down(w, push.load, unassign_all(w, push.load), autoclave, push.start)
     return True
 
 
 @compiled
-def make_room(w: SearchState, autoclave: int, start: int, minutes: int) -> int:
-    """Free the autoclave for a load at about this start, and return the start; NEVER if it cannot be done."""
-    fence = w.autoclave_fences[autoclave]
-    wanted = max(fence.start, min(start, fence.end - minutes))
-    start = clear_of_downtime(w, autoclave, wanted, minutes, True)
-    if start == NEVER:
-        start = clear_of_downtime(w, autoclave, wanted, minutes, False)
-    if start == NEVER:
-        return NEVER
+def move_load(w: SearchState, load: int, autoclave: int, wanted: int) -> bool:
+    """Make room for a lifted load at about this start, and put it there. Cures that cannot follow become pending."""
+    record = w.loads[load]
+    before = load_before(w, autoclave, lane_position(w, autoclave, wanted))
+    lead = w.changeovers[autoclave, before.family, record.family].lead
+    start = open_start(w, autoclave, wanted, record.minutes, lead, True)
+    if start == FAR:
+        start = open_start(w, autoclave, wanted, record.minutes, lead, False)
+    if start == FAR:
+        return False
     position = lane_position(w, autoclave, start)
-    if _push(w, autoclave, position, start + minutes, True) and _push(w, autoclave, position - 1, start, False):
-        return start
-    return NEVER
-
-
-@compiled
-def move_load(w: SearchState, load: int, autoclave: int, start: int) -> bool:
-    """For a lifted load. Cures that cannot follow it become pending."""
-    start = make_room(w, autoclave, start, w.loads[load].minutes)
-    if start < NEVER:
-        set_down(w, load, unassign_all(w, load), autoclave, start)
-    return start < NEVER
+    if not (
+        _push(w, autoclave, position, record, start, True) and _push(w, autoclave, position - 1, record, start, False)
+    ):
+        return False
+    _set_down(w, load, unassign_all(w, load), autoclave, start)
+    return True
 
 
 @compiled
 def bring_forward(w: SearchState, load: int, autoclave: int, start: int) -> bool:
-    """Move a load to the first start from this one on that suits all its cures and disturbs nothing else."""
+    """Move a load to the first start from this one on that suits each of its cures and disturbs nothing else."""
     lift(w, load)
-    count = unassign_all(w, load)
-    while start < NEVER:
-        tried = start = autoclave_allows(w, autoclave, start, w.loads[load].minutes)
+    record, count = w.loads[load], unassign_all(w, load)
+    while start < FAR:
+        tried = start = autoclave_allows(w, autoclave, start, record.family, record.minutes)
         for index in range(count):
-            if start == tried and start < NEVER:
-                start = cure_allows(w, w.members[index], w.assigned[w.members[index]].tool, start)
-        if start == tried and start < NEVER:
-            set_down(w, load, count, autoclave, start)
+            if start == tried and start < FAR:
+                cure = w.members[index]
+                start = cure_allows(w, cure, w.assigned[cure].tool, NONE, start, record.minutes)
+        if start == tried and start < FAR:
+            _set_down(w, load, count, autoclave, start)
             return True
     return False

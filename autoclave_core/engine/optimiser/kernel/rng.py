@@ -1,9 +1,11 @@
 """Random numbers from a worker's own xorshift generator, the same on every machine."""
 
+import math
+
 import numpy as np
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.records import SearchState
+from autoclave_core.engine.optimiser.kernel.records import EQUAL, SearchState
 
 
 @compiled
@@ -24,6 +26,12 @@ def below(w: SearchState, limit: int) -> int:
 @compiled
 def chance(w: SearchState, probability: float) -> bool:
     return uniform(w) < probability
+
+
+@compiled
+def draw_ceiling(w: SearchState) -> None:
+    """The annealing's test, drawn beforehand, so that an iteration can stop as soon as it is lost."""
+    w.tally.ceiling = w.totals.surrogate + EQUAL - w.task.temperature * math.log(1 - uniform(w))
 
 
 @compiled

@@ -5,7 +5,7 @@
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.maxrects import extents, may_lie
-from autoclave_core.engine.optimiser.kernel.records import NEVER, NONE, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Record, SearchState
 from autoclave_core.engine.optimiser.kernel.rng import uniform
 
 _HOPELESS = -2
@@ -16,7 +16,7 @@ _WASTE_WEIGHT = 4.0
 def _choose(w: SearchState, waiting: int, gap: int, room: int, spare_area: int) -> int:
     """The rank of a large piece that wastes little of this ledge."""
     pieces, order = w.pieces, w.order
-    narrowest = runner_up = NEVER
+    narrowest = runner_up = FAR
     for rank in range(waiting):
         side = pieces[order[rank]].narrow_side
         runner_up = min(runner_up, max(narrowest, side))
@@ -83,7 +83,7 @@ def pack_skyline(w: SearchState, layer: Record, count: int) -> bool:
         w.order[index] = index
         piece.rank = piece.area * (1 + uniform(w))
         piece.narrow_side = min(
-            piece.width if may_lie(piece, False) else NEVER, piece.length if may_lie(piece, True) else NEVER
+            piece.width if may_lie(piece, False) else FAR, piece.length if may_lie(piece, True) else FAR
         )
         spare_area -= piece.area
     skyline[0].x, skyline[0].y, skyline[1].y = 0, 0, layer.width

@@ -1,0 +1,99 @@
+"""Every number that tunes the search. The kernel reads them as data, so a change needs no compile."""
+
+from dataclasses import astuple, dataclass, fields
+
+import numpy as np
+
+from autoclave_core.engine.optimiser.kernel.records import Record
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Costs and temperatures are in typical loads. Fields with no comment are chances, from 0 to 1."""
+
+    # Cooling. The flat and curved shares are those of a load's surrogate price.
+    hot: float = 0.14
+    cold: float = 0.018
+    frozen: float = 0.0005
+    hot_flat_share: float = 0.15
+    cold_flat_share: float = 0.9
+    few_cures: int = 50  # with fewer, it starts hotter, as a whole load hangs on a handful of them
+    hot_per_penalty: float = 0.35  # of a cure that has no room
+    cold_per_penalty: float = 0.02
+    hot_per_lateness: float = 0.3  # of a typical order that misses one load
+    lateness_per_unit: float = 3.0  # where loads cost nothing, so many such misses make the unit of cost
+    last_stretch: float = 0.85  # from this share of the budget on, it returns to its best plan and to true costs
+    round_iterations: int = 2500  # for each cure; a longer cooling gains less than a second one
+    most_rounds: int = 8
+    first_waiting_price: float = 2.5  # of a load's worth of cures that wait outside all loads, in later rounds
+    waiting_price_rise: float = 25.0
+    replanning_temperature: float = 0.008  # too cool to wander, as the cures would never all find their way back
+    change_cost: float = 0.3  # for each load that replanning changes, unless the plant gives a price
+    move_share: float = 0.06  # of that price, for each cure that changes its slot, and again for its tool
+
+    # How often each move is drawn, as weights.
+    regroup: float = 0.6
+    dissolve: float = 0.04
+    open_load: float = 0.12
+    shift: float = 0.11
+    relocate: float = 0.065
+    swap: float = 0.065
+
+    # Which cure a move starts from, and where.
+    pick_unplanned: float = 0.1
+    pick_costly: float = 0.07
+    costly_draws: int = 16
+    stay_though_late: float = 0.3
+
+    # Ruin.
+    eject_order: float = 0.5
+    eject_sharers: float = 0.5
+    eject_tool_rivals: float = 0.2
+    eject_each_rival: float = 0.7
+    eject_crew_rivals: float = 0.3
+    clear_space: float = 0.8
+    any_timely_neighbour: float = 0.55
+    weaker_neighbour: float = 0.2
+    close_dissolved: float = 0.5
+    open_anywhen: float = 0.3
+    open_in_place_of: float = 0.25
+    clear_for_unplanned: float = 0.5
+    start_between_loads: float = 0.35
+    bring_forward: float = 0.2
+    relocate_in_time_only: float = 0.4
+    swap_in_time_only: float = 0.6
+    longest_push: int = 6  # loads
+
+    # Recreate.
+    blink: float = 0.05  # pass over the best place
+    overlook_penalty: float = 0.3
+    open_at_random: float = 0.7
+    own_load_handicap: float = 0.5
+    tolerable_lateness: float = 0.3  # in a first plan, before a load is opened instead
+    loads_scanned: int = 256
+    all_limits_share: float = 0.0  # of a load's fill that is judged by all its limits, and not by the fullest
+
+    # Layout.
+    early_attempts: int = 8  # at repacking for one more tool; another load may well take it
+    late_attempts: int = 50  # for a layout that was put off; a whole accepted iteration hangs on it
+    likely_layout: float = 0.88
+    worth_trying: float = 0.015
+    sparse_layer: float = 0.15  # the share covered, up to which a tool just goes behind the others
+
+    # Sequences. They get this many times the share of the iterations that timing has of the cost.
+    sequence_gain: float = 3.0
+    most_sequence_share: float = 0.9
+    sequence_tries: int = 16  # estimates in one iteration
+    transfer_cure: float = 0.25  # these are weights again
+    exchange_cures: float = 0.25
+    merge: float = 0.05
+    split: float = 0.15
+    insert_load: float = 0.14
+    exchange_loads: float = 0.14
+    exchange_tails: float = 0.02
+    sequence_reach: int = 4  # loads either way
+    far_in_sequence: float = 0.2
+
+    def record(self) -> Record:
+        columns = [(field.name, "i8" if field.type is int else "f8") for field in fields(self)]
+        return np.array([astuple(self)], np.dtype(columns, align=True))[0]
