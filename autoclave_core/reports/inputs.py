@@ -15,7 +15,8 @@ from autoclave_core.messages import Message
 FOLDER = "inputs"
 PATH_PARAMETERS = ("plant_path", "plan_path", "from_plan", "actuals")
 PLANNED_PLANT = "planned_plant"  # in a report: the plant with its settings and work in progress, as the plan saw it
-_OF_PLAN = ("*.csv", SUMMARY_FILE, MESSAGES_FILE, f"{PLANNED_PLANT}/*.csv")
+MADE_ORDERS = "made_orders.txt"  # in a report: those that were made, but that the export still lists
+_OF_PLAN = ("*.csv", SUMMARY_FILE, MESSAGES_FILE, MADE_ORDERS, f"{PLANNED_PLANT}/*.csv")
 
 
 def read_inputs(parameters: Mapping[str, Any]) -> tuple[dict[str, bytes], dict[str, str]]:

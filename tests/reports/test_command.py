@@ -17,7 +17,7 @@ from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.messages import Message, say
 from autoclave_core.planning import plan
-from autoclave_core.reports import runs, write_report
+from autoclave_core.reports import obtain_plan, runs, write_report
 from autoclave_core.reports.notebook import load_notebook
 from autoclave_core.resources import NOTEBOOKS
 from tests.reports.running import NAMES, autoclave
@@ -176,7 +176,7 @@ def test_a_plant_built_in_code_may_have_control_characters_in_its_names(tmp_path
 
 def test_a_scheduled_run_starts_from_the_last_report_and_what_really_ran(tmp_path):
     # A and B are cured on the first day and C on the third, but B's load does not run.
-    export = plant_of(job("A"), job("B", program="P2"), job("C", release=at(50)))
+    export = plant_of(job("A"), job("B", program="P2"), job("C", program="P3", release=at(50)))
     write_plant(export, tmp_path / "plant")
     yesterday, today = plan(export, "paper"), tmp_path / "reports" / "2027-03-02"
     write_report(yesterday, tmp_path / "reports" / "2027-03-01")
@@ -190,6 +190,9 @@ def test_a_scheduled_run_starts_from_the_last_report_and_what_really_ran(tmp_pat
     assert (result.plant.orders["B"].next_step, result.plant.orders["B"].tool) == (20, "TB")
     assert say("report.changes") in (today / "report.html").read_text(encoding="utf-8")
     assert autoclave("repeat", today, "--out", tmp_path / "again") == 0
+    # The export still lists A on the day after, and B too.
+    export = read_plant(tmp_path / "plant", {"horizon_start": "2027-03-03 00:00"})
+    assert list(obtain_plan(export, method="paper", from_plan=today, roll=True).plant.orders) == ["C"]
 
 
 def test_a_plan_that_breaks_a_rule_gets_no_report(tmp_path):
