@@ -1,5 +1,5 @@
-"""The planning panel for JupyterLab. `controller` holds its state and actions; `parts` holds its widgets."""
+"""The planning panel for JupyterLab. `controller` holds its actions, `widget` and `static/` its board."""
 
-from autoclave_core.panel.frame import PlanningPanel
+from autoclave_core.panel.widget import PlanningPanel
 
 __all__ = ["PlanningPanel"]

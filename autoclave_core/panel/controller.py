@@ -1,204 +1,285 @@
-"""The panel's state and all that a planner can do to it, with no widgets."""
+"""All that a planner can do in the panel, with no widgets. Each method is one button or drag on the board."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
+from datetime import datetime, timedelta
+from os import PathLike
 from pathlib import Path
-from threading import RLock, Thread
 from typing import Any
 
 from autoclave_core import planning, replanning
-from autoclave_core.engine.model.clock import stamp
+from autoclave_core.arguments import known_name, one_of
+from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan, Progress
-from autoclave_core.engine.model.plant import Plant
-from autoclave_core.errors import InputError
+from autoclave_core.engine.model.plant import Actual, Plant, ResourceKind
+from autoclave_core.engine.solve import METHODS
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.lab.workspace import PLANS
-from autoclave_core.panel import folders
+from autoclave_core.messages import LANGUAGES, Message, choose_language, current_language, default_language
+from autoclave_core.panel import events, folders
+from autoclave_core.panel.events import Moment
+from autoclave_core.panel.history import History, fingerprint
 from autoclave_core.panel.state import State
-from autoclave_core.panel.status import Job, Notice, in_words
-from autoclave_core.replanning.insertion.candidate import find_order
+from autoclave_core.panel.status import Job, in_words
+from autoclave_core.reports import write_report
+from autoclave_core.resources import choose_plant
+from autoclave_core.study.explain import Remedy
 
-MOST_UNDOS = 50
+Source = str | PathLike[str] | Plant
 
 
-class PanelController:
-    """Actions raise the package's errors; `attempt` turns them into a notice, and then calls `on_change`."""
+class PanelController(History):
+    """Each change is displayed on the board, saved, and can be undone. A refused one raises and changes nothing."""
 
     def __init__(self, plant: Plant, folder: Path, workers: int | None = None) -> None:
-        self.folder = folder
+        super().__init__(plant, folder)
         self.workers = workers
-        self.state = State(plant, (f"Opened {plant.name}.",))
-        self.notice = Notice()
-        self.job: Job | None = None
-        self.load: str | None = None
-        self.order: str | None = None
-        self.saved: Path | None = None
-        self.on_change: Callable[[], None] = lambda: None
+        self.new_export: Plant | None = None  # the notebook's plant has moved on to a later day than the saved work
+        self.report: Job | None = None
         self.on_progress: Callable[[], None] = lambda: None
-        self.lock = RLock()
-        self._past: list[State] = []
+        if self._restore():
+            self.resume(plant)
+        else:
+            self.preferences.sources = {plant.name: fingerprint(plant)}
+        if self.preferences.language in LANGUAGES:
+            choose_language(self.preferences.language)
 
-    def attempt(self, action: Callable[[], object]) -> None:
-        with self.lock:
-            if self.notice.is_error:
-                self.notice = Notice()
-            try:
-                action()
-            except Exception as error:
-                self.notice = in_words(error)
-            self.on_change()
-
-    def open_plant(self, source: str) -> None:
-        self._require_idle()
-        self._become(self.state.with_plant(read_plant(folders.locate(self.folder, source)), source))
-
-    def upload(self, files: Mapping[str, bytes]) -> None:
-        self._require_idle()
-        self._become(self.state.with_plant(folders.read_upload(files), f"the upload of {', '.join(files)}"))
-
-    def open_plan(self, source: str) -> None:
-        self._require_idle()
-        plan = read_plan(folders.locate(self.folder, source), self.state.plant)
-        self._become(self.state.with_saved_plan(plan, source))
-
-    def change_settings(self, values: Mapping[str, str]) -> None:
-        self._require_idle()
-        if values:
-            self._become(self.state.with_settings(values))
-
-    def change_order(self, name: str, priority: int, due: str) -> None:
-        self._require_idle()
-        self._become(self.state.with_order(name, priority, due))
-
-    def choose_order(self, name: str) -> None:
-        """Also choose its first load, unless the chosen load holds it."""
-        self.order = find_order(self.state.plant, name.strip()).name
-        placements = self.state.plan.placements if self.state.plan else ()
-        loads = [p.load for p in sorted((p for p in placements if p.order == self.order), key=lambda p: p.step)]
-        if loads and self.load not in loads:
-            self.load = loads[0]
-
-    def pin(self, loads: Iterable[str]) -> None:
-        self._require_idle()
-        self.state = replace(self.state, pins=tuple(loads))
-
-    def move(self, order: str, load: str, step: int | None = None) -> None:
-        self._overrule(lambda plan: replanning.move_order(plan, order, load, step))
-        self.load = load
-
-    def take_out(self, order: str, step: int | None = None) -> None:
-        self._overrule(lambda plan: replanning.take_out(plan, order, step))
+    def resume(self, plant: Plant) -> None:
+        """The notebook was run again with this plant. The work stays; if the plant is another one, Undo leads back."""
+        known = self.preferences.sources.get(plant.name)
+        if known == fingerprint(plant):
+            self.preferences.sources = {plant.name: known}
+        elif not (known and self.state.plan and plant.orders.keys() & self.state.plant.orders.keys()):
+            self.open_plant(plant)
+        elif plant.settings.horizon_start > self.state.plant.settings.horizon_start:
+            self.new_export = plant  # what ran has to be ticked first
+        else:
+            self.open_export(plant)
 
     @property
-    def undoable(self) -> str | None:
-        """What `undo` would take back."""
-        return self.state.record[-1] if self._past else None
+    def language(self) -> str:
+        with default_language(self.state.plant.language):
+            return current_language()
 
-    def undo(self) -> None:
-        self._require_idle()
-        if self._past:
-            self.notice = Notice(f"Undone: {self.undoable}")
-            self._show(self._past.pop())
+    @property
+    def clock(self) -> datetime | None:
+        """The computer's time, if it lies within the horizon."""
+        settings, now = self.state.plant.settings, datetime.now().replace(second=0, microsecond=0)
+        return now if settings.horizon_start <= now < settings.horizon_end else None
 
-    def plan(self, method: str, seconds: float) -> Job:
-        state = self.state
+    # The plant
 
-        def work(job: Job) -> Callable[[], None]:
-            plan = planning.plan(state.plant, method, **self._limits(job))
-            return partial(self._become, state.with_plan(plan, f"Planned {job.outcome(plan)}.", state.plan))
+    def open_plant(self, source: Source) -> None:
+        """Start on another plant, with no plan. A path also becomes the working folder's chosen plant."""
+        self._open(source, lambda plant: State(plant, (Message("panel.opened", name=plant.label),)))
 
-        return self._start(Job("Planning", seconds if method == "optimise" else None), work)
+    def open_export(self, source: Source) -> None:
+        """Take today's export of the same plant, and keep the plan and what is known of work in progress."""
+        self._open(source, lambda export: events.with_export(self.state, export))
 
-    def replan(self, method: str, seconds: float, freeze_until: str = "") -> Job:
-        state, old = self.state, self.state.basis
-        if old is None:
-            raise InputError("There is no plan to start from. Press Plan, or open a saved plan.")
-        freeze = parse_moment(freeze_until) if freeze_until.strip() else None
-        terms = (f", frozen until {stamp(freeze)}" if freeze else "") + (
-            f", with {', '.join(state.pins)} pinned" if state.pins else ""
-        )
+    def tick(self, now: Moment, actuals: Iterable[Actual]) -> None:
+        """Keep what has been ticked so far, without acting on it."""
+        with self._changing() as state:
+            self.state = replace(state, now=parse_moment(now), actuals=tuple(actuals))
 
-        def work(job: Job) -> Callable[[], None]:
-            limits = self._limits(job)
-            plan = replanning.replan(state.plant, old, freeze_until=freeze, pin=state.pins, method=method, **limits)
-            sentence = f"Replanned {job.outcome(plan)}{terms}."
-            return partial(self._become, state.with_plan(plan, sentence, old, state.pins))
+    def record_actuals(
+        self, now: Moment, actuals: Iterable[Actual] | None = None, horizon_end: Moment | None = None
+    ) -> None:
+        """Roll the plant forward to `now`. A load that `actuals` does not name ran as planned."""
+        self._change(events.with_actuals, now, actuals, horizon_end)
 
-        return self._start(Job("Replanning", seconds if method == "optimise" else None), work)
+    def add_breakdown(self, name: str, start: Moment, end: Moment, kind: ResourceKind = "autoclave") -> None:
+        """An autoclave, or with `kind="tool"` a tool, cannot be used."""
+        self._change(events.with_breakdown, kind, name, start, end)
 
-    def save(self, name: str) -> Job:
-        plan, record = self.state.current_plan(), self.state.record
-        target = folders.new_plan_folder(self.folder, name)
+    def add_absence(self, crew: str, start: Moment, end: Moment, people: int = 1) -> None:
+        """So many people of a crew are away."""
+        self._change(events.with_absence, crew, start, end, people)
 
-        def finish() -> None:
-            self.saved = target
-            self.notice = Notice(f"Saved in {PLANS}/{target.name}. Open report.html there, from the file browser.")
+    def add_order(self, name: str, part: str, due: Moment | None = None, priority: int = 1, quantity: int = 1) -> None:
+        """A rush order for a part that has a route."""
+        self._change(events.with_new_order, name, part, due, priority, quantity)
 
-        def work(_: Job) -> Callable[[], None]:
-            folders.save(plan, record, target)
-            return finish
+    def change_order(self, name: str, priority: int, due: Moment | None) -> None:
+        """With no `due`, the order has no due date."""
+        self._change(events.with_changed_order, name, priority, due)
 
-        return self._start(Job("Saving the plan and its report"), work)
+    def change_settings(self, values: Mapping[str, object]) -> None:
+        """As `with_settings` takes them."""
+        self._change(events.with_changed_settings, values)
+
+    # Planning
+
+    def choose_method(self, method: str, seconds: float) -> None:
+        """For `plan` and `replan` from now on."""
+        with self._changing():
+            planning.budget(seconds)
+            self.preferences.method, self.preferences.seconds = one_of("method", method, METHODS), seconds
+
+    def pin(self, loads: Iterable[str]) -> None:
+        """Replanning keeps exactly these loads as they are."""
+        with self._changing() as state:
+            pins = tuple(known_name("load", name, state.any_plan().load_by_name) for name in loads)
+            sentence = Message("panel.pinned", loads=pins) if pins else Message("panel.unpinned")
+            self._become(state.after(sentence, pins=pins))
+
+    def freeze(self, until: Moment | None) -> None:
+        """Replanning and edits keep all that starts before this time."""
+        with self._changing() as state:
+            moment = parse_moment(until) if until else None
+            sentence = Message("panel.frozen", time=moment) if moment else Message("panel.unfrozen")
+            self._become(state.after(sentence, freeze=moment))
+
+    def plan(self, **limits: Any) -> Job:
+        """Plan from scratch, in the background. `limits` are those of `autoclave_core.plan`, such as `method`."""
+        return self._search(Message("panel.planning"), planning.plan, limits, pins=(), freeze=None)
+
+    def replan(self, **limits: Any) -> Job:
+        """As `plan`, but change the displayed plan only where that is needed or pays."""
+
+        def search(plant: Plant, **options: Any) -> Plan:
+            state = self.state
+            return replanning.replan(plant, state.any_plan(), freeze_until=state.freeze, pin=state.pins, **options)
+
+        return self._search(Message("panel.replanning"), search, limits)
 
     def stop(self) -> None:
-        if self.job:
-            self.job.stop.set()
+        """End the search, and keep its best plan so far."""
+        if job := self.job:
+            job.stop.set()
 
-    def _limits(self, job: Job) -> dict[str, Any]:
-        """Called in the job's thread, as merely importing the optimiser takes seconds."""
-        if job.seconds is not None:
-            from autoclave_core.engine.optimiser import is_compiled
+    def open_plan(self, source: str | PathLike[str]) -> None:
+        """A saved plan that breaks today's rules counts as out of date: it can only be replanned."""
+        with self._changing() as state:
+            path = folders.locate(self.folder, source)
+            plan = read_plan(path, state.plant)
+            sentence = Message("panel.opened_plan", name=str(source))
+            if violations := check(state.plant, plan):
+                self._autosave.keep_files(plan, path)
+                sentence = Message("panel.opened_broken_plan", name=str(source), fault=violations[0].message)
+            self._adopt(plan, sentence, state.plan, broken=bool(violations), pins=plan.pinned, freeze=plan.frozen_until)
 
-            job.compiling = not is_compiled()
-            self.on_progress()
+    # Edits by hand
 
-        def report(progress: Progress) -> None:
+    def edit(self, change: Callable[..., Plan], *arguments: Any, **options: Any) -> None:
+        """Apply one of `autoclave_core.replanning`'s edits, as in `edit(move_order, "WO1002", "L7")`."""
+        with self._changing() as state:
+            old = self.editable_plan()
+            new = change(old, *arguments, **options)
+            sentence = Message("panel.edited", edit=new.notes[-1], change=round(new.cost - old.cost, 3) + 0.0)
+            # What the last replan changed stays marked, as its sheets may not have been printed yet.
+            self._adopt(new, sentence, state.previous or state.plan)
+
+    def editable_plan(self) -> Plan:
+        """The plan under the board's own freeze, which may differ from the one that it was made with."""
+        plan, freeze = self.state.current_plan(), self.state.freeze
+        return plan if plan.frozen_until == freeze else replace(plan, frozen_until=freeze)
+
+    def apply_remedy(self, remedy: Remedy) -> Job | None:
+        """One of `explain(plan, order).remedies`. If it changes the plant, a replan follows."""
+        if remedy.kind == "edit":
+            self.edit(lambda _: remedy.apply())
+            return None
+        with self._changing() as state:
+            state.current_plan()
+            self._become(state.after(remedy.label, plant=remedy.apply()))
+        return self.replan()
+
+    # Results
+
+    def print_today(self, start: Moment | None = None, end: Moment | None = None) -> Path:
+        """Write the sheets and work lists of a period, by default today's, and return the page's path."""
+        state, first = self.state, parse_moment(start) if start else self.today
+        last = parse_moment(end) if end else first + timedelta(days=1)
+        with default_language(self.language):
+            return folders.write_period(self.folder, state.current_plan(), first, last, state.version)
+
+    @property
+    def today(self) -> datetime:
+        """When today's sheets begin."""
+        start, now = self.state.plant.settings.horizon_start, self.clock
+        return max(start, now.replace(hour=0, minute=0)) if now else start
+
+    def save(self, name: str) -> Job:
+        """Write the plan to a new folder in plans/ at once. The job returned adds the report."""
+        with self._changing() as state:
+            plan, language = state.current_plan(), self.language
+            target = folders.new_plan_folder(self.folder, name)
+            folders.save(replace(plan, pinned=state.pins), state.record, target, language)
+            self.notice = Message("panel.saved", folder=f"{PLANS}/{target.name}")
+            self.report = job = Job(Message("panel.reporting"))
+
+        def finish() -> None:
+            with self._changing(while_busy=True):
+                self.report = None if self.report is job else self.report
+                if job.error:
+                    self.error = Message("panel.no_report", folder=f"{PLANS}/{target.name}", cause=in_words(job.error))
+                else:
+                    self.preferences.last_saved = target.name
+
+        job.start(lambda: write_report(replace(plan, pinned=state.pins), target, language=language), finish)
+        return job
+
+    def choose_language(self, language: str) -> None:
+        """`en` or `zh`, for the board, its pages and its reports."""
+        with self._changing(while_busy=True):
+            self.preferences.language = one_of("language", language, LANGUAGES)
+            choose_language(language)
+
+    def _change(self, event: Callable[..., State], *arguments: Any) -> None:
+        with self._changing() as state:
+            if (new := event(state, *arguments)) is not state:
+                self._become(new)
+
+    def _open(self, source: Source, state_with: Callable[[Plant], State]) -> None:
+        with self._changing():
+            if isinstance(source, Plant):
+                plant, others = source, {}
+            else:
+                path = folders.locate(self.folder, source)
+                # The notebook may name its plant outright, and then must not count as having chosen another.
+                plant, others = read_plant(path), self.preferences.sources
+            state = state_with(plant)
+            if not isinstance(source, Plant):
+                choose_plant(path, self.folder)
+            self._become(state)
+            self.preferences.sources, self.new_export = {**others, plant.name: fingerprint(plant)}, None
+
+    def _adopt(self, plan: Plan, sentence: str, previous: Plan | None, **changes: Any) -> None:
+        self.preferences.versions += 1
+        changes = {"broken": False, "version": self.preferences.versions, **changes}
+        self._become(self.state.after(sentence, plan=plan, previous=previous, **changes))
+
+    def _search(self, title: str, search: Callable[..., Plan], limits: dict[str, Any], **changes: Any) -> Job:
+        options = {"method": self.preferences.method, "workers": self.workers, **limits}
+        timed = options["method"] != "paper" and "iterations" not in options
+        job = Job(title, options.setdefault("seconds", self.preferences.seconds) if timed else None)
+
+        def watch(progress: Progress) -> None:
             job.progress, job.compiling = progress, False
             self.on_progress()
 
-        return {"seconds": job.seconds, "workers": self.workers, "on_progress": report, "stop": job.stop}
+        def work() -> None:
+            if options["method"] != "paper":
+                from autoclave_core.engine.optimiser import is_compiled  # importing it takes seconds
 
-    def _start(self, job: Job, work: Callable[[Job], Callable[[], None]]) -> Job:
-        """`work` runs without the lock, and returns what to do with its result once the lock is held."""
-        self._require_idle()
-
-        def run() -> None:
-            try:
-                finish = work(job)
-            except Exception as error:
-                finish = partial(setattr, self, "notice", in_words(error))
-            with self.lock:
+                job.compiling = not is_compiled()
+                self.on_progress()
+            plan = search(self.state.plant, **options, on_progress=watch, stop=job.stop)
+            code = "panel.stopped_early" if job.stop.is_set() else f"panel.planned_{plan.method}"
+            sentence = Message(code, count=len(plan.loads), cost=plan.cost, seconds=plan.seconds)
+            with self._changing(while_busy=True) as state:
                 self.job = None
-                self.attempt(finish)
-            job.done.set()
+                self._adopt(plan, sentence, state.plan, **changes)
 
-        self.job, self.notice = job, Notice()
-        Thread(target=run, name=job.title, daemon=True).start()
+        def finish() -> None:
+            if job.error:
+                with self._changing(while_busy=True):
+                    self.job, self.error = None, in_words(job.error)
+
+        with self._changing():
+            self.job = job
+        job.start(work, finish)
         return job
-
-    def _overrule(self, change: Callable[[Plan], Plan]) -> None:
-        self._require_idle()
-        old = self.state.current_plan()
-        new = change(old)
-        self._become(self.state.with_plan(new, new.notes[-1], old, self.state.pins))
-
-    def _require_idle(self) -> None:
-        if self.job:
-            raise InputError(f"{self.job.title} is still under way. Try again when it has finished.")
-
-    def _become(self, state: State) -> None:
-        if state is not self.state:
-            self._past = [*self._past, self.state][-MOST_UNDOS:]
-            self.notice = Notice(state.record[-1])
-            self._show(state)
-
-    def _show(self, state: State) -> None:
-        self.state = state
-        loads = [load.name for load in state.plan.loads] if state.plan else []
-        if self.load not in loads:
-            self.load = next(iter(loads), None)
-        if self.order not in state.plant.orders:
-            self.order = None

@@ -1,34 +1,33 @@
-"""The panel's dealings with the working folder: finding plants and plans, reading uploads, and saving."""
+"""The panel's dealings with the working folder: finding plants and plans, keeping uploads, saving and printing."""
 
-import os
 import re
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import count
+from os import PathLike
 from pathlib import Path, PureWindowsPath
 
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
-from autoclave_core.io.atomic import write_file
+from autoclave_core.io.atomic import write_file, write_files
 from autoclave_core.io.parsing.source_index import table_named
-from autoclave_core.io.plan.workbook import write_plan_workbook
-from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.io.sources.containers import WORKBOOK_SUFFIXES
 from autoclave_core.lab.workspace import PLANS, PLANTS
-from autoclave_core.reports import ReportError, write_report
+from autoclave_core.messages import Message, words
+from autoclave_core.reports import print_period
 
 RECORD = "changes.txt"
+UPLOADS = f"{PLANTS}/uploads"
+PRINTED = "printed"
 _WHOLE_PLANTS = (*WORKBOOK_SUFFIXES, ".zip")
 _UNFIT_FOR_NAMES = re.compile(r'[\\/:*?"<>|\x00-\x1f]')  # on Windows, where a folder may be copied to
 
 
 def plants_in(folder: Path) -> list[str]:
-    """The plants in `plants/`, then those in the folder itself, then those saved with plans."""
-    found = [*_listed(folder, f"{PLANTS}/*"), *_listed(folder, "*"), *_listed(folder, f"{PLANS}/*/inputs/plant/*")]
-    return _from(folder, filter(_looks_like_plant, found))
+    """The plants in `plants/`, then uploads, those in the folder itself, and those saved with plans."""
+    places = (f"{PLANTS}/*", f"{UPLOADS}/*", "*", f"{PLANS}/*/plant")
+    return _from(folder, (path for place in places for path in _listed(folder, place) if _looks_like_plant(path)))
 
 
 def plans_in(folder: Path) -> list[str]:
@@ -37,55 +36,66 @@ def plans_in(folder: Path) -> list[str]:
     return _from(folder, (path.parent for path in sorted(found, key=lambda path: -path.stat().st_mtime)))
 
 
-def locate(folder: Path, source: str) -> Path:
-    if not source:
-        raise InputError("Choose one from the list, or type its path.")
+def locate(folder: Path, source: str | PathLike[str]) -> Path:
     # Windows puts quotes round a path that is copied.
-    return folder / Path(source.strip('"')).expanduser()
+    if not (path := str(source).strip().strip('"')):
+        raise InputError(Message("panel.no_source"))
+    return folder / Path(path).expanduser()
 
 
-def read_upload(files: Mapping[str, bytes]) -> Plant:
-    """One workbook or zip, or a file for each table. The files are not kept: saving a plan saves its plant."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        folder = Path(scratch) / "upload"
-        folder.mkdir()
-        paths = [folder / _UNFIT_FOR_NAMES.sub("_", PureWindowsPath(name).name) for name in files]
-        for path, content in zip(paths, files.values(), strict=True):
-            path.write_bytes(content)
-        try:
-            return read_plant(paths[0] if len(paths) == 1 and paths[0].suffix.lower() in _WHOLE_PLANTS else folder)
-        except InputError as error:  # the user knows nothing of our temporary folder
-            raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from error
+def keep_upload(folder: Path, files: Mapping[str, bytes]) -> str:
+    """One workbook or zip, or a file for each table. Returns its path from the working folder.
+
+    It replaces the last upload of its name, so that the choices saved beside that one hold for it too.
+    """
+    named = {_plain(PureWindowsPath(name).name) or "_": content for name, content in files.items()}
+    first = next(iter(named))
+    if len(named) == 1 and Path(first).suffix.lower() in _WHOLE_PLANTS:
+        write_file(folder / UPLOADS / first, named[first], force=True)
+        return f"{UPLOADS}/{first}"
+    tables = folder / UPLOADS / "upload"
+    earlier = [path.name for path in _listed(tables, "*") if path.name not in named and path.stem != "columns"]
+    write_files(tables, named, remove=earlier, force=True)
+    return f"{UPLOADS}/upload"
 
 
 def suggested_name(folder: Path, plant_name: str, now: datetime) -> str:
-    stem = f"{_UNFIT_FOR_NAMES.sub('_', plant_name).strip('. ')}_{now:%Y-%m-%d}"
+    stem = f"{_plain(plant_name)}_{now:%Y-%m-%d}"
     return next(name for number in count(1) if not (folder / PLANS / (name := f"{stem}_{number}")).exists())
 
 
 def new_plan_folder(folder: Path, name: str) -> Path:
     name = name.strip()
-    if not name or name != name.strip(".") or _UNFIT_FOR_NAMES.search(name):
-        raise InputError('Give the folder a plain name, with none of \\ / : * ? " < > | and no dot at either end.')
+    if not name or name != _plain(name):
+        raise InputError(Message("panel.bad_folder_name"))
     if (folder / PLANS / name).exists():
-        raise InputError(f"{PLANS}/{name} is there already, and is never overwritten. Give another name.")
+        raise InputError(Message("panel.folder_exists", folder=f"{PLANS}/{name}"))
     return folder / PLANS / name
 
 
-def save(plan: Plan, record: Sequence[str], target: Path) -> None:
-    """A report's folder holds the plan, its workbook and its plant. Should the report fail, these are still saved."""
-    label = " (simulated data)" * plan.plant.settings.simulated
-    lines = [f"Changes made to {plan.plant.name}{label} in the planning panel", *record, ""]
-    listing = "\n".join(lines).encode("utf-8-sig")
-    try:
-        write_report(plan, target)
-    except ReportError as error:
-        plan.write(target)
-        write_plan_workbook(plan, target / "plan.xlsx")
-        write_plant(plan.plant, target / "inputs" / "plant" / "plant")
-        write_file(target / RECORD, listing)
-        raise ReportError(f"The plan is saved in {target}, but without its report. {error}") from error
-    write_file(target / RECORD, listing)
+def save(plan: Plan, record: Sequence[str], target: Path, language: str) -> None:
+    """All that is needed to open the plan again, should its report never come."""
+    plan.write(target)
+    write_plant(plan.plant, target / "plant")
+    lines = [Message("panel.record_title", name=plan.plant.label), *record, ""]
+    write_file(target / RECORD, "\n".join(words(line, language) for line in lines).encode("utf-8-sig"))
+
+
+def write_period(folder: Path, plan: Plan, start: datetime, end: datetime, version: int) -> Path:
+    path = folder / PRINTED / f"{_plain(plan.plant.name)}_{start:%Y-%m-%d}_v{version}.html"
+    write_file(path, print_period(plan, start, end, version=str(version)).encode())
+    return path
+
+
+def saved_page(folder: Path, saved: str, page: str) -> str:
+    """A page of a saved plan's report, by the link that leads to it."""
+    if page not in {path.name for path in _listed(folder / PLANS / saved, "*.html")}:
+        raise InputError(Message("panel.no_page", name=page, folder=f"{PLANS}/{saved}"))
+    return (folder / PLANS / saved / page).read_text(encoding="utf-8")
+
+
+def _plain(name: str) -> str:
+    return _UNFIT_FOR_NAMES.sub("_", name).strip(". ")
 
 
 def _listed(folder: Path, pattern: str) -> list[Path]:

@@ -1,20 +1,14 @@
-"""What the panel has to tell its user: a notice, and the work under way."""
+"""What the panel has to tell its user: what went wrong, and the work under way."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from threading import Event
+from threading import Event, Thread
 
-from autoclave_core.engine.model.plan import Plan, Progress
+from autoclave_core.engine.model.plan import Progress
 from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.messages import Message
 from autoclave_core.reports import ReportError
-
-_METHOD_NAMES = {"optimise": "the optimiser", "paper": "the paper's method"}
-
-
-@dataclass(frozen=True)
-class Notice:
-    text: str = ""
-    is_error: bool = False
 
 
 @dataclass
@@ -25,23 +19,38 @@ class Job:
     seconds: float | None = None
     compiling: bool = False
     progress: Progress | None = None
+    error: Exception | None = None
     stop: Event = field(default_factory=Event)
     done: Event = field(default_factory=Event)
 
-    def outcome(self, plan: Plan) -> str:
-        stopped = ", stopped early" if self.stop.is_set() else ""
-        figures = f"{len(plan.loads):,} loads, cost {plan.cost:,.2f}"
-        return f"by {_METHOD_NAMES[plan.method]} in {plan.seconds:.1f} s{stopped}: {figures}"
+    def start(self, work: Callable[[], object], finish: Callable[[], object]) -> None:
+        """`finish` is called whether or not `work` fails."""
+
+        def run() -> None:
+            try:
+                work()
+            except Exception as error:
+                self.error = error
+            try:
+                finish()
+            finally:
+                self.done.set()
+
+        Thread(target=run, name=self.title, daemon=True).start()
+
+    def wait(self) -> None:
+        """Return when the work is done, or raise what it raised."""
+        self.done.wait()
+        if self.error:
+            raise self.error
 
 
-def in_words(error: Exception) -> Notice:
+def in_words(error: Exception) -> str:
     if isinstance(error, InvalidPlanError):
-        text = "\n".join(f"Refused by the rule '{each.rule}'. {each.message}" for each in error.violations)
-    elif isinstance(error, InputError | ReportError):
-        text = str(error)
-    elif isinstance(error, OSError):
-        text = f"{error.filename or 'A file'}: {error.strerror or error}."
-    else:
-        logging.getLogger(__name__).error("A fault in the planning panel", exc_info=error)
-        text = f"That failed through a fault in the workbench. {type(error).__name__}: {error}"
-    return Notice(text, is_error=True)
+        return Message("panel.refused", reasons=[violation.message for violation in error.violations])
+    if isinstance(error, InputError | ReportError):
+        return error.args[0]
+    if isinstance(error, OSError):
+        return Message("panel.file_error", name=str(error.filename or ""), cause=error.strerror or str(error))
+    logging.getLogger(__name__).error("A fault in the planning panel", exc_info=error)
+    return Message("panel.fault", kind=type(error).__name__, cause=str(error))

@@ -1,0 +1,161 @@
+"""The panel's work, kept in the working folder as it happens, with the states that Undo goes back to.
+
+Each plant and plan is written once, as ordinary CSV files in a folder of its own. `work.json` names the folders of
+each state and is replaced last, so a kernel that dies at any moment leaves whole states behind.
+"""
+
+import json
+import re
+import secrets
+import shutil
+from collections.abc import Iterable
+from dataclasses import astuple, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Actual, Plant
+from autoclave_core.errors import InputError
+from autoclave_core.io.atomic import recover, write_file, write_files
+from autoclave_core.io.plan.folder import read_plan
+from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.messages import LANGUAGES, Message, words
+from autoclave_core.panel.state import State
+
+FOLDER = ".panel"
+DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError)  # what reading damaged files can raise
+_INDEX = "work.json"
+_FORMAT = 1
+_OUR_FOLDER = re.compile(r"plant?-[0-9a-f]{12}")
+
+Entry = dict[str, Any]  # a state as `work.json` holds it
+
+
+class SavedText(str):
+    """A sentence in each language, which outlives the release whose catalogue it came from."""
+
+    texts: dict[str, str]
+
+    def __new__(cls, texts: dict[str, str]) -> "SavedText":
+        text = super().__new__(cls, texts["en"])
+        text.texts = texts
+        return text
+
+    def __getnewargs__(self) -> tuple[dict[str, str]]:  # type: ignore[override]
+        return (self.texts,)
+
+    def in_language(self, language: str) -> str:
+        return self.texts.get(language, self)
+
+
+class Autosave:
+    def __init__(self, working_folder: Path) -> None:
+        self.folder = working_folder / FOLDER
+        self._held: dict[str, Any] = {}  # the plants and plans in memory, by folder
+        self._entries: dict[State, Entry] = {}
+
+    def read(self) -> tuple[list[Entry], dict[str, Any]]:
+        """The states, oldest first, and the preferences saved with them."""
+        recover(self.folder)
+        if not (self.folder / _INDEX).exists():
+            return [], {}
+        stored = json.loads((self.folder / _INDEX).read_bytes())
+        if stored["format"] != _FORMAT:
+            raise InputError(Message("panel.other_format"))
+        return stored["states"], stored["preferences"]
+
+    def write(self, states: Iterable[State | Entry], preferences: dict[str, Any]) -> None:
+        listed = list(states)
+        self._entries = {state: self._entry(state) for state in listed if isinstance(state, State)}
+        entries = [self._entries[state] if isinstance(state, State) else state for state in listed]
+        index = json.dumps({"format": _FORMAT, "states": entries, "preferences": preferences})
+        write_file(self.folder / _INDEX, index.encode(), force=True)
+        needed = set(_OUR_FOLDER.findall(index))
+        self._held = {name: held for name, held in self._held.items() if name in needed}
+        for path in self.folder.iterdir():
+            if _OUR_FOLDER.fullmatch(path.name) and path.name not in needed:
+                shutil.rmtree(path, ignore_errors=True)
+
+    def restore(self, entry: Entry) -> State:
+        return State(
+            self._plant(entry["plant"]),
+            tuple(map(SavedText, entry["record"])),
+            self._plan(entry["plan"]),
+            self._plan(entry["previous"]),
+            int(entry["version"]),
+            bool(entry["broken"]),
+            tuple(entry["pins"]),
+            _moment(entry["freeze"]),
+            _moment(entry["now"]),
+            tuple(Actual(load, outcome, _moment(start), order) for load, outcome, start, order in entry["actuals"]),
+        )
+
+    def keep_files(self, plan: Plan, source: Path) -> None:
+        """A plan that breaks a rule is never written, so the files that it was read from are copied."""
+        name = f"plan-{secrets.token_hex(6)}"
+        paths = [*source.glob("*.csv"), *source.glob("*.json")]
+        write_files(self.folder / name, {path.name: path.read_bytes() for path in paths})
+        self._held[name] = plan
+
+    def set_aside(self) -> Path:
+        """Work that cannot be read is not overwritten."""
+        return self.folder.rename(self.folder.with_name(f"panel-unreadable-{datetime.now():%Y%m%d-%H%M%S}"))
+
+    def _entry(self, state: State) -> Entry:
+        return self._entries.get(state) or {
+            "plant": self._written(state.plant),
+            "record": _texts(state.record),
+            "plan": state.plan and [self._written(state.plan), self._written(state.plan.plant)],
+            "previous": state.previous and [self._written(state.previous), self._written(state.previous.plant)],
+            "version": state.version,
+            "broken": state.broken,
+            "pins": state.pins,
+            "freeze": _text(state.freeze),
+            "now": _text(state.now),
+            "actuals": [[_text(value) for value in astuple(actual)] for actual in state.actuals],
+        }
+
+    def _written(self, thing: Plant | Plan) -> str:
+        """Its folder. Another panel in this working folder may have cleared it away."""
+        name = next((name for name, held in self._held.items() if held is thing), None)
+        if name and (self.folder / name).is_dir():
+            return name
+        name = name or f"{'plant' if isinstance(thing, Plant) else 'plan'}-{secrets.token_hex(6)}"
+        if isinstance(thing, Plant):
+            write_plant(thing, self.folder / name / "tables")
+            about = {"name": thing.name, "warnings": _texts(thing.warnings), "notes": _texts(thing.notes)}
+            write_file(self.folder / name / "about.json", json.dumps(about).encode())
+        else:
+            thing.write(self.folder / name)
+        self._held[name] = thing
+        return name
+
+    def _plant(self, name: str) -> Plant:
+        if name not in self._held:
+            about = json.loads((self.folder / name / "about.json").read_bytes())
+            warnings, notes = (tuple(map(SavedText, about[kind])) for kind in ("warnings", "notes"))
+            plant = read_plant(self.folder / name / "tables")
+            self._held[name] = replace(plant, name=str(about["name"]), warnings=warnings, notes=notes)
+        return self._held[name]
+
+    def _plan(self, folders: list[str] | None) -> Plan | None:
+        if not folders:
+            return None
+        name, plant = folders
+        if name not in self._held:
+            self._held[name] = read_plan(self.folder / name, self._plant(plant))
+        return self._held[name]
+
+
+def _texts(sentences: Iterable[str]) -> list[dict[str, str]]:
+    return [{language: words(sentence, language) for language in LANGUAGES} for sentence in sentences]
+
+
+def _text(value: object) -> object:
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def _moment(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None

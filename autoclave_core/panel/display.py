@@ -1,0 +1,233 @@
+"""The plant, the plan and the status as plain data for the board, in the current language.
+
+Times are minutes on the plant's clock, so the browser's time zone plays no part.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+
+from autoclave_core.engine.model.clock import Span, merged, to_minute
+from autoclave_core.engine.model.measures import Measures, changeovers_of, outcomes
+from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.engine.model.plant import Autoclave, Plant, crew_name
+from autoclave_core.engine.model.worktime import WorkTime
+from autoclave_core.engine.scheduling.capacity import layer_usage, usage
+from autoclave_core.engine.scheduling.crews import crew_demand
+from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.io.schema.measures import measure_label, measure_text
+from autoclave_core.messages import catalogue, say, words
+from autoclave_core.panel.controller import PanelController
+from autoclave_core.panel.status import Job
+from autoclave_core.replanning import Changes, changes
+from autoclave_core.study.explain import Explanation
+from autoclave_core.views.theme import ink_on, program_colours
+
+Data = dict[str, Any]
+
+# Each with the sign of a change for the better.
+_FIGURES = {"loads": -1, "utilisation": 1, "late_orders": -1, "cures_unplanned": -1, "cost": -1}
+
+
+def words_data(language: str) -> Data:
+    entries = {
+        code: [entry.chinese] * 2 if language == "zh" else [entry.one, entry.many]
+        for code, entry in catalogue("panel").items()
+    }
+    return {"language": language, "entries": entries}
+
+
+def minute(moment: datetime | None) -> int | None:
+    return to_minute(moment) if moment else None
+
+
+def plant_data(plant: Plant) -> Data:
+    settings, timing = plant.settings, Timing(plant)
+    start, end = to_minute(settings.horizon_start), to_minute(settings.horizon_end)
+    working = {crew: WorkTime(plant, crew).within(start, end) for crew in plant.crews}
+
+    def lane(autoclave: Autoclave) -> Data:
+        """Its shifts are its operators' if it needs them, and else those of any crew."""
+        crews = list(working) if autoclave.attended == "no" else [autoclave.crew]
+        shifts = merged([span for crew in crews for span in working[crew]])
+        off = [(a[1], b[0]) for a, b in pairwise([(start, start), *shifts, (end, end)])] if plant.shifts else []
+        return {
+            "name": autoclave.name,
+            "layers": [{"number": x.number, "length": x.length_mm, "width": x.width_mm} for x in autoclave.layers],
+            "off": off,
+            "closed": _within(timing.closed("autoclave", autoclave.name), start, end),
+        }
+
+    return {
+        "name": plant.name,
+        "simulated": settings.simulated,
+        "size": say("panel.size", orders=len(plant.orders), autoclaves=len(plant.autoclaves), tools=len(plant.tools)),
+        "start": start,
+        "end": end,
+        "changeover": settings.changeover_minutes,
+        "clearance": settings.clearance_mm,
+        "settings": {
+            "changeover_h": settings.changeover_h,
+            "transfer_h": settings.transfer_h,
+            "max_area_share": round(100 * settings.max_area_share, 6),
+            "max_parts_per_layer": settings.max_parts_per_layer,
+            "change_cost": settings.change_cost,
+        },
+        "autoclaves": [lane(autoclave) for autoclave in plant.autoclaves.values()],
+        "colours": {program: [colour, ink_on(colour)] for program, colour in program_colours(plant).items()},
+        "crews": [[crew, words(crew_name(crew))] for crew in plant.crews],
+        "tools": list(plant.tools),
+        "parts": {part: [tool for step in route for tool in step.tools] for part, route in plant.routes.items()},
+        "orders": [
+            {"name": order.name, "part": order.part, "priority": order.priority, "due": minute(order.due)}
+            for order in plant.orders.values()
+        ],
+        "warnings": [words(warning) for warning in plant.warnings],
+        "notes": [words(note) for note in plant.notes],
+    }
+
+
+def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
+    plant = plan.plant
+    changed = changes(previous, plan) if previous else None
+    load_changes = {row.load: words(row) for row in changed.loads if row.change != "gone"} if changed else {}
+    orders: dict[str, Data] = {}
+    for outcome in outcomes(plant, plan):
+        facts = {"late": round(24 * outcome.days_late, 2), "unplanned": outcome.cures_unplanned}
+        orders[outcome.order.name] = {name: value for name, value in facts.items() if value}
+    for row in changed.orders if changed else ():
+        orders.get(row.order, {})["changed"] = True
+    loads = [
+        {
+            **_load_data(plan, load, row.minutes if row else plant.settings.changeover_minutes),
+            "late": len({p.order for p in plan.contents[load.name] if "late" in orders.get(p.order, ())}),
+            "change": load_changes.get(load.name),
+        }
+        for load, row in changeovers_of(plant, plan.loads)
+        if load.autoclave in plant.autoclaves
+    ]
+    return {
+        "start": to_minute(plant.settings.horizon_start),
+        "end": to_minute(plant.settings.horizon_end),
+        "loads": loads,
+        "orders": orders,
+        "crews": [] if broken else _crews(plan),
+        "figures": [_figure(name, plan, changed) for name in _FIGURES],
+        "changes": None if changed is None else [[row.load, words(row)] for row in changed.loads],
+        "notes": [words(note) for note in plan.notes],
+    }
+
+
+def status_data(controller: PanelController) -> Data:
+    state, job, preferences = controller.state, controller.job, controller.preferences
+    undoable = controller.undoable
+    return {
+        "notice": words(controller.notice),
+        "error": words(controller.error),
+        "job": words(job.title) if job else None,
+        "stoppable": bool(job and job.seconds),
+        "reporting": controller.report is not None,
+        "report": preferences.last_saved,
+        "undo": say("panel.undo_hint", change=undoable) if undoable else None,
+        "stale": state.stale,
+        "pins": state.pins,
+        "freeze": minute(state.freeze),
+        "version": state.version,
+        "today": to_minute(controller.today),
+        "method": preferences.method,
+        "seconds": preferences.seconds,
+        "record": [words(line) for line in state.record],
+        "new_export": controller.new_export is not None,
+    }
+
+
+def progress_data(job: Job | None) -> Data | None:
+    if job and job.compiling:
+        return {"text": say("panel.compiling")}
+    if job and job.progress and job.seconds:
+        text = say("panel.progress", cost=job.progress.cost, seconds=job.progress.seconds, limit=job.seconds)
+        return {"text": text, "share": job.progress.seconds / job.seconds}
+    return None
+
+
+def explanation_data(plan: Plan, explanation: Explanation) -> Data:
+    order = plan.plant.orders[explanation.order]
+    kinds = {step.number: step.kind for step in plan.plant.routes[order.part]}
+    loads = {p.step: p.load for p in plan.placements if p.order == order.name}
+    steps = sorted((step for step in plan.steps if step.order == order.name), key=lambda step: step.step)
+    return {
+        "cause": words(explanation.cause),
+        "remedies": [words(remedy.label) for remedy in explanation.remedies],
+        "summary": [words(line) for line in explanation.summary if line != explanation.cause],
+        "steps": [
+            [say(f"common.kind_{kinds[s.step]}"), minute(s.start), minute(s.end), loads.get(s.step)] for s in steps
+        ],
+        "obstacles": [[each.load.name, words(text)] for each in explanation.verdicts for _, text in each.findings()],
+    }
+
+
+def _load_data(plan: Plan, load: Load, changeover: int) -> Data:
+    """A shared tool comes once, with all its orders. A broken plan may name tools that the plant lacks."""
+    plant, autoclave, start = plan.plant, plan.plant.autoclaves[load.autoclave], to_minute(load.start)
+    tools: dict[str, Data] = {}
+    for p in plan.contents[load.name]:
+        if p.tool in plant.tools:
+            along, across = plant.tools[p.tool].footprint(p.rotated)
+            place = {"layer": p.layer, "x": p.x_mm, "y": p.y_mm, "along": along, "across": across, "rotated": p.rotated}
+            tools.setdefault(p.tool, {"name": p.tool, **place, "orders": []})["orders"].append([p.order, p.step])
+    gauges: list[tuple[str, float, float | None, int | None]] = []
+    for layer in autoclave.layers:
+        number = layer.number if len(autoclave.layers) > 1 else None
+        on_layer = [plant.tools[name] for name, tool in tools.items() if tool["layer"] == layer.number]
+        parts, area = layer_usage(on_layer, [layer], plant.settings)
+        gauges.append((area.rule, area.used / layer.area_mm2, plant.settings.max_area_share, number))
+        gauges += [(*parts, number)] if parts.limit else []
+    gauges += [(*each, None) for each in usage(map(plant.tools.__getitem__, tools), autoclave) if each.limit]
+    return {
+        "name": load.name,
+        "autoclave": load.autoclave,
+        "program": load.program,
+        "start": start,
+        "end": to_minute(load.end),
+        "changeover": [start - changeover, start],
+        "tools": list(tools.values()),
+        "gauges": gauges,
+    }
+
+
+def _crews(plan: Plan) -> list[Data]:
+    levels: dict[str, list[Any]] = defaultdict(list)
+    for level in crew_demand(plan):
+        levels[level.crew].append([to_minute(level.start), to_minute(level.end), level.demand, level.strength])
+    return [
+        {
+            "name": words(crew_name(crew)) if crew else say("panel.people"),
+            "levels": rows,
+            "peak": max(row[2] for row in rows),
+            "most": max((row[3] for row in rows if row[3] is not None), default=None),
+        }
+        for crew, rows in levels.items()
+    ]
+
+
+def _figure(name: str, plan: Plan, changed: Changes | None) -> Data:
+    """The change is taken from `changes`, which compares only what both plans cover."""
+
+    def text(measures: Measures) -> str:
+        return measure_text(name, getattr(measures, name))
+
+    figure = {"measure": name, "label": words(measure_label(name)), "text": text(plan.measures), "hint": ""}
+    if name == "cost" and plan.lower_bound is not None:
+        figure["hint"] = say("panel.lower_bound", bound=plan.lower_bound)
+    if changed is not None and text(changed.old) != text(changed.new):
+        step = getattr(changed.new, name) - getattr(changed.old, name)
+        figure["change"] = measure_text(name, step, signed=True)
+        figure["verdict"] = "better" if step * _FIGURES[name] > 0 else "worse"
+        figure["hint"] += "\n" + say("panel.like_for_like", old=text(changed.old), new=text(changed.new))
+    return figure | {"hint": figure["hint"].strip()}
+
+
+def _within(spans: Iterable[Span], start: int, end: int) -> list[Span]:
+    return [(max(a, start), min(b, end)) for a, b in spans if a < end and b > start]

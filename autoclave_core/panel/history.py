@@ -1,0 +1,100 @@
+"""The panel's states one after another: where the user left off, Undo, and saving after each change."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from threading import RLock
+
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.errors import InputError
+from autoclave_core.messages import Message
+from autoclave_core.panel.autosave import DAMAGE, Autosave, Entry
+from autoclave_core.panel.state import State
+from autoclave_core.panel.status import Job, in_words
+from autoclave_core.planning import DEFAULT_SECONDS
+
+MOST_UNDOS = 50
+
+
+@dataclass
+class Preferences:
+    """What is saved, and yet not undone."""
+
+    method: str = "optimise"
+    seconds: float = DEFAULT_SECONDS
+    language: str | None = None
+    versions: int = 0  # so that no two printed plans get one number
+    last_saved: str | None = None  # a folder in plans/
+    sources: dict[str, str] = field(default_factory=dict)  # by name, the fingerprints of the plants that the work is on
+
+
+def fingerprint(plant: Plant) -> str:
+    tables = [getattr(plant, each.name) for each in fields(plant) if each.compare]
+    return hashlib.sha256(repr(tables).encode(errors="replace")).hexdigest()
+
+
+class History:
+    """`on_change` is called after each change, and before the slower work of saving it."""
+
+    def __init__(self, plant: Plant, folder: Path) -> None:
+        self.folder = folder
+        self.state = State(plant, (Message("panel.opened", name=plant.label),))
+        self.preferences = Preferences()
+        self.notice: str = ""
+        self.error: str = ""
+        self.job: Job | None = None
+        self.on_change: Callable[[], None] = lambda: None
+        self.lock = RLock()
+        self._autosave = Autosave(folder)
+        self._past: list[State | Entry] = []  # an entry is read only if Undo reaches it
+
+    @property
+    def undoable(self) -> str | None:
+        """What `undo` would take back."""
+        return self.state.record[-1] if self._past else None
+
+    def undo(self) -> None:
+        """Take back the last change."""
+        with self._changing():
+            if self._past:
+                last = self._past[-1]
+                earlier = last if isinstance(last, State) else self._autosave.restore(last)
+                self.notice = Message("panel.undone", change=self.undoable)
+                self.state = earlier
+                self._past.pop()
+
+    def _restore(self) -> bool:
+        """Go back to the saved work, if there is any."""
+        try:
+            entries, preferences = self._autosave.read()
+            if not entries:
+                return False
+            self.state, self.preferences = self._autosave.restore(entries[-1]), Preferences(**preferences)
+        except DAMAGE as error:
+            cause = error if isinstance(error, InputError) else repr(error)
+            self.error = Message("panel.unreadable", cause=cause, folder=self._autosave.set_aside().name)
+            return False
+        self._past = [*entries[:-1]]
+        self.notice = Message("panel.resumed", change=self.state.record[-1])
+        return True
+
+    def _become(self, state: State) -> None:
+        self._past = [*self._past, self.state][-MOST_UNDOS:]
+        self.state, self.notice = state, state.record[-1]
+
+    @contextmanager
+    def _changing(self, while_busy: bool = False) -> Iterator[State]:
+        """Every change is made inside this. If it raises, nothing has changed."""
+        with self.lock:
+            if self.job and not while_busy:
+                raise InputError(Message("panel.busy"))
+            self.error = ""
+            yield self.state
+            self.on_change()
+            try:
+                self._autosave.write([*self._past, self.state], asdict(self.preferences))
+            except Exception as error:  # the change stands, and the next one tries to save it again
+                self.error = Message("panel.not_kept", cause=in_words(error))
+                self.on_change()

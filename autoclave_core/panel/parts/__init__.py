@@ -1,1 +1,0 @@
-"""The panel's widgets, a file for each part."""

@@ -1,0 +1,95 @@
+// The three bars: the morning's steps at the top, the headline figures below them, and the status at the bottom.
+import { whatRan } from "./actuals.js";
+import { button, fill, h } from "./dom.js";
+import * as forms from "./forms.js";
+import { openPlant } from "./opening.js";
+import { printToday, report } from "./pages.js";
+import { moment, say } from "./text.js";
+
+/** Draw again only when `facts()` change, so that a button is never replaced in the middle of a click. */
+function steady(board, element, facts, children) {
+  let drawn;
+  board.on("plant plan status full", () => {
+    const now = JSON.stringify([board.words.language, facts()]);
+    if (now !== drawn) fill(element, children());
+    drawn = now;
+  });
+  return element;
+}
+
+export function toolbar(board) {
+  const facts = () => [board.plant.name, board.plant.simulated, board.status, Boolean(board.plan), board.full];
+  return steady(board, h("div.toolbar"), facts, () => {
+    const { plant, plan, status } = board;
+    const opens = (code, open, enabled = true) => button(say(code), () => open(board), { disabled: !enabled || Boolean(status.job) });
+    const then = () => h("span.then", { ariaHidden: "true" }, "›");
+    const [label, action] = status.job ? ["panel.stop", "stop"] : plan ? ["panel.replan", "replan"] : ["panel.plan", "plan"];
+    const other = board.words.language === "zh" ? "en" : "zh";
+    return [
+      h("div.title", { title: plant.name }, h("b", {}, plant.name), plant.simulated && h("span.tag", {}, say("panel.simulated"))),
+      opens("panel.what_ran", whatRan, plan),
+      then(),
+      h(
+        "div.segments",
+        {},
+        opens("panel.open_export", () => openPlant(board, "export")),
+        opens("panel.breakdown", forms.breakdown),
+        opens("panel.absence", forms.absence),
+        opens("panel.rush_order", forms.rushOrder),
+      ),
+      then(),
+      h("button.main", { disabled: Boolean(status.job) && !status.stoppable, onclick: () => board.ask(action) }, say(label)),
+      then(),
+      opens("panel.print_today", printToday, board.editable),
+      h(
+        "div.aside",
+        {},
+        button(say("panel.undo"), () => board.ask("undo"), { disabled: !status.undo || Boolean(status.job), title: status.undo ?? "" }),
+        opens("panel.open", () => openPlant(board, "plant")),
+        opens("panel.save", forms.save, board.editable),
+        opens("panel.settings", forms.settings),
+        button(say("panel.other_language"), () => board.ask("choose_language", [other]), { lang: other }),
+        button(say(board.full ? "panel.to_notebook" : "panel.to_window"), () => board.set({ full: !board.full })),
+      ),
+    ];
+  });
+}
+
+export function headline(board) {
+  const figure = ({ measure, label, text, change, verdict, hint }) =>
+    h("div.figure", { data: { measure }, title: hint }, h("b", {}, text), h("span", {}, label), change && h(`i.${verdict}`, {}, change));
+  return steady(board, h("div.headline"), () => [board.plan?.figures, board.status], () => {
+    const { plan, status } = board;
+    if (!plan) return h("span.quiet", {}, say("panel.no_plan"));
+    const disabled = Boolean(status.job);
+    const frozen = status.freeze == null ? say("panel.freeze") : say("panel.frozen_until", { time: moment(status.freeze) });
+    return [
+      h("div.figures", { flags: { stale: status.stale } }, plan.figures.map(figure)),
+      h("span.grow", { flags: { outdated: status.stale } }, status.stale && say("panel.out_of_date")),
+      button(frozen, () => forms.freeze(board), { disabled }),
+      button(say("panel.from_scratch"), () => board.ask("plan"), { disabled }),
+    ];
+  });
+}
+
+export function statusBar(board) {
+  const [line, alert, side] = [h("span.grow", { role: "status" }), h("div.alert", { role: "alert" }), h("span.actions")];
+  board.on("status progress", () => {
+    const { status, progress } = board;
+    const meter = h("progress", progress?.share == null ? {} : { value: progress.share });
+    fill(line, status.job ? [meter, progress?.text ?? status.job] : status.notice);
+    line.title = line.textContent;
+  });
+  board.on("status", () => {
+    const { error, reporting, report: saved, version, new_export: newExport, job } = board.status;
+    const dismiss = button("×", () => board.ask("dismiss"), { ariaLabel: say("panel.close") });
+    fill(alert, error && [h("span", {}, error), dismiss]);
+    fill(
+      side,
+      newExport && h("button.remedy", { disabled: Boolean(job), onclick: () => board.ask("open_new_export") }, say("panel.take_export")),
+      reporting ? say("panel.reporting") : saved && h("button.link", { onclick: () => report(board) }, say("panel.report")),
+      board.plan && h("span", {}, say("panel.version", { version })),
+    );
+  });
+  return h("div.status", {}, line, side, alert);
+}

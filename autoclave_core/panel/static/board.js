@@ -1,0 +1,76 @@
+// What the parts of the board share: the data that Python sent, what the user has chosen, and the way to ask Python.
+import { useWords } from "./text.js";
+
+export class Board {
+  words = null;
+  plant = null;
+  plan = null;
+  status = null;
+  chosen = { load: null, order: null };
+  takers = null; // while an order is dragged, the names of the loads that would take it
+  loads = new Map();
+  #listeners = [];
+  #waiting = new Map();
+  #prefix = Math.random(); // replies go to every view of the widget
+  #asked = 0;
+
+  constructor(model, root) {
+    Object.assign(this, { model, root });
+  }
+
+  /** Call `draw` whenever one of the named fields changes. */
+  on(names, draw) {
+    this.#listeners.push([names.split(" "), draw]);
+  }
+
+  set(fields) {
+    Object.assign(this, fields);
+    if (!this.status) return;
+    for (const [names, draw] of this.#listeners) if (fields.words || names.some((name) => name in fields)) draw();
+  }
+
+  /** Resolves to `{ value }`, or to `{ error }` if the action was refused. */
+  ask(action, args = [], buffers = []) {
+    const id = `${this.#prefix}-${this.#asked++}`;
+    this.model.send({ id, action, args, in_dialog: Boolean(this.root.querySelector("dialog")) }, undefined, buffers);
+    return new Promise((resolve) => this.#waiting.set(id, resolve));
+  }
+
+  receive = ({ reply, ...fields }) => {
+    if (fields.words) useWords(fields.words);
+    if (fields.plant) this.orders = new Map(fields.plant.orders.map((order) => [order.name, order]));
+    if ("plan" in fields) this.#index(fields.plan?.loads ?? []);
+    if (!this.orders?.has(this.chosen.order)) this.chosen.order = null;
+    this.set(fields);
+    this.#waiting.get(reply?.id)?.(reply);
+    this.#waiting.delete(reply?.id);
+  };
+
+  get editable() {
+    return Boolean(this.plan) && !this.status.stale && !this.status.job;
+  }
+
+  chooseLoad(load) {
+    this.set({ chosen: { ...this.chosen, load } });
+  }
+
+  /** Also choose its first load, unless the chosen load holds it. */
+  chooseOrder(order) {
+    const loads = (this.cures.get(order) ?? []).map((cure) => cure.load);
+    const stay = !loads.length || loads.includes(this.chosen.load);
+    this.set({ chosen: { order, load: stay ? this.chosen.load : loads[0] } });
+  }
+
+  #index(loads) {
+    this.loads = new Map(loads.map((load) => [load.name, load]));
+    this.cures = new Map();
+    for (const load of loads) {
+      for (const tool of load.tools) {
+        for (const [order, step] of tool.orders) {
+          this.cures.set(order, [...(this.cures.get(order) ?? []), { step, load: load.name, tool: tool.name }]);
+        }
+      }
+    }
+    if (!this.loads.has(this.chosen.load)) this.chosen.load = loads[0]?.name ?? null;
+  }
+}

@@ -1,0 +1,93 @@
+// The pane on the right: why the chosen order is where it is, what changed in the plan, and notes.
+import { button, fill, h } from "./dom.js";
+import { changeOrder, moveOrder } from "./forms.js";
+import { moment, number, say } from "./text.js";
+
+const list = (title, lines) => lines.length > 0 && [h("h4", {}, title), h("ul", {}, lines.map((line) => h("li", {}, line)))];
+
+export function details(board) {
+  const [tabs, body] = [h("div.segments"), h("div.story")];
+  let [tab, explained, asking] = ["notes", null, false];
+
+  const loadLink = (name) => (board.loads.has(name) ? h("button.link", { onclick: () => board.chooseLoad(name) }, name) : name);
+
+  // One question at a time, so that quick clicks do not queue up work for Python.
+  async function explain() {
+    const [{ plan }, { order }] = [board, board.chosen];
+    asking = true;
+    const { value, error } = await board.ask("explain", [order]);
+    [explained, asking] = [{ plan, order, ...(value ?? { cause: error }) }, false];
+    draw();
+  }
+
+  function explanation({ order, cause, remedies = [], summary = [], steps = [], obstacles = [] }) {
+    const remedy = (label, index) =>
+      h("button.remedy", { disabled: !board.editable, onclick: () => board.ask("apply_remedy", [order, index]) }, label);
+    const step = ([kind, start, end, load]) =>
+      h("tr", {}, h("td", {}, kind), h("td", {}, `${moment(start)} – ${moment(end)}`), h("td", {}, loadLink(load)));
+    const more = [...summary, ...obstacles.map(([load, text]) => [loadLink(load), " ", text])];
+    return [
+      h("p.cause", {}, cause),
+      remedies.map(remedy),
+      h("table", {}, steps.map(step)),
+      more.length > 0 && h("details", {}, h("summary", {}, say("panel.more")), more.map((line) => h("p", {}, line))),
+    ];
+  }
+
+  function orderPage() {
+    const order = board.orders.get(board.chosen.order);
+    if (!order) return h("p.empty", {}, say("panel.choose_order"));
+    const inPlan = Boolean(board.plan?.orders[order.name]);
+    const known = explained?.plan === board.plan && explained.order === order.name;
+    if (inPlan && !known && !asking) explain();
+    const facts = { part: order.part, priority: order.priority, due: order.due == null ? "" : moment(order.due) };
+    const placed = board.cures.has(order.name);
+    return [
+      h("p", {}, h("b", {}, order.name), " ", say(order.due == null ? "panel.order_undated" : "panel.order_facts", facts)),
+      h(
+        "div.actions",
+        {},
+        button(say("panel.edit"), () => changeOrder(board, order), { disabled: Boolean(board.status.job) }),
+        button(say("panel.move"), () => moveOrder(board, order), { disabled: !board.editable }),
+        button(say("panel.take_out"), () => board.ask("take_out", [order.name]), { disabled: !board.editable || !placed }),
+      ),
+      inPlan && (known ? explanation(explained) : h("p.empty", {}, "…")),
+    ];
+  }
+
+  function changesPage() {
+    const changes = board.plan?.changes;
+    if (!changes?.length) return h("p.empty", {}, say(changes ? "panel.no_changes" : "panel.nothing_to_compare"));
+    return changes.map(([load, text]) => h("p", {}, loadLink(load), " ", text));
+  }
+
+  const notesPage = () => [
+    h("div.warnings", {}, list(say("panel.warnings"), board.plant.warnings)),
+    h("p", {}, board.plant.size),
+    list(say("panel.plan_notes"), board.plan?.notes ?? []),
+    list(say("panel.record"), board.status.record.toReversed()),
+    list(say("panel.how_read"), board.plant.notes),
+  ];
+
+  const pages = { order: orderPage, changes: changesPage, notes: notesPage };
+
+  function draw(to = tab) {
+    tab = to;
+    const counts = { changes: board.plan?.changes?.length, notes: board.plant.warnings.length + (board.plan?.notes.length ?? 0) };
+    const tabButton = (name) => {
+      const text = [say(`panel.tab_${name}`), counts[name] > 0 && h("small", {}, number(counts[name]))];
+      return button(text, () => draw(name), { ariaPressed: String(name === tab), data: { tab: name } });
+    };
+    fill(tabs, Object.keys(pages).map(tabButton));
+    fill(body, pages[tab]());
+  }
+
+  let [lastOrder, wasBusy] = [null, false];
+  board.on("plant plan status chosen", () => {
+    const replanned = wasBusy && !board.status.job && board.plan?.changes;
+    const another = board.chosen.order && board.chosen.order !== lastOrder;
+    [lastOrder, wasBusy] = [board.chosen.order, Boolean(board.status.job)];
+    draw(replanned ? "changes" : another ? "order" : tab);
+  });
+  return h("section.pane.details", {}, h("header", {}, tabs), body);
+}

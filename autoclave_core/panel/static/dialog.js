@@ -1,0 +1,32 @@
+// A dialog over the board. It stays open, with all that was typed, when Python refuses it.
+import { button, fill, h } from "./dom.js";
+import { say } from "./text.js";
+
+/** `submit()` gives Python's answer. `more` are further buttons. */
+export function dialog(board, { title, body, action, submit, more, wide }) {
+  const error = h("p.error", { role: "alert" });
+  const main = action && h("button.main", { type: "submit" }, action);
+  const close = () => element.close();
+
+  /** Wait for an answer, and display it here if it is a refusal. */
+  async function attempt(asked) {
+    element.ariaBusy = "true";
+    const answer = await asked;
+    element.ariaBusy = "false";
+    fill(error, answer.error);
+    return answer;
+  }
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    if (element.ariaBusy === "true" || (event.submitter && event.submitter !== main)) return;
+    if (!(await attempt(submit())).error) close();
+  }
+
+  const footer = h("footer", {}, more, h("span.grow"), button(say(action ? "panel.cancel" : "panel.close"), close), main);
+  const form = h("form", { onsubmit }, h("h3", {}, title), h("div.body", {}, body), error, footer);
+  const element = h("dialog", { flags: { wide }, ariaLabel: title, onclose: () => element.remove() }, form);
+  board.root.append(element);
+  element.showModal();
+  return { element, main, attempt, close };
+}

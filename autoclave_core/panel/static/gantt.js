@@ -1,0 +1,164 @@
+// The Gantt chart: a lane for each autoclave, and below them each crew's demand against its strength.
+import { button, fill, h, percent } from "./dom.js";
+import { drag, track, under } from "./drag.js";
+import { DAY, clock, day, moment, say } from "./text.js";
+import { Timeline } from "./timeline.js";
+
+const TICKS = [60, 120, 240, 480, DAY, 2 * DAY, 7 * DAY, 14 * DAY, 28 * DAY, 91 * DAY, 364 * DAY];
+const MONDAY = 2 * DAY;
+
+export function gantt(board) {
+  const [ruler, rows, legend] = [h("div.lane.ruler"), h("div.rows"), h("div.legend")];
+  const chart = h("div.chart", { onpointerdown: pan }, h("div.row", {}, h("div.name"), ruler), rows);
+  const time = (board.timeline = new Timeline(board, ruler, draw));
+  let viewed;
+
+  function pan(down) {
+    const from = time.from;
+    track(down, { move: (event) => time.show(from - (event.clientX - down.clientX) * time.minutesPerPixel, time.length) });
+  }
+
+  function wheel(event) {
+    if (event.target.closest(".ac-name")) return; // there the wheel scrolls a long list of lanes
+    event.preventDefault();
+    const sideways = event.shiftKey ? event.deltaX + event.deltaY : event.deltaX;
+    if (Math.abs(sideways) >= Math.abs(event.deltaY)) time.show(time.from + sideways * time.minutesPerPixel, time.length);
+    else time.zoom(Math.exp(event.deltaY / 500), time.minuteAt(event.clientX));
+  }
+
+  function dragLoad(down, load) {
+    const grip = down.clientX - time.pixelAt(load.start);
+    const aim = (event) => {
+      const lane = under(event, "[data-autoclave]");
+      const width = (load.end - load.start) / time.minutesPerPixel;
+      if (!lane) return { box: { left: event.clientX - grip, top: event.clientY - 12, width, height: 24 }, label: load.name };
+      const [{ autoclave }, { top, height }] = [lane.dataset, lane.getBoundingClientRect()];
+      const start = time.startAt(event.clientX - grip, autoclave, load);
+      const moved = start.minute !== load.start || autoclave !== load.autoclave;
+      return {
+        box: { left: time.pixelAt(start.minute), top: top + 3, width, height: height - 7 },
+        label: `${load.name} · ${autoclave} · ${moment(start.minute)}`,
+        request: moved && ["move_load", [load.name, start.text, autoclave]],
+      };
+    };
+    const choose = () => board.chooseLoad(load.name);
+    drag(board, down, { aim, click: choose, finish: (accepted) => accepted && choose() });
+  }
+
+  const bands = (kind, spans, title) =>
+    spans
+      .filter(([start, end]) => start < end && time.sees(start, end))
+      .map(([start, end]) =>
+        h(`div.${kind}`, { style: time.span(start, end), title: `${title}\n${moment(start)} – ${moment(end)}` }),
+      );
+
+  function bar(load) {
+    const [background, color] = board.plant.colours[load.program] ?? [];
+    const marks = { late: load.late > 0, pinned: board.status.pins.includes(load.name), changed: Boolean(load.change) };
+    const title = [
+      `${load.name} · ${load.program}`,
+      `${moment(load.start)} – ${moment(load.end)}`,
+      marks.late && say("panel.late_orders", { count: load.late }),
+      marks.pinned && say("panel.mark_pinned"),
+      load.change,
+    ];
+    const pixels = (load.end - load.start) / time.minutesPerPixel;
+    const flags = {
+      ...marks,
+      chosen: load.name === board.chosen.load,
+      past: load.start < board.plant.start,
+      narrow: pixels < 7 * load.name.length + 2,
+      takes: board.takers?.has(load.name),
+    };
+    const style = { ...time.span(load.start, load.end), background, color };
+    const onpointerdown = (down) => dragLoad(down, load);
+    return h(
+      "div.bar",
+      { style, flags, data: { load: load.name }, title: title.filter(Boolean).join("\n"), onpointerdown },
+      h("span", {}, pixels >= 10 && load.name),
+    );
+  }
+
+  const frozen = () => bands("frozen", [[time.extent[0], board.status.freeze ?? board.plant.start]], say("panel.mark_frozen"));
+
+  function autoclaveRow({ name, off, closed }) {
+    const loads = [...board.loads.values()].filter((load) => load.autoclave === name);
+    const lane = h(
+      "div.lane",
+      { data: { autoclave: name } },
+      bands("off", off, say("panel.mark_off")),
+      bands("closed", closed, say("panel.mark_closed")),
+      bands("changeover", loads.map((load) => load.changeover), say("panel.mark_changeover")),
+      loads.filter((load) => time.sees(load.start, load.end)).map(bar),
+      frozen(),
+    );
+    return h("div.row.autoclave", {}, h("div.name", { title: name }, h("b", {}, name)), lane);
+  }
+
+  function crewRow({ name, levels, peak, most }) {
+    const top = Math.max(peak, most ?? 0, 1);
+    const seen = levels.filter(([start, end]) => time.sees(start, end));
+    const area = (kind, column) => {
+      const corners = seen.flatMap((level) => {
+        const [left, right] = [level[0], level[1]].map((minute) => percent((minute - time.from) / time.length));
+        const y = percent(1 - (level[column] ?? 0) / top);
+        return [`${left} 100%`, `${left} ${y}`, `${right} ${y}`, `${right} 100%`];
+      });
+      return h(`div.${kind}`, { style: { clipPath: `polygon(0 100%, ${[...corners, "0 100%"].join()})` } });
+    };
+    const onpointermove = ({ clientX, currentTarget }) => {
+      const minute = Math.floor(time.minuteAt(clientX));
+      const [, , demand, strength] = seen.find(([start, end]) => start <= minute && minute < end) ?? [0, 0, 0, 0];
+      const values = { time: moment(minute), demand, strength };
+      currentTarget.title = say(strength == null ? "panel.crew_needs" : "panel.crew_uses", values);
+    };
+    const scale = h("small", { title: say("panel.crew_peak") }, most == null ? peak : `${peak}/${most}`);
+    const lane = h("div.lane", { onpointermove }, area("strength", 3), area("demand", 2), frozen());
+    return h("div.row.crew", {}, h("div.name", { title: name }, h("span", {}, name), scale), lane);
+  }
+
+  function draw() {
+    const step = TICKS.find((each) => each / time.minutesPerPixel >= (each < DAY ? 74 : 80)) ?? TICKS.at(-1);
+    const ticks = [];
+    for (let at = Math.ceil((time.from - MONDAY) / step) * step + MONDAY; at < time.to; at += step) {
+      ticks.push(h("div.tick", { style: time.span(at, at + step), flags: { day: at % DAY === 0 } }, at % DAY ? clock(at) : day(at)));
+    }
+    fill(ruler, ticks);
+    fill(ruler.previousSibling, step < DAY && day(Math.floor(time.from)));
+    fill(rows, board.plant.autoclaves.map(autoclaveRow), board.plan?.crews.map(crewRow));
+    chart.classList.toggle("ac-offering", Boolean(board.takers));
+    chart.classList.toggle("ac-stale", board.status.stale);
+    Object.assign(ruler.dataset, { from: time.from, to: time.to });
+  }
+
+  function drawLegend() {
+    const key = (swatch, text) => h("span", {}, swatch, text);
+    const programs = new Set([...board.loads.values()].map((load) => load.program).sort());
+    const colour = (program) => h("i", { style: { background: board.plant.colours[program]?.[0] } });
+    const marks = ["late", "pinned", "changed", "changeover", "closed", "off", "frozen", "demand", "strength"];
+    fill(
+      legend,
+      h("div.programs", {}, [...programs].map((program) => key(colour(program), program))),
+      marks.map((mark) => key(h(`i.${mark}`), say(`panel.mark_${mark}`))),
+      button("−", () => time.zoom(1.6), { ariaLabel: say("panel.zoom_out"), title: say("panel.zoom_out") }),
+      button("+", () => time.zoom(1 / 1.6), { ariaLabel: say("panel.zoom_in"), title: say("panel.zoom_in") }),
+      button(say("panel.zoom_all"), () => time.show(-Infinity, Infinity)),
+    );
+  }
+
+  board.on("plant plan", () => {
+    const view = [board.plant.name, board.plant.start, board.plant.end, Boolean(board.plan)].join();
+    if (view === viewed) time.show(time.from, time.length);
+    else time.showStart();
+    viewed = view;
+    drawLegend();
+  });
+  board.on("status takers", draw);
+  board.on("chosen", () => {
+    const load = board.loads.get(board.chosen.load);
+    time.show(!load || time.sees(load.start, load.end) ? time.from : load.start - time.length / 3, time.length);
+  });
+  chart.addEventListener("wheel", wheel, { passive: false });
+  new ResizeObserver(() => board.status && requestAnimationFrame(draw)).observe(ruler);
+  return h("section.gantt", {}, chart, legend);
+}

@@ -1,0 +1,49 @@
+// The board as a whole: its parts, its place in the window, and its tie to the kernel.
+import { headline, statusBar, toolbar } from "./bars.js";
+import { Board } from "./board.js";
+import { details } from "./details.js";
+import { fill, h } from "./dom.js";
+import { gantt } from "./gantt.js";
+import { loadPane } from "./load.js";
+import { orderGrid } from "./orders.js";
+import { say } from "./text.js";
+
+function render({ model, el }) {
+  const root = h("div.board", { tabIndex: -1, data: { lmSuppressShortcuts: "true" } });
+  const board = new Board(model, root);
+  const panes = h("div.panes", {}, orderGrid(board), loadPane(board), details(board));
+  fill(el, fill(root, toolbar(board), headline(board), gantt(board), panes, statusBar(board)));
+
+  // A notebook clips what its cells hold, so the board has to leave its cell to fill the window.
+  board.on("full", () => {
+    root.lang = board.words.language;
+    root.classList.toggle("ac-full", board.full);
+    const home = board.full ? document.body : el;
+    if (root.parentNode === home) return;
+    home.append(root);
+    root.focus();
+  });
+
+  root.addEventListener("keydown", (event) => {
+    const undo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.shiftKey;
+    if (undo && !event.target.closest("input, dialog")) board.ask("undo");
+  });
+
+  // The board would otherwise hide the notebook, and look alive while nothing answers.
+  function kernelStopped() {
+    root.remove();
+    if (board.words) fill(el, h("p.stopped", { role: "alert" }, say("panel.kernel_stopped")));
+  }
+
+  model.on("msg:custom", board.receive);
+  model.on("comm_live_update", kernelStopped);
+  board.full = false;
+  // A notebook in a tab at the back must not cover the one in front.
+  board.ask("hello").then(() => board.set({ full: el.checkVisibility() }));
+  return () => {
+    model.off("msg:custom", board.receive);
+    root.remove();
+  };
+}
+
+export default { render };

@@ -1,0 +1,76 @@
+// The stretch of time that the Gantt chart displays, and the way between its minutes and pixels.
+import { clamp, percent, snap } from "./dom.js";
+import { DAY, stamp } from "./text.js";
+
+const LEAST_MINUTES = 240;
+const LEGIBLE_PX = 22;
+
+export class Timeline {
+  from = 0;
+  length = DAY;
+
+  /** `ruler` is an element as wide as the lanes. */
+  constructor(board, ruler, redraw) {
+    Object.assign(this, { board, ruler, redraw });
+  }
+
+  get to() {
+    return this.from + this.length;
+  }
+
+  get minutesPerPixel() {
+    return this.length / (this.ruler.clientWidth || 1200);
+  }
+
+  /** The horizon, and any loads of the plan outside it. */
+  get extent() {
+    const { plant, plan } = this.board;
+    return [Math.min(plant.start, plan?.start ?? Infinity), Math.max(plant.end, plan?.end ?? 0)];
+  }
+
+  show(from, length) {
+    const [first, last] = this.extent;
+    this.length = Math.min(Math.max(length, LEAST_MINUTES), last - first);
+    this.from = clamp(from, first, last - this.length);
+    this.redraw();
+  }
+
+  /** From the start, as much as leaves a usual load wide enough to read. */
+  showStart() {
+    const lengths = [...this.board.loads.values()].map((load) => load.end - load.start).sort((a, b) => a - b);
+    const usual = lengths[lengths.length >> 1] ?? Infinity;
+    this.show(-Infinity, (usual * this.length) / this.minutesPerPixel / LEGIBLE_PX);
+  }
+
+  zoom(factor, about = this.from + this.length / 2) {
+    const length = Math.max(this.length * factor, LEAST_MINUTES);
+    this.show(about - ((about - this.from) * length) / this.length, length);
+  }
+
+  sees = (start, end) => start < this.to && end > this.from;
+
+  minuteAt = (x) => this.from + (x - this.ruler.getBoundingClientRect().left) * this.minutesPerPixel;
+
+  pixelAt = (minute) => this.ruler.getBoundingClientRect().left + (minute - this.from) / this.minutesPerPixel;
+
+  /** The style that puts an element on a lane. */
+  span(start, end) {
+    const [left, right] = [Math.max(start, this.from), Math.min(end, this.to)];
+    return { left: percent((left - this.from) / this.length), width: percent((right - left) / this.length) };
+  }
+
+  /** A round time near this pixel, or one that puts the load directly beside another or beside downtime. */
+  startAt(x, autoclave, load) {
+    const { plant, loads } = this.board;
+    const minutes = load ? load.end - load.start : 0;
+    const others = [...loads.values()].filter((other) => other.autoclave === autoclave && other.name !== load?.name);
+    const taken = [
+      ...others.map((other) => [other.changeover[0], other.end + plant.changeover]),
+      ...(plant.autoclaves.find((each) => each.name === autoclave)?.closed ?? []),
+    ];
+    const stops = [...taken.flatMap(([start, end]) => (load ? [start - minutes, end] : [end])), load?.start ?? NaN];
+    const step = [5, 15, 30].find((each) => each >= 2 * this.minutesPerPixel) ?? 60;
+    const minute = snap(this.minuteAt(x), stops, 4 * this.minutesPerPixel, step);
+    return { minute, text: stamp(minute) };
+  }
+}

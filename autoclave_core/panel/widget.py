@@ -1,0 +1,201 @@
+"""The board as a widget: it turns the browser's requests into the controller's calls, and sends back what changed."""
+
+import json
+from collections.abc import Callable, Iterable
+from datetime import datetime, timedelta
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import anywidget
+
+from autoclave_core import replanning
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Actual, Plant
+from autoclave_core.errors import InputError
+from autoclave_core.io.parsing.cells import parse_moment
+from autoclave_core.messages import Message, default_language, say, words
+from autoclave_core.panel import display, folders
+from autoclave_core.panel.controller import PanelController
+from autoclave_core.panel.display import Data
+from autoclave_core.panel.mapping import MappingView
+from autoclave_core.panel.status import in_words
+from autoclave_core.study.explain import Explanation, explain
+
+STATIC = Path(__file__).parent / "static"
+_EDITS = ("move_order", "take_out", "move_load", "move_to_new_load", "swap_orders", "move_tool")
+_CALLS = (
+    *("open_plant", "open_export", "open_plan", "add_breakdown", "add_absence", "add_order", "change_order"),
+    *("change_settings", "choose_method", "choose_language", "pin", "freeze", "plan", "replan", "stop", "undo", "save"),
+)
+
+
+def _script() -> str:
+    sources = {path.name: path.read_text(encoding="utf-8") for path in sorted(STATIC.glob("*.js"))}
+    loader = sources.pop("loader.js")
+    return f"const SOURCES = {json.dumps(sources)};\n{loader}"
+
+
+class BoardWidget(anywidget.AnyWidget):
+    """Everything travels as messages, which keep their order and are not stored in the notebook."""
+
+    _esm = _script()
+    _css = (STATIC / "board.css").read_text(encoding="utf-8")
+
+    def __init__(self, controller: PanelController) -> None:
+        super().__init__()
+        self.controller = controller
+        self._sent: dict[str, tuple[object, ...]] = {}
+        self._request: str | None = None  # the one that has not been answered yet
+        self._explanation: tuple[Plan, Explanation] | None = None
+        self._mapping: MappingView | None = None
+        self._changes: dict[str, Callable[..., object]] = {
+            **{name: getattr(controller, name) for name in _CALLS},
+            **{name: partial(controller.edit, getattr(replanning, name)) for name in _EDITS},
+            "tick": lambda now, rows: controller.tick(now, _actuals(rows)),
+            "record_actuals": lambda now, rows, end: controller.record_actuals(now, _actuals(rows), end),
+            "apply_remedy": self._apply_remedy,
+            "open_new_export": lambda: controller.new_export and controller.open_export(controller.new_export),
+            "dismiss": lambda: setattr(controller, "error", ""),
+            "hello": self._sent.clear,
+        }
+        self._questions: dict[str, Callable[..., object]] = {
+            "takers": lambda *cure: replanning.loads_that_take(controller.editable_plan(), *cure),
+            "explain": self._explain,
+            "ticked": self._ticked,
+            "sources": lambda: {
+                "plants": folders.plants_in(controller.folder),
+                "plans": folders.plans_in(controller.folder),
+            },
+            "inspect": self._inspect,
+            "upload": lambda names, files: self._inspect(
+                folders.keep_upload(controller.folder, dict(zip(names, map(bytes, files), strict=True)))
+            ),
+            "suggested_name": lambda: folders.suggested_name(
+                controller.folder, controller.state.plant.name, datetime.now()
+            ),
+            "printed_page": lambda start, end: controller.print_today(start, end).read_text(encoding="utf-8"),
+            "saved_page": lambda page: folders.saved_page(
+                controller.folder, controller.preferences.last_saved or "", page
+            ),
+        }
+        controller.on_change, controller.on_progress = self._send_changes, self._send_progress
+        self.on_msg(self._receive)
+
+    def _receive(self, _widget: object, request: Data, buffers: list[memoryview]) -> None:
+        controller, action = self.controller, request["action"]
+        arguments = [*request["args"], buffers] if buffers else request["args"]
+        with controller.lock, default_language(controller.language):
+            try:
+                if action in self._questions:
+                    self.send({"reply": {"id": request["id"], "value": self._questions[action](*arguments)}})
+                    return
+                self._request = request["id"]
+                self._changes[action](*arguments)
+                if self._request:
+                    self._send_changes()
+            except Exception as error:  # ipywidgets would send it only to the log
+                self._request, message = None, in_words(error)
+                reply = {"id": request["id"], "error": words(message)}
+                # A dialog displays its own refusals.
+                if action in self._changes and not request["in_dialog"]:
+                    controller.error = message
+                self.send({"status": display.status_data(controller), "reply": reply})
+
+    def _send_changes(self) -> None:
+        """Only the parts that changed. The reply goes with them, so that a drop does not wait for the saving."""
+        state, language = self.controller.state, self.controller.language
+        parts: dict[str, tuple[Callable[..., Data | None], tuple[object, ...]]] = {
+            "words": (display.words_data, (language,)),
+            "plant": (display.plant_data, (state.plant,)),
+            "plan": (display.plan_data if state.plan else lambda *_: None, (state.plan, state.previous, state.broken)),
+        }
+        if self._sent.get("words") != (language,):
+            self._sent.clear()
+        message: Data = {"progress": None}
+        with default_language(language):
+            for name, (data_of, sources) in parts.items():
+                if name not in self._sent or any(a is not b for a, b in zip(self._sent[name], sources, strict=True)):
+                    message[name] = data_of(*sources)
+            message["status"] = display.status_data(self.controller)
+        if self._request:
+            message["reply"], self._request = {"id": self._request}, None
+        self.send(message)
+        self._sent.update({name: sources for name, (_, sources) in parts.items()})
+
+    def _send_progress(self) -> None:
+        with default_language(self.controller.language):
+            self.send({"progress": display.progress_data(self.controller.job)})
+
+    def _explain(self, order: str) -> Data:
+        state = self.controller.state
+        plan = state.any_plan() if state.stale and not state.broken else self.controller.editable_plan()
+        self._explanation = state.any_plan(), explain(plan, order)
+        return display.explanation_data(plan, self._explanation[1])
+
+    def _apply_remedy(self, order: str, index: int) -> None:
+        plan, explanation = self._explanation or (None, None)
+        if explanation is None or explanation.order != order or plan is not self.controller.state.plan:
+            raise InputError(Message("panel.old_remedy"))
+        self.controller.apply_remedy(explanation.remedies[index])
+
+    def _ticked(self) -> Data:
+        """Outside the horizon, as in the examples, the morning is taken to be a day after its start."""
+        controller, state = self.controller, self.controller.state
+        export = controller.new_export.settings.horizon_start if controller.new_export else None
+        now = state.now or export or controller.clock or state.plant.settings.horizon_start + timedelta(days=1)
+        rows = [
+            {"load": row.load, "outcome": row.outcome, "start": display.minute(row.start), "order": row.order}
+            for row in state.actuals or state.plant.actuals
+        ]
+        return {"now": display.minute(now), "actuals": rows}
+
+    def _inspect(self, source: str) -> Data:
+        if self._mapping:
+            self._mapping.close()
+        self._mapping = MappingView(folders.locate(self.controller.folder, source), lambda _: None)
+        return {"source": source, "widget": self._mapping.model_id}
+
+
+def _actuals(rows: Iterable[Data]) -> list[Actual]:
+    return [Actual(**{**row, "start": parse_moment(row["start"]) if row.get("start") else None}) for row in rows]
+
+
+_boards: dict[Path, BoardWidget] = {}  # by working folder, so that a search survives Run All Cells
+
+
+class PlanningPanel:
+    """The planning board in JupyterLab. End a cell with it to display it.
+
+    Plants are looked for, and the work is saved, in `folder`. If work on this plant is saved there, the panel opens
+    where it was left. The optimiser uses `workers` cores, by default all.
+    """
+
+    def __init__(self, plant: Plant, folder: str | PathLike[str] = ".", *, workers: int | None = None) -> None:
+        home = Path(folder).resolve()
+        if (board := _boards.get(home)) and board.comm:
+            board.controller.resume(plant)
+            board.controller.workers = workers
+        else:
+            board = _boards[home] = BoardWidget(PanelController(plant, home, workers))
+        self._board = board
+
+    @property
+    def controller(self) -> PanelController:
+        """Each of the board's actions as a method."""
+        return self._board.controller
+
+    @property
+    def plant(self) -> Plant:
+        """The plant with the changes made in the panel."""
+        return self.controller.state.plant
+
+    @property
+    def plan(self) -> Plan | None:
+        """The displayed plan. After a change to the plant it is still the one for `plan.plant`, until the next replan."""
+        return self.controller.state.plan
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        data, metadata = self._board._repr_mimebundle_(**options) or ({}, {})
+        return {**data, "text/plain": say("panel.needs_lab")}, metadata
