@@ -5,16 +5,19 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from urllib.request import ProxyHandler, Request, build_opener
 
 from playwright.sync_api import Locator, Page, expect
 
+from autoclave_core.engine.model.clock import to_minute
+
 PATIENCE_S = 300  # a slow machine may have to compile the optimiser
-SCREEN = {"width": 1366, "height": 768}
+SCREEN = {"width": 1366, "height": 680}
 
 
 @dataclass(frozen=True)
@@ -65,49 +68,90 @@ def _wait_for(server: subprocess.Popen[bytes], folder: Path, runtime: Path, log:
     raise RuntimeError(f"JupyterLab did not start:\n{log.read_text(errors='replace')}")
 
 
+Point = tuple[float, float]
+
+
 class PanelPage:
-    """The panel's notebook, opened and run as a user would."""
+    """The panel's notebook, opened and run as a user would, in English."""
 
     def __init__(self, page: Page, lab: Lab) -> None:
         self.page = page
         page.set_default_timeout(PATIENCE_S * 1000)
         expect.set_options(timeout=PATIENCE_S * 1000)
+        self.root = page.locator(".ac-board")
+        self.notice = self.root.get_by_role("status")
+        self.alert = self.root.locator(".ac-alert")
+        self.dialog = self.root.locator("dialog")
         page.goto(f"{lab.url}?token={lab.token}")
-        expect(page.locator(".jp-StatusBar-Widget, #jp-main-statusbar")).to_contain_text("Idle")
-        page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
-        self.root = page.locator(".ac-panel")
-        self.notice = self.root.locator(".ac-notice [role]")
-        expect(self.button("Plan")).to_be_enabled()
+        self.run_all()
 
-    def button(self, name: str) -> Locator:
-        return self.root.locator("button.jupyter-button").get_by_text(name, exact=True).filter(visible=True)
+    def run_all(self) -> None:
+        expect(self.page.locator("#jp-main-statusbar")).to_contain_text("Idle")
+        self.page.get_by_role("menuitem", name="Run", exact=True).click()
+        self.page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        expect(self.page.locator(".ac-board.ac-full")).to_be_visible()
+
+    def press(self, name: str) -> None:
+        """A button of the open dialog if there is one, and else of the board."""
+        (self.dialog if self.dialog.count() else self.root).get_by_role("button", name=name, exact=True).click()
 
     def field(self, label: str) -> Locator:
-        return self.root.get_by_label(label, exact=True).filter(visible=True)
+        return self.dialog.locator(f'.ac-field:has(> span:text-is("{label}")) > :is(input, select)')
 
-    def type(self, label: str, text: str) -> None:
-        self.field(label).fill(text)
-        self.field(label).press("Tab")
+    def fill(self, button: str, values: Mapping[str, str]) -> None:
+        """Open a dialog, and fill in its fields by their labels."""
+        self.press(button)
+        for label, value in values.items():
+            field = self.field(label)
+            (field.select_option if field.evaluate("field => field.tagName") == "SELECT" else field.fill)(value)
 
-    def turn_to(self, tab: str) -> None:
-        self.root.get_by_role("tab", name=tab, exact=True).click()
+    def submit(self) -> None:
+        self.dialog.locator("[type=submit]").click()
+        expect(self.dialog).to_have_count(0)
 
-    def open_plant(self, path: Path | str) -> None:
-        self.turn_to("Plant")
-        self.root.get_by_placeholder("or type a path").filter(visible=True).fill(str(path))
-        self.button("Open").click()
-        expect(self.notice).to_have_text(f"Opened {path}.")
+    def open_plant(self, path: Path | str, button: str = "Open") -> None:
+        self.fill(button, {"or its path": str(path)})
+        self.field("or its path").press("Enter")
+        self.submit()
 
-    def plan(self, method: str) -> None:
-        self.field("Method").select_option(method)
-        self.button("Plan").click()
+    def use_paper_method(self) -> None:
+        self.fill("Settings", {"Method": "paper"})
+        self.submit()
+
+    def plan(self, button: str = "Plan") -> None:
+        self.press(button)
         expect(self.notice).to_contain_text("Planned by")
 
-    def bars(self) -> Locator:
-        """The loads in the Gantt chart."""
-        return self.root.locator(".ac-gantt path[data-name]")
+    def bar(self, load: str) -> Locator:
+        return self.root.locator(f'.ac-bar[data-load="{load}"]')
 
-    def click(self, mark: Locator) -> None:
-        """Where the mark is, even if its label lies over it."""
-        mark.click(force=True)
+    def row(self, order: str) -> Locator:
+        return self.root.locator(f'.ac-line[data-order="{order}"]')
+
+    def tool(self, name: str) -> Locator:
+        return self.root.locator(f'.ac-tool[data-tool="{name}"]')
+
+    def time_point(self, autoclave: str, moment: datetime) -> Point:
+        ruler = self.root.locator(".ac-ruler")
+        first, last = (float(ruler.get_attribute(f"data-{end}") or 0) for end in ("from", "to"))
+        lane = self.root.locator(f'[data-autoclave="{autoclave}"]')
+        return self.point(lane, (to_minute(moment) - first) / (last - first))
+
+    def point(self, element: Locator, across: float = 0.5, down: float = 0.5) -> Point:
+        expect(element).to_be_visible()
+        while not (box := element.bounding_box()):  # it was being drawn again
+            pass
+        return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+    def carry(self, source: Locator, target: Locator | Point) -> None:
+        """Press the real pointer on `source` and move it to `target`, without letting go."""
+        start, end = self.point(source), self.point(target) if isinstance(target, Locator) else target
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(start[0] + 6, start[1])
+        self.page.mouse.move(*end, steps=3)
+
+    def drag(self, source: Locator, target: Locator | Point) -> None:
+        self.carry(source, target)
+        self.page.mouse.up()
+        expect(self.root.locator(".ac-ghost")).to_have_count(0)

@@ -12,4 +12,8 @@ def plant():
 
 @pytest.fixture
 def controller(plant, tmp_path):
-    return PanelController(plant, tmp_path, workers=1)
+    """It has a plan, and uses the paper's method."""
+    controller = PanelController(plant, tmp_path, workers=1)
+    controller.choose_method("paper", 1)
+    controller.plan().wait()
+    return controller

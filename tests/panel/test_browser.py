@@ -1,19 +1,57 @@
-"""The panel in real JupyterLab, started by `autoclave lab`. The tests share one server and one page."""
+"""The board in real JupyterLab, started by `autoclave lab`. The tests share one server and one page."""
 
 import json
 import re
-from datetime import timedelta
+import time
+from contextlib import suppress
+from dataclasses import replace
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
-from autoclave_core.io.plant.writer import write_plant
+from autoclave_core import Load, Placement, Plan, Shift, TimedStep, check, write_plant
+from autoclave_core.messages import Message, catalogue
+from autoclave_core.panel.autosave import DAMAGE, Autosave
+from autoclave_core.resources import choose_plant
 from benchmarks.lab_driver import SCREEN, PanelPage, running_lab
-from tests.support.builders import START, at, job, plant_of
+from tests.support.builders import at, autoclave, job, period, plant_of
 
 MARKUP = "<img src=x onerror=alert(1)>$a$"
+# Of a bed, a small tool covers 16.9% and BIG's 46.9%, so those two together pass the threshold of 60%.
+PLANT = plant_of(
+    job("A", 1500, 900),
+    job("B", 1500, 900, orientation="along"),
+    job("C", 1500, 900, due=at(30)),
+    job("BIG", 2500, 1500, due=at(70)),
+    job(MARKUP, 1500, 900, program="P2", due=at(50)),
+    autoclaves=[autoclave("AC"), autoclave("AC2")],
+    downtime=[period("autoclave", "AC2", 0, 10)],
+    shifts=[Shift(day, 0, 0, people=3) for day in range(7)],
+    horizon_h=72,
+    max_area_share=0.6,
+    clearance_mm=25,
+    simulated=True,
+)
+LOADS = {
+    "L1": ("AC", 12, "P1", {"A": (0, 0), "B": (2500, 1100)}),
+    "L2": ("AC2", 26, "P2", {MARKUP: (0, 0)}),
+    "L3": ("AC", 36, "P1", {"C": (0, 0)}),
+    "L4": ("AC", 54, "P1", {"BIG": (0, 0)}),
+}
+
+
+def known_plan():
+    loads, placements, steps = [], [], []
+    for name, (vessel, hour, program, places) in LOADS.items():
+        loads.append(Load(name, vessel, program, at(hour), at(hour + 4)))
+        for order, (x, y) in places.items():
+            placements.append(Placement(name, order, 20, f"T{order}", 1, x, y, False))
+            steps += (
+                TimedStep(order, n, at(hour + a), at(hour + b)) for n, a, b in ((10, -2, 0), (20, 0, 4), (30, 4, 5))
+            )
+    return Plan(PLANT, tuple(loads), tuple(placements), tuple(steps), ())
 
 
 @pytest.fixture(scope="module")
@@ -24,9 +62,9 @@ def lab(chromium, tmp_path_factory):
     other.mkdir(parents=True)
     (other / "kernel.json").write_text(json.dumps({"argv": ["no-such-python"], "display_name": "Other"}))
     with running_lab(scratch) as lab:
-        # Each tool covers a quarter of the bed, so four go in a load, or two at a threshold of 50%.
-        jobs = [job(name, 2000, 1000, due=at(hours)) for name, hours in (("A", 1), ("B", 3), ("C", 2), (MARKUP, 99))]
-        write_plant(plant_of(*jobs, job("HUGE", 9000, 1000), simulated=True), lab.folder / "plants" / "quarters")
+        write_plant(PLANT, lab.folder / "plants" / "small")
+        choose_plant(lab.folder / "plants" / "small", lab.folder)
+        known_plan().write(lab.folder / "plans" / "known")
         yield lab
 
 
@@ -39,26 +77,69 @@ def opened(chromium, lab):
         trouble.append(route.request.url)
         route.abort()
 
+    def listen(message):
+        """The board's modules are blobs, and its printed pages are `about:srcdoc`. JupyterLab has warnings of its own."""
+        ours = message.location["url"].startswith(("blob:", "about:")) or re.search("widget|blob:", message.text)
+        if message.type in ("error", "warning") and ours:
+            trouble.append(message.text)
+
     page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", keep_on_loopback)
     page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    yield PanelPage(page, lab), trouble
+    page.on("console", listen)
+    page.on("pageerror", lambda error: "blob:" in (error.stack or "") and trouble.append(error.stack))
+    panel = PanelPage(page, lab)
+    panel.use_paper_method()
+    yield panel, trouble
     page.close()
 
 
 @pytest.fixture
 def panel(opened):
+    """With the known plan on the board."""
     panel, trouble = opened
-    panel.open_plant("plants/quarters")
+    panel.page.keyboard.press("Escape")
+    panel.open_plant("plants/small")
+    panel.press("Open")
+    expect(panel.dialog).to_be_visible()
+    panel.fill("Open a saved plan", {"In the working folder": "plans/known"})
+    panel.submit()
+    panel.bar("L1").click()
     yield panel
-    assert not trouble
+    found, trouble[:] = list(trouble), []
+    assert not found
 
 
-def figure(panel, measure):
-    return panel.root.locator(f'[data-measure="{measure}"]').filter(visible=True)
+@pytest.fixture
+def saved(panel, lab):
+    """The state that the working folder holds, once it has caught up with the board."""
+
+    def read():
+        for _ in range(600):
+            with suppress(*DAMAGE):  # caught in the middle of a save
+                autosave = Autosave(lab.folder)
+                state = autosave.restore(autosave.read()[0][-1])
+                if panel.root.locator(".ac-aside button").first.get_attribute("title").endswith(state.record[-1]):
+                    assert not state.plan or not check(state.plan.plant, state.plan)
+                    return state
+            time.sleep(0.1)
+        pytest.fail("the change was not saved")
+
+    return read
 
 
-def column(table, number):
-    return table.locator(f"tbody td:nth-child({number})")
+def load_of(plan, order):
+    return plan.load_by_name[plan.placement_of[order, 20].load]
+
+
+def refused(panel, saved, source, target):
+    """The drop says why, and everything is back in its place."""
+    before, home = saved().plan, panel.point(source)
+    panel.drag(source, target)
+    reason = panel.alert.inner_text()
+    panel.press("Close")
+    expect(panel.alert).to_be_empty()
+    assert (saved().plan, panel.point(source)) == (before, home)
+    return reason
 
 
 def test_the_server_wants_its_token(lab):
@@ -66,119 +147,194 @@ def test_the_server_wants_its_token(lab):
         lab.request("api/contents", signed=False)
 
 
-def test_change_the_threshold_plan_and_click_a_load(panel):
-    expect(panel.root.locator(".ac-controls")).to_contain_text("simulated data")
-    panel.plan("Paper")
-    expect(figure(panel, "utilisation")).to_contain_text("100.0%")
-    panel.type("Area threshold (%)", "50")
-    expect(panel.root).to_contain_text("This plan was made before your last changes")
-    panel.plan("Paper")
-    expect(figure(panel, "loads")).to_contain_text("2 +1")
-    expect(figure(panel, "utilisation")).to_contain_text("50.0% -50.0")
-
-    expect(panel.bars()).to_have_count(2)
-    drawing = panel.root.locator(".ac-load")
-    expect(drawing).to_have_attribute("data-drawn", "L1")
-    panel.click(panel.bars().last)
-    expect(drawing).to_have_attribute("data-drawn", "L2")
-    expect(panel.bars().last).to_have_class(re.compile("ac-chosen"))
-    expect(drawing).to_contain_text("Area: 50% of 50%")
-    expect(drawing.locator("path.ac-pickable")).to_have_count(2)
-
-    drawing.locator(f'path[data-name="{MARKUP}"]').hover(force=True)
-    expect(panel.page.locator("#vg-tooltip-element")).to_contain_text(f"T{MARKUP}")
-    expect(panel.page.locator("#vg-tooltip-element")).to_contain_text("2,000 × 1,000 mm")
+def test_drag_a_load(panel, saved):
+    assert "L1" in refused(panel, saved, panel.bar("L3"), panel.time_point("AC", at(15)))
+    panel.drag(panel.bar("L3"), panel.time_point("AC2", at(50)))  # by its middle, two hours in
+    moved = load_of(saved().plan, "C")
+    assert (moved.autoclave, moved.start) == ("AC2", at(48))
+    expect(panel.bar("L3")).to_have_class(re.compile("ac-changed"))
+    expect(panel.bar("L3")).to_have_attribute("title", re.compile("Wed 3 Mar 00:00"))  # not Shanghai's 08:00
+    panel.page.keyboard.press("Control+z")
+    expect(panel.root.locator('[data-autoclave="AC"] [data-load="L3"]')).to_be_visible()
+    assert saved().plan == known_plan()
 
 
-def test_a_bad_upload_says_what_to_mend_and_the_mended_one_opens(panel, tmp_path):
-    write_plant(plant_of(job("A")), tmp_path)
-
-    def upload():
-        with panel.page.expect_file_chooser() as chooser:
-            panel.root.locator(".widget-upload").click()
-        chooser.value.set_files(sorted(tmp_path.iterdir()))
-
-    (tmp_path / "tools.csv").write_text("tool,length_mm,width_mm\nTA,<b>wide</b>,500\n")
-    upload()
-    expect(panel.notice).to_have_attribute("role", "alert")
-    for words in ("tools.csv", "row 2", "length_mm", "<b>wide</b>"):
-        expect(panel.notice).to_contain_text(words)
-    expect(panel.root.locator(".ac-controls")).to_contain_text("quarters")
-
-    (tmp_path / "tools.csv").write_text("tool,length_mm,width_mm\nTA,900,500\n")
-    upload()
-    expect(panel.notice).to_contain_text("Opened the upload")
+def test_drag_an_order_to_a_load(panel, saved):
+    reason = refused(panel, saved, panel.row("A"), panel.bar("L4"))
+    assert re.search(r"63\.[78]%.*60\.0%", reason)
+    panel.carry(panel.row("A"), panel.bar("L3"))
+    expect(panel.root.locator(".ac-takes")).to_have_text(["L3"])
+    panel.page.mouse.up()
+    expect(panel.root.locator(".ac-chip")).to_have_count(2)
+    expect(panel.row("A")).to_contain_text("L3")
+    assert load_of(saved().plan, "A").name == "L3"
 
 
-def test_a_refused_setting_stops_the_run(panel):
-    panel.type("Until", f"{START - timedelta(days=1):%Y-%m-%d}")
-    expect(panel.notice).to_contain_text("horizon_end")
-    panel.turn_to("Save")
-    expect(panel.notice).to_be_empty()
-    panel.button("Plan").click()
-    expect(panel.notice).to_contain_text("horizon_end")
+def test_drag_an_order_to_free_time(panel, saved):
+    chip = panel.root.locator('.ac-chip[data-order="B"]')
+    assert "AC2" in refused(panel, saved, chip, panel.time_point("AC2", at(5)))
+    panel.drag(chip, panel.time_point("AC2", at(60)))
+    new = load_of(saved().plan, "B")
+    assert (new.autoclave, new.start, new.name in LOADS) == ("AC2", at(60), False)
 
 
-def test_sort_the_late_orders_then_explain_overrule_and_undo(panel):
-    panel.type("Area threshold (%)", "50")
-    panel.plan("Paper")
-    panel.turn_to("Late, unplanned")
-    expect(column(panel.root.locator(".ac-unplanned"), 1)).to_have_text(["HUGE"])
-    late = panel.root.locator(".ac-late")
-    late.get_by_role("button", name="Due").click()
-    expect(column(late, 1)).to_have_text(["A", "C", "B"])
-    late.get_by_role("button", name="Due").click()
-    expect(column(late, 1)).to_have_text(["B", "C", "A"])
-
-    column(late, 1).last.click()
-    story = panel.root.locator(".ac-story")
-    expect(story).to_contain_text("Order A")
-    expect(panel.root.locator(".ac-steps")).to_contain_text("TA")
-    panel.button("Move").click()
-    expect(panel.notice).to_contain_text(re.compile(r"rule 'area'.*75\.0%.*50\.0%"))
-    panel.button("Take out").click()
-    expect(story).to_contain_text("is unplanned")
-    panel.button("Undo").click()
-    expect(story).to_contain_text("is in load L1")
-
-    panel.type("Find order", MARKUP)
-    expect(story).to_contain_text(f"Order {MARKUP} (")
-    panel.field("Priority").fill("1")
-    panel.button("Apply").click()
-    expect(panel.notice).to_have_text(f"Changed order {MARKUP}: priority from 3 to 1.")
+def test_swap_two_orders(panel, saved):
+    assert "P2" in refused(panel, saved, panel.row(MARKUP), panel.tool("TA"))
+    panel.drag(panel.row("C"), panel.tool("TA"))
+    plan = saved().plan
+    assert (load_of(plan, "C").name, load_of(plan, "A").name) == ("L1", "L3")
 
 
-def test_replan_around_a_pinned_load_and_save(panel, lab):
-    panel.type("Area threshold (%)", "25")
-    panel.plan("Paper")
-    expect(panel.bars()).to_have_count(4)
-    panel.field("Load").select_option(index=0)
-    panel.field("Pin").check()
-    panel.type("Area threshold (%)", "100")
-    panel.turn_to("Replan")
-    panel.button("Replan").click()
-    expect(panel.notice).to_contain_text("with L1 pinned")
-    expect(panel.root.locator(".ac-changes")).to_contain_text("unchanged")
+def test_drag_and_turn_a_tool(panel, saved):
+    def place():
+        placement = saved().plan.placement_of["A", 20]
+        return placement.x_mm, placement.y_mm, placement.rotated
 
-    panel.turn_to("Save")
-    panel.type("Folder name", "monday")
-    panel.button("Save").click()
-    expect(panel.notice).to_contain_text("Saved in plans/monday")
-    assert (lab.folder / "plans" / "monday" / "report.html").is_file()
+    assert "TB" in refused(panel, saved, panel.tool("TA"), panel.tool("TB"))
+    # Dropped 15 mm short of TB's clearance and of the far edge, it snaps to both.
+    panel.drag(panel.tool("TA"), panel.point(panel.root.locator(".ac-layer"), (960 + 750) / 4000, 465 / 2000))
+    assert place() == (975, 1100, False)
+    panel.tool("TA").click()
+    panel.press("Turn")
+    expect(panel.tool("TA")).to_have_attribute("title", re.compile("900 × 1,500"))
+    assert place() == (975, 500, True)
+    panel.page.keyboard.down("Shift")
+    assert "TB" in refused(panel, saved, panel.tool("TB"), panel.point(panel.tool("TB"), 0.6, 0.9))
+    panel.drag(panel.tool("TA"), panel.point(panel.root.locator(".ac-layer"), 0.05, 0.95))
+    panel.page.keyboard.up("Shift")
+    assert place() == (0, 0, False)
 
 
-def test_the_panel_answers_during_a_search_and_stop_keeps_the_best_plan(panel):
-    panel.open_plant("plants/two_weeks")
-    panel.field("Method").select_option("Optimiser")
-    panel.type("Search time (s)", "3600")
-    panel.button("Plan").click()
-    expect(panel.root.locator(".ac-progress")).to_contain_text("Best cost so far")
-    panel.turn_to("Order")
-    # The tab fetches its list of orders on being opened, and the list's arrival wipes whatever is half typed.
-    expect(panel.root.locator("datalist option[value='WO1002']")).to_be_attached()
-    panel.type("Find order", "no such order")
-    expect(panel.notice).to_contain_text("has no order")
-    panel.button("Stop").click()
-    expect(panel.notice).to_contain_text("stopped early")
-    panel.turn_to("Plan")
-    expect(figure(panel, "cost")).to_be_visible()
+def test_zoom_pan_and_the_grid(panel, saved):
+    width = panel.bar("L3").bounding_box()["width"]
+    panel.page.mouse.move(*panel.point(panel.bar("L3")))
+    panel.page.mouse.wheel(0, -400)
+    expect(panel.bar("L1")).to_have_count(0)
+    assert panel.bar("L3").bounding_box()["width"] > 2 * width
+    x, _ = panel.point(panel.bar("L3"))
+    ruler = panel.root.locator(".ac-ruler")
+    panel.drag(ruler, panel.point(ruler, 0.6))
+    assert panel.point(panel.bar("L3"))[0] == pytest.approx(x + ruler.bounding_box()["width"] / 10, abs=2)
+    panel.root.locator(".ac-legend").get_by_text("All").click()
+
+    names = panel.root.locator(".ac-of-order")
+    panel.press("Due")
+    expect(names).to_have_text(["C", MARKUP, "BIG", "A", "B"])
+    search = panel.root.get_by_role("searchbox")
+    search.fill("tbi")
+    expect(names).to_have_text(["BIG"])
+    search.fill("")
+    panel.root.locator('[data-filter="late"]').click()
+    expect(names).to_have_text(["C"])
+    panel.root.locator('[data-filter="all"]').click()
+
+    panel.row("C").click()
+    panel.root.locator(".ac-story .ac-remedy").first.click()
+    expect(panel.root.locator(".ac-bar.ac-late")).to_have_count(0)
+    assert saved().plan.measures.late_orders == 0
+
+
+def test_a_refused_dialog_keeps_what_was_typed(panel, saved):
+    panel.fill(
+        "Settings", {"Area threshold": "85", "Price of a changed load": "0.5", "Horizon end": "2027-02-01T00:00"}
+    )
+    expect(panel.dialog.locator(".ac-field", has_text="Area threshold")).to_contain_text("%")
+    panel.press("Apply")
+    expect(panel.dialog.get_by_role("alert")).to_contain_text("horizon_end")
+    panel.field("Horizon end").fill("2027-03-05T00:00")
+    panel.submit()
+    assert saved().plant.settings == replace(PLANT.settings, max_area_share=0.85, change_cost=0.5, horizon_end=at(96))
+    expect(panel.root.get_by_role("button", name="Print today")).to_be_disabled()
+
+
+def test_an_upload_is_displayed_as_it_was_read_and_then_opened(panel, saved, tmp_path):
+    write_plant(plant_of(job("Z")), tmp_path)
+    panel.press("Open")
+    expect(panel.dialog).to_be_visible()
+    with panel.page.expect_file_chooser() as chooser:
+        panel.press("Upload…")
+    chooser.value.set_files(sorted(tmp_path.glob("*.csv")))
+    expect(panel.dialog.locator(".ac-mapping")).to_contain_text("length_mm")
+    panel.submit()
+    assert list(saved().plant.orders) == ["Z"]
+
+
+def test_the_whole_morning(panel, saved, lab):
+    panel.fill("What ran", {"It is now": "2027-03-02T08:00"})
+    expect(panel.dialog.locator("[data-due] b")).to_have_text(["L1", "L2"])
+    panel.dialog.locator('[data-due="L1"]').get_by_label("Did not run").check()
+    panel.submit()
+    panel.fill("Breakdown", {"Name": "AC", "From": "2027-03-02T08:00", "Until": "2027-03-03T02:00"})
+    panel.submit()
+    panel.fill("Absence", {"People": "2"})
+    panel.submit()
+    panel.fill("Rush order", {"Order": "RUSH", "Part": MARKUP, "Due": "2027-03-03T12:00"})
+    panel.submit()
+    panel.plan("Replan")
+
+    state = saved()
+    plan = state.plan
+    assert not state.stale
+    assert {p.order for p in plan.placements} == {"A", "B", "C", "BIG", "RUSH"}
+    assert all(load.start >= at(50 if load.autoclave == "AC" else 32) for load in plan.loads)
+    assert {step.step for step in plan.steps if step.order == "A"} == {20, 30}  # it was laid up yesterday
+    expect(panel.bar(load_of(plan, "RUSH").name)).to_have_class(re.compile("ac-changed"))
+
+    panel.press("Print today")
+    sheets = panel.dialog.frame_locator("iframe").locator("body")
+    expect(sheets).to_contain_text("RUSH")
+    expect(sheets).to_contain_text(MARKUP)
+    frame = panel.dialog.locator("iframe")
+    frame.evaluate("frame => frame.contentWindow.addEventListener('beforeprint', () => (frame.dataset.printed = 1))")
+    panel.press("Print")
+    expect(frame).to_have_attribute("data-printed", "1")
+    panel.press("Close")
+    assert list((lab.folder / "printed").glob(f"*_v{state.version}.html"))
+
+    panel.fill("Save", {"Folder name": "tuesday"})
+    panel.submit()
+    assert (lab.folder / "plans" / "tuesday" / "loads.csv").is_file()
+    panel.press("Report")
+    expect(sheets).to_contain_text("simulated")
+    panel.press("Close")
+
+
+def test_the_board_in_chinese(panel):
+    panel.press(Message("panel.other_language"))
+    expect(panel.root.locator(".ac-main")).to_have_text(catalogue("panel")["panel.replan"].chinese)
+    panel.row("C").click()
+    expect(panel.root.locator(".ac-cause")).to_be_visible()
+    panel.drag(panel.row("A"), panel.bar("L4"))
+    english = set(re.findall("[A-Za-z]{4,}", panel.root.inner_text().replace(MARKUP, "")))
+    panel.press(catalogue("panel")["panel.other_language"].chinese)
+    expect(panel.root.locator(".ac-main")).to_have_text(Message("panel.replan"))
+    assert english <= {"small", "English"}
+
+
+def test_the_work_survives_run_all_cells_and_a_killed_kernel(panel, saved, lab):
+    panel.drag(panel.row("A"), panel.bar("L3"))
+    panel.press("Notebook")
+    panel.run_all()
+    expect(panel.row("A")).to_contain_text("L3")
+    panel.fill("What ran", {})
+    panel.dialog.get_by_label("Did not run").check()
+    while not saved().actuals:
+        time.sleep(0.1)
+    panel.press("Cancel")
+
+    panel.press("Notebook")
+    cell = panel.page.locator(".jp-CodeCell .cm-content").first
+    source = cell.inner_text()
+    cell.fill("import os; os._exit(1)")
+    cell.press("Control+Enter")
+    panel.page.locator(".jp-Dialog .jp-mod-accept").click()  # JupyterLab says that the kernel died
+    expect(panel.page.locator(".ac-stopped")).to_be_visible()
+    cell.fill(source)
+    panel.run_all()
+
+    expect(panel.row("A")).to_contain_text("L3")
+    panel.press("What ran")
+    expect(panel.dialog.get_by_label("Did not run")).to_be_checked()
+    panel.press("Cancel")
+    panel.press("Undo")
+    expect(panel.row("A")).to_contain_text("L1")

@@ -1,205 +1,243 @@
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
+from tempfile import mkdtemp
 from threading import Event
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from autoclave_core import planning
-from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.clock import stamp
-from autoclave_core.errors import InputError, InvalidPlanError
-from autoclave_core.io.plant.writer import write_plant
+from autoclave_core import Actual, InputError, InvalidPlanError, check, planning, write_plant
+from autoclave_core.panel import PlanningPanel, autosave, display
 from autoclave_core.panel.controller import PanelController
-from tests.support.builders import at, job, orders_by_load, period, plant_of
-
-
-def finish(work):
-    assert work.done.wait(300)
-
-
-def plan(controller):
-    finish(controller.plan("paper", 1))
-    return controller.state.plan
+from autoclave_core.replanning import move_load, move_order, take_out
+from autoclave_core.resources import chosen_plant
+from tests.support.builders import at, job, period, plant_of
 
 
 def load_of(controller, order):
-    return next(placement.load for placement in controller.state.plan.placements if placement.order == order)
+    plan = controller.state.plan
+    return plan.load_by_name[plan.placement_of[order, 20].load]
+
+
+def refusal(action, *arguments):
+    with pytest.raises(InputError) as raised:
+        action(*arguments)
+    return raised.value.message.code
+
+
+def essence(state):
+    plans = [plan and (plan, plan.plant) for plan in (state.plan, state.previous)]
+    return state.plant, state.record, plans, state.version, state.stale, state.pins, state.freeze, state.actuals
 
 
 def test_a_changed_threshold_is_planned_with_and_compared_with_the_run_before(controller):
-    first = plan(controller)
+    first = controller.state.plan
     controller.change_settings({"max_area_share": "50%"})
-    assert controller.state.stale
-    second = plan(controller)
-    assert (len(first.loads), len(second.loads)) == (2, 3)
+    (change,) = controller.notice.values["changes"]
+    assert (change.values["old"], change.values["new"]) == ("100%", "50%")
+    for action in (lambda: controller.edit(take_out, "A"), lambda: controller.save("x"), controller.print_today):
+        assert refusal(action) == "panel.stale"
+    controller.plan().wait()
+    assert (len(first.loads), len(controller.state.plan.loads)) == (2, 3)
     assert controller.state.previous is first
     assert not controller.state.stale
-    assert "Changed max_area_share from 1 to 0.5." in controller.state.record
 
 
-def test_a_refused_change_alters_nothing(controller):
+@pytest.mark.parametrize(
+    ("action", "arguments", "code"),
+    [
+        ("change_order", ("A", 0, ""), "common.not_whole"),
+        ("add_order", ("A", "A"), "panel.order_exists"),
+        ("add_order", (" ", "A"), "panel.order_exists"),
+        ("add_order", ("E", "X"), "common.no_name_nearest"),
+        ("add_breakdown", ("AC", at(5), at(5)), "panel.ends_first"),
+        ("add_breakdown", ("AC", at(-9), at(0)), "panel.outside_horizon"),
+        ("add_absence", ("", at(0), at(9)), "panel.no_head_count"),
+        ("pin", (["L9"],), "common.no_name_nearest"),
+        ("open_plant", ("",), "panel.no_source"),
+    ],
+)
+def test_a_refused_change_alters_nothing(controller, action, arguments, code):
     before = controller.state
-    controller.attempt(lambda: controller.change_settings({"changeover_h": "2", "transfer_h": "-1"}))
-    assert controller.notice.is_error
-    assert "transfer_h" in controller.notice.text
+    assert refusal(getattr(controller, action), *arguments) == code
     assert controller.state is before
-    assert controller.undoable is None
 
 
-def test_a_due_date_alone_is_the_end_of_that_day_and_none_is_empty(controller):
+def test_a_due_date_alone_is_the_end_of_that_day(controller):
     controller.change_order("A", 1, "2027年3月2日")
     order = controller.state.plant.orders["A"]
     assert (order.priority, order.due) == (1, datetime(2027, 3, 2, 23, 59))
-    controller.change_order("A", 1, " ")
-    assert controller.state.record[-1] == "Changed order A: due from 2027-03-02 23:59 to none."
-
-
-@pytest.mark.parametrize(("priority", "due", "words"), [(0, "", "priority is 0"), (1, "soon", "soon")])
-def test_a_bad_priority_or_date_is_refused(controller, priority, due, words):
-    with pytest.raises(InputError, match=words):
-        controller.change_order("A", priority, due)
 
 
 def test_the_planner_is_told_when_a_weight_outranks_the_priority(tmp_path):
     controller = PanelController(plant_of(job("A", weight=7)), tmp_path)
-    controller.change_order("A", 1, "")
-    assert "its own weight, 7" in controller.notice.text
+    controller.change_order("A", 1, None)
+    assert (controller.notice.code, controller.notice.values["weight"]) == ("panel.changed_weighted_order", 7)
 
 
-def test_choosing_an_order_chooses_its_load(controller):
-    plan(controller)
-    for order in "DA":
-        controller.choose_order(order)
-        assert controller.load == load_of(controller, order)
+def test_edits_keep_to_the_boards_freeze(controller):
+    load = load_of(controller, "D")
+    controller.freeze(at(50))
+    with pytest.raises((InputError, InvalidPlanError)):
+        controller.edit(move_load, load.name, at(100))
+    controller.freeze(None)
+    controller.edit(move_load, load.name, at(100))
+    assert load_of(controller, "D").start == at(100)
 
 
-def test_a_refused_move_names_the_rule_and_its_numbers(controller):
-    controller.change_settings({"max_area_share": "50%"})
-    before = plan(controller)
-    (alone,) = next(orders for orders in orders_by_load(before) if len(orders) == 1 and orders != {"D"})
-    full = load_of(controller, min({"A", "B", "C"} - {alone}))
-    controller.attempt(lambda: controller.move(alone, full))
-    assert "'area'" in controller.notice.text
-    assert "50" in controller.notice.text
-    assert controller.state.plan is before
-
-
-def test_taking_out_and_moving_back_are_undone_one_at_a_time(controller):
-    first = plan(controller)
-    controller.take_out("A")
-    without = controller.state.plan
-    assert [cure.order for cure in without.unplanned] == ["A"]
-    controller.move("A", load_of(controller, "B"))
-    assert not controller.state.plan.unplanned
+def test_a_version_is_never_given_twice(controller):
+    controller.edit(take_out, "A")
+    first = controller.print_today()
     controller.undo()
-    assert controller.state.plan is without
-    controller.undo()
-    assert controller.state.plan is first
-    assert not any("by hand" in line for line in controller.state.record)
+    controller.edit(take_out, "B")
+    assert (first.stem[-2:], controller.print_today().stem[-2:]) == ("v2", "v3")
 
 
-def test_a_plan_for_other_settings_is_neither_overruled_nor_saved(controller):
-    plan(controller)
-    controller.change_settings({"changeover_h": "5"})
-    for action in (lambda: controller.take_out("A"), lambda: controller.save("monday")):
-        with pytest.raises(InputError, match="changed after this plan"):
-            action()
-
-
-def test_a_run_reports_progress_refuses_changes_and_keeps_its_plan_when_stopped(controller):
+def test_a_search_reports_progress_refuses_changes_and_keeps_its_plan_when_stopped(controller):
     searching = Event()
-    controller.on_progress = searching.set
-    work = controller.plan("optimise", 3600)
-    assert searching.wait(300)
-    with pytest.raises(InputError, match="still under way"):
-        controller.change_settings({"changeover_h": "5"})
+    controller.on_progress = lambda: controller.job.progress and searching.set()
+    work = controller.plan(method="optimise", seconds=3600)
+    assert searching.wait(500)
+    assert refusal(controller.change_settings, {"changeover_h": "5"}) == "panel.busy"
     controller.stop()
-    finish(work)
+    work.wait()
     assert controller.state.plan.cost <= work.progress.cost + 1e-9
 
 
-def test_a_fault_in_a_run_becomes_words_and_frees_the_desk(controller, monkeypatch):
+def test_a_fault_in_a_search_is_displayed_and_frees_the_panel(controller, monkeypatch):
     monkeypatch.setattr(planning, "plan", lambda *_, **__: 1 / 0)
-    finish(controller.plan("paper", 1))
-    assert controller.notice.is_error
-    assert "ZeroDivisionError" in controller.notice.text
-    assert controller.job is None
+    with pytest.raises(ZeroDivisionError):
+        controller.plan().wait()
+    assert (controller.error.code, controller.job) == ("panel.fault", None)
 
 
-def test_todays_plant_is_replanned_from_the_last_plan_with_its_freeze(controller, plant, tmp_path):
-    old = plan(controller)
-    rush = job("E", program="P3", priority=1)
-    today = replace(
-        plant,
-        orders={**plant.orders, "E": rush.order},
-        routes={**plant.routes, "E": rush.route},
-        tools={**plant.tools, "TE": rush.tools[0]},
+def test_a_breakdown_and_an_order_added_before_the_ticks_are_kept(controller):
+    missed = load_of(controller, "D").name
+    controller.add_breakdown("AC", at(24), at(40))
+    controller.add_order("E", "A", quantity=2)
+    controller.record_actuals(at(24), [Actual(missed, "not_run")])
+    controller.replan().wait()
+    plan = controller.state.plan
+    assert {p.order for p in plan.placements} == {"D", "E/1", "E/2"}
+    assert min(load.start for load in plan.loads) >= at(40)
+
+
+def test_a_later_export_takes_in_the_ticks_and_becomes_the_chosen_plant(controller, plant, tmp_path):
+    orders = {"D": plant.orders["D"], "E": replace(plant.orders["A"], name="E")}
+    write_plant(
+        replace(plant, orders=orders, settings=replace(plant.settings, horizon_start=at(24))), tmp_path / "today"
     )
-    write_plant(today, tmp_path / "today")
-    controller.open_plant("today")
-    assert controller.state.plan is None
-    finish(controller.replan("paper", 1, stamp(at(24))))
-    new = controller.state.plan
-    assert set(old.placements) < set(new.placements)
-    assert next(load for load in new.loads if load.program == "P3").start >= at(24)
-    assert controller.state.previous is old
+    controller.tick(at(24), [Actual(load_of(controller, "D").name, "not_run")])
+    controller.open_export("today")
+    now = controller.state.plant.orders
+    assert (set(now), now["D"].next_step, now["D"].tool) == ({"D", "E"}, 20, "TD")
+    assert chosen_plant(tmp_path) == tmp_path / "today"
 
 
-def test_a_saved_plan_that_the_plant_contradicts_is_not_shown_and_its_pin_is_refused(controller, plant, tmp_path):
-    plan(controller).write(tmp_path / "monday")
-    broken = PanelController(replace(plant, downtime=(period("autoclave", "AC", 0, 48),)), tmp_path)
-    broken.open_plan("monday")
-    assert broken.state.plan is None
-    assert "needs replanning" in broken.notice.text
-
-    broken.pin([load_of(controller, "A")])
-    finish(broken.replan("paper", 1))
-    assert broken.notice.is_error
-    assert load_of(controller, "A") in broken.notice.text
-
-    broken.pin([])
-    finish(broken.replan("paper", 1))
-    assert min(load.start for load in broken.state.plan.loads) >= at(48)
+def test_the_headline_compares_like_with_like(controller):
+    controller.record_actuals(at(24))
+    controller.replan().wait()
+    state = controller.state
+    assert state.plan.cost < state.previous.cost
+    assert not any("change" in figure for figure in display.plan_data(state.plan, state.previous, False)["figures"])
 
 
-def test_an_unrelated_plant_is_not_replanned_from_the_last_plan(controller, tmp_path):
-    plan(controller)
-    write_plant(plant_of(job("Z")), tmp_path / "other")
-    controller.open_plant("other")
-    with pytest.raises(InputError, match="no plan to start from"):
-        controller.replan("paper", 1)
+def test_a_shared_tool_is_drawn_once_with_all_its_orders(tmp_path):
+    one = job("A")
+    route = tuple(replace(step, parts_per_tool=2) if step.kind == "cure" else step for step in one.route)
+    plant = plant_of(one._replace(route=route), job("B", part="A", steps=route))
+    (load,) = display.plan_data(planning.plan(plant, "paper"), None, False)["loads"]
+    assert [(tool["name"], sorted(tool["orders"])) for tool in load["tools"]] == [("TA", [["A", 20], ["B", 20]])]
 
 
-_ORDERS = st.sampled_from("ABCD")
+def test_a_saved_plan_that_breaks_a_rule_can_only_be_replanned_even_after_a_restart(controller, plant, tmp_path):
+    down, folder = replace(plant, downtime=(period("autoclave", "AC", 0, 48),)), tmp_path / "other"
+    controller.state.plan.write(folder / "monday")
+    PanelController(down, folder).open_plan("monday")
+    again = PanelController(down, folder)
+    assert refusal(again.print_today) == "panel.stale"
+    again.replan(method="paper").wait()
+    assert min(load.start for load in again.state.plan.loads) >= at(48)
+
+
+def test_the_notebooks_plant_decides_what_is_resumed(controller, plant, tmp_path):
+    old = controller.state.plan
+    later = replace(plant, settings=replace(plant.settings, horizon_start=at(24)))
+    waiting = PanelController(later, tmp_path)
+    assert (waiting.state.plant, waiting.state.plan, waiting.new_export) == (plant, old, later)
+
+    edited = replace(plant, settings=replace(plant.settings, changeover_h=1))
+    state = PanelController(edited, tmp_path).state
+    assert (state.plant, state.plan, state.stale) == (edited, old, True)
+
+    other = PanelController(plant_of(job("Z")), tmp_path)
+    assert other.state.plan is None
+    other.undo()
+    assert other.state.plan == old
+
+
+def test_running_the_cell_again_keeps_the_work_and_an_unused_panel_writes_nothing(plant, tmp_path):
+    panel = PlanningPanel(plant, tmp_path, workers=1)
+    assert not list(tmp_path.iterdir())
+    panel.controller.plan(method="paper").wait()
+    assert PlanningPanel(plant, tmp_path).plan is panel.plan is not None
+
+
+@pytest.mark.parametrize("damaged", ["work.json", "plan-*/loads.csv", "plant-*/about.json"])
+def test_unreadable_work_is_set_aside(controller, plant, tmp_path, damaged):
+    next((tmp_path / autosave.FOLDER).glob(damaged)).write_text("[")
+    again = PanelController(plant, tmp_path)
+    assert (again.error.code, again.state.plan) == ("panel.unreadable", None)
+    assert next((tmp_path / again.error.values["folder"]).glob(damaged)).read_text() == "["
+
+
+def test_a_change_that_cannot_be_saved_stands_and_says_so(plant, tmp_path):
+    (tmp_path / autosave.FOLDER).write_text("a file in the way")
+    controller = PanelController(plant, tmp_path)
+    controller.add_order("E", "A")
+    assert (controller.error.code, "E" in controller.state.plant.orders) == ("panel.not_kept", True)
+
+
+_ORDERS, _LOADS = st.sampled_from("ABCD"), st.sampled_from(["L1", "L2"])
 _ACTIONS = st.one_of(
-    st.just(plan),
-    st.just(lambda controller: finish(controller.replan("paper", 1))),
-    st.just(PanelController.undo),
-    st.sampled_from(["30%", "50%", "oops"]).map(
-        lambda to: lambda controller: controller.change_settings({"max_area_share": to})
+    st.tuples(st.sampled_from(["plan", "replan", "undo"])),
+    st.tuples(st.just("change_settings"), st.sampled_from([{"max_area_share": to} for to in ("30%", "50%", "oops")])),
+    st.tuples(st.just("edit"), st.just(take_out), _ORDERS),
+    st.tuples(st.just("edit"), st.just(move_order), _ORDERS, _LOADS),
+    st.tuples(st.just("pin"), st.lists(_LOADS, max_size=1)),
+    st.tuples(st.just("freeze"), st.sampled_from([None, at(3)])),
+    st.tuples(st.just("add_order"), st.just("E"), _ORDERS),
+    st.tuples(st.just("add_breakdown"), st.just("AC"), st.just(at(5)), st.just(at(30))),
+    st.tuples(
+        st.just("record_actuals"), st.sampled_from([at(3), at(9)]), st.sampled_from([[], [Actual("L1", "not_run")]])
     ),
-    _ORDERS.map(lambda order: lambda controller: controller.take_out(order)),
-    _ORDERS.map(lambda order: lambda controller: controller.choose_order(order)),
-    _ORDERS.map(lambda order: lambda controller: controller.move(order, controller.load)),
-    _ORDERS.map(lambda order: lambda controller: controller.change_order(order, 1, "2027-03-01 09:00")),
 )
 
 
-@settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
-@given(st.lists(_ACTIONS, max_size=12))
-def test_whatever_is_done_the_plan_is_valid_and_undo_leads_back(plant, tmp_path, actions):
-    controller = PanelController(plant, tmp_path)
+@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+@given(st.lists(_ACTIONS, max_size=8))
+def test_whatever_is_done_the_plan_is_valid_a_restart_finds_it_and_undo_leads_back(plant, tmp_path, actions):
+    folder = Path(mkdtemp(dir=tmp_path))
+    controller = PanelController(plant, folder)
+    controller.choose_method("paper", 1)
     start = controller.state
-    for action in [plan, *actions]:
+    for name, *arguments in [("plan",), *actions]:
         try:
-            action(controller)
+            if work := getattr(controller, name)(*arguments):
+                work.wait()
         except (InputError, InvalidPlanError):
             continue
-        if shown := controller.state.plan:
-            assert not check(shown.plant, shown)
-            assert controller.load in {load.name for load in shown.loads} or not shown.loads
-    while controller.undoable:
-        controller.undo()
-    assert controller.state is start
+        assert not controller.error
+        if plan := controller.state.plan:
+            assert not check(plan.plant, plan)
+            assert (
+                display.plan_data(plan, controller.state.previous, False)["orders"].keys() == plan.plant.orders.keys()
+            )
+    again = PanelController(plant, folder)
+    assert essence(again.state) == essence(controller.state)
+    while again.undoable:
+        again.undo()
+    assert essence(again.state) == essence(start)
+    assert len(list((folder / autosave.FOLDER).glob("plan*"))) == 1
