@@ -14,7 +14,6 @@ from autoclave_core.engine.model.measures import Measures, changeovers_of, outco
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Autoclave, Plant, crew_name
 from autoclave_core.engine.model.worktime import WorkTime
-from autoclave_core.engine.scheduling.capacity import layer_usage, usage
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.io.schema.measures import measure_label, measure_text
@@ -23,6 +22,7 @@ from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.status import Job
 from autoclave_core.replanning import Changes, changes
 from autoclave_core.study.explain import Explanation
+from autoclave_core.views.contents import contents_of
 from autoclave_core.views.theme import ink_on, program_colours
 
 Data = dict[str, Any]
@@ -169,22 +169,20 @@ def explanation_data(plan: Plan, explanation: Explanation) -> Data:
 
 
 def _load_data(plan: Plan, load: Load, changeover: int) -> Data:
-    """A shared tool comes once, with all its orders. A broken plan may name tools that the plant lacks."""
-    plant, autoclave, start = plan.plant, plan.plant.autoclaves[load.autoclave], to_minute(load.start)
-    tools: dict[str, Data] = {}
-    for p in plan.contents[load.name]:
-        if p.tool in plant.tools:
-            along, across = plant.tools[p.tool].footprint(p.rotated)
-            place = {"layer": p.layer, "x": p.x_mm, "y": p.y_mm, "along": along, "across": across, "rotated": p.rotated}
-            tools.setdefault(p.tool, {"name": p.tool, **place, "orders": []})["orders"].append([p.order, p.step])
-    gauges: list[tuple[str, float, float | None, int | None]] = []
-    for layer in autoclave.layers:
-        number = layer.number if len(autoclave.layers) > 1 else None
-        on_layer = [plant.tools[name] for name, tool in tools.items() if tool["layer"] == layer.number]
-        parts, area = layer_usage(on_layer, [layer], plant.settings)
-        gauges.append((area.rule, area.used / layer.area_mm2, plant.settings.max_area_share, number))
-        gauges += [(*parts, number)] if parts.limit else []
-    gauges += [(*each, None) for each in usage(map(plant.tools.__getitem__, tools), autoclave) if each.limit]
+    contents, start = contents_of(plan, load.name), to_minute(load.start)
+    steps = {placement.order: placement.step for placement in plan.contents[load.name]}
+    tools = [
+        {
+            "name": item.tool.name,
+            "layer": item.placement.layer,
+            "x": item.placement.x_mm,
+            "y": item.placement.y_mm,
+            **dict(zip(("along", "across"), item.tool.footprint(item.placement.rotated), strict=True)),
+            "rotated": item.placement.rotated,
+            "orders": [[order, steps[order]] for order in item.parts],
+        }
+        for item in contents.items
+    ]
     return {
         "name": load.name,
         "autoclave": load.autoclave,
@@ -192,8 +190,8 @@ def _load_data(plan: Plan, load: Load, changeover: int) -> Data:
         "start": start,
         "end": to_minute(load.end),
         "changeover": [start - changeover, start],
-        "tools": list(tools.values()),
-        "gauges": gauges,
+        "tools": tools,
+        "gauges": [[words(text), of.used / of.limit] for of, text in contents.gauges if of.limit],
     }
 
 

@@ -87,13 +87,6 @@ def write_period(folder: Path, plan: Plan, start: datetime, end: datetime, versi
     return path
 
 
-def saved_page(folder: Path, saved: str, page: str) -> str:
-    """A page of a saved plan's report, by the link that leads to it."""
-    if page not in {path.name for path in _listed(folder / PLANS / saved, "*.html")}:
-        raise InputError(Message("panel.no_page", name=page, folder=f"{PLANS}/{saved}"))
-    return (folder / PLANS / saved / page).read_text(encoding="utf-8")
-
-
 def _plain(name: str) -> str:
     return _UNFIT_FOR_NAMES.sub("_", name).strip(". ")
 

@@ -15,12 +15,14 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import parse_moment
+from autoclave_core.lab.workspace import PLANS
 from autoclave_core.messages import Message, default_language, say, words
 from autoclave_core.panel import display, folders
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.display import Data
 from autoclave_core.panel.mapping import MappingView
 from autoclave_core.panel.status import in_words
+from autoclave_core.reports.publish import PAGE
 from autoclave_core.study.explain import Explanation, explain
 
 STATIC = Path(__file__).parent / "static"
@@ -76,9 +78,9 @@ class BoardWidget(anywidget.AnyWidget):
                 controller.folder, controller.state.plant.name, datetime.now()
             ),
             "printed_page": lambda start, end: controller.print_today(start, end).read_text(encoding="utf-8"),
-            "saved_page": lambda page: folders.saved_page(
-                controller.folder, controller.preferences.last_saved or "", page
-            ),
+            "saved_report": lambda: (
+                controller.folder / PLANS / (controller.preferences.last_saved or "") / PAGE
+            ).read_text(encoding="utf-8"),
         }
         controller.on_change, controller.on_progress = self._send_changes, self._send_progress
         self.on_msg(self._receive)
@@ -193,7 +195,7 @@ class PlanningPanel:
 
     @property
     def plan(self) -> Plan | None:
-        """The displayed plan. After a change to the plant it is still the one for `plan.plant`, until the next replan."""
+        """The displayed plan. Until the next replan it lacks any later change to the plant."""
         return self.controller.state.plan
 
     def _repr_mimebundle_(self, **options: Any) -> Any:

@@ -78,8 +78,8 @@ def opened(chromium, lab):
         route.abort()
 
     def listen(message):
-        """The board's modules are blobs, and its printed pages are `about:srcdoc`. JupyterLab has warnings of its own."""
-        ours = message.location["url"].startswith(("blob:", "about:")) or re.search("widget|blob:", message.text)
+        """The board's modules and pages are blobs. JupyterLab has warnings of its own."""
+        ours = message.location["url"].startswith("blob:") or re.search("widget|blob:", message.text)
         if message.type in ("error", "warning") and ours:
             trouble.append(message.text)
 
@@ -295,7 +295,8 @@ def test_the_whole_morning(panel, saved, lab):
     panel.submit()
     assert (lab.folder / "plans" / "tuesday" / "loads.csv").is_file()
     panel.press("Report")
-    expect(sheets).to_contain_text("simulated")
+    sheets.locator('a[href="#load_sheets"]').click()
+    expect(sheets.locator("#load_sheets")).to_be_visible()
     panel.press("Close")
 
 

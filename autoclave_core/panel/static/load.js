@@ -3,19 +3,9 @@ import { bed, turn } from "./bed.js";
 import { button, fill, h, percent } from "./dom.js";
 import { dragOrder } from "./drag.js";
 import { moveLoad } from "./forms.js";
-import { clock, moment, number, say } from "./text.js";
+import { clock, moment, say } from "./text.js";
 
-function gauge([rule, used, limit, layer]) {
-  const text = (value) => (rule === "area" ? `${number(100 * value, 1)}%` : number(value, 1));
-  const label = say(`panel.gauge_${rule}`);
-  return h(
-    "div.gauge",
-    {},
-    h("span", {}, layer ? say("panel.gauge_on_layer", { label, layer }) : label),
-    h("b", {}, limit == null ? text(used) : `${text(used)} / ${text(limit)}`),
-    h("div", {}, h("i", { style: { width: percent(limit ? Math.min(1, used / limit) : 0) } })),
-  );
-}
+const gauge = ([text, share]) => h("div.gauge", {}, text, h("div", {}, h("i", { style: { width: percent(Math.min(1, share)) } })));
 
 export function loadPane(board) {
   const pane = h("section.pane.load");

@@ -1,6 +1,6 @@
 // Pages to read and print. JupyterLab's own viewer cannot print, so they are displayed here, with scripts switched off.
 import { dialog } from "./dialog.js";
-import { button, field, h } from "./dom.js";
+import { field, h } from "./dom.js";
 import { period } from "./forms.js";
 import { DAY, picked, say } from "./text.js";
 
@@ -8,21 +8,15 @@ function viewer(board, title, controls) {
   const frame = h("iframe", { title, sandbox: "allow-same-origin allow-modals" });
   const print = h("button.main", { type: "button", disabled: true, onclick: () => frame.contentWindow.print() }, say("panel.print"));
   const opened = dialog(board, { title, body: [h("div.actions", {}, controls, h("span.grow"), print), frame], wide: true });
-  // Links in such a frame would lead to JupyterLab itself.
-  const follow = (event) => {
-    const href = event.target.closest("a")?.getAttribute("href");
-    if (!href) return;
-    event.preventDefault();
-    if (href.startsWith("#")) frame.contentDocument.getElementById(decodeURIComponent(href.slice(1)))?.scrollIntoView();
-    else show("saved_page", [href.split("#")[0]]);
-  };
-  frame.onload = () => frame.contentDocument.addEventListener("click", follow);
+  // As a blob, unlike with `srcdoc`, a page's links to its own parts work.
   async function show(...request) {
     print.disabled = true;
     const { value } = await opened.attempt(board.ask(...request));
-    frame.srcdoc = value ?? "";
-    print.disabled = !value;
+    URL.revokeObjectURL(frame.src);
+    frame.onload = () => (print.disabled = !value);
+    frame.src = URL.createObjectURL(new Blob([value ?? ""], { type: "text/html" }));
   }
+  opened.element.addEventListener("close", () => URL.revokeObjectURL(frame.src));
   return show;
 }
 
@@ -41,8 +35,4 @@ export function printToday(board) {
   draw();
 }
 
-export function report(board) {
-  const home = () => show("saved_page", ["report.html"]);
-  const show = viewer(board, board.status.report, button(say("panel.report"), home));
-  home();
-}
+export const report = (board) => viewer(board, board.status.report)("saved_report");
