@@ -25,7 +25,6 @@ from autoclave_core.panel.state import State
 from autoclave_core.panel.status import Job, in_words
 from autoclave_core.reports import write_report
 from autoclave_core.resources import choose_plant
-from autoclave_core.study.explain import Remedy
 
 Source = str | PathLike[str] | Plant
 
@@ -177,7 +176,7 @@ class PanelController(History):
         plan, freeze = self.state.current_plan(), self.state.freeze
         return plan if plan.frozen_until == freeze else replace(plan, frozen_until=freeze)
 
-    def apply_remedy(self, remedy: Remedy) -> Job | None:
+    def apply_remedy(self, remedy: Any) -> Job | None:
         """One of `explain(plan, order).remedies`. If it changes the plant, a replan follows."""
         if remedy.kind == "edit":
             self.edit(lambda _: remedy.apply())

@@ -16,6 +16,7 @@ from autoclave_core.io.sources.containers import WORKBOOK_SUFFIXES
 from autoclave_core.lab.workspace import PLANS, PLANTS
 from autoclave_core.messages import Message, words
 from autoclave_core.reports import print_period
+from autoclave_core.reports.publish import PAGE
 
 RECORD = "changes.txt"
 UPLOADS = f"{PLANTS}/uploads"
@@ -85,6 +86,10 @@ def write_period(folder: Path, plan: Plan, start: datetime, end: datetime, versi
     path = folder / PRINTED / f"{_plain(plan.plant.name)}_{start:%Y-%m-%d}_v{version}.html"
     write_file(path, print_period(plan, start, end, version=str(version)).encode())
     return path
+
+
+def report_page(folder: Path, saved: str) -> str:
+    return (folder / PLANS / saved / PAGE).read_text(encoding="utf-8")
 
 
 def _plain(name: str) -> str:

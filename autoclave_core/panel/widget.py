@@ -15,14 +15,11 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import parse_moment
-from autoclave_core.lab.workspace import PLANS
 from autoclave_core.messages import Message, default_language, say, words
 from autoclave_core.panel import display, folders
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.display import Data
-from autoclave_core.panel.mapping import MappingView
 from autoclave_core.panel.status import in_words
-from autoclave_core.reports.publish import PAGE
 from autoclave_core.study.explain import Explanation, explain
 
 STATIC = Path(__file__).parent / "static"
@@ -51,10 +48,10 @@ class BoardWidget(anywidget.AnyWidget):
         self._sent: dict[str, tuple[object, ...]] = {}
         self._request: str | None = None  # the one that has not been answered yet
         self._explanation: tuple[Plan, Explanation] | None = None
-        self._mapping: MappingView | None = None
+        self._mapping: Any = None
         self._changes: dict[str, Callable[..., object]] = {
             **{name: getattr(controller, name) for name in _CALLS},
-            **{name: partial(controller.edit, getattr(replanning, name)) for name in _EDITS},
+            **{name: partial(self._edit, name) for name in _EDITS},
             "tick": lambda now, rows: controller.tick(now, _actuals(rows)),
             "record_actuals": lambda now, rows, end: controller.record_actuals(now, _actuals(rows), end),
             "apply_remedy": self._apply_remedy,
@@ -78,9 +75,7 @@ class BoardWidget(anywidget.AnyWidget):
                 controller.folder, controller.state.plant.name, datetime.now()
             ),
             "printed_page": lambda start, end: controller.print_today(start, end).read_text(encoding="utf-8"),
-            "saved_report": lambda: (
-                controller.folder / PLANS / (controller.preferences.last_saved or "") / PAGE
-            ).read_text(encoding="utf-8"),
+            "saved_report": lambda: folders.report_page(controller.folder, controller.preferences.last_saved or ""),
         }
         controller.on_change, controller.on_progress = self._send_changes, self._send_progress
         self.on_msg(self._receive)
@@ -130,6 +125,9 @@ class BoardWidget(anywidget.AnyWidget):
         with default_language(self.controller.language):
             self.send({"progress": display.progress_data(self.controller.job)})
 
+    def _edit(self, name: str, *arguments: object) -> None:
+        self.controller.edit(getattr(replanning, name), *arguments)
+
     def _explain(self, order: str) -> Data:
         state = self.controller.state
         plan = state.any_plan() if state.stale and not state.broken else self.controller.editable_plan()
@@ -154,6 +152,8 @@ class BoardWidget(anywidget.AnyWidget):
         return {"now": display.minute(now), "actuals": rows}
 
     def _inspect(self, source: str) -> Data:
+        from autoclave_core.panel.mapping import MappingView
+
         if self._mapping:
             self._mapping.close()
         self._mapping = MappingView(folders.locate(self.controller.folder, source), lambda _: None)
