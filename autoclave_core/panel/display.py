@@ -99,15 +99,13 @@ def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
         orders[outcome.order.name] = {name: value for name, value in facts.items() if value}
     for row in changed.orders if changed else ():
         orders.get(row.order, {})["changed"] = True
-    loads = [
-        {
-            **_load_data(plan, load, row.minutes if row else plant.settings.changeover_minutes),
-            "late": len({p.order for p in plan.contents[load.name] if "late" in orders.get(p.order, ())}),
-            "change": load_changes.get(load.name),
-        }
-        for load, row in changeovers_of(plant, plan.loads)
-        if load.autoclave in plant.autoclaves
-    ]
+    loads, used = [], {name for name, autoclave in plant.autoclaves.items() if autoclave.last_end}
+    for load, change in changeovers_of(plant, plan.loads):
+        if load.autoclave in plant.autoclaves:  # a broken plan may name others
+            gap = change.minutes if change else plant.settings.changeover_minutes * (load.autoclave in used)
+            late = sum("late" in orders.get(placement.order, ()) for placement in plan.contents[load.name])
+            loads.append({**_load_data(plan, load, gap), "late": late, "change": load_changes.get(load.name)})
+            used.add(load.autoclave)
     return {
         "start": to_minute(plant.settings.horizon_start),
         "end": to_minute(plant.settings.horizon_end),

@@ -4,6 +4,7 @@ import { changeOrder, moveOrder } from "./forms.js";
 import { moment, number, say } from "./text.js";
 
 const list = (title, lines) => lines.length > 0 && [h("h4", {}, title), h("ul", {}, lines.map((line) => h("li", {}, line)))];
+const folded = (title, lines) => h("details", {}, h("summary", {}, title), lines.map((line) => h("p", {}, line)));
 
 export function details(board) {
   const [tabs, body] = [h("div.segments"), h("div.story")];
@@ -30,7 +31,7 @@ export function details(board) {
       h("p.cause", {}, cause),
       remedies.map(remedy),
       h("table", {}, steps.map(step)),
-      more.length > 0 && h("details", {}, h("summary", {}, say("panel.more")), more.map((line) => h("p", {}, line))),
+      more.length > 0 && folded(say("panel.more"), more),
     ];
   }
 
@@ -66,7 +67,7 @@ export function details(board) {
     h("p", {}, board.plant.size),
     list(say("panel.plan_notes"), board.plan?.notes ?? []),
     list(say("panel.record"), board.status.record.toReversed()),
-    list(say("panel.how_read"), board.plant.notes),
+    board.plant.notes.length > 0 && folded(say("panel.how_read"), board.plant.notes),
   ];
 
   const pages = { order: orderPage, changes: changesPage, notes: notesPage };
