@@ -7,6 +7,7 @@ export class Board {
   plan = null;
   status = null;
   chosen = { load: null, order: null };
+  full = null; // whether the board fills the window
   takers = null; // while an order is dragged, the names of the loads that would take it
   loads = new Map();
   #listeners = [];

@@ -11,11 +11,10 @@ import { say } from "./text.js";
 function render({ model, el }) {
   const root = h("div.board", { tabIndex: -1, data: { lmSuppressShortcuts: "true" } });
   const board = new Board(model, root);
-  const panes = h("div.panes", {}, orderGrid(board), loadPane(board), details(board));
-  fill(el, fill(root, toolbar(board), headline(board), gantt(board), panes, statusBar(board)));
 
   // A notebook clips what its cells hold, so the board has to leave its cell to fill the window.
   board.on("full", () => {
+    board.full ??= el.checkVisibility(); // a notebook in a tab at the back must not cover the one in front
     root.lang = board.words.language;
     root.classList.toggle("ac-full", board.full);
     const home = board.full ? document.body : el;
@@ -23,6 +22,9 @@ function render({ model, el }) {
     home.append(root);
     root.focus();
   });
+
+  const panes = h("div.panes", {}, orderGrid(board), loadPane(board), details(board));
+  fill(el, fill(root, toolbar(board), headline(board), gantt(board), panes, statusBar(board)));
 
   root.addEventListener("keydown", (event) => {
     const undo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.shiftKey;
@@ -37,9 +39,7 @@ function render({ model, el }) {
 
   model.on("msg:custom", board.receive);
   model.on("comm_live_update", kernelStopped);
-  board.full = false;
-  // A notebook in a tab at the back must not cover the one in front.
-  board.ask("hello").then(() => board.set({ full: el.checkVisibility() }));
+  board.ask("hello");
   return () => {
     model.off("msg:custom", board.receive);
     root.remove();
