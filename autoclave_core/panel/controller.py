@@ -165,11 +165,9 @@ class PanelController(History):
     def edit(self, change: Callable[..., Plan], *arguments: Any, **options: Any) -> None:
         """Apply one of `autoclave_core.replanning`'s edits, as in `edit(move_order, "WO1002", "L7")`."""
         with self._changing() as state:
-            old = self.editable_plan()
-            new = change(old, *arguments, **options)
-            sentence = Message("panel.edited", edit=new.notes[-1], change=round(new.cost - old.cost, 3) + 0.0)
+            new = change(self.editable_plan(), *arguments, **options)
             # What the last replan changed stays marked, as its sheets may not have been printed yet.
-            self._adopt(new, sentence, state.previous or state.plan)
+            self._adopt(new, new.notes[-1], state.previous or state.plan)
 
     def editable_plan(self) -> Plan:
         """The plan under the board's own freeze, which may differ from the one that it was made with."""

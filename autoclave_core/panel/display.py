@@ -17,7 +17,7 @@ from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.io.schema.measures import measure_label, measure_text
-from autoclave_core.messages import catalogue, say, words
+from autoclave_core.messages import catalogue, current_language, say, words
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.status import Job
 from autoclave_core.replanning import Changes, changes
@@ -89,31 +89,44 @@ def plant_data(plant: Plant) -> Data:
     }
 
 
+class LoadsData:
+    """Each load with its tools. An edit leaves most loads as they were, and those are not worked out again."""
+
+    def __init__(self) -> None:
+        self._for: tuple[Plant, str] | None = None
+        self._known: dict[object, Data] = {}
+
+    def __call__(self, plan: Plan) -> list[Data]:
+        plant = plan.plant
+        known = self._known if self._for == (plant, current_language()) else {}
+        self._for, self._known = (plant, current_language()), {}
+        used = {name for name, autoclave in plant.autoclaves.items() if autoclave.last_end}
+        for load, change in changeovers_of(plant, plan.loads):
+            if load.autoclave in plant.autoclaves:  # a broken plan may name others
+                gap = change.minutes if change else plant.settings.changeover_minutes * (load.autoclave in used)
+                key = (load, plan.contents[load.name], gap)
+                self._known[key] = known.get(key) or _load_data(plan, load, gap)
+                used.add(load.autoclave)
+        return list(self._known.values())
+
+
 def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
+    """All but its loads."""
     plant = plan.plant
     changed = changes(previous, plan) if previous else None
-    load_changes = {row.load: words(row) for row in changed.loads if row.change != "gone"} if changed else {}
     orders: dict[str, Data] = {}
     for outcome in outcomes(plant, plan):
-        facts = {"late": round(24 * outcome.days_late, 2), "unplanned": outcome.cures_unplanned}
+        facts = {"late": 24 * outcome.days_late, "unplanned": outcome.cures_unplanned}
         orders[outcome.order.name] = {name: value for name, value in facts.items() if value}
     for row in changed.orders if changed else ():
         orders.get(row.order, {})["changed"] = True
-    loads, used = [], {name for name, autoclave in plant.autoclaves.items() if autoclave.last_end}
-    for load, change in changeovers_of(plant, plan.loads):
-        if load.autoclave in plant.autoclaves:  # a broken plan may name others
-            gap = change.minutes if change else plant.settings.changeover_minutes * (load.autoclave in used)
-            late = sum("late" in orders.get(placement.order, ()) for placement in plan.contents[load.name])
-            loads.append({**_load_data(plan, load, gap), "late": late, "change": load_changes.get(load.name)})
-            used.add(load.autoclave)
     return {
         "start": to_minute(plant.settings.horizon_start),
         "end": to_minute(plant.settings.horizon_end),
-        "loads": loads,
         "orders": orders,
         "crews": [] if broken else _crews(plan),
         "figures": [_figure(name, plan, changed) for name in _FIGURES],
-        "changes": None if changed is None else [[row.load, words(row)] for row in changed.loads],
+        "changes": None if changed is None else [[row.load, words(row), row.change] for row in changed.loads],
         "notes": [words(note) for note in plan.notes],
     }
 

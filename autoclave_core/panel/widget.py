@@ -1,9 +1,11 @@
 """The board as a widget: it turns the browser's requests into the controller's calls, and sends back what changed."""
 
 import json
+import time
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from functools import partial
+from operator import is_not
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ from autoclave_core.panel.status import in_words
 from autoclave_core.study.explain import Explanation, explain
 
 STATIC = Path(__file__).parent / "static"
+_SENDING_S = 0.05  # the kernel sends from another thread, which is slow while this one computes
 _EDITS = ("move_order", "take_out", "move_load", "move_to_new_load", "swap_orders", "move_tool")
 _CALLS = (
     *("open_plant", "open_export", "open_plan", "add_breakdown", "add_absence", "add_order", "change_order"),
@@ -46,6 +49,9 @@ class BoardWidget(anywidget.AnyWidget):
         super().__init__()
         self.controller = controller
         self._sent: dict[str, tuple[object, ...]] = {}
+        self._language = ""
+        self._loads_data = display.LoadsData()
+        self._dropped = False
         self._request: str | None = None  # the one that has not been answered yet
         self._explanation: tuple[Plan, Explanation] | None = None
         self._mapping: Any = None
@@ -57,7 +63,7 @@ class BoardWidget(anywidget.AnyWidget):
             "apply_remedy": self._apply_remedy,
             "open_new_export": lambda: controller.new_export and controller.open_export(controller.new_export),
             "dismiss": lambda: setattr(controller, "error", ""),
-            "hello": self._sent.clear,
+            "hello": lambda: self._sent.clear(),
         }
         self._questions: dict[str, Callable[..., object]] = {
             "takers": lambda *cure: replanning.loads_that_take(controller.editable_plan(), *cure),
@@ -88,7 +94,7 @@ class BoardWidget(anywidget.AnyWidget):
                 if action in self._questions:
                     self.send({"reply": {"id": request["id"], "value": self._questions[action](*arguments)}})
                     return
-                self._request = request["id"]
+                self._request, self._dropped = request["id"], action in _EDITS
                 self._changes[action](*arguments)
                 if self._request:
                     self._send_changes()
@@ -101,25 +107,32 @@ class BoardWidget(anywidget.AnyWidget):
                 self.send({"status": display.status_data(controller), "reply": reply})
 
     def _send_changes(self) -> None:
-        """Only the parts that changed. The reply goes with them, so that a drop does not wait for the saving."""
+        """Only the parts that changed. A drop is answered with the loads alone; their marks and figures follow."""
         state, language = self.controller.state, self.controller.language
-        parts: dict[str, tuple[Callable[..., Data | None], tuple[object, ...]]] = {
-            "words": (display.words_data, (language,)),
-            "plant": (display.plant_data, (state.plant,)),
-            "plan": (display.plan_data if state.plan else lambda *_: None, (state.plan, state.previous, state.broken)),
+        parts: dict[str, tuple[tuple[object, ...], Callable[[], object]]] = {
+            "words": ((), lambda: display.words_data(language)),
+            "plant": ((state.plant,), lambda: display.plant_data(state.plant)),
+            "loads": ((state.plan,), lambda: self._loads_data(state.plan) if state.plan else []),
+            "plan": (
+                (state.plan, state.previous),
+                lambda: state.plan and display.plan_data(state.plan, state.previous, state.broken),
+            ),
         }
-        if self._sent.get("words") != (language,):
-            self._sent.clear()
-        message: Data = {"progress": None}
+        sent = self._sent if self._language == language else {}
+        due = [
+            name for name, (sources, _) in parts.items() if name not in sent or any(map(is_not, sent[name], sources))
+        ]
+        later = [due.pop()] if self._dropped and due == ["loads", "plan"] else []
         with default_language(language):
-            for name, (data_of, sources) in parts.items():
-                if name not in self._sent or any(a is not b for a, b in zip(self._sent[name], sources, strict=True)):
-                    message[name] = data_of(*sources)
-            message["status"] = display.status_data(self.controller)
-        if self._request:
-            message["reply"], self._request = {"id": self._request}, None
-        self.send(message)
-        self._sent.update({name: sources for name, (_, sources) in parts.items()})
+            message = {name: parts[name][1]() for name in due}
+            message |= {"status": display.status_data(self.controller), "progress": None}
+            if self._request:
+                message["reply"], self._request = {"id": self._request}, None
+            self.send(message)
+            for name in later:
+                time.sleep(_SENDING_S)
+                self.send({name: parts[name][1]()})
+        self._language, self._sent = language, {name: sources for name, (sources, _) in parts.items()}
 
     def _send_progress(self) -> None:
         with default_language(self.controller.language):

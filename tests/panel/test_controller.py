@@ -148,7 +148,7 @@ def test_a_shared_tool_is_drawn_once_with_all_its_orders(tmp_path):
     one = job("A")
     route = tuple(replace(step, parts_per_tool=2) if step.kind == "cure" else step for step in one.route)
     plant = plant_of(one._replace(route=route), job("B", part="A", steps=route))
-    (load,) = display.plan_data(planning.plan(plant, "paper"), None, False)["loads"]
+    (load,) = display.LoadsData()(planning.plan(plant, "paper"))
     assert [(tool["name"], sorted(tool["orders"])) for tool in load["tools"]] == [("TA", [["A", 20], ["B", 20]])]
 
 

@@ -37,10 +37,10 @@ export class Board {
     return new Promise((resolve) => this.#waiting.set(id, resolve));
   }
 
-  receive = ({ reply, ...fields }) => {
+  receive = ({ reply, loads, ...fields }) => {
     if (fields.words) useWords(fields.words);
     if (fields.plant) this.orders = new Map(fields.plant.orders.map((order) => [order.name, order]));
-    if ("plan" in fields) this.#index(fields.plan?.loads ?? []);
+    if (loads) fields.loads = this.#index(loads);
     if (!this.orders?.has(this.chosen.order)) this.chosen.order = null;
     this.set(fields);
     this.#waiting.get(reply?.id)?.(reply);
@@ -63,7 +63,7 @@ export class Board {
   }
 
   #index(loads) {
-    this.loads = new Map(loads.map((load) => [load.name, load]));
+    const byName = new Map(loads.map((load) => [load.name, load]));
     this.cures = new Map();
     for (const load of loads) {
       for (const tool of load.tools) {
@@ -72,6 +72,7 @@ export class Board {
         }
       }
     }
-    if (!this.loads.has(this.chosen.load)) this.chosen.load = loads[0]?.name ?? null;
+    if (!byName.has(this.chosen.load)) this.chosen.load = loads[0]?.name ?? null;
+    return byName;
   }
 }

@@ -54,13 +54,15 @@ export function gantt(board) {
 
   function bar(load) {
     const [background, color] = board.plant.colours[load.program] ?? [];
-    const marks = { late: load.late > 0, pinned: board.status.pins.includes(load.name), changed: Boolean(load.change) };
+    const late = load.tools.flatMap((tool) => tool.orders).filter(([order]) => board.plan.orders[order]?.late).length;
+    const [, change] = board.plan.changes?.find(([name, , kind]) => name === load.name && kind !== "gone") ?? [];
+    const marks = { late, pinned: board.status.pins.includes(load.name), changed: change };
     const title = [
       `${load.name} · ${load.program}`,
       `${moment(load.start)} – ${moment(load.end)}`,
-      marks.late && say("panel.late_orders", { count: load.late }),
+      late && say("panel.late_orders", { count: late }),
       marks.pinned && say("panel.mark_pinned"),
-      load.change,
+      change,
     ];
     const pixels = (load.end - load.start) / time.minutesPerPixel;
     const flags = {

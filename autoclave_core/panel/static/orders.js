@@ -85,7 +85,7 @@ export function orderGrid(board) {
   }
 
   search.onkeydown = (event) => event.key === "Enter" && listed.length && board.chooseOrder(listed[0].order);
-  board.on("plant plan", () => {
+  board.on("plant plan loads", () => {
     search.placeholder = search.ariaLabel = say("panel.search");
     rows = board.plant.orders.map(rowOf);
     arrange(false);
