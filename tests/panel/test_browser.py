@@ -1,7 +1,9 @@
 """The board in real JupyterLab, started by `autoclave lab`. The tests share one server and one page."""
 
 import json
+import os
 import re
+import signal
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -315,7 +317,10 @@ def test_the_board_in_chinese(panel):
 def test_the_work_survives_run_all_cells_and_a_killed_kernel(panel, saved, lab):
     panel.drag(panel.row("A"), panel.bar("L3"))
     panel.press("Notebook")
+    cell = panel.page.locator(".jp-CodeCell").first
+    cell.locator(".cm-content").fill('import os; print("pid", os.getpid()); plant_path = ""')
     panel.run_all()
+    kernel = int(cell.locator(".jp-OutputArea-output").text_content().split()[1])
     expect(panel.row("A")).to_contain_text("L3")
     panel.fill("What ran", {})
     panel.dialog.get_by_label("Did not run").check()
@@ -323,14 +328,9 @@ def test_the_work_survives_run_all_cells_and_a_killed_kernel(panel, saved, lab):
         time.sleep(0.1)
     panel.press("Cancel")
 
-    panel.press("Notebook")
-    cell = panel.page.locator(".jp-CodeCell .cm-content").first
-    source = cell.inner_text()
-    cell.fill("import os; os._exit(1)")
-    cell.press("Control+Enter")
+    os.kill(kernel, getattr(signal, "SIGKILL", signal.SIGTERM))
     panel.page.locator(".jp-Dialog .jp-mod-accept").click()  # JupyterLab says that the kernel died
     expect(panel.page.locator(".ac-stopped")).to_be_visible()
-    cell.fill(source)
     panel.run_all()
 
     expect(panel.row("A")).to_contain_text("L3")

@@ -120,7 +120,7 @@ export function gantt(board) {
   }
 
   function draw() {
-    const step = TICKS.find((each) => each / time.minutesPerPixel >= (each < DAY ? 74 : 80)) ?? TICKS.at(-1);
+    const step = TICKS.find((each) => each / time.minutesPerPixel >= 70) ?? TICKS.at(-1);
     const ticks = [];
     for (let at = Math.ceil((time.from - MONDAY) / step) * step + MONDAY; at < time.to; at += step) {
       ticks.push(h("div.tick", { style: time.span(at, at + step), flags: { day: at % DAY === 0 } }, at % DAY ? clock(at) : day(at)));

@@ -26,10 +26,12 @@ function render({ model, el }) {
   const panes = h("div.panes", {}, orderGrid(board), loadPane(board), details(board));
   fill(el, fill(root, toolbar(board), headline(board), gantt(board), panes, statusBar(board)));
 
-  root.addEventListener("keydown", (event) => {
+  // A button that is drawn again loses the focus, so in a full window the key counts wherever the focus is.
+  function undoByKey(event) {
+    const ours = root.isConnected && (root.contains(event.target) || (board.full && event.target === document.body));
     const undo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.shiftKey;
-    if (undo && !event.target.closest("input, dialog")) board.ask("undo");
-  });
+    if (ours && undo && !event.target.closest("input") && !root.querySelector("dialog")) board.ask("undo");
+  }
 
   // The board would otherwise hide the notebook, and look alive while nothing answers.
   function kernelStopped() {
@@ -39,9 +41,11 @@ function render({ model, el }) {
 
   model.on("msg:custom", board.receive);
   model.on("comm_live_update", kernelStopped);
+  window.addEventListener("keydown", undoByKey, true);
   board.ask("hello");
   return () => {
     model.off("msg:custom", board.receive);
+    window.removeEventListener("keydown", undoByKey, true);
     root.remove();
   };
 }
