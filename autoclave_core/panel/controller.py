@@ -13,10 +13,11 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Actual, Plant, ResourceKind
 from autoclave_core.engine.solve import METHODS
+from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
-from autoclave_core.lab.workspace import PLANS
+from autoclave_core.lab.workspace import FIRST_PLANT, PLANS
 from autoclave_core.messages import LANGUAGES, Message, choose_language, current_language, default_language
 from autoclave_core.panel import events, folders
 from autoclave_core.panel.events import Moment
@@ -24,7 +25,7 @@ from autoclave_core.panel.history import History, fingerprint
 from autoclave_core.panel.state import State
 from autoclave_core.panel.status import Job, in_words
 from autoclave_core.reports import write_report
-from autoclave_core.resources import choose_plant
+from autoclave_core.resources import EXAMPLES, choose_plant, chosen_plant
 
 Source = str | PathLike[str] | Plant
 
@@ -32,21 +33,25 @@ Source = str | PathLike[str] | Plant
 class PanelController(History):
     """Each change is displayed on the board, saved, and can be undone. A refused one raises and changes nothing."""
 
-    def __init__(self, plant: Plant, folder: Path, workers: int | None = None) -> None:
-        super().__init__(plant, folder)
+    def __init__(self, source: Source, folder: Path, workers: int | None = None) -> None:
         self.workers = workers
         self.new_export: Plant | None = None  # the notebook's plant has moved on to a later day than the saved work
+        self.unread: Path | None = None  # the notebook's plant, if it needs the user's help to be read
         self.report: Job | None = None
         self.on_progress: Callable[[], None] = lambda: None
-        if self._restore():
+        plant = self._given(source, folder)
+        super().__init__(plant or read_plant(EXAMPLES / FIRST_PLANT), folder)
+        if not self._restore():
+            self.preferences.sources = {self.state.plant.name: fingerprint(self.state.plant)}
+        elif plant:
             self.resume(plant)
-        else:
-            self.preferences.sources = {plant.name: fingerprint(plant)}
         if self.preferences.language in LANGUAGES:
             choose_language(self.preferences.language)
 
-    def resume(self, plant: Plant) -> None:
+    def resume(self, source: Source) -> None:
         """The notebook was run again with this plant. The work stays; if the plant is another one, Undo leads back."""
+        if not (plant := self._given(source, self.folder)):
+            return
         known = self.preferences.sources.get(plant.name)
         if known == fingerprint(plant):
             self.preferences.sources = {plant.name: known}
@@ -225,6 +230,18 @@ class PanelController(History):
             self.preferences.language = one_of("language", language, LANGUAGES)
             choose_language(language)
 
+    def _given(self, source: Source, folder: Path) -> Plant | None:
+        """A file that cannot be read must not keep the user from the board, where it can be explained or replaced."""
+        self.unread = None
+        if isinstance(source, Plant):
+            return source
+        path = folders.locate(folder, source) if source else chosen_plant(folder)
+        try:
+            return read_plant(path)
+        except InputError:
+            self.unread = path
+            return None
+
     def _change(self, event: Callable[..., State], *arguments: Any) -> None:
         with self._changing() as state:
             if (new := event(state, *arguments)) is not state:
@@ -242,7 +259,8 @@ class PanelController(History):
             if not isinstance(source, Plant):
                 choose_plant(path, self.folder)
             self._become(state)
-            self.preferences.sources, self.new_export = {**others, plant.name: fingerprint(plant)}, None
+            self.preferences.sources = {**others, plant.name: fingerprint(plant)}
+            self.new_export = self.unread = None
 
     def _adopt(self, plan: Plan, sentence: str, previous: Plan | None, **changes: Any) -> None:
         self.preferences.versions += 1

@@ -118,6 +118,8 @@ def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
     for outcome in outcomes(plant, plan):
         facts = {"late": 24 * outcome.days_late, "unplanned": outcome.cures_unplanned}
         orders[outcome.order.name] = {name: value for name, value in facts.items() if value}
+    for cure in sorted(plan.unplanned, key=lambda cure: -cure.step):
+        orders.get(cure.order, {})["next_cure"] = cure.step
     for row in changed.orders if changed else ():
         orders.get(row.order, {})["changed"] = True
     return {
@@ -150,6 +152,7 @@ def status_data(controller: PanelController) -> Data:
         "method": preferences.method,
         "seconds": preferences.seconds,
         "record": [words(line) for line in state.record],
+        "unread": controller.unread and str(controller.unread),
         "new_export": controller.new_export is not None,
     }
 

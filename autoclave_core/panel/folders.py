@@ -10,7 +10,7 @@ from pathlib import Path, PureWindowsPath
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import InputError
 from autoclave_core.io.atomic import write_file, write_files
-from autoclave_core.io.parsing.source_index import table_named
+from autoclave_core.io.parsing.source_index import choices_path, table_named
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.io.sources.containers import WORKBOOK_SUFFIXES
 from autoclave_core.lab.workspace import PLANS, PLANTS
@@ -55,7 +55,7 @@ def keep_upload(folder: Path, files: Mapping[str, bytes]) -> str:
         write_file(folder / UPLOADS / first, named[first], force=True)
         return f"{UPLOADS}/{first}"
     tables = folder / UPLOADS / "upload"
-    earlier = [path.name for path in _listed(tables, "*") if path.name not in named and path.stem != "columns"]
+    earlier = [path.name for path in _listed(tables, "*") if path.name not in named and path != choices_path(tables)]
     write_files(tables, named, remove=earlier, force=True)
     return f"{UPLOADS}/upload"
 

@@ -19,10 +19,13 @@ from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.messages import Message, default_language, say, words
 from autoclave_core.panel import display, folders
-from autoclave_core.panel.controller import PanelController
+from autoclave_core.panel.controller import PanelController, Source
 from autoclave_core.panel.display import Data
+from autoclave_core.panel.mapping import MappingView
 from autoclave_core.panel.status import in_words
+from autoclave_core.reports.parameters import refuse_unknown_injected
 from autoclave_core.study.explain import Explanation, explain
+from autoclave_core.views.theme import offline_charts
 
 STATIC = Path(__file__).parent / "static"
 _SENDING_S = 0.05  # the kernel sends from another thread, which is slow while this one computes
@@ -54,10 +57,10 @@ class BoardWidget(anywidget.AnyWidget):
         self._dropped = False
         self._request: str | None = None  # the one that has not been answered yet
         self._explanation: tuple[Plan, Explanation] | None = None
-        self._mapping: Any = None
+        self._mapping: MappingView | None = None
         self._changes: dict[str, Callable[..., object]] = {
             **{name: getattr(controller, name) for name in _CALLS},
-            **{name: partial(self._edit, name) for name in _EDITS},
+            **{name: partial(controller.edit, getattr(replanning, name)) for name in _EDITS},
             "tick": lambda now, rows: controller.tick(now, _actuals(rows)),
             "record_actuals": lambda now, rows, end: controller.record_actuals(now, _actuals(rows), end),
             "apply_remedy": self._apply_remedy,
@@ -119,9 +122,7 @@ class BoardWidget(anywidget.AnyWidget):
             ),
         }
         sent = self._sent if self._language == language else {}
-        due = [
-            name for name, (sources, _) in parts.items() if name not in sent or any(map(is_not, sent[name], sources))
-        ]
+        due = [name for name, (new, _) in parts.items() if name not in sent or any(map(is_not, sent[name], new))]
         later = [due.pop()] if self._dropped and due == ["loads", "plan"] else []
         with default_language(language):
             message = {name: parts[name][1]() for name in due}
@@ -137,9 +138,6 @@ class BoardWidget(anywidget.AnyWidget):
     def _send_progress(self) -> None:
         with default_language(self.controller.language):
             self.send({"progress": display.progress_data(self.controller.job)})
-
-    def _edit(self, name: str, *arguments: object) -> None:
-        self.controller.edit(getattr(replanning, name), *arguments)
 
     def _explain(self, order: str) -> Data:
         state = self.controller.state
@@ -165,8 +163,6 @@ class BoardWidget(anywidget.AnyWidget):
         return {"now": display.minute(now), "actuals": rows}
 
     def _inspect(self, source: str) -> Data:
-        from autoclave_core.panel.mapping import MappingView
-
         if self._mapping:
             self._mapping.close()
         self._mapping = MappingView(folders.locate(self.controller.folder, source), lambda _: None)
@@ -183,15 +179,18 @@ _boards: dict[Path, BoardWidget] = {}  # by working folder, so that a search sur
 class PlanningPanel:
     """The planning board in JupyterLab. End a cell with it to display it.
 
-    Plants are looked for, and the work is saved, in `folder`. If work on this plant is saved there, the panel opens
-    where it was left. The optimiser uses `workers` cores, by default all.
+    `plant` is a plant or its path, by default the working folder's chosen one. Plants are looked for, and the work is
+    saved, in `folder`. If work on this plant is saved there, the panel opens where it was left. The optimiser uses
+    `workers` cores, by default all.
     """
 
-    def __init__(self, plant: Plant, folder: str | PathLike[str] = ".", *, workers: int | None = None) -> None:
+    def __init__(self, plant: Source = "", folder: str | PathLike[str] = ".", *, workers: int | None = None) -> None:
         home = Path(folder).resolve()
+        refuse_unknown_injected()
+        offline_charts()
         if (board := _boards.get(home)) and board.comm:
-            board.controller.resume(plant)
             board.controller.workers = workers
+            board.controller.resume(plant)
         else:
             board = _boards[home] = BoardWidget(PanelController(plant, home, workers))
         self._board = board

@@ -249,16 +249,20 @@ def test_a_refused_dialog_keeps_what_was_typed(panel, saved):
     expect(panel.root.get_by_role("button", name="Print today")).to_be_disabled()
 
 
-def test_an_upload_is_displayed_as_it_was_read_and_then_opened(panel, saved, tmp_path):
+def test_an_upload_with_an_unknown_header_is_assigned_and_then_opened(panel, saved, tmp_path):
     write_plant(plant_of(job("Z")), tmp_path)
+    (tmp_path / "orders.csv").write_text("order,<b>Thingy</b>\nZ7,Z\n")
     panel.press("Open")
     expect(panel.dialog).to_be_visible()
     with panel.page.expect_file_chooser() as chooser:
         panel.press("Upload…")
     chooser.value.set_files(sorted(tmp_path.glob("*.csv")))
-    expect(panel.dialog.locator(".ac-mapping")).to_contain_text("length_mm")
+    mapping = panel.dialog.locator(".ac-mapping")
+    expect(mapping.get_by_role("alert")).to_contain_text("part")
+    mapping.locator("tr", has_text="<b>Thingy</b>").locator("select").first.select_option("part")
+    expect(mapping.get_by_role("status")).to_be_visible()
     panel.submit()
-    assert list(saved().plant.orders) == ["Z"]
+    assert saved().plant.orders["Z7"].part == "Z"
 
 
 def test_the_whole_morning(panel, saved, lab):

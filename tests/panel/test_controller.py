@@ -178,6 +178,11 @@ def test_the_notebooks_plant_decides_what_is_resumed(controller, plant, tmp_path
     assert other.state.plan == old
 
 
+def test_a_plant_that_cannot_be_read_leaves_the_work_in_reach(controller, tmp_path):
+    again = PanelController("gone.xlsx", tmp_path)
+    assert (again.unread, again.state.plan) == (tmp_path / "gone.xlsx", controller.state.plan)
+
+
 def test_running_the_cell_again_keeps_the_work_and_an_unused_panel_writes_nothing(plant, tmp_path):
     panel = PlanningPanel(plant, tmp_path, workers=1)
     assert not list(tmp_path.iterdir())

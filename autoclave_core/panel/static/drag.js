@@ -81,7 +81,8 @@ export function dragOrder(board, down, order, step = null) {
     if (!autoclave) return { label: order };
     const start = board.timeline.startAt(event.clientX, autoclave);
     const label = say("panel.drag_new", { order, autoclave, start: moment(start.minute) });
-    return { target, label, request: ["move_to_new_load", [order, autoclave, start.text, step]] };
+    const cure = step ?? board.plan?.orders[order]?.next_cure ?? null;
+    return { target, label, request: ["move_to_new_load", [order, autoclave, start.text, cure]] };
   };
   drag(board, down, {
     click: () => board.chooseOrder(order),

@@ -3,10 +3,10 @@ import { dialog } from "./dialog.js";
 import { button, field, fill, h, select } from "./dom.js";
 import { say } from "./text.js";
 
-/** `as` is "plant" or "export". */
-export async function openPlant(board, as) {
+/** `as` is "plant" or "export". `source` is a path to begin with. */
+export async function openPlant(board, as, source) {
   const { value: found } = await board.ask("sources");
-  const mapping = h("div.mapping");
+  const mapping = h("div.reading");
   let view;
 
   async function inspect(...request) {
@@ -52,6 +52,7 @@ export async function openPlant(board, as) {
   });
   opened.main.disabled = true;
   opened.element.addEventListener("close", () => view?.remove());
+  if (source) inspect("inspect", [source]);
 }
 
 function openPlan(board, plans) {
