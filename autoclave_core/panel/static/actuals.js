@@ -25,7 +25,7 @@ export async function whatRan(board) {
     let outcome = has((a) => a.outcome === "not_run") ? "not_run" : has((a) => a.order) ? "partly" : began ? "moved" : "planned";
     const start = picker(began ?? load.start, { onchange: keep });
     const fates = load.tools.flatMap((tool) => tool.orders).map(([order]) => {
-      const options = FATES.map((fate) => [fate, say(`panel.fate_${fate}`)]);
+      const options = FATES.map((fate) => [fate, say("panel.fate_" + fate)]);
       return [order, select(options, known.find((actual) => actual.order === order)?.outcome, { onchange: keep })];
     });
     const extra = h("div.extra");
@@ -42,7 +42,7 @@ export async function whatRan(board) {
         keep();
       };
       const radio = h("input", { type: "radio", name: load.name, checked: name === outcome, onchange });
-      return h("label", {}, radio, say(`panel.outcome_${name}`));
+      return h("label", {}, radio, say("panel.outcome_" + name));
     };
     const what = h("span.grow", {}, h("b", {}, load.name), ` ${load.autoclave} · ${moment(load.start)}`);
     const element = h("div.tick-off", { data: { due: load.name } }, what, OUTCOMES.map(choice), drawExtra());

@@ -76,7 +76,7 @@ export function details(board) {
     tab = to;
     const counts = { changes: board.plan?.changes?.length, notes: board.plant.warnings.length + (board.plan?.notes.length ?? 0) };
     const tabButton = (name) => {
-      const text = [say(`panel.tab_${name}`), counts[name] > 0 && h("small", {}, number(counts[name]))];
+      const text = [say("panel.tab_" + name), counts[name] > 0 && h("small", {}, number(counts[name]))];
       return button(text, () => draw(name), { ariaPressed: String(name === tab), data: { tab: name } });
     };
     fill(tabs, Object.keys(pages).map(tabButton));

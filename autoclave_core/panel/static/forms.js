@@ -94,7 +94,7 @@ export function settings(board) {
     amount("change_cost", null, { placeholder: say("panel.default"), title: say("panel.change_cost_hint") }),
   ];
   const before = rows.map(([, control]) => control.value);
-  const method = select(["optimise", "paper"].map((name) => [name, say(`panel.method_${name}`)]), status.method);
+  const method = select(["optimise", "paper"].map((name) => [name, say("panel.method_" + name)]), status.method);
   const seconds = input("number", status.seconds, { min: 0.1, step: "any", required: true });
   const typed = ([name, control, unit]) => [name, unit === "%" ? `${control.value}%` : picked(control) || null];
   const submit = async () => {
@@ -103,7 +103,7 @@ export function settings(board) {
     return answer.error ? answer : board.ask("choose_method", [method.value, Number(seconds.value)]);
   };
   const body = [
-    rows.map(([name, control, unit]) => field(say(`panel.setting_${name}`), control, unit)),
+    rows.map(([name, control, unit]) => field(say("panel.setting_" + name), control, unit)),
     h("hr"),
     field(say("panel.method"), method),
     field(say("panel.search_time"), seconds, say("panel.unit_seconds")),

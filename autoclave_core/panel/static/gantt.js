@@ -141,7 +141,7 @@ export function gantt(board) {
     fill(
       legend,
       h("div.programs", {}, [...programs].map((program) => key(colour(program), program))),
-      marks.map((mark) => key(h(`i.${mark}`), say(`panel.mark_${mark}`))),
+      marks.map((mark) => key(h(`i.${mark}`), say("panel.mark_" + mark))),
       button("−", () => time.zoom(1.6), { ariaLabel: say("panel.zoom_out"), title: say("panel.zoom_out") }),
       button("+", () => time.zoom(1 / 1.6), { ariaLabel: say("panel.zoom_in"), title: say("panel.zoom_in") }),
       button(say("panel.zoom_all"), () => time.show(-Infinity, Infinity)),

@@ -39,9 +39,9 @@ export async function openPlant(board, as, source) {
     openPlan(board, found.plans);
   };
   const opened = dialog(board, {
-    title: say(`panel.open_${as}`),
+    title: say("panel.open_" + as),
     body: [
-      h("p", {}, say(`panel.open_${as}_hint`)),
+      h("p", {}, say(as === "plant" ? "panel.open_plant_hint" : "panel.open_export_hint")),
       h("div.actions", {}, field(say("panel.in_folder"), plants), field(say("panel.path"), path), files, button(say("panel.upload"), () => files.click())),
       mapping,
     ],

@@ -43,7 +43,7 @@ export function orderGrid(board) {
         filter = name;
         arrange(true);
       };
-      const text = [say(`panel.filter_${name}`), h("small", {}, number(found.filter(test).length))];
+      const text = [say("panel.filter_" + name), h("small", {}, number(found.filter(test).length))];
       return button(text, choose, { ariaPressed: String(name === filter), data: { filter: name } });
     };
     fill(filters, Object.entries(FILTERS).map(filterButton));
@@ -60,7 +60,7 @@ export function orderGrid(board) {
       arrange(true);
     };
     const ariaSort = current ? (sorting.direction > 0 ? "ascending" : "descending") : "none";
-    return h("span", { role: "columnheader", ariaSort }, button(say(`panel.column_${column}`), sort));
+    return h("span", { role: "columnheader", ariaSort }, button(say("panel.column_" + column), sort));
   }
 
   function line(row, index) {
