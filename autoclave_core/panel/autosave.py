@@ -18,10 +18,11 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.atomic import recover, write_file, write_files
+from autoclave_core.io.plan.codes import _decoded, _encoded
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
-from autoclave_core.messages import LANGUAGES, Message, words
+from autoclave_core.messages import Message
 from autoclave_core.panel.state import State
 
 FOLDER = ".panel"
@@ -31,23 +32,6 @@ _FORMAT = 1
 _OUR_FOLDER = re.compile(r"plant?-[0-9a-f]{12}")
 
 Entry = dict[str, Any]  # a state as `work.json` holds it
-
-
-class SavedText(str):
-    """A sentence in each language, which outlives the release whose catalogue it came from."""
-
-    texts: dict[str, str]
-
-    def __new__(cls, texts: dict[str, str]) -> "SavedText":
-        text = super().__new__(cls, texts["en"])
-        text.texts = texts
-        return text
-
-    def __getnewargs__(self) -> tuple[dict[str, str]]:  # type: ignore[override]
-        return (self.texts,)
-
-    def in_language(self, language: str) -> str:
-        return self.texts.get(language, self)
 
 
 class Autosave:
@@ -81,7 +65,7 @@ class Autosave:
     def restore(self, entry: Entry) -> State:
         return State(
             self._plant(entry["plant"]),
-            tuple(map(SavedText, entry["record"])),
+            _sentences(entry["record"]),
             self._plan(entry["plan"]),
             self._plan(entry["previous"]),
             int(entry["version"]),
@@ -106,7 +90,7 @@ class Autosave:
     def _entry(self, state: State) -> Entry:
         return self._entries.get(state) or {
             "plant": self._written(state.plant),
-            "record": _texts(state.record),
+            "record": _stored(state.record),
             "plan": state.plan and [self._written(state.plan), self._written(state.plan.plant)],
             "previous": state.previous and [self._written(state.previous), self._written(state.previous.plant)],
             "version": state.version,
@@ -125,7 +109,7 @@ class Autosave:
         name = name or f"{'plant' if isinstance(thing, Plant) else 'plan'}-{secrets.token_hex(6)}"
         if isinstance(thing, Plant):
             write_plant(thing, self.folder / name / "tables")
-            about = {"name": thing.name, "warnings": _texts(thing.warnings), "notes": _texts(thing.notes)}
+            about = {"name": thing.name, "warnings": _stored(thing.warnings), "notes": _stored(thing.notes)}
             write_file(self.folder / name / "about.json", json.dumps(about).encode())
         else:
             thing.write(self.folder / name)
@@ -135,7 +119,7 @@ class Autosave:
     def _plant(self, name: str) -> Plant:
         if name not in self._held:
             about = json.loads((self.folder / name / "about.json").read_bytes())
-            warnings, notes = (tuple(map(SavedText, about[kind])) for kind in ("warnings", "notes"))
+            warnings, notes = (_sentences(about[kind]) for kind in ("warnings", "notes"))
             plant = read_plant(self.folder / name / "tables")
             self._held[name] = replace(plant, name=str(about["name"]), warnings=warnings, notes=notes)
         return self._held[name]
@@ -149,8 +133,19 @@ class Autosave:
         return self._held[name]
 
 
-def _texts(sentences: Iterable[str]) -> list[dict[str, str]]:
-    return [{language: words(sentence, language) for language in LANGUAGES} for sentence in sentences]
+def _stored(sentences: Iterable[str]) -> list[list[Any]]:
+    """With their codes, which translate them, and by which `carry_over` knows the orders that have been made."""
+    return [[str(sentence), _encoded(sentence)] for sentence in sentences]
+
+
+def _sentences(stored: Iterable[list[Any]]) -> tuple[str, ...]:
+    sentences = []
+    for english, coded in stored:
+        try:
+            sentences.append(_decoded(coded))
+        except DAMAGE:  # another release may have no such message
+            sentences.append(english)
+    return tuple(sentences)
 
 
 def _text(value: object) -> object:

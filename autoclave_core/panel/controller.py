@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from autoclave_core import planning, replanning
 from autoclave_core.arguments import known_name, one_of
@@ -26,6 +26,7 @@ from autoclave_core.panel.state import State
 from autoclave_core.panel.status import Job, in_words
 from autoclave_core.reports import write_report
 from autoclave_core.resources import EXAMPLES, choose_plant, chosen_plant
+from autoclave_core.study.causes import Remedy
 
 Source = str | PathLike[str] | Plant
 
@@ -179,10 +180,10 @@ class PanelController(History):
         plan, freeze = self.state.current_plan(), self.state.freeze
         return plan if plan.frozen_until == freeze else replace(plan, frozen_until=freeze)
 
-    def apply_remedy(self, remedy: Any) -> Job | None:
+    def apply_remedy(self, remedy: Remedy) -> Job | None:
         """One of `explain(plan, order).remedies`. If it changes the plant, a replan follows."""
         if remedy.kind == "edit":
-            self.edit(lambda _: remedy.apply())
+            self.edit(lambda _: cast(Plan, remedy.apply()))
             return None
         with self._changing() as state:
             state.current_plan()

@@ -40,7 +40,10 @@ def with_export(state: State, export: Plant) -> State:
         rolled = with_actuals(state, export.settings.horizon_start, export.actuals or None, None)
         sentence = Message("panel.both", sentences=[rolled.record[-1], sentence])
         state = replace(rolled, record=state.record)
-    return state.after(sentence, plant=replanning.carry_over(state.plant, export))
+    plant = replanning.carry_over(state.plant, export)
+    if plant.settings.change_cost is None:  # the planner's own choice, which an export seldom holds
+        plant = replace(plant, settings=replace(plant.settings, change_cost=state.plant.settings.change_cost))
+    return state.after(sentence, plant=plant)
 
 
 def with_breakdown(state: State, kind: ResourceKind, name: str, start: Moment, end: Moment) -> State:

@@ -12,6 +12,8 @@ from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 
+MOST_LINES = 200  # of the record, which would otherwise grow with every morning
+
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -44,7 +46,7 @@ class State:
 
     def after(self, sentence: str, **changes: Any) -> State:
         """Pins and a freeze lapse once their loads are gone or past."""
-        new = replace(self, record=(*self.record, sentence), **changes)
+        new = replace(self, record=(*self.record, sentence)[-MOST_LINES:], **changes)
         start = new.plant.settings.horizon_start
         coming = {load.name for load in new.plan.loads if load.start >= start} if new.plan else set()
         freeze = new.freeze if new.freeze and new.freeze > start else None

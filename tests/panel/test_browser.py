@@ -81,8 +81,8 @@ def opened(chromium, lab):
 
     def listen(message):
         """The board's modules and pages are blobs. JupyterLab has warnings of its own."""
-        ours = message.location["url"].startswith("blob:") or re.search("widget|blob:", message.text)
-        if message.type in ("error", "warning") and ours:
+        ours = message.location["url"].startswith("blob:") or re.search("anywidget|blob:", message.text)
+        if message.type in ("error", "warning") and ours and not message.text.startswith("Plugin "):
             trouble.append(message.text)
 
     page.route(lambda url: urlsplit(url).hostname != "127.0.0.1", keep_on_loopback)
@@ -242,7 +242,7 @@ def test_a_refused_dialog_keeps_what_was_typed(panel, saved):
     )
     expect(panel.dialog.locator(".ac-field", has_text="Area threshold")).to_contain_text("%")
     panel.press("Apply")
-    expect(panel.dialog.get_by_role("alert")).to_contain_text("horizon_end")
+    expect(panel.dialog.get_by_role("alert")).to_contain_text("2027-02-01 00:00")
     panel.field("Horizon end").fill("2027-03-05T00:00")
     panel.submit()
     assert saved().plant.settings == replace(PLANT.settings, max_area_share=0.85, change_cost=0.5, horizon_end=at(96))

@@ -136,6 +136,14 @@ def test_a_later_export_takes_in_the_ticks_and_becomes_the_chosen_plant(controll
     assert chosen_plant(tmp_path) == tmp_path / "today"
 
 
+def test_after_a_restart_an_old_export_does_not_bring_back_finished_orders(controller, plant, tmp_path):
+    controller.change_settings({"change_cost": 2})
+    controller.record_actuals(at(24))
+    again = PanelController(plant, tmp_path)
+    again.open_export(plant)
+    assert (again.state.plant.orders, again.state.plant.settings.change_cost) == ({}, 2)
+
+
 def test_the_headline_compares_like_with_like(controller):
     controller.record_actuals(at(24))
     controller.replan().wait()

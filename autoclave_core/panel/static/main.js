@@ -15,7 +15,8 @@ function render({ model, el }) {
 
   // A notebook clips what its cells hold, so the board has to leave its cell to fill the window.
   board.on("full", () => {
-    board.full ??= el.checkVisibility(); // a notebook in a tab at the back must not cover the one in front
+    // A notebook in a tab at the back must not cover the one in front.
+    board.full ??= el.closest(".jp-NotebookPanel")?.checkVisibility() ?? true;
     root.lang = board.words.language;
     root.classList.toggle("ac-full", board.full);
     const home = board.full ? document.body : el;
