@@ -5,15 +5,19 @@ from datetime import date, datetime, time, timedelta
 
 import altair as alt
 import polars as pl
+from IPython.display import HTML
 
 from autoclave_core.engine.model.plant import Plant
-from autoclave_core.messages import say
+from autoclave_core.engine.scheduling.cures import cures_of
+from autoclave_core.engine.scheduling.feasibility import feasibility_of
+from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.messages import say, words
 from autoclave_core.study.explore import Exploration
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, Timeline, chart_of, clock, plan_chart, program_colour, tooltips
 from autoclave_core.views.study.tables import in_words
-
-__all__ = ["capacity_chart", "demand_chart", "limit_share_chart", "scarce_tools_chart", "tool_size_chart"]
+from autoclave_core.views.summaries import table_html
+from autoclave_core.views.text import in_plant_language
 
 MOST_DAILY_BARS = 42
 FITS = {"every": theme.GREY, "some": theme.ACCENT, "none": theme.ALERT}
@@ -92,6 +96,17 @@ def scarce_tools_chart(exploration: Exploration, most: int = 12) -> alt.TopLevel
     details = say("chart.scarce_key", shown=rows.height, used=needed.height)
     title = theme.chart_title(exploration.plant, say("chart.scarce"), details)
     return _share_bars(rows, say("chart.axis_tool_share")).properties(title=title)
+
+
+@in_plant_language
+def impossible_table(exploration: Exploration, most: int = 15) -> HTML:
+    """The table `impossible`, with its reasons in the reader's language."""
+    cures = cures_of(exploration.plant)
+    feasibility = zip(cures, feasibility_of(Timing(exploration.plant), cures), strict=True)
+    reasons = {cure.key: words(feasible.never.detail) for cure, feasible in feasibility if feasible.never}
+    table = exploration.table("impossible").drop("reason")
+    details = pl.Series([reasons[cure] for cure in table["order", "step"].rows()], dtype=pl.String)
+    return HTML(table_html(table.with_columns(detail=details), most))
 
 
 @plan_chart

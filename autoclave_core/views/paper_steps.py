@@ -19,8 +19,6 @@ from autoclave_core.views.charts.parts import Row, Timeline, chart_of, plan_char
 from autoclave_core.views.summaries import table_html
 from autoclave_core.views.text import in_plant_language, text_width
 
-__all__ = ["as_booked", "first_load", "log_table", "packages_chart", "proposal_chart", "queue_chart", "tools_tried"]
-
 MOST_ROWS = 12  # of a picture or table; a real plant has thousands
 MOST_TILES = 8
 _ROW_PIXELS = 46

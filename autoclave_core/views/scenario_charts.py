@@ -16,8 +16,6 @@ from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import chart_of, plan_chart
 from autoclave_core.views.study.tables import heading, in_words
 
-__all__ = ["closing_chart", "saving_chart", "scenario_chart", "trade_off_chart"]
-
 LABEL_WIDTH = 290
 VERDICTS = {"saves": theme.ACCENT, "costs more": theme.ALERT}
 

@@ -9,7 +9,7 @@ from autoclave_core.views.charts import chart_html
 from tests.support.builders import at, autoclave, job, plant_of
 from tests.support.pages import english_in, visible
 
-CHARTS = [getattr(charts, name) for name in charts.__all__]
+CHARTS = [getattr(charts, name) for name in dir(charts) if name.endswith("_chart") and name != "plan_chart"]
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,12 @@ def test_charts_are_in_the_plants_language_and_keep_names_as_text(draw, jobs):
     assert drawn.lower().count("</svg>") == 1
     assert "NaN" not in drawn
     assert english_in(drawn) == set()
+
+
+def test_the_reasons_for_impossible_orders_are_in_the_plants_language():
+    page = charts.impossible_table(explore(plant_of(job("A"), job("B", 5000), language="zh"))).data
+    assert visible(page)[4:7] == ["B", "B", "20"]
+    assert english_in(page) == set()
 
 
 def test_the_summary_counts_what_needs_attention():
