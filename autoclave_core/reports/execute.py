@@ -42,7 +42,7 @@ def execute(path: Path, parameters: Mapping[str, Any], job: kernel.ReportJob, sc
         notebook = translated(source, job.language)
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
         raise InputError(Message("report.not_a_notebook", path=str(path))) from None
-    (scratch / kernel.JOB_FILE).write_bytes(pickle.dumps(job))
+    job.save(scratch)
     notebook.metadata["kernelspec"] = {"name": _KERNEL, "display_name": "Python 3", "language": "python"}
     nbformat.write(notebook, source)
     with log_path.open("wb") as log:

@@ -3,7 +3,7 @@
 import os
 import pickle
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -25,6 +25,11 @@ class ReportJob:
     language: str
     issued: datetime
     plan: Plan | None
+
+    def save(self, scratch: Path) -> None:
+        # Copies, since another thread may add a cached property to the plan or its plant while they are pickled.
+        plan = self.plan and replace(self.plan, plant=replace(self.plan.plant))
+        (scratch / JOB_FILE).write_bytes(pickle.dumps(replace(self, plan=plan)))
 
 
 @cache
