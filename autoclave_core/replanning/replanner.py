@@ -10,7 +10,7 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.validate import validate
-from autoclave_core.engine.scheduling.request import Budget
+from autoclave_core.engine.scheduling.request import CHANGE_SHARE, Budget
 from autoclave_core.errors import InvalidPlanError, Violation
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.planning import budget, run_method
@@ -23,12 +23,14 @@ from autoclave_core.replanning.conflicts import (
     rules_broken,
     stuck_pins,
 )
+from autoclave_core.replanning.differences import load_changes
 from autoclave_core.replanning.frozen import FrozenPart, find_frozen_part
 from autoclave_core.replanning.notes import with_notes
 from autoclave_core.replanning.open_problem import OpenProblem
-from autoclave_core.replanning.steady import named_after, with_old_layouts, with_old_step_times
+from autoclave_core.replanning.steady import match_loads, named_after, with_old_layouts, with_old_step_times
 
 LEAST_GAIN = 1e-9  # less is rounding
+MOST_TRIES = 5  # the checker names one load for each stretch in which a crew is short, and there may be more
 
 
 def replan(
@@ -45,7 +47,7 @@ def replan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Plan:
-    """Plan today's plant, changing the old plan only where that is needed or costs less.
+    """Plan today's plant, changing the old plan only where that is needed or saves more than `change_cost` a load.
 
     Loads named in `pin`, and loads and steps that start before `freeze_until`, stay exactly as they are; an InputError
     says where the plant contradicts them. The result's `notes` tell what else gave way. The rest is as for `plan`.
@@ -69,7 +71,7 @@ def replan(
     started = time.perf_counter() - preparing - rest.seconds
     rest = named_after(open_problem.old, rest, {load.name for load in old_plan.loads})
     new = with_old_step_times(kept, with_old_layouts(kept.old, kept.joined(rest)))
-    if not old_faults and new.cost > kept.old.cost - LEAST_GAIN:
+    if not old_faults and new.cost + _change_charge(kept.old, new) > kept.old.cost - LEAST_GAIN:
         new = _old_plan_again(kept, new)
     new = with_notes(new, kept, open_problem.cures, old_plan, old_faults)
     refuse(kept, pins_moved(kept, new))
@@ -105,17 +107,31 @@ def _plan_rest(open_problem: OpenProblem, method: str, limits: Budget, old_fault
         return replace(open_problem.pins_alone(), method=method)
     if method != "paper":
         return rest
-    # The paper's method cannot improve a plan, only start afresh; so it also tries adding to the loads that still hold.
+    # The paper's method cannot improve a plan, only start from scratch; so it also adds to the loads that still hold.
     sound = {load.name for load in warm_start.plan.loads} - {fault.load for fault in old_faults}
-    try:
-        added = run_method(plant, method, limits, replace(warm_start, pinned=warm_start.pinned | sound))
-    except InvalidPlanError:
+    for _ in range(MOST_TRIES):
+        try:
+            added = run_method(plant, method, limits, replace(warm_start, pinned=warm_start.pinned | sound))
+            break
+        except InvalidPlanError as error:
+            sound -= {fault.load for fault in error.violations}
+    else:
         return rest
 
     def merit(plan: Plan) -> tuple[int, float]:
-        return sum((cure.order, cure.step) in warm_start.promised for cure in plan.unplanned), plan.cost
+        broken = sum((cure.order, cure.step) in warm_start.promised for cure in plan.unplanned)
+        return broken, plan.cost + _change_charge(warm_start.plan, plan)
 
     return replace(min(added, rest, key=merit), seconds=added.seconds + rest.seconds)
+
+
+def _change_charge(old: Plan, new: Plan) -> float:
+    """For each old load that loses its slot, or has other cures."""
+    price = new.plant.settings.change_cost
+    if price is None:
+        price = CHANGE_SHARE * new.measures.load_cost / max(len(new.loads), 1)
+    rows = load_changes(old, new, match_loads(old, new))
+    return price * sum(row.change not in ("added", "rearranged") for row in rows)
 
 
 def _old_plan_again(kept: FrozenPart, new: Plan) -> Plan:

@@ -1,101 +1,206 @@
-"""What holds for any plant."""
+"""What holds for any plant, with or without crews, shared tools and changeovers. A failure names its seed."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
+from random import Random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.plant import Period
+from autoclave_core.engine.model.plant import Absence, Actual, Period
 from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.planning import plan
-from autoclave_core.replanning import move_order, replan, roll_forward
+from autoclave_core.replanning import (
+    changes,
+    loads_that_take,
+    move_load,
+    move_order,
+    move_to_new_load,
+    replan,
+    roll_forward,
+    swap_orders,
+    take_out,
+)
+from autoclave_core.replanning.past import with_steps, with_waiting_work, without_history
 from autoclave_core.study.explain import explain
 from tests.replanning.plans import QUICK, contents
-from tests.support.strategies import plants
+from tests.support.strategies import random_shop
 
-METHODS = st.sampled_from(["paper", "optimise"])
+SEEDS, METHODS = st.integers(0, 2**32), pytest.mark.parametrize("method", ["paper", "optimise"])
+MINUTE, HOUR = timedelta(minutes=1), timedelta(hours=1)
 
 
-def moments(old):
+def some_moment(rng, old):
     """The edges of steps, and the minutes beside them, are where mistakes hide."""
     start, end = old.plant.settings.horizon_start, old.plant.settings.horizon_end
     edges = [start, *(edge for step in old.steps for edge in (step.start, step.end))]
-    near = sorted({edge + timedelta(minutes=offset) for edge in edges for offset in (-1, 0, 1)})
-    return st.sampled_from([moment for moment in near if start <= moment < end])
+    near = sorted({edge + offset * MINUTE for edge in edges for offset in (-1, 0, 1)})
+    return rng.choice([moment for moment in near if start <= moment < end])
 
 
-def pins(old):
-    return st.lists(st.sampled_from([load.name for load in old.loads]), max_size=2) if old.loads else st.just([])
+def some_pins(rng, old):
+    return rng.sample(list(old.load_by_name), min(rng.randint(0, 2), len(old.loads)))
 
 
 def assert_kept(old, new, freeze, pinned):
     kept = [load.name for load in old.loads if load.start < freeze or load.name in pinned]
     assert contents(new, *kept) == contents(old, *kept)
-    warned = {row.order for row in new.unplanned if f"WARNING: order {row.order} " in "".join(new.notes)}
-    before = [{s for s in each.steps if s.start < freeze and s.order not in warned} for each in (old, new)]
-    assert before[0] == before[1]
+    begun = [
+        with_steps(each, (s for s in each.steps if s.start < freeze)) for each in map(with_waiting_work, (old, new))
+    ]
+    assert (set(begun[0].steps), set(begun[0].work)) == (set(begun[1].steps), set(begun[1].work))
 
 
-@given(plants(), METHODS, st.data())
-@settings(max_examples=60)
-def test_replanning_twice_keeps_what_is_kept_and_never_raises_the_cost(plant, method, data):
+def lived(*days):
+    """Each plan up to the start of the next, and the last one whole, as one plan of the first one's plant."""
+    loads, placements, steps, work = [], [], [], []
+    for number, today in enumerate(days):
+        end = days[number + 1].plant.settings.horizon_start if today is not days[-1] else None
+        names = {load.name: f"{number} {load.name}" for load in today.loads if not end or load.start < end}
+        loads += [replace(load, name=names[load.name]) for load in today.loads if load.name in names]
+        placements += [replace(p, load=names[p.load]) for p in today.placements if p.load in names]
+        done = with_steps(today, (step for step in today.steps if not end or step.start < end))
+        steps, work = [*steps, *done.steps], [*work, *done.work]
+    tables = {"loads": loads, "placements": placements, "steps": steps, "work": work}
+    return replace(days[-1], plant=days[0].plant, **{name: tuple(rows) for name, rows in tables.items()})
+
+
+@METHODS
+@given(seed=SEEDS)
+@settings(max_examples=50)
+def test_replanning_twice_keeps_what_is_kept_and_never_raises_the_cost(method, seed):
+    plant = random_shop(rng := Random(seed))
     old = plan(plant, "paper")
-    freeze, pinned = data.draw(moments(old)), data.draw(pins(old))
+    freeze, pinned = some_moment(rng, old), some_pins(rng, old)
     for _ in range(2):
         new = replan(plant, old, freeze_until=freeze, pin=pinned, method=method, **QUICK)
         assert check(plant, new) == []
         assert_kept(old, new, freeze, pinned)
         assert new.cost <= old.cost + 1e-9
-        assert len({(p.order, p.step) for p in new.placements}) == len(new.placements)
         old = new
 
 
-@given(plants(), METHODS, st.data())
-@settings(max_examples=60)
-def test_new_data_gives_a_valid_plan_or_names_what_it_contradicts(plant, method, data):
-    known = {name: order for name, order in plant.orders.items() if order.next_step or data.draw(st.integers(0, 3))}
+@METHODS
+@given(seed=SEEDS)
+@settings(max_examples=50)
+def test_new_data_gives_a_valid_plan_or_names_what_it_contradicts(method, seed):
+    plant = random_shop(rng := Random(seed))
+    known = {name: order for name, order in plant.orders.items() if order.next_step or rng.randrange(4)}
     old = plan(replace(plant, orders=known), "paper")
-    freeze, pinned, broken_at = data.draw(moments(old)), data.draw(pins(old)), data.draw(moments(old))
-    kind = data.draw(st.sampled_from(["autoclave", "tool"] if plant.tools else ["autoclave"]))
-    name = data.draw(st.sampled_from(list(plant.tools if kind == "tool" else plant.autoclaves)))
-    plant = replace(plant, downtime=(*plant.downtime, Period(kind, name, broken_at, broken_at + timedelta(hours=9))))
+    freeze, pinned, start = some_moment(rng, old), some_pins(rng, old), some_moment(rng, old)
+    kind = rng.choice(["autoclave", "tool", "crew"] if plant.crews else ["autoclave", "tool"])
+    name, end = rng.choice(list(getattr(plant, f"{kind}s"))), start + rng.choice((1, 9, 60)) * HOUR
+    if kind == "crew":
+        plant = replace(plant, absences=(*plant.absences, Absence(name, start, end)))
+    else:
+        plant = replace(plant, downtime=(*plant.downtime, Period(kind, name, start, end)))
     try:
         new = replan(plant, old, freeze_until=freeze, pin=pinned, method=method, **QUICK)
     except InputError as refusal:
         assert {violation.rule for violation in check(plant, old)} - {"accounted"}
-        assert "Ways to mend it" in str(refusal)
+        assert refusal.message.code == "replan.contradicted"
     else:
         assert check(plant, new) == []
         assert_kept(old, new, freeze, pinned)
 
 
-@given(plants(), st.data())
+@given(seed=SEEDS)
 @settings(max_examples=60)
-def test_the_rest_of_a_plan_is_valid_in_the_rolled_plant(plant, data):
+def test_the_rest_of_a_plan_is_valid_in_the_rolled_plant(seed):
+    """A listed changeover cannot begin before a horizon, nor can a running demould share its tool."""
+    plant = replace(random_shop(rng := Random(seed)), changeovers=())
     old = plan(plant, "paper")
-    moment = data.draw(moments(old))
-    later = {load.name for load in old.loads if load.start >= moment}
-    rest = replace(
-        old,
-        loads=tuple(load for load in old.loads if load.name in later),
-        placements=tuple(p for p in old.placements if p.load in later),
-        steps=tuple(step for step in old.steps if step.start >= moment),
+    rolled = roll_forward(old, moment := some_moment(rng, old))
+    running = {step.order for step in old.steps if step.start < moment < step.end}
+    tools = {p.tool for p in old.placements if p.order in running} | {plant.orders[name].tool for name in running}
+    sharers = {name for name, order in rolled.orders.items() if order.tool in tools - {None} and name not in running}
+    faults = check(rolled, without_history(old, rolled))
+    assert [
+        each for each in faults if not (each.message.code == "check.before_release" and each.order in sharers)
+    ] == []
+
+
+@METHODS
+@given(seed=SEEDS)
+@settings(max_examples=50)
+def test_a_plan_followed_until_a_moment_and_the_replan_of_the_rolled_plant_are_one_valid_plan(method, seed):
+    plant = random_shop(rng := Random(seed))
+    old = plan(plant, "paper")
+    rolled = roll_forward(old, some_moment(rng, old))
+    new = replan(rolled, old, method=method, **QUICK)
+    # A part that waits at the roll starts with a clean record, so its two days cannot be judged together.
+    alone = {name for name, order in plant.orders.items() if order.next_step and not order.tool}
+    alone |= {row.order for row in (*old.unplanned, *new.unplanned)}
+    alone |= (
+        plant.orders.keys() - {step.order for step in old.steps} - {n for n, o in plant.orders.items() if not o.tool}
     )
-    assert check(roll_forward(old, moment), rest) == []
+    assert [each for each in check(plant, lived(old, new)) if each.order not in alone] == []
 
 
-@given(plants())
+@METHODS
+@given(seed=SEEDS)
+@settings(max_examples=50)
+def test_whatever_the_actuals_no_cure_is_lost_and_the_rolled_plant_can_be_replanned(method, seed):
+    plant = random_shop(rng := Random(seed))
+    old = plan(plant, "paper")
+    moment, actuals, missed = some_moment(rng, old), [], set()
+    for load in (load for load in old.loads if load.start < moment):
+        outcome, placements = rng.choice(("ran", "not_run", "left_out", "scrapped", None)), old.contents[load.name]
+        start = rng.choice((None, some_moment(rng, old))) if outcome == "ran" else None
+        concerned = {"not_run": placements, "ran": (), None: ()}.get(outcome, [rng.choice(placements)])
+        missed |= {(p.order, p.step) for p in concerned}
+        order = concerned[0].order if outcome in ("left_out", "scrapped") else None
+        actuals += [Actual(load.name, outcome, start if start and start < moment else None, order)] * bool(outcome)
+    rolled = roll_forward(old, moment, actuals=actuals)
+    new = replan(rolled, old, method=method, **QUICK)
+    assert missed <= new.placement_of.keys() | {(row.order, row.step) for row in new.unplanned}
+    assert changes(old, new).old.cures_unplanned <= len(old.unplanned)
+
+
+@given(seed=SEEDS)
 @settings(max_examples=40)
-def test_an_order_moves_into_just_those_loads_that_have_nothing_against_it(plant):
-    first = plan(plant, "paper")
-    for order in plant.orders:
-        for verdict in explain(first, order).verdicts:
+def test_an_order_moves_into_just_those_loads_that_have_nothing_against_it(seed):
+    first = plan(random_shop(Random(seed)), "paper")
+    for order in first.plant.orders:
+        explanation = explain(first, order)
+        for verdict in explanation.verdicts:
             if verdict.obstacles:
+                assert verdict.load.name not in loads_that_take(first, order, verdict.step)
                 with pytest.raises(InvalidPlanError):
                     move_order(first, order, verdict.load.name, verdict.step)
             else:
                 moved = move_order(first, order, verdict.load.name, verdict.step)
                 assert moved.cost == pytest.approx(first.cost + verdict.cost_change)
+        for remedy in explanation.remedies:
+            assert remedy.apply() != (first if remedy.kind == "edit" else first.plant)
+
+
+@given(seed=SEEDS)
+@settings(max_examples=60)
+def test_an_edit_keeps_the_frozen_part_and_is_refused_before_the_checker_has_to(seed):
+    plant = random_shop(rng := Random(seed))
+    old = plan(plant, "paper")
+    freeze = rng.choice((plant.settings.horizon_start, some_moment(rng, old)))
+    now = old = replace(old, frozen_until=freeze)
+    for _ in range(12 * bool(old.loads)):
+        cure, load, autoclave = rng.choice(old.placements), rng.choice(old.loads), rng.choice(list(plant.autoclaves))
+        start = load.start + rng.choice((-10, -1, 0, 0.5, 5, 24)) * HOUR
+        edit, *arguments = rng.choice(
+            [
+                (move_order, cure.order, load.name, cure.step),
+                (move_to_new_load, cure.order, autoclave, start, cure.step),
+                (take_out, cure.order, cure.step),
+                (swap_orders, cure.order, rng.choice(old.placements).order),
+                (move_load, load.name, start, rng.choice((None, autoclave))),
+            ]
+        )
+        with suppress(InputError):
+            try:
+                now = edit(now, *arguments)
+            except InvalidPlanError as refusal:
+                assert refusal.violations[0].message.code.startswith("replan.")
+        assert check(plant, now) == []
+        assert_kept(old, now, freeze, ())

@@ -6,6 +6,8 @@ from threading import Event
 
 from autoclave_core.engine.model.plan import Plan, Progress
 
+CHANGE_SHARE = 0.3  # of a typical load's cost: the price of changing a load, unless the plant gives one
+
 
 @dataclass(frozen=True)
 class Budget:

@@ -135,6 +135,8 @@ class Draft:
     def leave(self, lifted: Lifted) -> list[Obstacle]:
         """Leave a lifted cure unplanned. A part that is laid up by the freeze keeps its tool for good."""
         line, cure = lifted.timeline, lifted.timeline.cure
+        if later := [number for number in line.fixed if number > cure.step.number]:
+            return [Obstacle("later_step", Message("replan.later_step_planned", step=min(later)))]
         if not line.held or not lifted.was:
             return []
         tool = lifted.was.tool
@@ -292,7 +294,8 @@ class Draft:
         if tool not in cure.step.tools:
             yield Obstacle("tool", Message("replan.unlisted_tool", tool=tool, allowed=cure.step.tools))
         full = cure.step.tool_share + sum(self.cure_at(p).step.tool_share for p in sharers) > 1
-        shared_at = start if sharers and not full else None
+        # While a load moves, the tool's hold at its start is its sharers' only once one of them is booked again.
+        shared_at = start if not full and any(p.step in self._work[p.order] for p in sharers) else None
         if times.finishes < NEVER and (span := self.calendar.tool_obstacle(cure, tool, times, shared_at)):
             kind = "tool_down" if span in self.timing.closed("tool", tool) else "tool_held"
             need = {"start": to_moment(times.takes_tool), "end": to_moment(times.frees_tool)}
