@@ -115,21 +115,21 @@ def test_a_split_that_meets_the_threshold_exactly_on_bed_and_rack_is_found():
 
 
 @pytest.mark.parametrize(
-    ("tools", "rules", "rule", "words"),
+    ("tools", "rules", "rule", "figure"),
     [
-        (tools_of((4100, 500)), {}, "layout", "100 mm too large"),
-        (tools_of((500, 500), height_mm=1200), {}, "height", "200 mm over"),
-        (tools_of((2000, 2000), (1000, 2000)), {"max_area_share": 0.7}, "area", "75.0% of the area"),
-        (tools_of(*[(100, 100)] * 3), {"max_parts_per_layer": 2}, "count", "3 tools, against a limit of 2"),
-        (tools_of((2000, 2000), (2000, 2000)), {"clearance_mm": 1}, "layout", "1 mm apart"),
-        (tools_of(*[(410, 1100)] * 10, orientation="along"), {}, "layout", "too narrow to use"),
+        (tools_of((4100, 500)), {}, "layout", "100"),
+        (tools_of((500, 500), height_mm=1200), {}, "height", "200"),
+        (tools_of((2000, 2000), (1000, 2000)), {"max_area_share": 0.7}, "area", "75.0%"),
+        (tools_of(*[(100, 100)] * 3), {"max_parts_per_layer": 2}, "count", "3"),
+        (tools_of((2000, 2000), (2000, 2000)), {"clearance_mm": 1}, "layout", "1"),
+        (tools_of(*[(410, 1100)] * 10, orientation="along"), {}, "layout", "%"),
     ],
 )
-def test_what_cannot_fit_is_proved_with_its_rule_and_numbers(tools, rules, rule, words):
+def test_what_cannot_fit_is_proved_with_its_rule_and_numbers(tools, rules, rule, figure):
     layout = laid_out(autoclave(height=1000), tools, **rules)
     ((code, message),) = layout.faults
     assert (code, layout.proved) == (rule, True)
-    assert "cannot fit" in message and words in message
+    assert message.code == "plan.cannot_fit" and figure in message.values["why"]
 
 
 def test_a_search_that_gives_up_claims_no_proof_and_gives_the_same_answer_again():
@@ -138,7 +138,7 @@ def test_a_search_that_gives_up_claims_no_proof_and_gives_the_same_answer_again(
     vessel = autoclave("AC", sum(tool.area_mm2 for tool in tools) // 2000 + 10, 2000)
     layout = find_layout(plant_of(), vessel, tools, effort=0.01)
     assert not layout.found and not layout.proved
-    assert "no layout found" in layout.faults[0][1] and tools[layout.spots.index(None)].name in layout.faults[0][1]
+    assert tools[layout.spots.index(None)].name in layout.faults[0].detail.values["left_out"]
     assert layout == find_layout(plant_of(), vessel, tools, effort=0.01)
 
 

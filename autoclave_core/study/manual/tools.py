@@ -18,6 +18,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.study.manual.entries import ManualLoad
 
 CHAINS, LONGEST_CHAIN = 30, 60
+MOST_PASSES = 10  # where tools are shared, one moulding's gain can be another's loss, so passes might never end
 SHARE_OF_RANDOM_EXCHANGES = 0.25
 NO_LAYOUT = 0.5  # counts for less than a broken rule, as it is often only a doubt
 PULL_TO_SMALLER_TOOLS = 0.05
@@ -59,8 +60,9 @@ class ToolChooser:
             moulding.tool = moulding.tool or self._first_choice(moulding, freed)
             if timing.idle_crews.limited:
                 freed[moulding.tool] = moulding.span[1]
-        while sum(map(self._improve, self._open)):
-            pass
+        for _ in range(MOST_PASSES):
+            if not sum(map(self._improve, self._open)):
+                break
 
     @property
     def cures_with_a_choice(self) -> int:
