@@ -37,7 +37,7 @@ STYLE = (
 .aw table.aw-table tbody tr{background:none}
 .aw table.aw-table :is(th,td){text-align:left;vertical-align:top;padding:3px 10px;border-bottom:1px solid var(--rule)}
 .aw table.aw-table .aw-number{text-align:right;font-variant-numeric:tabular-nums}
-.aw table.aw-table .aw-short{white-space:nowrap}
+.aw table.aw-table :is(th,.aw-short){white-space:nowrap}
 </style>"""
 )
 
