@@ -103,6 +103,8 @@ def extremes(part: str) -> Iterator[tuple[str, Callable[[Path], object]]]:
     yield "quantities past the limit of orders", csv(f"W{n},{part},{limits.QUANTITY}\n" for n in range(10_000))
     yield "sheet formatted to its last row", rows("".join(f'<c r="{c}#" s="1"/>' for c in "ABCDEFGHIJ"), LAST_ROW)
     yield "sheet past the limit of rows", rows('<c r="A#"><v>#</v></c><c r="B#"><v>1</v></c>', LAST_ROW)
+    blank = '<c r="C#" t="str"><f>IF(A#="","",1)</f><v></v></c>'
+    yield "formula that shows nothing, to the last row", rows(blank, LAST_ROW)
     corner = f'<row r="{LAST_ROW}"><c r="XFD{LAST_ROW}"><v>1</v></c></row>'
     yield "stray cell in the far corner", workbook(SHEET, b"</sheetData>", [corner])
     yield "workbook past its unpacked size", workbook(SHEET, b"</sheetData>", repeat(megabyte, 1001))

@@ -85,7 +85,9 @@ class MappingView(anywidget.AnyWidget):
             if value:
                 chosen[key(header)] = None if value == _IGNORE else Heading(header, records.table.by_name[value])
         else:
-            found = chosen.get(key(header)) or Heading(header, _headings_at(records, position)[0].column)
+            read = _headings_at(records, position)[0]
+            # A unit that a title gives is not saved, since tomorrow's title may give another.
+            found = chosen.get(key(header)) or replace(read, unit=read.unit if read.mapped else None)
             meanings = {text: meaning for text, meaning in {**found.words, key(word): value}.items() if meaning}
             changes: dict[str, Any] = {"words": meanings} if what == "word" else {what: value or None}
             chosen[key(header)] = replace(found, **changes)

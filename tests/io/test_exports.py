@@ -132,10 +132,10 @@ def test_an_ordinary_form_reads_as_the_clean_table(small, form):
         (("repairs", "kind,name,start,end\ntool,M1,2031-05-06,2031-05-07\n"), "sheet_alike"),
         (dates(*["2031-05-09 00:00:00"] * 3), "all_midnight"),
         (dates("2031-05-09", "2031-05-12", "2013-05-20"), "doubt_far_due"),
-        (("tools", "Moulds, CM\n" + SMALL["tools"].replace("_mm", "")), "unit_overruled"),
+        (("tools", "Moulds - CM\n" + SMALL["tools"].replace("_mm", "")), "unit_overruled"),
         (hours("150", "4", "1", "3", "4"), "doubt_long_work"),
         (("orders", "order,part\n"), "doubt_no_orders"),
-        (hours("90", "240", "30", "180", "240"), "doubt_long_cure"),
+        (hours("90", "240", "30", "80", "240"), "doubt_long_cure"),
         (hours("0.0625", "0.16667", "0.02", "0.125", "0.16667"), "doubt_short_cures"),
         (table("routes", "SPAR,10,layup", "SPAR,10,Drape"), "doubt_no_layup"),
         (table("routes", "C1,M3", "c1,M3"), "doubt_case"),
@@ -315,11 +315,16 @@ def odd_xlsx():
     )
 
 
-def flat_ods():
-    cell = "<table:table-cell><text:p>{}</text:p></table:table-cell>"
-    rows = "".join(f"<table:table-row>{''.join(map(cell.format, row))}</table:table-row>" for row in ORDERS)
+def ods(rows):
     spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
     return f"<office:spreadsheet {spaces}><table:table>{rows}</table:table></office:spreadsheet>".encode()
+
+
+def ods_row(*cells, attributes=""):
+    """Each cell is its text, or its text and its attributes."""
+    pairs = [(cell, "") if isinstance(cell, str) else cell for cell in cells]
+    listed = "".join(f"<table:table-cell {more}><text:p>{text}</text:p></table:table-cell>" for text, more in pairs)
+    return f"<table:table-row {attributes}>{listed}</table:table-row>"
 
 
 MAIL = b"MIME-Version: 1.0\nContent-Type: text/html; charset=gb2312\nContent-Transfer-Encoding: base64\n\n"
@@ -331,7 +336,7 @@ KINDS = {
     "bare BIFF": (".et", biff),
     "binary workbook": (".xlsb", xlsb),
     "odd paths": (".xls", odd_xlsx),
-    "flat OpenDocument": (".fods", flat_ods),
+    "flat OpenDocument": (".fods", lambda: ods("".join(ods_row(*row) for row in ORDERS))),
     "text": (".xlsx", SMALL["orders"].encode),
 }
 
@@ -342,6 +347,34 @@ def test_a_files_kind_is_told_by_its_content(small, kind):
     (small.without("orders").path / f"orders{suffix}").write_bytes(content())
     plant = small.read()
     assert (plant, len(plant.warnings)) == (clean, suffix == ".xlsb")
+
+
+def test_merged_hidden_and_formatted_cells_of_other_kinds(small):
+    number = 'office:value-type="float" office:value="{}"'.format
+    rows = [
+        ods_row("tool", "length", "width"),
+        ods_row("M1", ("127 cm", number(127)), ("762", number(762) + ' table:number-rows-spanned="2"')),
+        ods_row("M2", ("2,540", number(2540)), attributes='table:visibility="filter"'),
+        ods_row("M3", ("900", number(900) + ' table:number-columns-repeated="2"')),
+        ods_row("", attributes='table:number-rows-repeated="1048000"'),
+    ]
+    web = (
+        "<table><tr><th rowspan=2>tool<th colspan=2>Size (cm)<tr><th>length<th>width<tr><td>M1<td>127<td rowspan=2>76.2"
+        "<tr style='display: none'><td>M2<td>254<tr><td>M3<td>90<td>90</table>"
+    )
+    for content in (zipped({"content.xml": ods("".join(rows))}), web):
+        plant = small.put("tools", content).read()
+        assert [(tool.length_mm, tool.width_mm) for tool in plant.tools.values()] == [
+            (1270, 762),
+            (2540, 762),
+            (900, 900),
+        ]
+        assert said(plant.warnings)["hidden_rows"]["count"] == 1
+
+
+def test_an_old_workbooks_formula_with_no_result(small):
+    formula = struct.pack("<5H", 6, 25, 3, 3, 0) + b"\x03" + bytes(5) + b"\xff\xff" + bytes(6) + b"\x03\x00\x1e\x04\x00"
+    assert small.put("orders", biff(formula)).fault() == ("quantity", 4, "uncomputed")
 
 
 # What only a workbook shows

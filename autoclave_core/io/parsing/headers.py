@@ -39,6 +39,10 @@ class Heading:
         return self.sources or (self.position,)
 
     @property
+    def mapped(self) -> bool:
+        return self.rank == _MAPPED
+
+    @property
     def exact(self) -> bool:
         """Whether it goes by the column's own name, or the user has mapped it."""
         return self.rank < _OTHER_NAME

@@ -56,7 +56,7 @@ def _parsed(records: Records) -> PlantChoices:
             problem = Message("read.no_such_column", table=row["table"], column=quoted(row["column"]))
             records.fault(row, "column", problem, Message("read.use_one_of", choices=names))
             continue
-        meaning = meaning and replace(meaning, text=row["header"], rank=0, form=row["form"])
+        meaning = meaning and replace(meaning, text=row["header"], form=row["form"])
         first = choices[table].setdefault(key(row["header"]), meaning)
         if (first and (first.column, first.unit)) != (meaning and (meaning.column, meaning.unit)):
             problem = Message("read.mapped_twice", header=quoted(row["header"]))
@@ -77,5 +77,5 @@ def save_choices(source: Path, choices: Mapping[str, Mapping[str, Heading | None
                 continue
             column = f"{found.column.name} ({found.unit})" if found.unit else found.column.name
             rows += [(table, found.text, column, found.form, *pair) for pair in found.words.items() or [(None, None)]]
-    # The file may have been edited by hand, but all that it said has been read and is written again.
+    # The file may have been edited by hand, but each of its sound rows is among these choices.
     write_file(choices_path(source), csv_bytes(_COLUMNS.by_name, rows), force=True)

@@ -52,6 +52,7 @@ def _parsed(pattern: str) -> _Format:
     return _Format(code.strip(), tuple(pieces), words if words in ALL_UNITS else "")
 
 
+@lru_cache(maxsize=4096)
 def shown(number: float, pattern: str, from_1904: bool = False) -> str:
     """The number as text: a date, a time or a percentage if its format makes it one."""
     form = _parsed(pattern)

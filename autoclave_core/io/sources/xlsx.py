@@ -106,8 +106,8 @@ def _load(book: _Book, path: str, options: set[str]) -> Sheet:
     from_1904, styles = "date1904" in options, book.styles
     with book.archive.open(book.members[path]) as stream:
         for row, column, attributes, content in _cells(stream, grid):
-            kind = typed[1] if (typed := _TYPE.search(attributes)) else b"n"
-            pattern, struck = styles.get(int(styled[1]) if (styled := _STYLE.search(attributes)) else 0, ("", False))
+            kind, style = _kind_and_style(attributes)
+            pattern, struck = styles.get(style, ("", False))
             value = _VALUE.search(content)
             text = value[1].decode() if value else ""
             if kind == b"inlineStr" and not _FORMULA.search(content):
@@ -138,7 +138,7 @@ def _load(book: _Book, path: str, options: set[str]) -> Sheet:
 
 
 def _cells(stream: IO[bytes], grid: Grid) -> Iterator[tuple[int, int, bytes, bytes]]:
-    """The row, column, attributes and content of each cell. Hidden rows and merged cells go to the grid."""
+    """The row, column, other attributes and content of each cell. Hidden rows and merged cells go to the grid."""
     row = column = -1
     for data in _whole_rows(stream):
         if b"mergeCell" in data:
@@ -159,7 +159,7 @@ def _cells(stream: IO[bytes], grid: Grid) -> Iterator[tuple[int, int, bytes, byt
             found = _ADDRESS.search(attributes)
             row, column = (int(found[2]) - 1, _column_index(found[1])) if found else (row, column + 1)
             if content:
-                yield row, column, attributes, content
+                yield row, column, attributes.replace(found[0], b"") if found else attributes, content
 
 
 def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
@@ -170,6 +170,12 @@ def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
         if len(rest) > 64 * _CHUNK:
             raise ValueError("a row without end")
     yield rest
+
+
+@lru_cache(maxsize=1024)
+def _kind_and_style(attributes: bytes) -> tuple[bytes, int]:
+    typed, styled = _TYPE.search(attributes), _STYLE.search(attributes)
+    return typed[1] if typed else b"n", int(styled[1]) if styled else 0
 
 
 @lru_cache(maxsize=1024)
