@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 LOWEST := out/lowest-versions
 TESTS ?= tests
 
-.PHONY: demo test test-lowest lint lab offline-windows offline-linux
+.PHONY: demo test test-lowest lint lab reference offline-windows offline-linux
 
 demo: $(VENV)/installed
 	$(BIN)/autoclave report data/crewed_shop --out out/demo
 
 lab: $(VENV)/installed
 	$(BIN)/autoclave lab out/workbench
+
+reference: $(VENV)/installed
+	$(BIN)/python docs/python_reference.py
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest $(TESTS)
