@@ -1,6 +1,6 @@
 """Where today's data contradicts what is to be kept. That is the planner's to settle, so it is an input error."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -85,13 +85,19 @@ def rules_broken(open_problem: OpenProblem, pins_alone: Plan) -> Iterator[Contra
 
 def stuck_pins(open_problem: OpenProblem, violations: Sequence[Violation]) -> Iterator[Contradiction]:
     """A pinned load can depend on another cure, which only the method finds it has no place for."""
-    old = open_problem.old
     for violation in violations:
-        at_fault = [p for p in old.placements if p.load == violation.load or p.order == violation.order]
-        orders, tools = {p.order for p in at_fault}, {p.tool for p in at_fault}
-        for p in old.placements:
-            if p.load in open_problem.pinned and (p.order in orders or p.tool in tools):
-                yield Contradiction(Message("replan.pin_stuck", fault=violation), p.load)
+        for load in sorted(loads_behind(open_problem.old, violation, open_problem.pinned)):
+            yield Contradiction(Message("replan.pin_stuck", fault=violation), load)
+
+
+def loads_behind(old: Plan, violation: Violation, pinned: Set[str]) -> set[str]:
+    """The pinned loads that hold the cures at fault, or else a later cure of theirs, or else take their tools."""
+    if violation.load in pinned:
+        return {str(violation.load)}
+    at_fault = [p for p in old.placements if p.load == violation.load or p.order == violation.order]
+    orders, tools = {p.order for p in at_fault}, {p.tool for p in at_fault}
+    held = [p for p in old.placements if p.load in pinned]
+    return {p.load for p in held if p.order in orders} or {p.load for p in held if p.tool in tools}
 
 
 def pins_moved(kept: FrozenPart, new: Plan) -> list[Contradiction]:

@@ -16,6 +16,7 @@ from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.planning import budget, run_method
 from autoclave_core.progress import Watcher, watcher
 from autoclave_core.replanning.conflicts import (
+    loads_behind,
     missing_from_plant,
     pins_moved,
     pins_without_shifts,
@@ -30,7 +31,7 @@ from autoclave_core.replanning.open_problem import OpenProblem
 from autoclave_core.replanning.steady import match_loads, named_after, with_old_layouts, with_old_step_times
 
 LEAST_GAIN = 1e-9  # less is rounding
-MOST_TRIES = 5  # the checker names one load for each stretch in which a crew is short, and there may be more
+MOST_TRIES = 8  # a load that gives way can take others with it
 
 
 def replan(
@@ -108,13 +109,13 @@ def _plan_rest(open_problem: OpenProblem, method: str, limits: Budget, old_fault
     if method != "paper":
         return rest
     # The paper's method cannot improve a plan, only start from scratch; so it also adds to the loads that still hold.
-    sound = {load.name for load in warm_start.plan.loads} - {fault.load for fault in old_faults}
+    sound = warm_start.plan.load_by_name.keys() - {fault.load for fault in old_faults} - warm_start.pinned
     for _ in range(MOST_TRIES):
         try:
             added = run_method(plant, method, limits, replace(warm_start, pinned=warm_start.pinned | sound))
             break
         except InvalidPlanError as error:
-            sound -= {fault.load for fault in error.violations}
+            sound -= {load for fault in error.violations for load in loads_behind(warm_start.plan, fault, sound)}
     else:
         return rest
 

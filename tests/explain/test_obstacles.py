@@ -1,13 +1,13 @@
 """Each kind of obstacle is named, and is the true one: once it is lifted, the order moves in."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
-from autoclave_core.errors import InvalidPlanError
 from autoclave_core.replanning import move_order
 from autoclave_core.study.explain import explain
-from tests.replanning.plans import plan_of
+from tests.replanning.plans import broken, crew_of, plan_of, said, with_cure
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
 
 A = job("A")
@@ -53,100 +53,107 @@ def on_tool(tool):
     return plan_of(plant, early=(10, "A"))
 
 
-# For each kind: a plan with the obstacle, the same with it only just lifted, and words that it must use.
+# For each kind: a plan with the obstacle, the same with it only just lifted, and a message that it must give.
 CASES = {
     "release": (
         lambda: plan_with(job("B", release=at(8.5))),
         lambda: plan_with(job("B", release=at(8))),
-        "not released until 2027-03-01 08:30, so it can be cured from 2027-03-01 10:30",
+        ("replan.not_released", {"release": at(8.5), "soonest": at(10.5)}),
     ),
     "lead_time": (
         lambda: plan_with(job("B", hours=(11, 4, 1))),
         lambda: plan_with(job("B", hours=(10, 4, 1))),
-        "the 11 h of steps before its cure",
+        ("replan.lead_time", {"work": timedelta(hours=11)}),
     ),
-    "earlier_step": (lambda: bonded(5), lambda: bonded(4), "its step 20 (cure) runs until 2027-03-01 09:00"),
-    "autoclave": (lambda: listed("Z"), lambda: listed("Z", "AC"), "AC is not on its list (Z)"),
+    "earlier_step": (lambda: bonded(5), lambda: bonded(4), ("replan.earlier_step", {"step": 20, "end": at(9)})),
+    "autoclave": (lambda: listed("Z"), lambda: listed("Z", "AC"), ("replan.unlisted_autoclave", {"allowed": ("Z",)})),
     "out_time": (
         lambda: plan_with(job("B", max_out_time_h=5), first_hour=20, shifts=day_shifts()),
         lambda: plan_with(job("B", max_out_time_h=6), first_hour=20, shifts=day_shifts()),
-        "laid up from 2027-03-01 14:00, it would be out for 6 h, against a limit of 5 h",
+        ("replan.out_time", {"laid_up": at(14), "out": timedelta(hours=6)}),
     ),
     "tool_held": (
         lambda: shared_tool(4),
         lambda: shared_tool(3),
-        "tool TB is held by order C from 2027-03-01 02:00 until 2027-03-01 09:00",
+        ("plan.tool_held", {"orders": ("C",), "start": at(2), "end": at(9)}),
     ),
     "tool_down": (
         lambda: plan_with(job("B"), downtime=[period("tool", "TB", 14, 30)]),
         lambda: plan_with(job("B"), downtime=[period("tool", "TB", 15, 30)]),
-        "tool TB is out of use from 2027-03-01 14:00 until 2027-03-02 06:00",
+        ("plan.tool_down", {"start": at(14), "end": at(30)}),
     ),
-    "tool": (lambda: on_tool("T9"), lambda: on_tool("TB"), "it stays on tool T9, but this cure allows only TB"),
+    "tool": (lambda: on_tool("T9"), lambda: on_tool("TB"), ("replan.unlisted_tool", {"tool": "T9"})),
     "vacuum": (
         lambda: limited("vacuum_ports", "vacuum_ports", 5),
         lambda: limited("vacuum_ports", "vacuum_ports", 6),
-        "1 vacuum port short",
+        ("replan.over_limit", {"excess": 1}),
     ),
     "thermocouples": (
         lambda: limited("thermocouples", "thermocouples", 4),
         lambda: limited("thermocouples", "thermocouples", 6),
-        "2 thermocouples short",
+        ("replan.over_limit", {"excess": 2}),
     ),
     "weight": (
         lambda: limited("max_weight_kg", "weight_kg", 5.5),
         lambda: limited("max_weight_kg", "weight_kg", 6),
-        "0.5 kg short",
+        ("replan.over_limit", {"excess": 0.5}),
     ),
     "area": (
         lambda: plan_with(job("B"), max_area_share=0.24),
         lambda: plan_with(job("B"), max_area_share=0.25),
-        "25.0% of the area, against a threshold of 24.0%",
+        ("plan.cover_all", {"share": "25.0%", "limit": "24.0%"}),
     ),
     "count": (
         lambda: plan_with(job("B"), max_parts_per_layer=1),
         lambda: plan_with(job("B"), max_parts_per_layer=2),
-        "2 tools, against a limit of 1",
+        ("plan.count_all", {"tools": 2, "limit": 1}),
     ),
     "height": (
         lambda: beside(autoclave(height=490), height_mm=500),
         lambda: beside(autoclave(height=500), height_mm=500),
-        "10 mm over",
+        ("plan.too_tall", {"excess": 10}),
     ),
     "layout": (
         lambda: beside(autoclave(), length=3100, width=1100),
         lambda: beside(autoclave(length=4100), length=3100, width=1100),
-        "cannot fit in AC",
+        ("plan.cannot_fit", {"autoclave": "AC"}),
     ),
     "frozen": (
         lambda: replace(plan_with(job("B")), frozen_until=at(9)),
         lambda: replace(plan_with(job("B")), frozen_until=at(8)),
-        "cannot begin before the freeze at 2027-03-01 09:00",
+        ("replan.steps_frozen", {"freeze": at(9)}),
+    ),
+    "crew": (
+        lambda: plan_with(job("B", max_out_time_h=3), shifts=crew_of(1)),
+        lambda: plan_with(job("B", max_out_time_h=3), shifts=crew_of(2)),
+        ("plan.crew_full", {"start": at(8), "end": at(10), "step": 10}),
+    ),
+    "program": (
+        lambda: plan_with(job("B", hours=(2, 6, 1)), a=with_cure(A, max_hours=5.9)),
+        lambda: plan_with(job("B", hours=(2, 6, 1)), a=with_cure(A, max_hours=6)),
+        ("replan.too_long", {"order": "A", "lasts": timedelta(hours=6)}),
     ),
 }
 
 
 def obstacles_in_early_load(plan):
-    return [(row["obstacle"], row["detail"]) for row in explain(plan, "B").table().filter(load="early").to_dicts()]
+    return next(verdict for verdict in explain(plan, "B").verdicts if verdict.load.name == "early").findings()
 
 
 @pytest.mark.parametrize("kind", CASES)
 def test_lifting_the_named_obstacle_lets_the_order_in(kind):
-    blocked, lifted, words = CASES[kind]
+    blocked, lifted, (code, values) = CASES[kind]
     [(named, detail)] = obstacles_in_early_load(blocked())
     assert named == kind
-    assert words in detail
-    with pytest.raises(InvalidPlanError) as refusal:
-        move_order(blocked(), "B", "early")
-    assert detail in str(refusal.value)
+    assert values.items() <= said(detail)[code].items()
+    assert broken(move_order, blocked(), "B", "early")[1]["replan.cannot_move"]["why"] == detail
 
     assert [named for named, _ in obstacles_in_early_load(lifted())] == ["none"]
     assert ("early", "B") in {(p.load, p.order) for p in move_order(lifted(), "B", "early").placements}
 
 
 def test_a_later_step_keeps_a_cure_from_moving_later():
-    with pytest.raises(InvalidPlanError, match="its step 30 begins at 2027-03-01 14:00, and it would be ready at"):
-        move_order(second_cure_at(14), "B", "early")
+    assert broken(move_order, second_cure_at(14), "B", "early")[1]["replan.later_step"]["begins"] == at(14)
     assert [load.name for load in move_order(second_cure_at(15), "B", "early").loads] == ["early", "next"]
 
 
@@ -161,10 +168,8 @@ def test_shifts_that_run_out_keep_an_order_out():
 
 def test_a_pin_is_named():
     plan = plan_with(job("B"))
-    assert obstacles_in_early_load(replace(plan, pinned=("early",))) == [("pinned", "load early is pinned")]
-    assert obstacles_in_early_load(plan) == [
-        ("none", "nothing keeps it out; moving it there would lower the cost by 1.000")
-    ]
+    assert [kind for kind, _ in obstacles_in_early_load(replace(plan, pinned=("early",)))] == ["pinned"]
+    assert explain(plan, "B").verdicts[0].cost_change == -1
 
 
 def test_every_obstacle_is_named_and_all_must_be_lifted():
@@ -180,7 +185,8 @@ def test_every_obstacle_is_named_and_all_must_be_lifted():
 
 def test_each_alternative_tool_has_its_own_obstacle():
     plan = plan_with(job("B", tools=["TA", "T2"]), downtime=[period("tool", "T2", 0, 20)])
-    assert [detail.split(" (")[0] for _, detail in obstacles_in_early_load(plan)] == [
-        "tool TA is held by order A from 2027-03-01 08:00 until 2027-03-01 15:00",
-        "tool T2 is out of use until 2027-03-01 20:00",
+    troubles = [detail.values["trouble"] for _, detail in obstacles_in_early_load(plan)]
+    assert [(each.code, each.values["tool"]) for each in troubles] == [
+        ("plan.tool_held", "TA"),
+        ("plan.tool_down", "T2"),
     ]

@@ -1,11 +1,9 @@
 from dataclasses import replace
 
-import pytest
-
-from autoclave_core.errors import InputError
-from autoclave_core.replanning import changes
-from tests.replanning.plans import plan_of
-from tests.support.builders import job, plant_of
+from autoclave_core.engine.model.plant import Actual
+from autoclave_core.replanning import changes, replan, roll_forward
+from tests.replanning.plans import plan_of, refusal, said
+from tests.support.builders import at, job, plant_of
 
 JOBS = {name: job(name) for name in "ABCDEFGR"}
 OLD = plan_of(
@@ -35,16 +33,38 @@ def test_orders_are_moved_added_unplanned_or_gone():
 
 def test_the_lines_give_counts_measures_and_details():
     found = changes(OLD, NEW)
-    assert found.table("measures").row(0) == ("cost", 4, 14, 10)
-    lines = found.lines()
-    assert lines[0] == "Loads: 1 retimed, 1 gone, 1 refilled, 1 added, 1 unchanged."
-    assert "  cost: 4.000 to 14.000 (+10.000)" in lines
-    assert "Order D step 20 moved: from load L3 (2027-03-02 06:00) to load L4 (2027-03-02 16:00)." in lines
-    assert found.lines(most=1)[-1] == "... and 3 more like these."
+    # G is gone and R is new, so neither counts, nor does R's load. F is now unplanned, at 10.
+    assert found.table("measures").row(0) == ("cost", 4, 13, 9)
+    lines = said(found.lines())
+    assert [lines[f"replan.count_{change}"]["count"] for change in ("retimed", "refilled", "unchanged")] == [1, 1, 1]
+    assert lines["replan.changed_measure"]["change"] == "+9.000"
+    assert lines["replan.not_compared"]["orders"] == ["R"]
+    assert [lines["replan.cure_moved"][name] for name in ("order", "old_start", "new_start")] == ["D", at(30), at(40)]
+    assert said(found.lines(most=1)[-1]) == {"replan.more_lines": {"count": 3}}
 
 
-def test_new_orders_do_not_count_against_the_old_plan():
-    assert changes(replace(OLD, plant=NEW.plant), NEW).old.cost == OLD.cost
+def test_a_new_order_is_no_gain_over_a_plan_that_never_knew_it():
+    plant = plant_of(JOBS["A"], job("R", priority=1, due=at(7)))
+    opened = replace(plan_of(plant_of(JOBS["A"]), L1=(10, "A")), plant=plant)
+    found = changes(opened, plan_of(plant, L1=(10, "A R")))
+    assert opened.cost > 40
+    assert found.old == found.new
+
+
+def test_loads_that_have_run_are_no_saving_and_one_that_has_not_is_no_gain():
+    new = replan(roll_forward(OLD, at(26), actuals=[Actual("L2", "not_run")]), OLD, pin=["L3", "L4"], method="paper")
+    found = changes(OLD, new)
+    assert (found.old.cost, found.new.cost, found.not_compared) == (2, 2, ("B", "C"))
+    assert {(row.order, row.change, row.old_load) for row in found.orders} == {
+        ("B", "moved", "L2"),
+        ("C", "moved", "L2"),
+    }
+
+
+def test_both_plans_are_measured_by_todays_due_dates():
+    old = plan_of(plant_of(job("A", due=at(1))), L1=(10, "A"))
+    found = changes(old, replace(old, plant=plant_of(JOBS["A"])))
+    assert found.old == found.new
 
 
 def test_names_alone_change_nothing():
@@ -55,5 +75,4 @@ def test_names_alone_change_nothing():
 
 
 def test_an_unknown_table_is_refused():
-    with pytest.raises(InputError, match="loads, orders or measures"):
-        changes(OLD, NEW).table("steps")
+    assert refusal(changes(OLD, NEW).table, "steps")["common.no_choice"]["name"] == "steps"

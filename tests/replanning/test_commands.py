@@ -1,7 +1,11 @@
 import pytest
 
+from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.messages import Message
+from autoclave_core.replanning import changes
+from autoclave_core.study.explain import explain
 from tests.replanning.plans import plan_of
 from tests.support.builders import at, job, period, plant_of
 from tests.support.command import run
@@ -20,23 +24,22 @@ def folders(tmp_path, monkeypatch):
 
 def test_replan_then_see_the_changes_then_ask_why():
     assert run("plan", "rushed", "--out", "new", "--from-plan", "old", *FREEZE).status == 0
-    changed = run("changes", "rushed", "old", "new")
-    assert "Loads: 2 unchanged, 1 added." in changed.out
-    assert "Order 急件 step 20 added: in load L3 (2027-03-01 14:00)." in changed.out
-    why = run("explain", "rushed", "new", "急件")
-    assert "is 4 h late" in why.out
-    assert "load L1 starts before the freeze at 2027-03-01 12:00" in why.out
+    old, new = (read_plan(folder, read_plant("rushed")) for folder in ("old", "new"))
+    assert [(row.order, row.change, row.new_start) for row in changes(old, new).orders] == [("急件", "added", at(14))]
+    assert run("changes", "rushed", "old", "new").out.splitlines() == changes(old, new).lines()
+    assert explain(new, "急件").cause.code == "explain.hopeless_freeze"
+    assert explain(new, "急件").cause in run("explain", "rushed", "new", "急件").out
 
 
 def test_an_order_newer_than_the_plan_can_be_asked_about():
-    assert "It could be moved to load L1" in run("explain", "rushed", "old", "急件").out
+    assert Message("explain.could_move", loads=["L1"]) in run("explain", "rushed", "old", "急件").out
 
 
 def test_a_contradiction_is_bad_input_and_writes_nothing(tmp_path):
     write_plant(plant_of(B), tmp_path / "cancelled")
     refused = run("plan", "cancelled", "--out", "new", "--from-plan", "old", *FREEZE)
     assert refused.status == 2
-    assert "Load L1 (frozen; AC, 2027-03-01 10:00): it holds order A" in refused.err
+    assert Message("replan.no_order", order="A") in refused.err
     assert not (tmp_path / "new").exists()
 
 
@@ -50,16 +53,16 @@ def test_roll_writes_a_plant_that_reads_back(out):
 def test_a_plan_that_the_plant_contradicts_is_rolled_with_a_warning_but_not_explained(tmp_path):
     write_plant(plant_of(A, B, downtime=[period("autoclave", "AC", 11, 40)]), tmp_path / "broken")
     rolled = run("roll", "broken", "old", "--to", "2027-03-01 12:00", "--out", "tomorrow")
-    assert (rolled.status, "Load L1 needs AC" in rolled.err) == (0, True)
+    assert (rolled.status, Message("check.down", start=at(11), end=at(40)) in rolled.err) == (0, True)
     assert run("explain", "broken", "old", "B").status == 1
 
 
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        (("roll", "plant", "old", "--to", "2027-03-02", "--out", "plant"), "never changed"),
+        (("roll", "plant", "old", "--to", "2027-03-02", "--out", "plant"), Message("cli.out_is_source", path="plant")),
         (("roll", "plant", "old", "--to", "soon", "--out", "x"), "soon"),
-        (("explain", "plant", "old", "Z"), "no order Z"),
+        (("explain", "plant", "old", "Z"), "Z"),
         (("changes", "plant", "old", "nowhere"), "nowhere"),
     ],
 )

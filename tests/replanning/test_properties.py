@@ -26,7 +26,7 @@ from autoclave_core.replanning import (
 )
 from autoclave_core.replanning.past import with_steps, with_waiting_work, without_history
 from autoclave_core.study.explain import explain
-from tests.replanning.plans import QUICK, contents
+from tests.replanning.plans import QUICK, contents, lived
 from tests.support.strategies import random_shop
 
 SEEDS, METHODS = st.integers(0, 2**32), pytest.mark.parametrize("method", ["paper", "optimise"])
@@ -52,20 +52,6 @@ def assert_kept(old, new, freeze, pinned):
         with_steps(each, (s for s in each.steps if s.start < freeze)) for each in map(with_waiting_work, (old, new))
     ]
     assert (set(begun[0].steps), set(begun[0].work)) == (set(begun[1].steps), set(begun[1].work))
-
-
-def lived(*days):
-    """Each plan up to the start of the next, and the last one whole, as one plan of the first one's plant."""
-    loads, placements, steps, work = [], [], [], []
-    for number, today in enumerate(days):
-        end = days[number + 1].plant.settings.horizon_start if today is not days[-1] else None
-        names = {load.name: f"{number} {load.name}" for load in today.loads if not end or load.start < end}
-        loads += [replace(load, name=names[load.name]) for load in today.loads if load.name in names]
-        placements += [replace(p, load=names[p.load]) for p in today.placements if p.load in names]
-        done = with_steps(today, (step for step in today.steps if not end or step.start < end))
-        steps, work = [*steps, *done.steps], [*work, *done.work]
-    tables = {"loads": loads, "placements": placements, "steps": steps, "work": work}
-    return replace(days[-1], plant=days[0].plant, **{name: tuple(rows) for name, rows in tables.items()})
 
 
 @METHODS

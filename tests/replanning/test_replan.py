@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 
 from autoclave_core.engine.checker import check
-from autoclave_core.errors import InputError
+from autoclave_core.engine.model.plant import Absence, Changeover
+from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.replanning import changes, replan, roll_forward
-from tests.replanning.plans import QUICK, contents, load_of, plan_of, shifted, steps_of
+from tests.replanning.plans import QUICK, contents, crew_of, load_of, plan_of, refusal, said, sharing, shifted, steps_of
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
 
 A, B, C = job("A"), job("B"), job("C", program="P2")
@@ -69,23 +70,79 @@ def test_a_part_that_would_outlast_its_out_time_is_told_of_first_and_keeps_its_t
     plant = plant_of(part, follower, downtime=[period("autoclave", "AC", 9, 19)])
     new = replan(plant, old, freeze_until=at(9), **how)
     assert new.placements == ()
-    assert new.notes[0].startswith("WARNING: order A is left uncured")
-    assert "tool TA, laid up from 2027-03-01 08:00" in new.notes[0]
+    told = said(new.notes[0])
+    assert (told["replan.stranded"]["order"], told["replan.laid_up"]["tool"]) == ("A", "TA")
     assert new.unplanned[0].reason == "out_time"
+
+
+def test_a_layup_is_not_lost_while_its_cure_is_unplanned(how, tmp_path):
+    old = plan_of(plant_of(A), L1=(10, "A"))
+    down = plant_of(A, downtime=[period("autoclave", "AC", 9, 168)])
+    replan(down, old, freeze_until=at(9), **how).write(tmp_path / "plan")
+    waiting = read_plan(tmp_path / "plan", down)
+    order = roll_forward(waiting, at(24)).orders["A"]
+    assert (waiting.placements, order.next_step, order.tool, order.laid_up) == ((), 20, "TA", at(8))
+    repaired = replan(plant_of(A), waiting, freeze_until=at(24), **how)
+    assert (steps_of(repaired, "A")[0], repaired.unplanned) == (steps_of(old, "A")[0], ())
+
+
+def test_frozen_work_keeps_its_people(how):
+    slow = job("A", hours=(8, 4, 1))
+    old = plan_of(plant_of(slow, shifts=crew_of(1)), L1=(10, "A"))
+    new = replan(plant_of(slow, job("R", due=at(1)), shifts=crew_of(1)), old, freeze_until=at(3), **how)
+    assert steps_of(new, "R")[0].start >= at(10)
+
+
+def test_an_absence_that_frozen_work_cannot_bear_is_refused():
+    old = plan_of(plant_of(A, shifts=crew_of(1)), L1=(10, "A"))
+    plant = replace(old.plant, absences=(Absence("", at(9), at(20)),))
+    assert "check.crew_short" in refusal(replan, plant, old, freeze_until=at(8.5), method="paper")
+
+
+def test_a_changeover_that_has_begun_goes_on_and_no_other_is_dated_back(how):
+    def plant(due):
+        return plant_of(A, job("C", program="P2", hours=(0, 4, 1), due=due), changeovers=[Changeover("P1", "P2", 6)])
+
+    old = plan_of(plant(None), L1=(10, "A"), L2=(20, "C"))
+    assert replan(plant(at(1)), old, freeze_until=at(18), pin=["L2"], **how) == old
+    old = plan_of(plant(None), L1=(10, "A"), L2=(160, "C"))
+    assert load_of(replan(plant(at(1)), old, freeze_until=at(18), **how), "C").start == at(24)
+
+
+def test_a_part_may_still_join_one_that_is_laid_up_on_a_shared_tool(how):
+    old = plan_of(plant_of(sharing("A", hours=(8, 4, 1)), sharing("B")), L1=(10, "A B"))
+    assert replan(old.plant, old, freeze_until=at(5), pin=["L1"], **how) == old
+
+
+def test_a_load_that_has_to_move_keeps_its_tools_and_layout(how):
+    jobs = [job(name, tools=[f"{name}1", f"{name}2"]) for name in "AB"]
+    old = plan_of(plant_of(*jobs), L1=(10, "A B"))
+    odd = (replace(p, tool=f"{p.order}2", x_mm=700 + 1500 * i, y_mm=300) for i, p in enumerate(old.placements))
+    old = replace(old, placements=tuple(odd))
+    new = replan(plant_of(*jobs, downtime=[period("autoclave", "AC", 0, 20)]), old, **how)
+    assert (new.placements, new.loads[0].start >= at(20)) == (old.placements, True)
+
+
+def test_a_gain_below_the_price_of_the_change_is_not_taken(how):
+    def loads(price):
+        plant = plant_of(A, B, change_cost=price)
+        return len(replan(plant, plan_of(plant, x=(10, "A"), y=(50, "B")), **how).loads)
+
+    assert (loads(0.1), loads(2)) == (1, 2)
 
 
 def test_a_later_breakdown_moves_its_load_and_says_so(how):
     old = plan_of(plant_of(A, C), L1=(10, "A"), L2=(50, "C"))
     new = replan(plant_of(A, C, downtime=[period("autoclave", "AC", 48, 72)]), old, freeze_until=at(24), **how)
     assert new.unplanned == ()
-    assert any("Load L2 needs AC" in note for note in new.notes)
+    assert said(new.notes)["check.autoclave_closed"]["load"] == "L2"
     assert [(row.load, row.change) for row in changes(old, new).loads] == [("L2", "retimed")]
 
 
 def test_a_cancelled_order_is_taken_out_and_told_of(how):
     old = plan_of(plant_of(A, B), L1=(50, "A B"))
-    assert "B (load L1)" in replan(plant_of(A), old, freeze_until=at(24), **how).notes[0]
-    assert "its tool TB is taken to be free" in replan(plant_of(A), old, freeze_until=at(49), **how).notes[0]
+    assert said(replan(plant_of(A), old, freeze_until=at(24), **how).notes[0])["replan.in_load"]["order"] == "B"
+    assert replan(plant_of(A), old, freeze_until=at(49), **how).notes[0].code == "replan.cancelled_begun"
 
 
 def test_new_loads_reuse_no_name_of_the_old_plan(how):
@@ -135,7 +192,7 @@ def test_loads_before_a_rolled_plant_are_history(how):
     old = plan_of(plant_of(A, C), L1=(10, "A"), L2=(50, "C"))
     new = replan(roll_forward(old, at(49)), old, freeze_until=at(60), **how)
     assert contents(new, "L1", "L2") == contents(old, "L2")
-    assert not any("WARNING" in note for note in new.notes)
+    assert [note.code for note in new.notes] == ["replan.history", "replan.frozen_until"]
     assert not changes(old, new)
 
 
@@ -143,7 +200,7 @@ def test_a_past_cure_that_did_not_happen_is_planned_again_with_a_warning(how):
     old = plan_of(plant_of(A), L1=(10, "A"))
     new = replan(plant_of(A, horizon_start=at(24)), old, **how)
     assert [load.name for load in new.loads] == ["L2"]
-    assert any(note.startswith("WARNING") and "A (load L1)" in note for note in new.notes)
+    assert said(said(new.notes)["replan.still_to_do"]["orders"]) == {"replan.in_load": {"order": "A", "load": "L1"}}
 
 
 def test_work_in_progress_on_no_named_tool_takes_none_that_the_frozen_part_used(how):
@@ -152,7 +209,7 @@ def test_work_in_progress_on_no_named_tool_takes_none_that_the_frozen_part_used(
     new = replan(plant_of(first, waiting), old, freeze_until=at(24), **how)
     assert {p.order: p.tool for p in new.placements} == {"A": "T1", "W": "T2"}
     new = replan(plant_of(first, job("W", tools=["T1"], next_step=20)), old, freeze_until=at(24), **how)
-    assert "each tool on its list is under another order" in new.unplanned[0].detail
+    assert new.unplanned[0].detail.code == "replan.no_tool_left"
 
 
 def test_progress_history_and_bound_are_for_the_whole_plan():
@@ -163,72 +220,65 @@ def test_progress_history_and_bound_are_for_the_whole_plan():
 
 
 CONTRADICTIONS = {
-    "breakdown": (plant_of(A, B, downtime=[period("autoclave", "AC", 12, 13)]), "down from 2027-03-01 12:00"),
-    "cancelled": (plant_of(A), "order B, which the plant no longer lists"),
-    "autoclave gone": (plant_of(A, B, autoclaves=[autoclave("new")]), "no autoclave AC"),
-    "tool gone": (plant_of(A, job("B", tools=["T9"])), "tool TB, which the plant no longer lists"),
-    "tool grown": (plant_of(A, job("B", 4001)), "layout: "),
-    "tool down for the demould": (plant_of(A, B, downtime=[period("tool", "TB", 14, 15)]), "needs tool TB"),
-    "program": (plant_of(A, job("B", program="P2")), "needs program P2"),
-    "released later": (plant_of(A, job("B", release=at(9))), "2027-03-01 09:00"),
-    "already cured": (plant_of(A, job("B", next_step=30, tool="TB")), "no such cure left"),
-    "threshold": (plant_of(A, B, max_area_share=0.2), "25.00%"),
+    "breakdown": (plant_of(A, B, downtime=[period("autoclave", "AC", 12, 13)]), "check.autoclave_closed"),
+    "cancelled": (plant_of(A), "replan.no_order"),
+    "autoclave gone": (plant_of(A, B, autoclaves=[autoclave("new")]), "replan.no_autoclave"),
+    "tool gone": (plant_of(A, job("B", tools=["T9"])), "replan.no_tool"),
+    "tool grown": (plant_of(A, job("B", 4001)), "check.off_layer"),
+    "tool down for the demould": (plant_of(A, B, downtime=[period("tool", "TB", 14, 15)]), "check.tool_closed"),
+    "program": (plant_of(A, job("B", program="P2")), "check.wrong_program"),
+    "released later": (plant_of(A, job("B", release=at(9))), "check.before_release"),
+    "already cured": (plant_of(A, job("B", next_step=30, tool="TB")), "replan.no_such_cure"),
+    "threshold": (plant_of(A, B, max_area_share=0.2), "check.area"),
 }
 
 
 @pytest.mark.parametrize("keep", [{"freeze_until": at(11)}, {"pin": ["L1"]}], ids=["frozen", "pinned"])
 @pytest.mark.parametrize("case", CONTRADICTIONS)
-def test_new_data_that_contradicts_a_kept_load_is_refused_with_the_cause_and_a_mend(case, keep):
+def test_new_data_that_contradicts_a_kept_load_is_refused_with_the_cause_and_a_fix(case, keep):
     plant, cause = CONTRADICTIONS[case]
-    with pytest.raises(InputError) as refusal:
-        replan(plant, plan_of(plant_of(A, B), L1=(10, "A B")), method="paper", **keep)
-    message = str(refusal.value)
-    assert "Load L1 (" in message
-    assert cause in message
-    assert ("Leave L1 unpinned" if "pin" in keep else "Freeze only until") in message
+    told = refusal(replan, plant, plan_of(plant_of(A, B), L1=(10, "A B")), method="paper", **keep)
+    assert told["replan.in_pinned" if "pin" in keep else "replan.in_frozen"]["load"] == "L1"
+    assert {cause, "replan.fix_pins" if "pin" in keep else "replan.fix_freeze"} <= told.keys()
 
 
 @pytest.mark.parametrize(
     ("plant", "cause"),
     [
-        (plant_of(A, downtime=[period("tool", "TA", 8.25, 8.5)]), "TA, which is out of use at 2027-03-01 08:15"),
-        (plant_of(job("A", hours=(3, 4, 1))), "needs 3 h"),
-        (plant_of(A, job("W", tools=["TA"], next_step=20, tool="TA")), "TA, which the plant has under order W"),
-        (plant_of(job("A", tools=["T9"])), "TA, which the plant no longer lists"),
+        (plant_of(A, downtime=[period("tool", "TA", 8.25, 8.5)]), "replan.tool_was_down"),
+        (plant_of(job("A", hours=(3, 4, 1))), "check.too_little_work"),
+        (plant_of(A, job("W", tools=["TA"], next_step=20, tool="TA")), "replan.tool_taken"),
+        (plant_of(job("A", tools=["T9"])), "replan.tool_gone"),
     ],
 )
-def test_new_data_that_contradicts_a_begun_layup_is_refused_and_the_mend_works(plant, cause):
+def test_new_data_that_contradicts_a_begun_layup_is_refused_and_the_fix_works(plant, cause):
     old = plan_of(plant_of(A), L1=(10, "A"))
-    with pytest.raises(InputError, match=f"(?s)Order A .*{cause}.*Freeze only until 2027-03-01 08:00"):
-        replan(plant, old, freeze_until=at(9), method="paper")
+    told = refusal(replan, plant, old, freeze_until=at(9), method="paper")
+    assert (cause in told, told["replan.in_begun"]["order"], told["replan.fix_freeze"]["freeze"]) == (True, "A", at(8))
     assert check(plant, replan(plant, old, freeze_until=at(8), method="paper")) == []
 
 
 def test_a_cancelled_order_can_be_struck_from_a_frozen_load_as_the_refusal_says(how):
     old = plan_of(plant_of(A, B), L1=(10, "A B"))
-    with pytest.raises(InputError, match=r"delete that order's rows from the old placements\.csv"):
-        replan(plant_of(A), old, freeze_until=at(11), **how)
+    assert "replan.fix_cancelled" in refusal(replan, plant_of(A), old, freeze_until=at(11), **how)
     struck = replace(old, placements=tuple(p for p in old.placements if p.order != "B"))
     assert contents(replan(plant_of(A), struck, freeze_until=at(11), **how), "L1") == contents(struck, "L1")
 
 
 def test_a_pin_whose_first_cure_has_nowhere_to_go_is_refused(how):
     old = plan_of(plant_of(BONDED), first=(10, "X:20"), second=(60, "X:40"))
-    with pytest.raises(InputError, match=r"Load second \(pinned"):
-        replan(plant_of(BONDED, downtime=[period("autoclave", "AC", 0, 59)]), old, pin=["second"], **how)
+    plant = plant_of(BONDED, downtime=[period("autoclave", "AC", 0, 59)])
+    assert refusal(replan, plant, old, pin=["second"], **how)["replan.in_pinned"]["load"] == "second"
 
 
 def test_a_pin_that_the_shifts_no_longer_serve_is_refused():
-    with pytest.raises(InputError, match=r"Load L1 \(pinned.*too little working time"):
-        replan(plant_of(A, shifts=day_shifts(days=[3])), plan_of(plant_of(A), L1=(10, "A")), pin=["L1"])
+    plant, old = plant_of(A, shifts=day_shifts(days=[3])), plan_of(plant_of(A), L1=(10, "A"))
+    assert "replan.pin_without_shifts" in refusal(replan, plant, old, pin=["L1"])
 
 
 def test_bad_pins_and_old_plans_are_refused():
     plant = plant_of(A)
     old = plan_of(plant, L12=(10, "A"))
-    with pytest.raises(InputError, match=r"no load L21 to pin.*L12"):
-        replan(plant, old, pin=["L21"])
-    with pytest.raises(InputError, match="L12 cannot be pinned"):
-        replan(plant_of(A, horizon_start=at(24)), old, pin="L12")
-    with pytest.raises(InputError, match="share a name"):
-        replan(plant, replace(old, loads=old.loads * 2))
+    assert refusal(replan, plant, old, pin=["L21"])["common.no_name_nearest"]["nearest"] == ["L12"]
+    assert "replan.pin_in_history" in refusal(replan, plant_of(A, horizon_start=at(24)), old, pin="L12")
+    assert "replan.loads_share_name" in refusal(replan, plant, replace(old, loads=old.loads * 2))

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
-from autoclave_core.errors import InputError
-from autoclave_core.replanning import roll_forward
-from tests.replanning.plans import plan_of
+from autoclave_core.engine.model.plant import Absence, Actual, Changeover
+from autoclave_core.replanning import carry_over, replan, roll_forward
+from tests.replanning.plans import crew_of, load_of, plan_of, refusal, said, sharing, steps_of
 from tests.support.builders import at, job, period, plant_of, route
 
 # Layup 7 to 9, cure 10 to 14, demould 15 to 17, trim 18 to 21.
@@ -53,7 +55,112 @@ def test_the_horizon_can_be_given_a_new_end_and_gets_one_when_it_is_reached():
 
 
 def test_times_out_of_order_are_refused():
-    with pytest.raises(InputError, match="Cannot roll back"):
-        roll_forward(PLAN, at(-1))
-    with pytest.raises(InputError, match="an end after its start"):
-        roll_forward(PLAN, at(24), horizon_end=at(24))
+    assert "replan.roll_back" in refusal(roll_forward, PLAN, at(-1))
+    assert "replan.ends_first" in refusal(roll_forward, PLAN, at(24), horizon_end=at(24))
+
+
+def test_a_running_layup_keeps_its_people():
+    plan = plan_of(plant_of(job("A"), shifts=crew_of(1)), L1=(10, "A"))
+    assert roll_forward(plan, at(9)).absences == (Absence("", at(9), at(10), 1),)
+    assert roll_forward(plan, at(10)).absences == ()
+
+
+@pytest.mark.parametrize(
+    ("hour", "last_end", "down"), [(12, at(14), [(10, 14)]), (15, None, [(10, 16)]), (16, None, [])]
+)
+def test_the_last_program_is_carried_and_a_listed_changeover_is_left_its_autoclave(hour, last_end, down):
+    plant = plant_of(job("A"), job("B", program="P2"), changeovers=[Changeover("P1", "P2", 1)], changeover_h=2)
+    rolled = roll_forward(plan_of(plant, L1=(10, "A")), at(hour))
+    assert (rolled.autoclaves["AC"].last_program, rolled.autoclaves["AC"].last_end) == ("P1", last_end)
+    assert list(rolled.downtime) == [period("autoclave", "AC", *hours) for hours in down]
+
+
+def test_a_shared_tool_is_not_free_before_its_slowest_demould_ends():
+    plant = plant_of(sharing("A", hours=(2, 4, 10)), sharing("B"), job("C", tools=["T"], program="P2", due=at(1)))
+    plan = plan_of(plant, L1=(10, "A B"))
+    late = replace(plan.steps[5], start=at(16), end=at(17))
+    rolled = roll_forward(replace(plan, steps=(*plan.steps[:5], late)), at(15))
+    assert (list(rolled.orders), rolled.orders["B"].tool) == (["B", "C"], "T")
+    assert steps_of(replan(rolled, plan, method="paper"), "C")[0].start >= at(24)
+
+
+# A and B are laid up from 8 and cured from 10 to 14. C is laid up on A's tool from 18, and cured from 20 to 24.
+DAY = plan_of(plant_of(job("A", max_out_time_h=40), job("B"), job("C", tools=["TA"])), L1=(10, "A B"), L2=(20, "C"))
+
+
+def progress(*actuals, hour=30, plan=DAY):
+    rolled = roll_forward(plan, at(hour), actuals=actuals)
+    return {name: (order.next_step, order.tool, order.laid_up) for name, order in rolled.orders.items()}
+
+
+def test_loads_run_as_planned_unless_the_actuals_say_otherwise():
+    assert progress() == progress(Actual("L1", "ran"), Actual("L2", "ran")) == {}
+
+
+def test_the_parts_of_a_load_that_did_not_run_keep_their_tools_and_clocks():
+    not_run = Actual("L1", "not_run")
+    assert progress(not_run) == {"A": (20, "TA", at(8)), "B": (20, "TB", at(8)), "C": (None, None, None)}
+    rolled = roll_forward(replace(DAY, plant=replace(DAY.plant, actuals=(not_run,))), at(30))
+    assert said(rolled.warnings)["replan.cannot_have_run"]["orders"] == ["C"]
+    assert rolled.actuals == ()
+    new = replan(rolled, DAY, method="paper")
+    assert ([step.step for step in steps_of(new, "A")], new.unplanned) == ([20, 30], ())
+
+
+def test_a_late_load_holds_its_autoclave_and_delays_the_next_part_on_its_tool():
+    late = Actual("L1", "ran", at(14))
+    assert roll_forward(DAY, at(17), actuals=[late]).downtime == (period("autoclave", "AC", 14, 18),)
+    assert progress(late, hour=17)["A"] == (30, "TA", None)
+    assert progress(late, hour=19.5) == {"C": (20, "TA", at(19))}
+
+
+def test_a_load_that_ran_early_had_its_layups_done():
+    assert progress(Actual("L1", "ran", at(5)), hour=6)["B"] == (30, "TB", None)
+
+
+def test_a_part_left_out_waits_and_a_scrapped_one_is_made_again():
+    assert progress(Actual("L1", "left_out", order="B")) == {"B": (20, "TB", at(8))}
+    assert progress(Actual("L1", "scrapped", order="A")) == {"A": (None, None, None)}
+
+
+def test_a_scrapped_part_keeps_its_tool_while_its_load_runs():
+    rolled = roll_forward(DAY, at(12), actuals=[Actual("L1", "scrapped", order="B")])
+    assert load_of(replan(rolled, DAY, method="paper"), "B").start >= at(16)
+
+
+def test_a_part_left_out_of_a_shared_tool_that_was_cured_is_laid_up_again():
+    plan = plan_of(plant_of(sharing("A"), sharing("B")), L1=(10, "A B"))
+    assert progress(Actual("L1", "left_out", order="B"), plan=plan) == {"B": (10, None, None)}
+
+
+@pytest.mark.parametrize(
+    ("actuals", "code"),
+    [
+        ([Actual("L9", "ran")], "common.noun_load"),
+        ([Actual("L1", "done")], "replan.bad_outcome"),
+        ([Actual("L1", "scrapped", order="C")], "replan.not_in_load"),
+        ([Actual("L1", "left_out")], "replan.not_in_load"),
+        ([Actual("L1", "ran", at(16))], "replan.bad_start"),
+        ([Actual("L1", "ran"), Actual("L1", "not_run")], "replan.actuals_disagree"),
+        ([Actual("L2", "ran")], "replan.not_due_yet"),
+    ],
+)
+def test_actuals_that_cannot_be_are_refused(actuals, code):
+    assert code in refusal(roll_forward, DAY, at(15), actuals=actuals)
+
+
+def test_an_export_gains_the_work_in_progress_and_loses_what_is_finished():
+    export = plant_of(job("A"), job("C", tools=["TA"], priority=1), job("N"), horizon_h=200)
+    plant = carry_over(roll_forward(DAY, at(22)), export)
+    assert list(plant.orders) == ["C", "N"]
+    assert plant.orders["C"] == replace(export.orders["C"], next_step=30, tool="TA", release=at(24))
+    assert (plant.settings.horizon_start, plant.settings.horizon_end) == (at(22), at(200))
+    assert (plant.downtime, plant.autoclaves["AC"].last_program) == ((period("autoclave", "AC", 20, 24),), "P1")
+    assert said(plant.warnings) == {"replan.made_already": {"names": ["A"]}}
+    assert list(carry_over(plant, export).orders) == ["C", "N"]
+
+
+def test_an_export_that_knows_better_is_believed():
+    plant = carry_over(roll_forward(DAY, at(9)), plant_of(job("A", next_step=30, tool="TA")))
+    assert (plant.orders["A"].next_step, plant.orders["A"].laid_up) == (30, None)
+    assert said(plant.warnings)["replan.dropped_on_tools"] == {"names": ["B"]}
