@@ -92,6 +92,8 @@ class Register:
 
     def several(self, text: str) -> tuple[str, ...]:
         """The names in a list. A comma or the like separates them unless it belongs to a defined name."""
+        if all(name in self.names for name in text.split("|")):
+            return tuple(text.split("|"))
         pieces: list[str] = []
         for piece in map(tidy, text.split("|")):
             pieces += [piece] if self.find(piece) else map(tidy, _LIST_MARKS.split(piece))

@@ -31,7 +31,7 @@ _LIKELY_YEARS = 5  # to either side of the horizon
 def read_plant(source: Source, settings: Mapping[str, object] | None = None) -> Plant:
     """Read a folder or zip of tables, a workbook, or a dict of polars or pandas frames by table name.
 
-    `settings` overrides the plant's own, with text or values. One `InputError` lists all that needs mending.
+    `settings` overrides the plant's own, with text or values. One `InputError` lists all that needs fixing.
     """
     return read_tables(source, {}, settings)
 
