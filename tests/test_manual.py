@@ -57,7 +57,7 @@ def readers_files(tmp_path_factory):
     set_up(folder)
     shutil.copytree(EXAMPLES, folder / "data")
     plant = read_plant(EXAMPLES / "two_weeks")
-    for name in ("plant", "my_plant", "north.xlsx"):
+    for name in ("plant", "north.xlsx"):
         write_plant(plant, folder / name)
     plan(plant, "paper").write(folder / "monday")
     return folder

@@ -99,7 +99,9 @@ def test_the_commands_in_your_own_questions_make_a_report_and_then_roll_it_forwa
     }
     for day, command in zip(("29", "30"), english, strict=True):
         words["reports/{date}"] = f"reports/{day}"
-        assert main([*(words.get(word, word) for word in shlex.split(command)), "--iterations", "200"]) == 0
+        with pytest.raises(SystemExit) as ended:
+            main([*(words.get(word, word) for word in shlex.split(command)), "--iterations", "200"])
+        assert ended.value.code == 0
     plant = read_plant(EXAMPLES / "crewed_shop")
     first, second = (read_plan(f"reports/{day}", plant) for day in ("29", "30"))
     agreed = {load for load in first.loads if "2027-03-30 06:00" <= str(load.start) < "2027-03-31 06:00"}
