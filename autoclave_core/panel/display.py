@@ -135,7 +135,8 @@ def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
 
 def status_data(controller: PanelController) -> Data:
     state, job, preferences = controller.state, controller.job, controller.preferences
-    undoable = controller.undoable
+    undoable, start = controller.undoable, state.plant.settings.horizon_start
+    now = controller.clock or start
     return {
         "notice": words(controller.notice),
         "error": words(controller.error),
@@ -144,6 +145,7 @@ def status_data(controller: PanelController) -> Data:
         "reporting": controller.report is not None,
         "report": preferences.last_saved,
         "undo": say("panel.undo_hint", change=undoable) if undoable else None,
+        "due": sum(start <= load.start < now for load in state.plan.loads) if state.plan else 0,
         "stale": state.stale,
         "pins": state.pins,
         "freeze": minute(state.freeze),

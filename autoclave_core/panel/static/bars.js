@@ -28,6 +28,7 @@ export function toolbar(board) {
     return [
       h("div.title", { title: plant.name }, h("b", {}, plant.name), plant.simulated && h("span.tag", {}, say("panel.simulated"))),
       opens("panel.what_ran", whatRan, plan),
+      status.due > 0 && h("span.tag", {}, say("panel.due_loads", { count: status.due })),
       then(),
       h(
         "div.segments",

@@ -59,7 +59,7 @@ export function details(board) {
   function changesPage() {
     const changes = board.plan?.changes;
     if (!changes?.length) return h("p.empty", {}, say(changes ? "panel.no_changes" : "panel.nothing_to_compare"));
-    return changes.map(([load, text]) => h("p", {}, loadLink(load), " ", text));
+    return changes.map(([load, text]) => (board.loads.has(load) ? h("button.entry", { onclick: () => board.chooseLoad(load) }, text) : h("p", {}, text)));
   }
 
   const notesPage = () => [

@@ -78,7 +78,7 @@ export function dragOrder(board, down, order, step = null) {
     if (load && !board.cures.get(order)?.some((cure) => cure.load === load)) {
       return { target, label: say("panel.drag_into", { order, load }), request: ["move_order", [order, load, step]] };
     }
-    if (!autoclave) return { label: order };
+    if (!autoclave) return { label: board.takers?.size === 0 ? say("panel.drag_no_takers", { order }) : order };
     const start = board.timeline.startAt(event.clientX, autoclave);
     const label = say("panel.drag_new", { order, autoclave, start: moment(start.minute) });
     const cure = step ?? board.plan?.orders[order]?.next_cure ?? null;

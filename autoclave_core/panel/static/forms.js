@@ -32,7 +32,7 @@ export function breakdown(board) {
   const kind = select([["autoclave", say("panel.autoclave")], ["tool", say("panel.column_tool")]], "autoclave");
   const name = select(autoclaves(board));
   kind.onchange = () => name.replaceChildren(...select(kind.value === "tool" ? board.plant.tools : autoclaves(board)).children);
-  const times = period(board.plant.start, board.plant.start + DAY);
+  const times = period(board.status.today, board.status.today + DAY);
   const fields = [[say("panel.what_is_down"), kind], [say("panel.name"), name], ...times];
   const submit = () => board.ask("add_breakdown", [name.value, ...times.map(([, each]) => picked(each)), kind.value]);
   const body = fields.map((pair) => field(...pair));
@@ -42,7 +42,7 @@ export function breakdown(board) {
 export function absence(board) {
   form(board, say("panel.absence"), say("panel.add"), "add_absence", [], [
     [say("panel.crew"), select(board.plant.crews)],
-    ...period(board.plant.start, board.plant.start + DAY),
+    ...period(board.status.today, board.status.today + DAY),
     [say("panel.people"), count(1)],
   ]);
 }
@@ -52,7 +52,7 @@ export function rushOrder(board) {
   form(board, say("panel.rush_order"), say("panel.add"), "add_order", [], [
     [say("panel.column_order"), input("text", "", { required: true })],
     [say("panel.column_part"), part],
-    [say("panel.column_due"), picker(board.plant.start + 2 * DAY)],
+    [say("panel.column_due"), picker(board.status.today + 2 * DAY)],
     [say("panel.priority"), count(1)],
     [say("panel.quantity"), count(1)],
   ]).element.append(parts);
@@ -112,7 +112,7 @@ export function settings(board) {
 }
 
 export function freeze(board) {
-  const until = picker(board.status.freeze ?? board.plant.start + DAY, { required: true });
+  const until = picker(board.status.freeze ?? board.status.today + DAY, { required: true });
   const clear = async () => (await opened.attempt(board.ask("freeze", [null]))).error || opened.close();
   const opened = dialog(board, {
     title: say("panel.freeze"),
