@@ -110,7 +110,8 @@ class PanelPage:
         expect(self.dialog).to_have_count(0)
 
     def open_plant(self, path: Path | str, button: str = "Open") -> None:
-        self.fill(button, {"or its path": str(path)})
+        self.press(button)
+        self.field("or its path").press_sequentially(str(path))
         self.field("or its path").press("Enter")
         self.submit()
 

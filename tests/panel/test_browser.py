@@ -223,7 +223,7 @@ def test_zoom_pan_and_the_grid(panel, saved):
     panel.press("Due")
     expect(names).to_have_text(["C", MARKUP, "BIG", "A", "B"])
     search = panel.root.get_by_role("searchbox")
-    search.fill("tbi")
+    search.press_sequentially("tbi")
     expect(names).to_have_text(["BIG"])
     search.fill("")
     panel.root.locator('[data-filter="late"]').click()

@@ -32,7 +32,12 @@ export async function openPlant(board, as, source) {
 
   const look = ({ target }) => target.value && inspect("inspect", [target.value]);
   const plants = select([["", say("panel.choose")], ...found.plants], "", { onchange: look });
-  const path = h("input", { type: "text", onchange: look, onkeydown: (event) => event.key === "Enter" && path.blur() });
+  const path = h("input", { type: "text", onchange: look });
+  path.onkeydown = (event) => {
+    if (event.key !== "Enter" || event.isComposing) return;
+    event.preventDefault(); // Enter displays the file; it does not open it yet
+    path.blur();
+  };
   const files = h("input", { type: "file", multiple: true, hidden: true, onchange: upload });
   const savedPlan = () => {
     opened.close();

@@ -84,7 +84,9 @@ export function orderGrid(board) {
     fill(body, inSight.map((row, index) => line(row, first + index)), !listed.length && h("p.empty", {}, say("panel.no_orders")));
   }
 
-  search.onkeydown = (event) => event.key === "Enter" && listed.length && board.chooseOrder(listed[0].order);
+  search.onkeydown = (event) => {
+    if (event.key === "Enter" && !event.isComposing && listed.length) board.chooseOrder(listed[0].order);
+  };
   board.on("plant plan loads", () => {
     search.placeholder = search.ariaLabel = say("panel.search");
     rows = board.plant.orders.map(rowOf);
