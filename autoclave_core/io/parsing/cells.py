@@ -12,7 +12,7 @@ from autoclave_core.io.parsing.dates import date_orders, read_clock, read_days, 
 from autoclave_core.io.parsing.names import DateCell, read_name, tidy
 from autoclave_core.io.parsing.numbers import NumberCell, NumberContext, read_number
 from autoclave_core.io.schema.columns import Column
-from autoclave_core.io.schema.words import NULLS, STEP_KINDS, Words, folded, key
+from autoclave_core.io.schema.words import NULLS, STEP_KINDS, Words, key
 from autoclave_core.messages import Message
 
 # Excel writes its errors in the user's language: #N/A is also #NV and #Н/Д, and #VALUE! is #WERT!.
@@ -53,7 +53,7 @@ def read_cell(text: str, column: Column, context: ParseContext) -> Any:
             return read_days(text, context.date_orders)
     if isinstance(text, NumberCell):
         text = text.name
-    if column.required and len(text) < 8 and folded(text) in NULLS:
+    if column.required and text.lower() in NULLS:
         raise CellError(Message("read.null_name", text=quoted(text)), Message("read.fill_in"))
     return text if column.kind == "names" and not isinstance(text, DateCell) else read_name(text)
 

@@ -111,6 +111,9 @@ def cut_to_headers(records: Records, lines: list[Line]) -> list[Line]:
     strays: dict[int, int] = {}  # the first row with a cell in each such column
     cut, alone = [], []
     for number, cells in lines:
+        if len(cells) == width and not bare and not any(map(str.isspace, cells)):
+            cut.append((number, cells))
+            continue
         kept = ["" if cell.isspace() else cell for cell in cells[:width]] + [""] * (width - len(cells))
         outside = [at for at in (*bare, *range(width, len(cells))) if at < len(cells) and cells[at].strip()]
         for position in outside:
