@@ -13,12 +13,13 @@ With no PLANT they take the simulated two-week example, and `edits` a simulated 
 import argparse
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
 from statistics import median
+from typing import Any
 
 import polars as pl
 
@@ -109,7 +110,7 @@ def edits(plant: Plant, arguments: argparse.Namespace) -> Iterator[Row]:
     now, rng = plan(plant, "paper"), Random(0)
     times: dict[tuple[str, bool], list[float]] = defaultdict(list)
 
-    def timed(edit, *values):
+    def timed(edit: Callable[..., Any], *values: object) -> Any:
         started = time.process_time()
         try:
             result = edit(now, *values)

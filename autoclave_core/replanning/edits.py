@@ -17,7 +17,7 @@ from autoclave_core.engine.scheduling.cures import Cure, cures_of_order
 from autoclave_core.errors import InputError, InvalidPlanError, Violation
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.messages import Message
-from autoclave_core.replanning.insertion.candidate import Candidate, find_order
+from autoclave_core.replanning.insertion.candidate import Candidate
 from autoclave_core.replanning.insertion.draft import Draft
 from autoclave_core.replanning.insertion.timeline import Obstacle
 
@@ -161,7 +161,7 @@ def _start(plan: Plan, start: datetime | str) -> int:
 
 
 def _cures(plan: Plan, order: str, step: int | None) -> list[Cure]:
-    cures = cures_of_order(plan.plant, find_order(plan.plant, order))
+    cures = cures_of_order(plan.plant, plan.plant.orders[known_name("order", order, plan.plant.orders)])
     if not cures:
         raise InputError(Message("replan.no_cure_left", order=order))
     if chosen := [cure for cure in cures if step is None or cure.step.number == step]:

@@ -160,7 +160,8 @@ def explain(plan: Plan, order: str) -> Explanation:
     plant = plan.plant
     subject = plant.orders[known_name("order", order, plant.orders)]
     [outcome] = outcomes(replace(plant, orders={order: subject}), plan)
-    troubled, trials, later = bool(outcome.cures_unplanned or outcome.days_late), [], []
+    troubled, later = bool(outcome.cures_unplanned or outcome.days_late), []
+    trials: list[_Trial] = []
     for cure, feasible in _feasibility(plan, subject):
         if trials and not trials[-1].load:
             later.append(cure.step.number)

@@ -3,19 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from autoclave_core.arguments import known_name
 from autoclave_core.engine.model.clock import NEVER, to_moment
 from autoclave_core.engine.model.plan import Load, Plan
-from autoclave_core.engine.model.plant import Order, Plant
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.scheduling.cures import Cure, cures_of_order
 from autoclave_core.engine.scheduling.feasibility import tool_mates
 from autoclave_core.replanning.insertion.draft import Draft
 from autoclave_core.replanning.insertion.timeline import Obstacle
 from autoclave_core.replanning.steady import new_names
-
-
-def find_order(plant: Plant, name: str) -> Order:
-    return plant.orders[known_name("order", name, plant.orders)]
 
 
 class Candidate:

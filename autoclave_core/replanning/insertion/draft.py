@@ -95,8 +95,8 @@ class Draft:
 
         loads = sorted(self.loads.values(), key=lambda load: (load.start, load.autoclave))
         placements = tuple(p for name in (*(each.name for each in loads), NO_LOAD) for p in self.contents.get(name, ()))
-        tables = {"steps": merged(base.steps, steps), "work": merged(base.work, work)}
-        return without_waiting_work(replace(base, loads=tuple(loads), placements=placements, **tables))
+        steps, work = merged(base.steps, steps), merged(base.work, work)
+        return without_waiting_work(replace(base, loads=tuple(loads), placements=placements, steps=steps, work=work))
 
     def cure_at(self, placement: Placement) -> Cure:
         cures = cures_of_order(self.plant, self.plant.orders[placement.order])
@@ -192,7 +192,7 @@ class Draft:
 
     def timetable_obstacles(self) -> list[Obstacle]:
         """Of each load that has come or changed, and of those that now have another load before them."""
-        found = []
+        found: list[Obstacle] = []
         for touched in self._touched:
             loads = sorted((each for each in self.loads.values() if each.autoclave == touched.autoclave), key=_slot)
             first = bisect_left(loads, touched.start, key=lambda load: load.start)

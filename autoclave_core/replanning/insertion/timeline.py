@@ -61,11 +61,12 @@ class Timeline:
         # What the steps that stay hold the tool for, whatever becomes of the cure.
         self.held = [edge for step in moulding for spell in fixed.get(step.number, ()) for edge in spell]
         self.held += [timing.start] * cure.under_way
+        laid_up = to_minute(order.laid_up) if order.laid_up else None
         self.cure = replace(
             cure,
             before=before,
             off_tool_before=sum(step.number < moulding[0].number for step in before),
-            laid_up=out_since(order.laid_up and to_minute(order.laid_up), ((s, fixed[s.number][0][0]) for s in done)),
+            laid_up=out_since(laid_up, ((s, fixed[s.number][0][0]) for s in done)),
             opens=True,
             closes=moulding[-1].number in fixed.keys() | moving,
             under_way=False,
