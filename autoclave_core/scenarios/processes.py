@@ -1,6 +1,6 @@
-"""Run jobs side by side on this machine, so that one that fails, or whose process dies, loses no others.
+"""Run tasks side by side on this machine, so that one that fails, or whose process dies, loses no others.
 
-The standard process pool will not do: one death breaks all its jobs, and it cannot be stopped in mid-job.
+The standard process pool will not do: one death breaks all its tasks, and it cannot be stopped in mid-task.
 """
 
 from __future__ import annotations
@@ -17,13 +17,13 @@ from typing import Any
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 
-Job = Callable[[], Any]  # must pickle
-Finished = Generator[tuple[int, Any], None, None]  # each job's index, with its result or Failure
+Task = Callable[[], Any]  # must pickle
+Finished = Generator[tuple[int, Any], None, None]  # each task's index, with its result or Failure
 
 
 @dataclass(frozen=True)
 class Failure:
-    """What a job gives in place of its result."""
+    """What a task gives in place of its result."""
 
     reason: str
 
@@ -32,24 +32,24 @@ class Failure:
         return cls(error.message if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
 
 
-def attempt(job: Job) -> Any:
+def attempt(task: Task) -> Any:
     try:
-        return job()
+        return task()
     except Exception as error:
         return Failure.of(error)
 
 
-def run_on_processes(jobs: Sequence[Job], processes: int) -> Finished:
+def run_on_processes(tasks: Sequence[Task], processes: int) -> Finished:
     """Closing the generator ends the processes."""
-    waiting = deque(enumerate(jobs))
-    workers: list[_Worker] = []
+    waiting = deque(enumerate(tasks))
+    workers: list[_Process] = []
     try:
         while waiting or workers:
             while len(workers) < min(processes, len(waiting)):
-                workers.append(_Worker())
+                workers.append(_Process())
             ready = wait([worker.pipe for worker in workers])
             for worker in [worker for worker in workers if worker.pipe in ready]:
-                index, answer = worker.job_index, worker.answer()
+                index, answer = worker.task_index, worker.answer()
                 if waiting and worker.process.is_alive():
                     worker.give(*waiting.popleft())
                 else:
@@ -62,29 +62,29 @@ def run_on_processes(jobs: Sequence[Job], processes: int) -> Finished:
             worker.end()
 
 
-class _Worker:
-    """One process, which says when it has started and then answers one job at a time."""
+class _Process:
+    """One process, which says when it has started and then answers one task at a time."""
 
     def __init__(self) -> None:
         # Spawned, not forked: Windows cannot fork, and a notebook's threads would not survive it.
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        self.job_index: int | None = None
+        self.task_index: int | None = None
         self.process.start()
         far_end.close()
 
-    def give(self, index: int, job: Job) -> None:
-        self.job_index = index
+    def give(self, index: int, task: Task) -> None:
+        self.task_index = index
         with suppress(OSError):  # it has just died, which `answer` will report
-            self.pipe.send(job)
+            self.pipe.send(task)
 
     def answer(self) -> Any:
         try:
             return self.pipe.recv()
         except (EOFError, OSError):
             self.process.join()
-        if self.job_index is None:
+        if self.task_index is None:
             raise InputError(Message("scenario.no_process"))
         return Failure(Message("scenario.process_died", code=self.process.exitcode))
 

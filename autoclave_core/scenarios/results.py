@@ -33,7 +33,7 @@ _MEASURES = {
 
 
 @dataclass(frozen=True)
-class Run:
+class ScenarioRun:
     scenario: str
     seed: int
     plan: Plan
@@ -64,7 +64,7 @@ class ScenarioResults:
 
     plant: Plant
     changes: Mapping[str, Change]
-    runs: tuple[Run, ...]
+    runs: tuple[ScenarioRun, ...]
     failures: tuple[FailedRun, ...]
     method: str
     iterations: int

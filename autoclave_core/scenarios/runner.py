@@ -19,8 +19,8 @@ from autoclave_core.errors import InputError
 from autoclave_core.messages import Message, current_language, default_language, words
 from autoclave_core.progress import progress_bar
 from autoclave_core.scenarios.changes import Change, combined
-from autoclave_core.scenarios.processes import Failure, Finished, Job, attempt, run_on_processes
-from autoclave_core.scenarios.results import BASELINE, FailedRun, Run, ScenarioResults
+from autoclave_core.scenarios.processes import Failure, Finished, Task, attempt, run_on_processes
+from autoclave_core.scenarios.results import BASELINE, FailedRun, ScenarioResults, ScenarioRun
 from autoclave_core.scenarios.store import Store, fingerprint
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ def run_scenarios(
         if isinstance(outcome := done[request], Failure):
             failures.append(FailedRun(name, seed, outcome.reason))
         else:
-            runs.append(Run(name, seed, outcome, resumed=request not in missing))
+            runs.append(ScenarioRun(name, seed, outcome, resumed=request not in missing))
     return ScenarioResults(plant, changes, tuple(runs), tuple(failures), method, iterations, seeds)
 
 
@@ -163,9 +163,9 @@ def _compile_optimiser() -> None:
         get_ready()
 
 
-def _run(jobs: Sequence[Job], processes: int | None, client: Client | None) -> Finished:
+def _run(tasks: Sequence[Task], processes: int | None, client: Client | None) -> Finished:
     if client is None:
-        return run_on_processes(jobs, int(processes or planning.all_cores()))
+        return run_on_processes(tasks, int(processes or planning.all_cores()))
     from autoclave_core.scenarios.cluster import run_on_cluster
 
-    return run_on_cluster(jobs, client)
+    return run_on_cluster(tasks, client)

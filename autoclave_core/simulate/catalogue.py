@@ -50,7 +50,7 @@ FAMILIES = (
 
 
 @dataclass(frozen=True)
-class Part:
+class CataloguePart:
     name: str
     route: tuple[Step, ...]
     tools: tuple[Tool, ...]
@@ -62,7 +62,9 @@ def build_bays(autoclaves: int) -> list[Bay]:
     return [tuple(built[first : first + len(MODELS)]) for first in range(0, autoclaves, len(MODELS))]
 
 
-def draw_part(rng: Random, number: int, copies: int, qualified: Sequence[Autoclave], settings: Settings) -> Part:
+def draw_part(
+    rng: Random, number: int, copies: int, qualified: Sequence[Autoclave], settings: Settings
+) -> CataloguePart:
     """A part with `copies` of each of its tools, to be cured in those of `qualified` that can take it."""
     family = rng.choices(FAMILIES, [family.share for family in FAMILIES])[0]
     mould = _draw_tool(rng, family, f"T{number:03}")
@@ -86,7 +88,7 @@ def draw_part(rng: Random, number: int, copies: int, qualified: Sequence[Autocla
         jigs = _copies(replace(mould, name=f"J{number:03}"), copies)
         steps += [demould, Step(0, "other", 4), bond_layup, cure("BOND120", jigs)]
         tools = moulds + jigs
-    return Part(f"{family.name}-{number:03}", numbered([*steps, demould, trim_and_inspect]), tools)
+    return CataloguePart(f"{family.name}-{number:03}", numbered([*steps, demould, trim_and_inspect]), tools)
 
 
 def numbered(steps: Sequence[Step]) -> tuple[Step, ...]:

@@ -73,7 +73,7 @@ def _shifts(plant: Plant) -> tuple[Shift, ...]:
     for order in plant.orders.values():
         for step in plant.steps_left(order):
             needed[step.crew] += step.minutes * step.people
-    crewed = []
+    crewed: list[Shift] = []
     for crew in (LAYUP, DEMOULD):
         pairs = needed[crew] / offered / BUSY_SHARE / PAIR
         crewed += (replace(each, crew=crew, people=PAIR * max(1, round((each.people or 0) * pairs))) for each in sizes)

@@ -7,7 +7,7 @@ from datetime import timedelta
 from random import Random
 
 from autoclave_core.engine.model.plant import Order, Settings, Step, Tool
-from autoclave_core.simulate.catalogue import PROGRAM_HOURS, Bay, Part, draw_part, numbered
+from autoclave_core.simulate.catalogue import PROGRAM_HOURS, Bay, CataloguePart, draw_part, numbered
 
 DAYS_PER_USE_OF_A_TOOL = 5
 SHARE_RELEASED_AT_START = 0.3
@@ -20,7 +20,9 @@ LEAD_DAYS = {1: (2, 4), 2: (3, 7), 3: (4, 10)}  # from release to due date, by p
 Line = tuple[Order, int]  # a row of the order book, and its quantity
 
 
-def draw_order_book(rng: Random, settings: Settings, bays: Sequence[Bay], count: int) -> tuple[list[Part], list[Order]]:
+def draw_order_book(
+    rng: Random, settings: Settings, bays: Sequence[Bay], count: int
+) -> tuple[list[CataloguePart], list[Order]]:
     days = (settings.horizon_end - settings.horizon_start).days
     parts, lines = _hopeless(settings) if count >= LEAST_ORDERS_FOR_HOPELESS_ONES else ([], [])
     left = count - len(lines)
@@ -40,7 +42,7 @@ def draw_order_book(rng: Random, settings: Settings, bays: Sequence[Bay], count:
     return parts, list(_named(lines))
 
 
-def _lines_of_part(rng: Random, settings: Settings, part: Part, demand: int, copies: int) -> Iterator[Line]:
+def _lines_of_part(rng: Random, settings: Settings, part: CataloguePart, demand: int, copies: int) -> Iterator[Line]:
     start, days = settings.horizon_start, (settings.horizon_end - settings.horizon_start).days
     extra_days = 3 * (sum(step.kind == "cure" for step in part.route) - 1)
     last_release = max(0, days - 3 - extra_days)
@@ -61,7 +63,7 @@ def _lines_of_part(rng: Random, settings: Settings, part: Part, demand: int, cop
         made += quantity
 
 
-def _under_way(rng: Random, settings: Settings, order: Order, part: Part) -> Order:
+def _under_way(rng: Random, settings: Settings, order: Order, part: CataloguePart) -> Order:
     """The order as it stands on Monday morning: laid up on Saturday, or cured and still on its tool."""
     step = rng.choice([step for step in part.route if step.kind == "cure"] * 2 + [part.route[-2]])
     cure = next(s for s in reversed(part.route) if s.kind == "cure" and s.number <= step.number)
@@ -70,12 +72,12 @@ def _under_way(rng: Random, settings: Settings, order: Order, part: Part) -> Ord
     return replace(order, release=None, due=due, next_step=step.number, tool=cure.tools[0], laid_up=laid_up)
 
 
-def _hopeless(settings: Settings) -> tuple[list[Part], list[Line]]:
+def _hopeless(settings: Settings) -> tuple[list[CataloguePart], list[Line]]:
     """Two orders that no plan can hold, as real order books have: a tool wider than any bed, and a stale layup."""
 
-    def part(name: str, tool: Tool) -> Part:
+    def part(name: str, tool: Tool) -> CataloguePart:
         cure = Step(0, "cure", PROGRAM_HOURS["EP180"], "EP180", (tool.name,), max_out_time_h=120)
-        return Part(name, numbered([Step(0, "layup", 6), cure, Step(0, "demould", 2)]), (tool,))
+        return CataloguePart(name, numbered([Step(0, "layup", 6), cure, Step(0, "demould", 2)]), (tool,))
 
     cowl = part("COWL-001", Tool("T001", 3600, 2950, 6, 14, "any", 1400, 1500))
     door = part("DOOR-002", Tool("T002", 1500, 900, 2, 2, "any", 300, 180))

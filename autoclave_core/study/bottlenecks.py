@@ -104,7 +104,8 @@ def _closing(queue: "_Queue", load: Load) -> BindingLimit:
         if not cure.bears(minutes) or not all(other.bears(minutes) for _, other in aboard):
             kept_out[LENGTH] += 1
         elif not fitting:
-            kept_out.update(min(lacking.values(), key=len))
+            fewest = min(lacking.values(), key=len)
+            kept_out.update(fewest)
         elif wait := queue.held_up_by(cure.lasting(minutes), fitting, shared, start):
             kept_out[wait[0]] += 1
             waits.append((*wait, cure.order.name))

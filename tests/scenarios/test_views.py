@@ -6,7 +6,7 @@ from autoclave_core.errors import InputError
 from autoclave_core.messages import default_language, say, words
 from autoclave_core.planning import plan
 from autoclave_core.scenarios import ScenarioResults, load_limits, more_ports
-from autoclave_core.scenarios.results import BASELINE, FailedRun, Run
+from autoclave_core.scenarios.results import BASELINE, FailedRun, ScenarioRun
 from autoclave_core.study.labels import label
 from autoclave_core.views import scenario_charts, theme
 from autoclave_core.views.charts import chart_html
@@ -23,7 +23,7 @@ def results_with(loads_by_scenario):
         return plan(plant_of(*(job(str(n)) for n in range(loads)), max_parts_per_layer=1), "paper")
 
     runs = tuple(
-        Run(name, seed, plan_with(loads), resumed=False)
+        ScenarioRun(name, seed, plan_with(loads), resumed=False)
         for name, by_seed in loads_by_scenario.items()
         for seed, loads in enumerate(by_seed)
     )

@@ -202,6 +202,12 @@ def test_a_demould_goes_first_where_its_tool_is_needed_again():
     assert result.ok and [s.start for s in result.plan.steps if (s.order, s.step) == ("B", 30)] == [at(8)]
 
 
+def test_the_order_that_is_due_is_demoulded_first():
+    jobs = job("A"), job("B", due=at(9))
+    result = complete_manual_plan(plant_of(*jobs, shifts=crew_of(1), manual_plan=by_hand((4, "A", "B"))))
+    assert result.ok and result.plan.measures.late_orders == 0
+
+
 def test_a_crew_that_is_too_small_is_named_by_the_checker_and_the_plan_still_scored():
     result = complete_manual_plan(plant_of(job("A"), job("B"), shifts=crew_of(1), manual_plan=by_hand((3, "A", "B"))))
     assert rules(result) == ["crew"] and result.plan.cost == 1

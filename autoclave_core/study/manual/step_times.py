@@ -1,22 +1,26 @@
 """Finds times for a manual plan's layups and demoulds that keep to the crews' head counts.
 
 The work before and after each cure is booked in turn, as near to its load as the crew has room. Work that finds no
-room goes further ahead in the next round. What is left without room stays beside its load, for the checker to name.
+room, or makes its order late, goes further ahead in the next round. What is left without room stays beside its load,
+for the checker to name.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from autoclave_core.engine.model.clock import NEVER, Span, first_overlap
+from autoclave_core.engine.model.clock import NEVER, Span, first_overlap, to_moment
+from autoclave_core.engine.model.measures import late_cost
 from autoclave_core.engine.scheduling.booking import Booking
 from autoclave_core.engine.scheduling.crews import CrewCalendar
 from autoclave_core.engine.scheduling.timing import CureTimes, Timing
 
 MOST_ROUNDS, MOST_BOOKINGS = 300, 150_000  # counts and not seconds, so that the answer is the same on every machine
+ROUNDS_FOR_LATENESS = 25  # once all work has room
 
-Side = tuple[int, bool]  # a cure's index, and whether it is the work before the cure
+CureSide = tuple[int, bool]  # a cure's index, and whether it is the work before the cure
 
 
 def within_crews(timing: Timing, bookings: Sequence[Booking]) -> list[Booking]:
@@ -25,16 +29,20 @@ def within_crews(timing: Timing, bookings: Sequence[Booking]) -> list[Booking]:
         return list(bookings)
     search, rng = _Search(timing, bookings), Random(0)
     sides = [(index, before) for index in search.nearest for before in (True, False)]
-    rank: dict[Side, float] = {side: position for position, side in enumerate(sides)}
-    best, fewest = search.nearest, len(sides) + 1
+    rank: dict[CureSide, float] = {side: position for position, side in enumerate(sides)}
+    best, least, rounds_left = search.nearest, (math.inf, math.inf), ROUNDS_FOR_LATENESS
     for _ in range(max(1, min(MOST_ROUNDS, MOST_BOOKINGS // (len(sides) + 1)))):
         times, without_room = search.book(sorted(sides, key=rank.__getitem__))
-        if len(without_room) < fewest:
-            best, fewest = times, len(without_room)
-        if not fewest:
+        late = search.cost_of_waiting(times)
+        if (score := (len(without_room), sum(late.values()))) < least:
+            best, least = times, score
+        rounds_left -= not least[0]
+        if least == (0, 0) or rounds_left < 0:
             break
         for side in without_room:
             rank[side] -= rng.random() * len(sides) / 4 + 1
+        for index, cost in late.items():
+            rank[index, False] -= rng.random() * (len(sides) / 10 + 1) * cost / max(late.values())
     return [
         replace(booking, assignments=tuple(replace(a, work=best[a.cure.index].work) for a in booking.assignments))
         for booking in bookings
@@ -52,7 +60,7 @@ class _Search:
         for index, (each, _) in self.placed.items():
             self.on_tool[each.tool].append(index)
 
-    def book(self, sides: Sequence[Side]) -> tuple[dict[int, CureTimes], list[Side]]:
+    def book(self, sides: Sequence[CureSide]) -> tuple[dict[int, CureTimes], list[CureSide]]:
         crews, times, without_room = self.free_crews.copy(), dict(self.nearest), []
         for index, before in sides:
             cure = self.placed[index][0].cure
@@ -64,6 +72,17 @@ class _Search:
             work, count = times[index].work, len(cure.before)
             crews.book(*((cure.before, work[:count]) if before else (cure.after, work[count:])))
         return times, without_room
+
+    def cost_of_waiting(self, times: dict[int, CureTimes]) -> dict[int, float]:
+        """By cure, the lateness that comes from its later steps waiting for people."""
+        costs = {}
+        for index, (each, _) in self.placed.items():
+            ends = times[index].finishes, self.nearest[index].finishes
+            if each.cure.last and ends[0] > ends[1]:
+                late, least = (late_cost(self.timing.plant.settings, each.cure.order, to_moment(end)) for end in ends)
+                if late > least:
+                    costs[index] = late - least
+        return costs
 
     def _moved(self, crews: CrewCalendar, index: int, before: bool, times: CureTimes) -> CureTimes:
         each, booking = self.placed[index]

@@ -86,7 +86,13 @@ def stress_test(
 
 
 def transfer_trials(
-    plant: Plant, extra_h: Iterable[float] = (0, 1, 2, 4), *, spread: float = 0.2, runs: int = 200, **options: Any
+    plant: Plant,
+    extra_h: Iterable[float] = (0, 1, 2, 4),
+    *,
+    spread: float = 0.2,
+    runs: int = 200,
+    overtime_h: float = 2,
+    **options: Any,
 ) -> pl.DataFrame:
     """What more `transfer_h` buys: a row for a plan with each of these extra hours, with its cost and its stress test.
 
@@ -95,7 +101,9 @@ def transfer_trials(
     needed, rows = plant.settings.transfer_h, []
     for hours in [needed + _hours(extra) for extra in extra_h]:
         made = planning.plan(replace(plant, settings=replace(plant.settings, transfer_h=hours)), **options)
-        tested = stress_test(made, spread=spread, runs=runs, seed=options.get("seed", 0), transfer_h=needed)
+        tested = stress_test(
+            made, spread=spread, runs=runs, seed=options.get("seed", 0), overtime_h=overtime_h, transfer_h=needed
+        )
         planned = {name: getattr(made.measures, name) for name in ("loads", "late_orders", "cures_unplanned")}
         rows.append({"transfer_h": float(hours), "cost": float(made.cost), **planned, **_means(tested.table("runs"))})
     return pl.DataFrame(rows)
