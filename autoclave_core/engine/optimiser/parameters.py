@@ -83,9 +83,11 @@ class Parameters:
     # Sequences. They get this many times the share of the iterations that timing has of the cost.
     sequence_gain: float = 3.0
     most_sequence_share: float = 0.9
-    sequence_tries: int = 16  # estimates in one iteration
-    transfer_cure: float = 0.25  # these are weights again
-    exchange_cures: float = 0.25
+    sequence_tries: int = 8  # in a run on the drafts, for each change that it may make
+    longest_run: int = 400  # changes
+    tries_per_iteration: int = 12  # that take about as long as one
+    exchange_cures: float = 0.3  # where the other load has room
+    transfer_cure: float = 0.5  # this and the next five are weights
     merge: float = 0.05
     split: float = 0.15
     insert_load: float = 0.14

@@ -8,7 +8,7 @@ import numpy as np
 from autoclave_core.engine.model.clock import DAY
 from autoclave_core.engine.optimiser.cooling import AnnealingState
 from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import DRAFTS, NONE, Array, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records import NONE, Array, Record, SearchState
 from autoclave_core.engine.optimiser.problem import Solution
 from autoclave_core.engine.optimiser.startup import machine_code
 from autoclave_core.engine.optimiser.windows import Window
@@ -47,13 +47,13 @@ def _score(totals: Record) -> Score:
 class Worker:
     def __init__(self, plant_arrays: dict[str, Array], most_spells: int, seed: np.random.SeedSequence) -> None:
         cures, tools, autoclaves = (len(plant_arrays[name]) for name in ("cures", "tools", "autoclaves"))
-        loads = autoclaves + DRAFTS + cures + 64  # a load for each cure, and some that an iteration leaves empty
+        loads = autoclaves + 2 * cures + 64  # one for each cure, and those that an iteration leaves empty
         lanes = autoclaves + int(plant_arrays["cures"]["program"].max(initial=0)) + 1
         holes = 8 * min(cures, 2048) + 8
         by_cure = ("movable", "unplanned", "unplanned_at", "unexported", "pending", "touched_cures", "members")
         self.state = SearchState(
             **plant_arrays,
-            **{name: np.zeros(cures, np.int32) for name in (*by_cure, "next_in_draft")},
+            **{name: np.zeros(cures, np.int32) for name in (*by_cure, "drafted_in", "next_in_draft", "next_in_trial")},
             **{
                 f"{name}work": np.zeros((cures, most_spells), records.SPELL)
                 for name in ("", "current_", "best_", "saved_")
@@ -87,7 +87,12 @@ class Worker:
             changes=np.zeros(2, records.CHANGE),
             edits=np.zeros(2, records.EDIT),
             entries=np.zeros((2, _LONGEST_EDIT), records.ENTRY),
-            movers=np.zeros(cures, records.MOVER),
+            sequences=np.zeros((autoclaves, loads), np.int32),
+            sequence_sizes=np.zeros(autoclaves, np.int64),
+            drafts=np.zeros(loads, records.DRAFT),
+            trials=np.zeros(2, records.DRAFT),
+            changed_drafts=np.zeros(loads, np.int32),
+            spare_drafts=np.zeros(loads, np.int32),
             pieces=np.zeros(cures + 1, records.PIECE),
             order=np.zeros(cures + 1, np.int64),
             holes=np.zeros(holes, records.RECTANGLE),

@@ -69,15 +69,15 @@ def work_forward(w: SearchState, index: int, start: int) -> int:
 
 
 @compiled
-def work_backward(w: SearchState, index: int, end: int) -> int:
-    """The latest start of a step that must end by here, or -FAR."""
+def work_backward(w: SearchState, index: int, floor: int, end: int) -> int:
+    """The latest start of a step that must lie between these two, or -FAR."""
     step = w.steps[index]
     left, first_spell = step.minutes, w.times.spells
     while True:
-        end = _run_start(w, step, end, 0, False)
-        if end < left:
+        end = _run_start(w, step, end, floor, False)
+        if end - left < floor:
             return -FAR
-        start = _run_start(w, step, end, max(end - step.minutes, 0), True)
+        start = _run_start(w, step, end, max(end - step.minutes, floor), True)
         pause = max(w.shift_ends[step.crew, end], start)
         # Only a step's last spell may end in mid-shift, so it can pay to give up the later ones.
         if end - pause >= step.minutes - left:

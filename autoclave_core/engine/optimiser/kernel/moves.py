@@ -4,7 +4,7 @@ from autoclave_core.engine.optimiser.kernel.calendar import route_allows
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.load_index import lane_position
 from autoclave_core.engine.optimiser.kernel.opening import random_start
-from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, SearchState
+from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, ROUGH, SearchState
 from autoclave_core.engine.optimiser.kernel.reschedule import bring_forward, move_load
 from autoclave_core.engine.optimiser.kernel.rng import below, chance, nudge, uniform
 from autoclave_core.engine.optimiser.kernel.ruin import (
@@ -86,7 +86,7 @@ def _evict(w: SearchState, autoclave: int, start: int) -> int:
 def _nearest_timely(w: SearchState, cure: int, start: int) -> int:
     """A start from this one on that suits the cure's own steps, or else its earliest."""
     for _ in range(4):
-        later = route_allows(w, w.cures[cure], start, w.cures[cure].minutes, False) if start < w.rules.horizon else FAR
+        later = route_allows(w, w.cures[cure], start, w.cures[cure].minutes, ROUGH) if start < w.rules.horizon else FAR
         if later == start:
             return start
         start = later

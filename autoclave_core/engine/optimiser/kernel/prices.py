@@ -70,47 +70,24 @@ def unplanned_surrogate(w: SearchState, cure: Record) -> float:
 
 
 @compiled
-def clear_summary(load: Record) -> None:
-    load.needs, load.bears, load.ready, load.allowed = 0, FAR, 0, -1
-    load.late_rate, load.on_time_end, load.all_late_end, load.summarised = 0.0, FAR, -FAR, True
-
-
-@compiled
-def add_to_summary(load: Record, cure: Record) -> None:
-    load.needs, load.bears = max(load.needs, cure.minutes), min(load.bears, cure.most_minutes)
-    load.ready, load.allowed = max(load.ready, cure.earliest), load.allowed & cure.allowed
-    if cure.last_end < FAR:
-        load.on_time_end, load.all_late_end = (
-            min(load.on_time_end, cure.last_end),
-            max(load.all_late_end, cure.last_end),
-        )
-        load.late_rate += cure.late_rate
-
-
-@compiled
-def summary_of(w: SearchState, load: int) -> Record:
-    """The load's record, with its summary up to date."""
+def measured(w: SearchState, load: int) -> Record:
+    """The load's record, with `needs` and `bears` up to date."""
     record = w.loads[load]
-    if not record.summarised:
-        clear_summary(record)
-        cure = record.first
+    if not record.measured:
+        record.needs, record.bears, record.measured, cure = 0, FAR, True, record.first
         while cure != NONE:
-            add_to_summary(record, w.cures[cure])
+            record.needs = max(record.needs, w.cures[cure].minutes)
+            record.bears = min(record.bears, w.cures[cure].most_minutes)
             cure = w.assigned[cure].next_in_load
     return record
 
 
 @compiled
-def delay_cost(w: SearchState, load: int, old_end: int, new_end: int) -> float:
-    """Roughly what it adds to its orders' lateness if the load ends at another time."""
-    record = summary_of(w, load)
-    if max(old_end, new_end) <= record.on_time_end or old_end == new_end:
-        return 0.0
-    if min(old_end, new_end) > record.all_late_end:
-        return record.late_rate * (new_end - old_end)
-    cost, index = 0.0, record.first
+def delay_cost(w: SearchState, load: Record, minutes: int) -> float:
+    """Roughly what it adds to its orders' lateness if the load ends so much later."""
+    cost, index, end = 0.0, load.first, load.start + load.minutes
     while index != NONE:
         cure = w.cures[index]
-        cost += late_cost(cure, new_end - cure.last_end) - late_cost(cure, old_end - cure.last_end)
+        cost += late_cost(cure, end + minutes - cure.last_end) - late_cost(cure, end - cure.last_end)
         index = w.assigned[index].next_in_load
     return cost

@@ -16,7 +16,7 @@ UNPLANNED, PENDING = -1, -2  # in place of a load; a cure is pending only within
 ANCHORED, SEALED = 1, 2  # 0 is free; an anchored cure stays in its load; a sealed one's load takes no others
 STRAIGHT, TURNED = 1, 2  # bits of `turns`
 UNATTENDED, AT_START, AT_ENDS, THROUGHOUT = range(4)
-DRAFTS = 2  # see `SearchState.loads`
+ROUGH, EXACT, SEARCHING = range(3)  # see `calendar.py`
 
 Record = Any
 Array = Any
@@ -83,11 +83,11 @@ ASSIGNMENT = _record(
     flag="rotated laid moved at_home",  # a cure is laid once it has a position
 )
 LOAD = _record(
-    f8="cost surrogate changeover_cost late_rate",
-    i8="stamp area weight allowed",
+    f8="cost surrogate changeover_cost",
+    i8="stamp area weight",
     i4="autoclave program family start minutes first count tools ports thermocouples anchors at_home home_size"
-    " needs bears ready on_time_end all_late_end",  # with `late_rate` and `allowed`, a summary of its cures
-    flag="open sealed summarised",
+    " needs bears",  # the least and most minutes that its cures allow, once it is `measured`
+    flag="open sealed measured",
 )
 SHELF = _record(i8="area padded_area key", i4="count")  # one layer of one load
 TOOL_USE = _record(i4="cursor waiting")  # any cure on the tool; parts that lie on it and have no load
@@ -97,9 +97,9 @@ TOTALS = _record(
     i8="broken",  # changeovers that do not fit
 )
 TALLY = _record(
-    f8="ceiling",  # the surrogate above which this iteration will be rejected
+    f8="ceiling run_length",  # the surrogate above which this iteration is rejected; changes to the drafts in a run
     i8="stamp",
-    i4="touched_cures touched_loads pending unplanned movable unexported load_cursor focus"
+    i4="touched_cures touched_loads pending unplanned movable unexported load_cursor focus changed_drafts spare_drafts"
     " favourite avoid_own_load leader",  # a load that pending cures try first; two cures that are treated apart
 )
 TASK = _record(
@@ -114,12 +114,15 @@ PIECE = _record(f8="rank", i8="area", i4="cure length width turns prefer narrow_
 RECTANGLE = _record(i4="left bottom right top")
 LEDGE = _record(i4="x y")
 OPTION = _record(f8="score late", i4="load tool layer", flag="shares")
-CHANGE = _record(i4="autoclave position load source", flag="removes")
-ENTRY = _record(
-    i4="load source start minutes"
-)  # a load's new times; its cures are those of `source`, itself or a draft
-EDIT = _record(i4="autoclave first rest size")  # its entries replace the lane's loads from `first` up to `rest`
-MOVER = _record(i4="cure load", flag="stays")
+DRAFT = _record(
+    f8="cost surrogate area weight ports thermocouples tools late_rate late_base",  # the last two, once all are late
+    i8="stamp allowed",
+    i4="autoclave program family start minutes bears ready on_time_end all_late_end first count anchors",
+    flag="changed",
+)
+CHANGE = _record(i4="autoclave position load trial", flag="removes")
+ENTRY = _record(f8="cost surrogate", i4="load trial start end family")  # with a `trial`, the load gets its cures
+EDIT = _record(i4="autoclave first rest size")  # its entries replace the loads from `first` up to `rest`
 ODDS = _record(i4="asked fitted repacks repacked")
 FAILURE = _record(i8="key", i4="count")
 
@@ -161,7 +164,7 @@ class SearchState(NamedTuple):
     work: Array
     spare: Array  # as `people`, less what the assigned cures take
     spare_reach: Array  # by crew: from this working minute on, the two are the same
-    loads: Array  # first each autoclave's load before the horizon, then the drafts, then those of the plan
+    loads: Array  # first each autoclave's load before the horizon, then those of the plan
     shelves: Array
     tool_use: Array
     lanes: Array  # open loads by start: a row for each autoclave, then one for each program
@@ -188,8 +191,15 @@ class SearchState(NamedTuple):
     changes: Array
     edits: Array
     entries: Array  # [edit, position]
-    movers: Array
+    sequences: Array  # as the autoclaves' lanes, but of drafts
+    sequence_sizes: Array
+    drafts: Array  # by load
+    trials: Array  # two drafts that a move proposes
+    changed_drafts: Array
+    spare_drafts: Array
+    drafted_in: Array  # by cure, as are the next two
     next_in_draft: Array
+    next_in_trial: Array
     pieces: Array
     order: Array
     holes: Array

@@ -11,12 +11,12 @@ from autoclave_core.engine.optimiser.kernel.prices import (
     delay_cost,
     late_cost,
     load_surrogate,
+    measured,
     strays,
-    summary_of,
     unchanged_bonus,
     unplanned_surrogate,
 )
-from autoclave_core.engine.optimiser.kernel.records import NONE, PENDING, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records import NONE, PENDING, ROUGH, Record, SearchState
 from autoclave_core.engine.optimiser.kernel.reschedule import can_last, resize
 from autoclave_core.engine.optimiser.kernel.rng import below, chance, uniform
 from autoclave_core.engine.optimiser.kernel.state import assign, leave_unplanned, shelf_of
@@ -66,7 +66,7 @@ def _score(w: SearchState, index: int, load: int, tool: int, shares: bool) -> fl
         at_home = record.at_home + (cure.home_autoclave != NONE and not astray)
         score += w.rules.move_cost * astray - unchanged_bonus(w, record.count + 1, at_home, cure.home_size)
     if minutes > record.minutes:
-        score += delay_cost(w, load, record.start + record.minutes, record.start + minutes)
+        score += delay_cost(w, record, minutes - record.minutes)
     if w.task.left_shift or w.task.verify:
         score += 1e-11 * (record.start - w.rules.horizon)
     if index == w.tally.avoid_own_load and load == w.saved[index].load:
@@ -113,12 +113,12 @@ def _may_join(w: SearchState, index: int, load: int, area: int) -> bool:
     if not (has_room or cure.tool_share < 1) or record.sealed or w.preference[index, record.autoclave] == NONE:
         return False
     if w.rules.has_lengths:
-        summary_of(w, load)
+        measured(w, load)
         if max(record.needs, cure.minutes) > min(record.bears, cure.most_minutes):
             return False
         if minutes > record.minutes and (w.task.verify or not can_last(w, load, minutes)):
             return False
-    return route_allows(w, cure, record.start, minutes, False) == record.start
+    return route_allows(w, cure, record.start, minutes, ROUGH) == record.start
 
 
 @compiled
@@ -144,7 +144,7 @@ def _list_options(w: SearchState, index: int, allowance: float, only: int) -> in
 def join_a_load(w: SearchState, index: int, allowance: float, only: int) -> bool:
     """Assign the cure to the best load that adds at most `allowance`, or to `only` if that is not NONE."""
     cure, options, count = w.cures[index], w.options, _list_options(w, index, allowance, only)
-    careful = w.task.left_shift or w.task.verify or only != NONE
+    careful, too_early = w.task.left_shift or w.task.verify or only != NONE, -1
     while count:
         best = 0
         for other in range(1, count):
@@ -153,7 +153,8 @@ def join_a_load(w: SearchState, index: int, allowance: float, only: int) -> bool
         option = options[best]
         if option.score > allowance:
             break
-        if count == 1 or careful or not chance(w, w.tuning.blink):
+        start = w.loads[option.load].start
+        if start > too_early and (count == 1 or careful or not chance(w, w.tuning.blink)):
             grows = cure.minutes > w.loads[option.load].minutes
             if grows:
                 resize(w, option.load, cure.minutes)
@@ -168,6 +169,8 @@ def join_a_load(w: SearchState, index: int, allowance: float, only: int) -> bool
                 ):
                     assign(w, index, option.load, option.tool, option.layer)
                     return True
+            elif w.times.begins < cure.ready and start - cure.out_minutes <= cure.ready:
+                too_early = start  # the crew has no room from the release to here, so no earlier load will do
         count -= 1
         options[best] = options[count]
     return False

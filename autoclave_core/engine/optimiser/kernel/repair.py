@@ -2,7 +2,7 @@
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.load_index import can_follow, delist, load_before
-from autoclave_core.engine.optimiser.kernel.prices import summary_of
+from autoclave_core.engine.optimiser.kernel.prices import measured
 from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, SearchState
 from autoclave_core.engine.optimiser.kernel.reschedule import give_up, resize
 from autoclave_core.engine.optimiser.kernel.state import leave_unplanned, unassign, unassign_all
@@ -66,7 +66,7 @@ def _trim_loads(w: SearchState) -> bool:
         record = w.loads[load]
         if record.open and record.count == 0:
             delist(w, load)
-        elif record.open and w.rules.has_lengths and summary_of(w, load).needs < record.minutes:
+        elif record.open and w.rules.has_lengths and measured(w, load).needs < record.minutes:
             resize(w, load, record.needs)
             retimed = True
     return retimed

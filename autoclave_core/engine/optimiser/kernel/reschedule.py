@@ -11,7 +11,7 @@ from autoclave_core.engine.optimiser.kernel.load_index import (
     load_before,
     position_of,
 )
-from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records import FAR, Record, SearchState
 from autoclave_core.engine.optimiser.kernel.state import assign, leave_unplanned, lift, open_load, queue, unassign_all
 from autoclave_core.engine.optimiser.kernel.timetable import open_start, start_behind
 
@@ -127,7 +127,7 @@ def bring_forward(w: SearchState, load: int, autoclave: int, start: int) -> bool
         for index in range(count):
             if start == tried and start < FAR:
                 cure = w.members[index]
-                start = cure_allows(w, cure, w.assigned[cure].tool, NONE, start, record.minutes)
+                start = cure_allows(w, cure, w.assigned[cure].tool, start, record.minutes)
         if start == tried and start < FAR:
             _set_down(w, load, count, autoclave, start)
             return True

@@ -29,9 +29,9 @@ def chance(w: SearchState, probability: float) -> bool:
 
 
 @compiled
-def draw_ceiling(w: SearchState) -> None:
-    """The annealing's test, drawn beforehand, so that an iteration can stop as soon as it is lost."""
-    w.tally.ceiling = w.totals.surrogate + EQUAL - w.task.temperature * math.log(1 - uniform(w))
+def uphill(w: SearchState) -> float:
+    """The largest rise that the annealing accepts this time. Drawn first, it lets a lost iteration stop early."""
+    return EQUAL - w.task.temperature * math.log(1 - uniform(w))
 
 
 @compiled

@@ -11,7 +11,7 @@ from autoclave_core.engine.optimiser.kernel.moves import perturb
 from autoclave_core.engine.optimiser.kernel.records import EQUAL, SearchState
 from autoclave_core.engine.optimiser.kernel.recreate import recreate
 from autoclave_core.engine.optimiser.kernel.repair import repair
-from autoclave_core.engine.optimiser.kernel.rng import chance, draw_ceiling
+from autoclave_core.engine.optimiser.kernel.rng import uphill
 from autoclave_core.engine.optimiser.kernel.sequence_moves import resequence
 from autoclave_core.engine.optimiser.kernel.state import begin, commit, copy_totals, undo
 
@@ -30,23 +30,37 @@ def _keep_if_best(w: SearchState) -> None:
 
 
 @compiled
-def _propose(w: SearchState, turn: int) -> bool:
-    begin(w)
-    draw_ceiling(w)
-    if w.task.left_shift:
-        return propose_left_shift(w, turn)
-    return resequence(w) if chance(w, w.task.sequence_share) else perturb(w)
+def _conclude(w: SearchState, proposed: bool) -> bool:
+    """Assign what is pending, then keep the iteration or undo it."""
+    sound = proposed and recreate(w) and repair(w)
+    if not w.task.verify and not (sound and w.totals.surrogate <= w.tally.ceiling and lay_out_the_rest(w)):
+        undo(w)
+        return False
+    commit(w)
+    _keep_if_best(w)
+    return True
 
 
 @compiled
-def _conclude(w: SearchState, proposed: bool) -> None:
-    """Assign what is pending, then keep the iteration or undo it."""
-    sound = proposed and recreate(w) and repair(w)
-    if w.task.verify or (sound and w.totals.surrogate <= w.tally.ceiling and lay_out_the_rest(w)):
-        commit(w)
-        _keep_if_best(w)
-    else:
-        undo(w)
+def _search(w: SearchState) -> int:
+    """A run on the drafts counts as so many iterations as take the same time."""
+    task, tally, tuning, done, on_sequences = w.task, w.tally, w.tuning, 0, 0
+    while done < task.iterations and tally.movable and not task.halt and w.best_totals.cost > task.target:
+        begin(w)
+        tally.ceiling, spent = w.totals.surrogate + uphill(w), 1
+        resequences = on_sequences < task.sequence_share * done
+        if resequences:
+            spent += resequence(w, 1 + int(tally.run_length)) // tuning.tries_per_iteration + tally.touched_cures // 50
+            on_sequences += spent
+            proposed = tally.changed_drafts > 0
+        else:
+            proposed = propose_left_shift(w, done) if task.left_shift else perturb(w)
+        kept = _conclude(w, proposed)
+        if resequences and proposed:
+            # Runs grow for as long as the real plan bears the drafts out.
+            tally.run_length = min(1.2 * tally.run_length + 0.2, tuning.longest_run) if kept else tally.run_length / 2
+        done += spent
+    return min(done, task.iterations)
 
 
 @entry_point
@@ -66,10 +80,7 @@ def run_epoch(state: SearchState) -> int:
         _keep_if_best(w)
     copy_totals(w.totals, w.initial_totals)
     task.verify = False
-    done = 0
-    while done < task.iterations and w.tally.movable and not task.halt and w.best_totals.cost > task.target:
-        _conclude(w, _propose(w, done))
-        done += 1
+    done = _search(w)
     for cure in range(len(w.cures)):
         export(w, cure, w.current, w.current_work)
     return done

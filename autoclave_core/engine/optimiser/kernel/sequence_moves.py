@@ -1,70 +1,88 @@
-"""The moves of the search over sequences. Each drafts a change, which is made only if its estimate passes."""
+"""The search over sequences: a run of annealing on the drafts, which is then made real as one iteration."""
 
 import math
 
-from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.load_index import lane_position, position_of, program_lane
-from autoclave_core.engine.optimiser.kernel.prices import summary_of
-from autoclave_core.engine.optimiser.kernel.records import NONE, Record, SearchState
-from autoclave_core.engine.optimiser.kernel.resequence import (
+from autoclave_core.engine.optimiser.kernel.drafts import (
+    add_cure,
     add_entry,
-    add_to_draft,
-    apply_edits,
+    apply_edit,
+    begin_drafts,
     begin_edit,
+    clear,
+    discard,
+    draft_of,
     estimate,
     fits,
-    new_draft,
-    present_cost,
+    make_real,
 )
-from autoclave_core.engine.optimiser.kernel.rng import below, chance, draw_ceiling, uniform
+from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.records import NONE, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.rng import below, chance, uniform, uphill
 from autoclave_core.engine.optimiser.kernel.ruin import random_autoclave
 
 _ALL = 2**20
 
 
 @compiled
-def _near(w: SearchState, position: int, size: int) -> int:
-    if chance(w, w.tuning.far_in_sequence):
-        return below(w, size)
-    reach = 1 + below(w, w.tuning.sequence_reach)
-    return position + below(w, 2 * reach + 1) - reach
+def _position_at(w: SearchState, autoclave: int, start: int) -> int:
+    """How many of the autoclave's drafts start before this minute."""
+    low, high = 0, w.sequence_sizes[autoclave]
+    while low < high:
+        middle = (low + high) >> 1
+        if draft_of(w, w.sequences[autoclave, middle]).start < start:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @compiled
-def _copy_lane(w: SearchState, side: int, autoclave: int, first: int, end: int) -> bool:
+def _position_near(w: SearchState, autoclave: int, start: int) -> int:
+    size = w.sequence_sizes[autoclave]
+    if chance(w, w.tuning.far_in_sequence):
+        return below(w, size + 1)
+    reach = 1 + below(w, w.tuning.sequence_reach)
+    return min(max(_position_at(w, autoclave, start) + below(w, 2 * reach + 1) - reach, 0), size)
+
+
+@compiled
+def _copy_sequence(w: SearchState, side: int, autoclave: int, first: int, end: int) -> bool:
     for position in range(first, end):
-        load = w.lanes[autoclave, position]
-        if not add_entry(w, side, load, load, w.loads[load].start):
+        load = w.sequences[autoclave, position]
+        if not add_entry(w, side, load, NONE, draft_of(w, load).start):
             return False
     return True
 
 
 @compiled
 def _passes(w: SearchState, sides: int, saved: float, emptied: int) -> bool:
-    """Estimate the edits, and make them if they would be accepted."""
-    # Where timing decides, all later loads move up. Elsewhere most have reasons to wait that the estimate cannot see.
+    """Estimate the edits, and make them if the annealing accepts that."""
+    # Where timing decides, all later loads move up. Elsewhere most have reasons to wait that the drafts cannot see.
     pulls = _ALL if chance(w, w.task.sequence_share / w.tuning.most_sequence_share) else below(w, 4)
     change = estimate(w, 0, pulls) - saved
     if sides == 2 and change < math.inf:
         change += estimate(w, 1, pulls)
-    draw_ceiling(w)
-    if w.totals.surrogate + change > w.tally.ceiling:
+    if change > 0 and change > uphill(w):
         return False
-    apply_edits(w, sides, emptied)
+    for side in range(sides):
+        apply_edit(w, side)
+    if emptied != NONE:
+        discard(w, emptied)
+    w.tally.ceiling += change
     return True
 
 
 @compiled
 def _set_change(
-    w: SearchState, number: int, autoclave: int, position: int, removes: bool, load: int, source: int
+    w: SearchState, number: int, autoclave: int, position: int, removes: bool, load: int, trial: int
 ) -> None:
     change = w.changes[number]
-    change.autoclave, change.position, change.removes, change.load, change.source = (
+    change.autoclave, change.position, change.removes, change.load, change.trial = (
         autoclave,
         position,
         removes,
         load,
-        source,
+        trial,
     )
 
 
@@ -72,7 +90,7 @@ def _set_change(
 def _try_changes(w: SearchState, saved: float, emptied: int) -> bool:
     """Each of the two changes takes the load at a position away, or puts one there, or both."""
     one, other = w.changes[0], w.changes[1]
-    if (other.position, other.removes) < (one.position, one.removes):
+    if 2 * other.position + other.removes < 2 * one.position + one.removes:
         one, other = other, one
     apart = one.autoclave != other.autoclave
     for number in range(2):
@@ -80,58 +98,70 @@ def _try_changes(w: SearchState, saved: float, emptied: int) -> bool:
         if apart or not number:
             begin_edit(w, side, change.autoclave, change.position, change.position)
         edit = w.edits[side]
-        if not _copy_lane(w, side, change.autoclave, edit.rest, change.position):
+        if not _copy_sequence(w, side, change.autoclave, edit.rest, change.position):
             return False
         edit.rest = change.position + change.removes
-        start = w.loads[w.lanes[change.autoclave, change.position]].start if change.removes else 0
-        if change.source != NONE and not add_entry(w, side, change.load, change.source, start):
+        start = draft_of(w, w.sequences[change.autoclave, change.position]).start if change.removes else 0
+        if (change.load != NONE or change.trial != NONE) and not add_entry(w, side, change.load, change.trial, start):
             return False
     return _passes(w, 1 + apart, saved, emptied)
 
 
 @compiled
-def _replace_by_draft(w: SearchState, number: int, load: int, draft: int) -> None:
-    autoclave = w.loads[load].autoclave
-    _set_change(
-        w, number, autoclave, position_of(w, autoclave, load), True, load, draft if w.loads[draft].count else NONE
-    )
+def _replace_by_trial(w: SearchState, trial: int, load: int) -> float:
+    """Returns what the load costs now."""
+    draft, kept = w.drafts[load], w.trials[trial].count > 0
+    position = _position_at(w, draft.autoclave, draft.start)
+    _set_change(w, trial, draft.autoclave, position, True, load if kept else NONE, trial if kept else NONE)
+    return draft.cost + draft.surrogate
 
 
 @compiled
-def _draft_all_but(w: SearchState, draft: int, load: int, left_out: int) -> None:
-    cure = w.loads[load].first
+def _add_all_but(w: SearchState, trial: Record, draft: Record, left_out: int) -> None:
+    cure = draft.first
     while cure != NONE:
         if cure != left_out:
-            add_to_draft(w, draft, cure)
-        cure = w.assigned[cure].next_in_load
+            add_cure(w, trial, cure, w.next_in_trial)
+        cure = w.next_in_draft[cure]
 
 
 @compiled
-def _regroup(w: SearchState, cure: int, load: int, exchanges: bool, merges: bool) -> bool:
-    """The cure, or its whole load, joins another load of its program. One of that load's cures may come back."""
-    record, lane = w.loads[load], program_lane(w, w.loads[load].program)
-    position = _near(w, position_of(w, lane, load), w.lane_sizes[lane])
-    if not 0 <= position < w.lane_sizes[lane]:
+def _other_of_program(w: SearchState, load: int, autoclave: int, position: int) -> int:
+    """The next load of the same program from this position on, one way or the other."""
+    step = 2 * below(w, 2) - 1
+    position -= step < 0
+    while 0 <= position < w.sequence_sizes[autoclave]:
+        other = w.sequences[autoclave, position]
+        if other != load and draft_of(w, other).program == w.drafts[load].program:
+            return NONE if w.drafts[other].anchors else other
+        position += step
+    return NONE
+
+
+@compiled
+def _regroup(w: SearchState, cure: int, load: int, other: int, merges: bool) -> bool:
+    """The cure, or its whole load, joins another load. One of that load's cures may come back, and must if it is full."""
+    draft, target, left, joined, returner = w.drafts[load], w.drafts[other], w.trials[0], w.trials[1], NONE
+    mover = w.cures[cure]
+    if max(mover.minutes, target.minutes) > min(mover.most_minutes, target.bears) and chance(w, 0.5 + merges):
         return False
-    other, returner = w.lanes[lane, position], NONE
-    target = summary_of(w, other)
-    if other == load or target.anchors or w.preference[cure, target.autoclave] == NONE:
-        return False
-    if exchanges:
+    limits, tool = w.autoclaves[target.autoclave], w.tools[w.assigned[cure].tool]
+    is_full = target.tools >= w.rules.parts_per_layer * limits.layers or target.area + tool.area > limits.usable_area
+    if not merges and (is_full or target.weight + tool.weight > limits.weight or chance(w, w.tuning.exchange_cures)):
         returner = target.first
         for _ in range(below(w, target.count)):
-            returner = w.assigned[returner].next_in_load
-    joined, left = new_draft(w, 0, record), new_draft(w, 1, record)
-    _draft_all_but(w, joined, other, returner)
-    add_to_draft(w, joined, cure)
-    if not fits(w, w.loads[joined], target.autoclave):
+            returner = w.next_in_draft[returner]
+    clear(left)
+    clear(joined)
+    _add_all_but(w, joined, target, returner)
+    add_cure(w, joined, cure, w.next_in_trial)
+    if not fits(w, joined, target.autoclave):
         return False
-    _draft_all_but(w, joined if merges else left, load, cure)
-    if exchanges:
-        add_to_draft(w, left, returner)
-    _replace_by_draft(w, 0, load, left)
-    _replace_by_draft(w, 1, other, joined)
-    return _try_changes(w, present_cost(w, load) + present_cost(w, other), NONE if w.loads[left].count else load)
+    _add_all_but(w, joined if merges else left, draft, cure)
+    if returner != NONE:
+        add_cure(w, left, returner, w.next_in_trial)
+    saved = _replace_by_trial(w, 0, load) + _replace_by_trial(w, 1, other)
+    return _try_changes(w, saved, NONE if left.count else load)
 
 
 @compiled
@@ -144,71 +174,73 @@ def _goes_along(cure: Record, leader: Record, way: int) -> bool:
 
 @compiled
 def _split(w: SearchState, cure: int, load: int, autoclave: int, position: int) -> bool:
-    record, way = w.loads[load], below(w, 7)
-    gone, left, member = new_draft(w, 0, record), new_draft(w, 1, record), record.first
+    left, gone, member, way = w.trials[0], w.trials[1], w.drafts[load].first, below(w, 7)
+    clear(left)
+    clear(gone)
     while member != NONE:
-        add_to_draft(w, gone if member == cure or _goes_along(w.cures[member], w.cures[cure], way) else left, member)
-        member = w.assigned[member].next_in_load
-    _replace_by_draft(w, 0, load, left)
-    _set_change(w, 1, autoclave, position, False, NONE, gone)
-    return w.loads[left].count > 0 and _try_changes(w, present_cost(w, load), NONE)
+        goes = member == cure or _goes_along(w.cures[member], w.cures[cure], way)
+        add_cure(w, gone if goes else left, member, w.next_in_trial)
+        member = w.next_in_draft[member]
+    _set_change(w, 1, autoclave, position, False, NONE, 1)
+    return left.count > 0 and _try_changes(w, _replace_by_trial(w, 0, load), NONE)
 
 
 @compiled
 def _move_load(w: SearchState, load: int, autoclave: int, position: int, exchanges: bool) -> bool:
-    home = w.loads[load].autoclave
-    own_position, other = position_of(w, home, load), NONE
+    home = w.drafts[load].autoclave
+    own_position, other = _position_at(w, home, w.drafts[load].start), NONE
     if autoclave == home and 0 <= position - own_position <= (not exchanges):
         return False
     if exchanges:
-        if position == w.lane_sizes[autoclave] or w.loads[w.lanes[autoclave, position]].anchors:
+        if position == w.sequence_sizes[autoclave] or draft_of(w, w.sequences[autoclave, position]).anchors:
             return False
-        other = w.lanes[autoclave, position]
-    _set_change(w, 0, home, own_position, True, other, other)
-    _set_change(w, 1, autoclave, position, exchanges, load, load)
+        other = w.sequences[autoclave, position]
+    _set_change(w, 0, home, own_position, True, other, NONE)
+    _set_change(w, 1, autoclave, position, exchanges, load, NONE)
     return _try_changes(w, 0.0, NONE)
 
 
 @compiled
 def _exchange_tails(w: SearchState, load: int, autoclave: int) -> bool:
-    home, start = w.loads[load].autoclave, w.loads[load].start
-    first, end = position_of(w, home, load), w.lane_sizes[home]
-    other_first, other_end = max(lane_position(w, autoclave, start) - below(w, 2), 0), w.lane_sizes[autoclave]
+    home, start = w.drafts[load].autoclave, w.drafts[load].start
+    first, end = _position_at(w, home, start), w.sequence_sizes[home]
+    other_first, other_end = max(_position_at(w, autoclave, start) - below(w, 2), 0), w.sequence_sizes[autoclave]
     begin_edit(w, 0, home, first, end)
     begin_edit(w, 1, autoclave, other_first, other_end)
-    copied = (
-        autoclave != home and _copy_lane(w, 0, autoclave, other_first, other_end) and _copy_lane(w, 1, home, first, end)
-    )
-    return copied and _passes(w, 2, 0.0, NONE)
+    copied = _copy_sequence(w, 0, autoclave, other_first, other_end) and _copy_sequence(w, 1, home, first, end)
+    return autoclave != home and copied and _passes(w, 2, 0.0, NONE)
 
 
 @compiled
 def _try_a_move(w: SearchState) -> bool:
     tuning, cure = w.tuning, w.movable[below(w, w.tally.movable)]
-    load = w.assigned[cure].load
-    if load < 0 or w.loads[load].anchors:
+    if w.assigned[cure].load < 0:
         return False
-    w.tally.focus = w.loads[load].start
-    regrouping = tuning.transfer_cure + tuning.exchange_cures + tuning.merge
-    moving = tuning.split + tuning.insert_load + tuning.exchange_loads
-    draw = uniform(w) * (regrouping + moving + tuning.exchange_tails)
+    draft_of(w, w.assigned[cure].load)
+    load, autoclave = w.drafted_in[cure], random_autoclave(w, cure)
+    if w.drafts[load].anchors:
+        return False
+    w.tally.focus = w.drafts[load].start
+    position, regrouping = _position_near(w, autoclave, w.tally.focus), tuning.transfer_cure + tuning.merge
+    moving = regrouping + tuning.split + tuning.insert_load + tuning.exchange_loads
+    draw = uniform(w) * (moving + tuning.exchange_tails)
     if draw < regrouping:
-        return _regroup(w, cure, load, draw < tuning.exchange_cures, draw > regrouping - tuning.merge)
-    autoclave, draw = random_autoclave(w, cure), draw - regrouping
-    if draw > moving:
-        return _exchange_tails(w, load, autoclave)
-    position = _near(w, lane_position(w, autoclave, w.loads[load].start), w.lane_sizes[autoclave] + 1)
-    if not 0 <= position <= w.lane_sizes[autoclave]:
-        return False
-    if draw < tuning.split:
+        other = _other_of_program(w, load, autoclave, position)
+        return other != NONE and _regroup(w, cure, load, other, draw < tuning.merge)
+    if draw < regrouping + tuning.split:
         return _split(w, cure, load, autoclave, position)
-    return _move_load(w, load, autoclave, position, draw > moving - tuning.exchange_loads)
+    if draw < moving:
+        return _move_load(w, load, autoclave, position, draw > moving - tuning.exchange_loads)
+    return _exchange_tails(w, load, autoclave)
 
 
 @compiled
-def resequence(w: SearchState) -> bool:
-    """Make the first of a few random changes whose estimate passes."""
-    for _ in range(w.tuning.sequence_tries):  # noqa: SIM110, numba has no `any` of a generator
-        if _try_a_move(w):
-            return True
-    return False
+def resequence(w: SearchState, most_changes: int) -> int:
+    """Returns the number of moves tried. The ceiling moves with the estimates: the real plan must bear them out."""
+    begin_drafts(w)
+    changes = tries = 0
+    while changes < most_changes and tries < most_changes * w.tuning.sequence_tries:
+        changes += _try_a_move(w)
+        tries += 1
+    make_real(w)
+    return tries

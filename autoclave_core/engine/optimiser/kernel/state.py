@@ -10,12 +10,12 @@ from autoclave_core.engine.optimiser.kernel.prices import (
     late_cost,
     load_cost,
     load_surrogate,
+    measured,
     strays,
-    summary_of,
     unchanged_bonus,
     unplanned_surrogate,
 )
-from autoclave_core.engine.optimiser.kernel.records import DRAFTS, NONE, PENDING, UNPLANNED, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records import NONE, PENDING, UNPLANNED, Record, SearchState
 from autoclave_core.engine.optimiser.kernel.tool_holds import is_in, put_on_tool, take_off_tool
 
 
@@ -48,7 +48,7 @@ def touch_cure(w: SearchState, cure: int) -> None:
 @compiled
 def new_load(w: SearchState, cure: int) -> int:
     """An empty load for the cure's program, not yet on any autoclave; NONE if no record is spare."""
-    first = len(w.autoclaves) + DRAFTS
+    first = len(w.autoclaves)
     for _ in range(first, len(w.loads)):
         load = w.tally.load_cursor = max((w.tally.load_cursor + 1) % len(w.loads), first)
         record = w.loads[load]
@@ -85,7 +85,7 @@ def _count_in(w: SearchState, cure: int, sign: int) -> None:
     own = w.assigned[cure]
     load = w.loads[own.load]
     load.count += sign
-    load.summarised = False
+    load.measured = False
     if own.at_home:
         load.at_home, load.home_size = load.at_home + sign, w.cures[cure].home_size
     if own.spells:
@@ -139,7 +139,7 @@ def _charge(w: SearchState, own: Record, sign: int) -> None:
     autoclave, cost, surrogate = w.autoclaves[load.autoclave], 0.0, 0.0
     if load.count:
         # While it is being changed, a load may keep more time than its cures need. It pays for what they need.
-        minutes = summary_of(w, own.load).needs if w.rules.has_lengths else load.minutes
+        minutes = measured(w, own.load).needs if w.rules.has_lengths else load.minutes
         bonus = unchanged_bonus(w, load.count, load.at_home, load.home_size)
         cost, surrogate = (
             load_cost(autoclave, minutes) - bonus,
@@ -262,11 +262,14 @@ def undo(w: SearchState) -> None:
         load = w.touched_loads[index]
         record, saved = w.loads[load], w.saved_loads[load]
         record.cost, record.surrogate = saved.cost, saved.surrogate
-        same_slot = record.start == saved.start and record.minutes == saved.minutes
-        if record.open != saved.open or record.autoclave != saved.autoclave or not same_slot:
+        same_slot = (
+            record.autoclave == saved.autoclave and record.start == saved.start and record.minutes == saved.minutes
+        )
+        if record.open != saved.open or record.program != saved.program or not same_slot:
             if record.open:
                 delist(w, load)
             record.autoclave, record.start, record.minutes = saved.autoclave, saved.start, saved.minutes
+            record.program, record.family = saved.program, saved.family
             if saved.open:
                 enlist(w, load)
     for index in range(w.tally.touched_cures):
