@@ -17,6 +17,7 @@ from autoclave_core.cli import main
 from autoclave_core.io.notebooks import translated
 from autoclave_core.lab.workspace import PANEL_NOTEBOOK, set_up
 from autoclave_core.resources import EXAMPLES, NOTEBOOKS
+from autoclave_core.views.text import column_label
 from tests.support.pages import visible
 
 SMALL = {"iterations": 500, "seeds": 2, "workers": 1, "runs": 20}
@@ -107,6 +108,6 @@ def test_the_commands_in_your_own_questions_make_a_report_and_then_roll_it_forwa
     agreed = {load for load in first.loads if "2027-03-30 06:00" <= str(load.start) < "2027-03-31 06:00"}
     assert agreed and agreed <= set(second.loads)
     shown = visible(Path("reports/29/report.html").read_text(encoding="utf-8"))
-    assert {load.name for load in first.loads if load.name in shown} == {
-        load.name for load in first.loads if str(load.start) < "2027-04-01"
-    }
+    table = shown[-shown[::-1].index(column_label("parts")) :]  # the last on the page, after its last heading
+    soon = {load.name for load in first.loads if str(load.start) < "2027-04-01"}
+    assert first.load_by_name.keys() & table == soon

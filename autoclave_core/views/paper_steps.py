@@ -35,7 +35,7 @@ class _Proposed(NamedTuple):
 def log_table(plan: Plan, *paper_steps: str, load: str | None = None) -> HTML:
     """The log's rows for these steps, and for one load if it is named. Columns with nothing in them are left out."""
     rows = [row for row in plan.decisions if row.paper_step in paper_steps and load in (None, row.load)]
-    columns = {
+    columns: dict[str, Sequence[str | None]] = {
         say("chart.paper_step"): [row.paper_step for row in rows],
         "load": [row.load for row in rows],
         "autoclave": [row.autoclave for row in rows],
