@@ -10,8 +10,14 @@ const MONDAY = 2 * DAY;
 export function gantt(board) {
   const [ruler, rows, legend] = [h("div.lane.ruler"), h("div.rows"), h("div.legend")];
   const chart = h("div.chart", { onpointerdown: pan }, h("div.row", {}, h("div.name"), ruler), rows);
-  const time = (board.timeline = new Timeline(board, ruler, draw));
-  let viewed;
+  const time = (board.timeline = new Timeline(board, ruler, drawSoon));
+  let [viewed, marked, frame] = [];
+
+  // A drop changes several things at once, and they are drawn together.
+  function drawSoon() {
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(draw);
+  }
 
   function pan(down) {
     const from = time.from;
@@ -155,12 +161,17 @@ export function gantt(board) {
     viewed = view;
     drawLegend();
   });
-  board.on("status takers", draw);
+  board.on("loads", drawSoon);
+  board.on("status takers", () => {
+    const marks = JSON.stringify([board.status.pins, board.status.freeze, board.status.stale, Boolean(board.takers)]);
+    if (marks !== marked) drawSoon();
+    marked = marks;
+  });
   board.on("chosen", () => {
     const load = board.loads.get(board.chosen.load);
     time.show(!load || time.sees(load.start, load.end) ? time.from : load.start - time.length / 3, time.length);
   });
   chart.addEventListener("wheel", wheel, { passive: false });
-  new ResizeObserver(() => board.status && requestAnimationFrame(draw)).observe(ruler);
+  new ResizeObserver(() => board.status && drawSoon()).observe(ruler);
   return h("section.gantt", {}, chart, legend);
 }

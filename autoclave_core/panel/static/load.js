@@ -36,7 +36,7 @@ export function loadPane(board) {
     return h("span.chip", { flags, data: { order }, onpointerdown: (down) => dragOrder(board, down, order, step) }, order);
   }
 
-  board.on("plant plan status chosen", () => {
+  board.on("plant plan loads status chosen", () => {
     const load = board.loads.get(board.chosen.load);
     if (!load) return fill(pane, h("p.empty", {}, say(board.plan ? "panel.no_loads" : "panel.no_plan")));
     const chips = load.tools.flatMap((tool) => tool.orders).map(chip);
