@@ -73,7 +73,7 @@ export function bed(board, load) {
   const millimetre = `min(100cqw / ${longest}, max(100cqh - ${20 * layers.length}px, ${60 * layers.length}px) / ${widths})`;
   return h(
     "div.bed",
-    { data: { load: load.name } },
+    { data: { load: load.name }, style: { maxHeight: `calc(100cqw * ${widths / longest} + ${20 * layers.length + 4}px)` } },
     layers.map((layer) => {
       const style = { width: `calc(${millimetre} * ${layer.length})`, aspectRatio: layer.length / layer.width };
       const tools = load.tools.filter((tool) => tool.layer === layer.number);
