@@ -136,8 +136,12 @@ def _change_charge(old: Plan, new: Plan) -> float:
 
 
 def _old_plan_again(kept: FrozenPart, new: Plan) -> Plan:
-    """Where both leave a cure out, today's reason is the one to give."""
-    old, reasons = kept.old, {(cure.order, cure.step): cure for cure in new.unplanned}
-    unplanned = tuple(reasons.get((cure.order, cure.step), cure) for cure in old.unplanned)
+    """Not if a cure that it knows nothing of now has a load. Where both leave a cure out, today's reason is given."""
+    old = kept.old
+    reasons = {(cure.order, cure.step): cure for cure in (*old.unplanned, *new.unplanned)}
+    if new.placement_of.keys() - old.placement_of.keys() - reasons.keys():
+        return new
+    left = {*new.placement_of, *((cure.order, cure.step) for cure in new.unplanned)} - old.placement_of.keys()
+    unplanned = tuple(cure for key, cure in reasons.items() if key in left)
     tables = {name: getattr(old, name) for name in ("loads", "placements", "steps", "work")}
     return replace(new, **tables, unplanned=unplanned, decisions=())

@@ -157,6 +157,12 @@ def test_a_plan_that_cannot_be_bettered_is_returned_as_it_is(how):
     assert replan(plant, old, **how) == old
 
 
+def test_a_missed_cure_is_listed_though_its_order_had_a_reason_already(how):
+    old = plan_of(plant_of(BONDED), L1=(10, "X:20"))
+    new = replan(plant_of(BONDED, horizon_start=at(166)), old, **how)
+    assert sorted(row.step for row in new.unplanned) == [20, 40]
+
+
 def test_a_real_gain_is_taken():
     plant = plant_of(A, B)
     new = replan(plant, plan_of(plant, x=(10, "A"), y=(50, "B")), **QUICK)
