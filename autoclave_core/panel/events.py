@@ -49,7 +49,7 @@ def with_export(state: State, export: Plant) -> State:
 def with_breakdown(state: State, kind: ResourceKind, name: str, start: Moment, end: Moment) -> State:
     plant = state.plant
     names = {"autoclave": plant.autoclaves, "tool": plant.tools}
-    down = Period(kind, known_name(kind, name, names[one_of("table", kind, names)]), *_period(plant, start, end))
+    down = Period(kind, known_name(kind, name, names[one_of("kind", kind, names)]), *_period(plant, start, end))
     sentence = Message("panel.added_breakdown", name=name, start=down.start, end=down.end)
     return _with_tables(state, sentence, downtime=(*plant.downtime, down))
 

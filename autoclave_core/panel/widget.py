@@ -64,7 +64,7 @@ class BoardWidget(anywidget.AnyWidget):
             "tick": lambda now, rows: controller.tick(now, _actuals(rows)),
             "record_actuals": lambda now, rows, end: controller.record_actuals(now, _actuals(rows), end),
             "apply_remedy": self._apply_remedy,
-            "open_new_export": lambda: controller.new_export and controller.open_export(controller.new_export),
+            "open_new_export": lambda: controller.open_export(controller.new_export or ""),
             "dismiss": lambda: setattr(controller, "error", ""),
             "hello": lambda: self._sent.clear(),
         }
