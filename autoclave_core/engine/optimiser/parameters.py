@@ -21,7 +21,7 @@ class Parameters:
     hot_per_penalty: float = 0.35  # of a cure that has no room
     cold_per_penalty: float = 0.02
     hot_per_lateness: float = 0.3  # of a typical order that misses one load
-    lateness_per_unit: float = 3.0  # where loads cost nothing, so many such misses make the unit of cost
+    lateness_per_unit: float = 12.0  # where loads cost nothing, so many such misses make the unit of cost
     last_stretch: float = 0.85  # from this share of the budget on, it returns to its best plan and to true costs
     round_iterations: int = 2500  # for each cure; a longer cooling gains less than a second one
     most_rounds: int = 8
@@ -50,7 +50,7 @@ class Parameters:
     eject_sharers: float = 0.5
     eject_tool_rivals: float = 0.2
     eject_each_rival: float = 0.7
-    eject_crew_rivals: float = 0.3
+    eject_crew_rivals: float = 0.05
     clear_space: float = 0.8
     any_timely_neighbour: float = 0.55
     weaker_neighbour: float = 0.2
@@ -85,6 +85,8 @@ class Parameters:
     most_sequence_share: float = 0.9
     sequence_tries: int = 8  # in a run on the drafts, for each change that it may make
     longest_run: int = 400  # changes
+    trusted_run: float = 30.0  # where runs stay shorter, sequences get that much less of their share
+    least_trust: float = 0.05
     tries_per_iteration: int = 12  # that take about as long as one
     exchange_cures: float = 0.3  # where the other load has room
     transfer_cure: float = 0.5  # this and the next five are weights

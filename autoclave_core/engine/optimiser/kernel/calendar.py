@@ -5,13 +5,13 @@ them. A SEARCHING one also counts them for the next start.
 """
 
 from autoclave_core.engine.optimiser.kernel.crews import work_backward, work_forward
-from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.load_index import autoclave_allows
 from autoclave_core.engine.optimiser.kernel.records import EXACT, FAR, NONE, ROUGH, SEARCHING, Record, SearchState
 from autoclave_core.engine.optimiser.kernel.tool_holds import is_assigned, tool_busy_until
 
 
-@compiled
+@inlined
 def _step_end(w: SearchState, index: int, ready: int, counted: bool) -> int:
     step, last = w.steps[index], w.worked.shape[1] - 1
     if not step.staffed:
@@ -21,7 +21,7 @@ def _step_end(w: SearchState, index: int, ready: int, counted: bool) -> int:
     return w.work_minutes[step.crew, done - 1] + 1 if done <= w.worked[step.crew, last] else FAR
 
 
-@compiled
+@inlined
 def _step_start(w: SearchState, index: int, floor: int, deadline: int, counted: bool) -> int:
     step = w.steps[index]
     if not step.staffed:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.records import FAR, Array, Record, SearchState
 
 _BLOCK = 32  # minutes that the processor compares at once
 
 
-@compiled
+@inlined
 def _staffed_in_block(spare: Array, first: int, people: int) -> int:
     count, needed = np.int16(0), np.int16(people)
     for offset in range(_BLOCK):
@@ -37,7 +37,7 @@ def _run_start(w: SearchState, step: Record, minute: int, limit: int, staffed: b
     return minute
 
 
-@compiled
+@inlined
 def _add_spell(w: SearchState, step: int, first: int, end: int) -> None:
     spell = w.trial_work[w.times.spells]
     spell.step, spell.first, spell.end = step, first, end

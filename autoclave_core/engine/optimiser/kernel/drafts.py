@@ -6,7 +6,7 @@ change costs a small share of a real one, and a run of changes is put to the ful
 
 import math
 
-from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.prices import late_cost, load_surrogate
 from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Array, Record, SearchState
 from autoclave_core.engine.optimiser.kernel.recreate import join_a_load, sums_allow
@@ -15,14 +15,14 @@ from autoclave_core.engine.optimiser.kernel.state import lift, new_load, open_lo
 from autoclave_core.engine.optimiser.kernel.timetable import start_behind
 
 
-@compiled
+@inlined
 def clear(draft: Record) -> None:
     draft.area = draft.weight = draft.ports = draft.thermocouples = draft.count = draft.tools = draft.anchors = 0
     draft.first, draft.minutes, draft.bears, draft.ready, draft.allowed = NONE, 0, FAR, 0, -1
     draft.on_time_end, draft.all_late_end, draft.late_rate, draft.late_base = FAR, -FAR, 0.0, 0.0
 
 
-@compiled
+@inlined
 def add_cure(w: SearchState, draft: Record, index: int, links: Array) -> None:
     """A shared tool counts by its share."""
     cure, tool = w.cures[index], w.tools[w.assigned[index].tool]
@@ -44,7 +44,7 @@ def add_cure(w: SearchState, draft: Record, index: int, links: Array) -> None:
         draft.late_base += cure.late_fee - cure.late_rate * cure.last_end
 
 
-@compiled
+@inlined
 def fits(w: SearchState, draft: Record, autoclave: int) -> bool:
     limits = w.autoclaves[autoclave]
     return (
@@ -56,7 +56,7 @@ def fits(w: SearchState, draft: Record, autoclave: int) -> bool:
     )
 
 
-@compiled
+@inlined
 def _lateness(w: SearchState, draft: Record, end: int, links: Array) -> float:
     if end <= draft.on_time_end:
         return 0.0
@@ -70,20 +70,25 @@ def _lateness(w: SearchState, draft: Record, end: int, links: Array) -> float:
 
 
 @compiled
-def draft_of(w: SearchState, load: int) -> Record:
-    """Copied from the load when this run first looks at it. `cost` is its lateness and its changeover."""
+def _copy_load(w: SearchState, load: int) -> None:
     draft, record = w.drafts[load], w.loads[load]
-    if draft.stamp != w.tally.stamp:
-        clear(draft)
-        cure = record.first
-        while cure != NONE:
-            add_cure(w, draft, cure, w.next_in_draft)
-            w.drafted_in[cure], cure = load, w.assigned[cure].next_in_load
-        draft.stamp, draft.changed, draft.family, draft.minutes = w.tally.stamp, False, record.family, record.minutes
-        draft.autoclave, draft.start, draft.anchors = record.autoclave, record.start, record.anchors
-        draft.surrogate = load_surrogate(w, w.autoclaves[record.autoclave], draft, NONE, draft.minutes)
-        draft.cost = record.changeover_cost + _lateness(w, draft, draft.start + draft.minutes, w.next_in_draft)
-    return draft
+    clear(draft)
+    cure = record.first
+    while cure != NONE:
+        add_cure(w, draft, cure, w.next_in_draft)
+        w.drafted_in[cure], cure = load, w.assigned[cure].next_in_load
+    draft.stamp, draft.changed, draft.family, draft.minutes = w.tally.stamp, False, record.family, record.minutes
+    draft.autoclave, draft.start, draft.anchors = record.autoclave, record.start, record.anchors
+    draft.surrogate = load_surrogate(w, w.autoclaves[record.autoclave], draft, NONE, draft.minutes)
+    draft.cost = record.changeover_cost + _lateness(w, draft, draft.start + draft.minutes, w.next_in_draft)
+
+
+@inlined
+def draft_of(w: SearchState, load: int) -> Record:
+    """Copied from the load when this run first looks at it. Its `cost` is its lateness and its changeover."""
+    if w.drafts[load].stamp != w.tally.stamp:
+        _copy_load(w, load)
+    return w.drafts[load]
 
 
 @compiled
@@ -101,7 +106,7 @@ def begin_edit(w: SearchState, side: int, autoclave: int, first: int, rest: int)
     edit.autoclave, edit.first, edit.rest, edit.size = autoclave, first, rest, 0
 
 
-@compiled
+@inlined
 def add_entry(w: SearchState, side: int, load: int, trial: int, start: int) -> bool:
     """`start` is where it stays unless it is pushed or pulled. False if the edit is too long."""
     edit = w.edits[side]
@@ -113,7 +118,7 @@ def add_entry(w: SearchState, side: int, load: int, trial: int, start: int) -> b
     return True
 
 
-@compiled
+@inlined
 def _derive(w: SearchState, entry: Record, autoclave: int, family: int, end: int, pulled: bool) -> float:
     """Set the entry's start and prices, after a load that ends then, and return what they add."""
     is_trial = entry.trial != NONE

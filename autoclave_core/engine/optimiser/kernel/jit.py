@@ -17,16 +17,21 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, inline: bool = False) -> Function:
     """For functions that only compiled code calls.
 
     Numba would compile one for each mix of integer widths and constants that it is called with. Widening the
     arguments first gives one version, and a far shorter first run.
     """
-    dispatcher: Any = numba.njit(**_INNER)(function)
+    dispatcher: Any = numba.njit(forceinline=inline, **_INNER)(function)
     specialise = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kwargs: specialise(tuple(map(_widened, args)), kwargs)
     return cast(Function, dispatcher)
+
+
+def inlined(function: Function) -> Function:
+    """For small functions in the innermost loops, where the call would cost as much as the work."""
+    return compiled(function, inline=True)
 
 
 def _widened(argument: Any) -> Any:

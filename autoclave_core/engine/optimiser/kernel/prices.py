@@ -1,6 +1,6 @@
 """What the search charges for a load and for a cure in it."""
 
-from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Record, SearchState
 
 TIE_WEIGHT = 1e-5
@@ -69,7 +69,7 @@ def unplanned_surrogate(w: SearchState, cure: Record) -> float:
     return min(cure.penalty, cure.least_late + w.task.waiting_price * cure.share) + TIE_WEIGHT * UNPLANNED_TIE
 
 
-@compiled
+@inlined
 def measured(w: SearchState, load: int) -> Record:
     """The load's record, with `needs` and `bears` up to date."""
     record = w.loads[load]

@@ -1,7 +1,7 @@
 """Assigning the pending cures one by one, each where it raises the surrogate least."""
 
 from autoclave_core.engine.optimiser.kernel.calendar import load_suits, route_allows
-from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.layout import find_position, layer_of
 from autoclave_core.engine.optimiser.kernel.load_index import lane_position, program_lane
 from autoclave_core.engine.optimiser.kernel.opening import open_for
@@ -23,7 +23,7 @@ from autoclave_core.engine.optimiser.kernel.state import assign, leave_unplanned
 from autoclave_core.engine.optimiser.kernel.tool_holds import is_assigned, sharer_in, tool_busy_until
 
 
-@compiled
+@inlined
 def sums_allow(autoclave: Record, load: Record, ports: int, thermocouples: int, weight: int) -> bool:
     """Whether the load can take so much more."""
     return (
@@ -33,7 +33,7 @@ def sums_allow(autoclave: Record, load: Record, ports: int, thermocouples: int, 
     )
 
 
-@compiled
+@inlined
 def shelf_allows(w: SearchState, load: int, layer: int, tool: int) -> bool:
     shelf, index = shelf_of(w, load, layer), layer_of(w, load, layer)
     return (
@@ -102,7 +102,7 @@ def _options_in(w: SearchState, index: int, load: int, count: int) -> int:
     return count
 
 
-@compiled
+@inlined
 def _may_join(w: SearchState, index: int, load: int, area: int) -> bool:
     """The tests that need no tool, the quickest first. They leave the cure's times in `w.times`."""
     cure, record = w.cures[index], w.loads[load]

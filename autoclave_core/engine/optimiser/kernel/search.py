@@ -12,7 +12,7 @@ from autoclave_core.engine.optimiser.kernel.records import EQUAL, SearchState
 from autoclave_core.engine.optimiser.kernel.recreate import recreate
 from autoclave_core.engine.optimiser.kernel.repair import repair
 from autoclave_core.engine.optimiser.kernel.rng import uphill
-from autoclave_core.engine.optimiser.kernel.sequence_moves import resequence
+from autoclave_core.engine.optimiser.kernel.sequence_moves import resequence, trust
 from autoclave_core.engine.optimiser.kernel.state import begin, commit, copy_totals, undo
 
 
@@ -44,14 +44,13 @@ def _conclude(w: SearchState, proposed: bool) -> bool:
 @compiled
 def _search(w: SearchState) -> int:
     """A run on the drafts counts as so many iterations as take the same time."""
-    task, tally, tuning, done, on_sequences = w.task, w.tally, w.tuning, 0, 0
+    task, tally, tuning, done, credit = w.task, w.tally, w.tuning, 0, 0.0
     while done < task.iterations and tally.movable and not task.halt and w.best_totals.cost > task.target:
         begin(w)
         tally.ceiling, spent = w.totals.surrogate + uphill(w), 1
-        resequences = on_sequences < task.sequence_share * done
+        resequences = credit > 0
         if resequences:
             spent += resequence(w, 1 + int(tally.run_length)) // tuning.tries_per_iteration + tally.touched_cures // 50
-            on_sequences += spent
             proposed = tally.changed_drafts > 0
         else:
             proposed = propose_left_shift(w, done) if task.left_shift else perturb(w)
@@ -59,6 +58,7 @@ def _search(w: SearchState) -> int:
         if resequences and proposed:
             # Runs grow for as long as the real plan bears the drafts out.
             tally.run_length = min(1.2 * tally.run_length + 0.2, tuning.longest_run) if kept else tally.run_length / 2
+        credit += spent * (task.sequence_share * max(trust(w), tuning.least_trust) - resequences)
         done += spent
     return min(done, task.iterations)
 

@@ -24,6 +24,12 @@ _ALL = 2**20
 
 
 @compiled
+def trust(w: SearchState) -> float:
+    """From 0 to 1, how well the real plan has lately borne the drafts out."""
+    return min(w.tally.run_length / w.tuning.trusted_run, 1.0)
+
+
+@compiled
 def _position_at(w: SearchState, autoclave: int, start: int) -> int:
     """How many of the autoclave's drafts start before this minute."""
     low, high = 0, w.sequence_sizes[autoclave]
@@ -57,8 +63,8 @@ def _copy_sequence(w: SearchState, side: int, autoclave: int, first: int, end: i
 @compiled
 def _passes(w: SearchState, sides: int, saved: float, emptied: int) -> bool:
     """Estimate the edits, and make them if the annealing accepts that."""
-    # Where timing decides, all later loads move up. Elsewhere most have reasons to wait that the drafts cannot see.
-    pulls = _ALL if chance(w, w.task.sequence_share / w.tuning.most_sequence_share) else below(w, 4)
+    # Where drafts are borne out, all later loads move up. Elsewhere most have reasons to wait that the drafts cannot see.
+    pulls = _ALL if chance(w, trust(w)) else below(w, 4)
     change = estimate(w, 0, pulls) - saved
     if sides == 2 and change < math.inf:
         change += estimate(w, 1, pulls)
@@ -140,7 +146,7 @@ def _other_of_program(w: SearchState, load: int, autoclave: int, position: int) 
 
 @compiled
 def _regroup(w: SearchState, cure: int, load: int, other: int, merges: bool) -> bool:
-    """The cure, or its whole load, joins another load. One of that load's cures may come back, and must if it is full."""
+    """The cure, or its whole load, joins another load. One of that load's cures may come back in return."""
     draft, target, left, joined, returner = w.drafts[load], w.drafts[other], w.trials[0], w.trials[1], NONE
     mover = w.cures[cure]
     if max(mover.minutes, target.minutes) > min(mover.most_minutes, target.bears) and chance(w, 0.5 + merges):

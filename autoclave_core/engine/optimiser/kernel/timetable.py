@@ -1,10 +1,10 @@
 """When an autoclave can run a load: its downtime, its operators, and the changeover from the load before."""
 
-from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.records import AT_ENDS, AT_START, FAR, NONE, UNATTENDED, Record, SearchState
 
 
-@compiled
+@inlined
 def closed_span(w: SearchState, resource: Record, start: int, end: int) -> int:
     """The first of a tool's or autoclave's closed spans that meets this one."""
     low, high = resource.first_closed, resource.end_closed
@@ -26,7 +26,7 @@ def _on_shift(w: SearchState, crew: int, minute: int, forwards: bool) -> int:
     return w.work_minutes[crew, worked - 1] if worked else -FAR
 
 
-@compiled
+@inlined
 def attended_start(w: SearchState, autoclave: Record, start: int, minutes: int, forwards: bool) -> int:
     """This start if the operators are on shift as the autoclave needs, else the next worth trying that way."""
     if autoclave.attended == UNATTENDED:
@@ -59,7 +59,7 @@ def open_start(w: SearchState, autoclave: int, start: int, minutes: int, lead: i
     return FAR
 
 
-@compiled
+@inlined
 def start_behind(w: SearchState, autoclave: int, changeover: Record, end: int, start: int, minutes: int) -> int:
     """The first start from this one on, after a load that ends at `end` and this changeover."""
     return open_start(w, autoclave, max(start, end + changeover.minutes), minutes, changeover.lead, True)

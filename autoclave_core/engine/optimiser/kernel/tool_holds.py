@@ -1,6 +1,6 @@
 """The cures on each tool, as a list in order of start. Parts that share the tool in a load are neighbours in it."""
 
-from autoclave_core.engine.optimiser.kernel.jit import compiled
+from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, SearchState
 from autoclave_core.engine.optimiser.kernel.timetable import closed_span
 
@@ -17,7 +17,7 @@ def is_in(w: SearchState, cure: int, load: int) -> bool:
     return cure != NONE and w.assigned[cure].load == load
 
 
-@compiled
+@inlined
 def neighbours_on_tool(w: SearchState, tool: int, start: int) -> tuple[int, int]:
     """The last cure that starts before this minute, and the next. The walk goes on from where the last one ended."""
     assigned, use = w.assigned, w.tool_use[tool]
@@ -31,7 +31,7 @@ def neighbours_on_tool(w: SearchState, tool: int, start: int) -> tuple[int, int]
     return earlier, later
 
 
-@compiled
+@inlined
 def sharer_in(w: SearchState, tool: int, load: int) -> int:
     """A cure that lies on the tool in this load."""
     later = neighbours_on_tool(w, tool, w.loads[load].start)[1] if w.rules.has_sharing else NONE
@@ -61,7 +61,7 @@ def take_off_tool(w: SearchState, cure: int) -> None:
     w.tool_use[own.tool].waiting += w.cures[cure].lies_on != NONE
 
 
-@compiled
+@inlined
 def _shared_hold(w: SearchState, cure: int, forwards: bool) -> tuple[int, int]:
     """From the first step to the last of this cure and, in this direction, those on its tool in its load."""
     own = w.assigned[cure]
