@@ -19,7 +19,8 @@ LANGUAGES = ("en", "zh")
 CATALOGUES = Path(__file__).parent / "catalogues"
 
 _chosen: str | None = None
-_default: ContextVar[str] = ContextVar("language", default="en")
+_assumed = "en"  # not in `_default`, since a kernel may run each cell in a context of its own
+_default: ContextVar[str | None] = ContextVar("language", default=None)
 
 
 class Message(str):
@@ -52,13 +53,19 @@ def words(text: object, language: str | None = None) -> str:
 
 
 def current_language() -> str:
-    return _chosen or _default.get()
+    return _chosen or _default.get() or _assumed
 
 
 def choose_language(language: str | None) -> None:
     """The user's own choice, `en` or `zh`, which wins over any plant's. None lets each plant decide again."""
     global _chosen
     _chosen = language
+
+
+def assume_language(language: str) -> None:
+    """The language from now on, wherever neither the user nor `default_language` gives one."""
+    global _assumed
+    _assumed = language
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from autoclave_core.messages import choose_language
+from autoclave_core.messages import assume_language, choose_language
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 def no_language_left_chosen():
     yield
     choose_language(None)
+    assume_language("en")
 
 
 @pytest.fixture(scope="module")

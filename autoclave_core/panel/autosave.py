@@ -18,7 +18,7 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.atomic import recover, write_file, write_files
-from autoclave_core.io.plan.codes import _decoded, _encoded
+from autoclave_core.io.plan.codes import decoded, encoded
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
@@ -134,15 +134,15 @@ class Autosave:
 
 
 def _stored(sentences: Iterable[str]) -> list[list[Any]]:
-    """With their codes, which translate them, and by which `carry_over` knows the orders that have been made."""
-    return [[str(sentence), _encoded(sentence)] for sentence in sentences]
+    """With their codes, which translate them."""
+    return [[str(sentence), encoded(sentence)] for sentence in sentences]
 
 
 def _sentences(stored: Iterable[list[Any]]) -> tuple[str, ...]:
     sentences = []
     for english, coded in stored:
         try:
-            sentences.append(_decoded(coded))
+            sentences.append(decoded(coded))
         except DAMAGE:  # another release may have no such message
             sentences.append(english)
     return tuple(sentences)

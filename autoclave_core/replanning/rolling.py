@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from autoclave_core.engine.model.clock import to_minute, to_moment
+from autoclave_core.engine.model.clock import first_overlap, to_minute, to_moment
+from autoclave_core.engine.model.measures import changeovers_of
 from autoclave_core.engine.model.plan import Load, Plan, TimedStep
 from autoclave_core.engine.model.plant import Absence, Actual, Order, Period, Plant
 from autoclave_core.engine.model.routes import moulding_at, moulding_under_way, out_since
@@ -31,6 +32,7 @@ def roll_forward(
     """The plan's plant at `moment`. Every step begun by then runs as planned, but for what the `actuals` say.
 
     They default to the plant's own. The result's `warnings` name work that cannot have been done as planned.
+    A listed changeover that has begun runs to its end, as downtime.
     The horizon keeps its end unless `horizon_end` gives another; once that end is reached, it keeps its length.
     """
     plant, settings, start = plan.plant, plan.plant.settings, parse_moment(moment)
@@ -52,16 +54,31 @@ def roll_forward(
         if order.tool and order.tool not in rolled.tools:
             raise InputError(Message("replan.roll_lacks_tool", order=order.name, tool=order.tool, moment=start))
     # A program that knows nothing of `last_end` must read the same from the files, so downtime says it too.
-    downtime = (*rolled.downtime, *_autoclaves_in_use(rolled, last_loads(ran, start)))
+    last = last_loads(ran, start)
+    in_use = {period.name: period for period in _autoclaves_in_use(rolled, last)}
     autoclaves = {
         name: each if each.last_end and each.last_end > start else replace(each, last_end=None)
         for name, each in rolled.autoclaves.items()
     }
+    changing = []
+    for load, begins in list(_changeovers_begun(timing, plan, rolled, last, in_use)):
+        name, begins = load.autoclave, min(begins, start)
+        in_use.pop(name, None)
+        if (again := plant.changeover(name, load.program, load.program)) and again.minutes:
+            # As the last program, its own would call for a second changeover. So this one counts from its beginning.
+            autoclaves[name] = replace(autoclaves[name], last_end=begins)
+        else:
+            autoclaves[name] = replace(autoclaves[name], last_program=load.program)
+            changing.append(Period("autoclave", name, begins, load.start))
+    downtime = dict.fromkeys((*rolled.downtime, *in_use.values()))
     return replace(
         rolled,
         autoclaves=autoclaves,
-        downtime=tuple(period for period in dict.fromkeys(downtime) if period.end > start),
-        notes=_made_note([*_made(plant), *(name for name in plant.orders if name not in rolled.orders)]),
+        downtime=(*(period for period in downtime if period.end > start), *changing),
+        made_orders=tuple(
+            name for name in dict.fromkeys((*plant.made_orders, *plant.orders)) if name not in rolled.orders
+        ),
+        notes=(),
         warnings=(*(each for each in plant.warnings if not _is_ours(each)), *replay.warnings),
     )
 
@@ -73,20 +90,24 @@ def carry_over(rolled: Plant, export: Plant) -> Plant:
     """
     start = max(rolled.settings.horizon_start, export.settings.horizon_start)
     end = export.settings.horizon_end if export.settings.horizon_end > start else rolled.settings.horizon_end
-    finished = set(_made(rolled)) - rolled.orders.keys()
+    finished = set(rolled.made_orders) - rolled.orders.keys()
     made = [name for name in export.orders if name in finished]
     orders = {
         name: _with_progress(export, order, rolled.orders.get(name))
         for name, order in export.orders.items()
         if name not in finished
     }
+    ours = [p for p in rolled.downtime if p not in export.downtime and p.name in getattr(export, f"{p.kind}s")]
+    running = [period for period in ours if period.start <= start <= period.end]
+    busy = {period.name for period in running if period.kind == "autoclave"}
     autoclaves = {
         name: replace(each, last_program=known.last_program, last_end=known.last_end)
-        if (known := rolled.autoclaves.get(name)) and known.last_program and (known.last_end or not each.last_program)
+        if (known := rolled.autoclaves.get(name))
+        and known.last_program
+        and (known.last_end or name in busy or not each.last_program)
         else each
         for name, each in export.autoclaves.items()
     }
-    ours = [p for p in rolled.downtime if p not in export.downtime and p.name in getattr(export, f"{p.kind}s")]
     absences = Counter(away for away in rolled.absences if away.crew in export.crews) | Counter(export.absences)
     dropped = [order for name, order in rolled.orders.items() if name not in export.orders]
     news = {
@@ -100,11 +121,11 @@ def carry_over(rolled: Plant, export: Plant) -> Plant:
         settings=replace(export.settings, horizon_start=start, horizon_end=end),
         orders=orders,
         autoclaves=autoclaves,
-        downtime=(*export.downtime, *(period for period in ours if period.start <= start < period.end)),
+        downtime=(*export.downtime, *running),
         absences=tuple(absences.elements()),
         manual_plan=tuple(entry for entry in export.manual_plan if entry.start >= start and entry.order in orders),
         actuals=(),
-        notes=(*export.notes, *_made_note(made)),
+        made_orders=tuple(made),
         warnings=(
             *export.warnings,
             *filter(_is_ours, rolled.warnings),
@@ -211,6 +232,28 @@ def _autoclaves_in_use(rolled: Plant, last: Mapping[str, Load]) -> Iterator[Peri
             yield Period("autoclave", name, start, end + timedelta(minutes=plain * rolled.settings.changeover_minutes))
 
 
+def _changeovers_begun(
+    timing: Timing, plan: Plan, rolled: Plant, last: Mapping[str, Load], in_use: Mapping[str, Period]
+) -> Iterator[tuple[Load, datetime]]:
+    """Each next load whose listed changeover begins before the rolled plant would let it, and that beginning."""
+    start, seen = rolled.settings.horizon_start, set()
+    for load, row in changeovers_of(plan.plant, plan.loads):
+        name = load.autoclave
+        if load.start < start or name in seen or name not in rolled.autoclaves:
+            continue
+        seen.add(name)
+        autoclave = rolled.autoclaves[name]
+        # What really ran, or a breakdown, may have overtaken it.
+        if not row or row != rolled.changeover(name, autoclave.last_program, load.program):
+            continue
+        begins = load.start - timedelta(minutes=row.minutes)
+        ran_early = name in last and last[name].name == load.name
+        down = first_overlap(timing.closed("autoclave", name), to_minute(begins), to_minute(load.start))
+        free = autoclave.last_end or plan.plant.settings.horizon_start
+        if free <= begins < max(start, in_use[name].end if name in in_use else start) and not (ran_early or down):
+            yield load, begins
+
+
 def _with_progress(export: Plant, order: Order, known: Order | None) -> Order:
     if known is None or known.next_step is None or known.part != order.part:
         return order
@@ -224,16 +267,6 @@ def _with_progress(export: Plant, order: Order, known: Order | None) -> Order:
         laid_up=(stated and order.laid_up) or known.laid_up,
         release=known.release,
     )
-
-
-def _made_note(orders: list[str]) -> tuple[Message, ...]:
-    """An export may still list them, and only this note keeps `carry_over` from having them made twice."""
-    return (Message("replan.made", count=len(orders), orders=orders),) if orders else ()
-
-
-def _made(plant: Plant) -> list[str]:
-    notes = (note for note in plant.notes if isinstance(note, Message) and note.code == "replan.made")
-    return [order for note in notes for order in note.values["orders"]]
 
 
 def _is_ours(warning: str) -> bool:

@@ -15,8 +15,7 @@ from autoclave_core.messages import Message
 FOLDER = "inputs"
 PATH_PARAMETERS = ("plant_path", "plan_path", "from_plan", "actuals")
 PLANNED_PLANT = "planned_plant"  # in a report: the plant with its settings and work in progress, as the plan saw it
-MADE_ORDERS = "made_orders.txt"  # in a report: those that were made, but that the export still lists
-_OF_PLAN = ("*.csv", SUMMARY_FILE, MESSAGES_FILE, MADE_ORDERS, f"{PLANNED_PLANT}/*.csv")
+_OF_PLAN = ("*.csv", SUMMARY_FILE, MESSAGES_FILE, f"{PLANNED_PLANT}/*.csv")
 
 
 def read_inputs(parameters: Mapping[str, Any]) -> tuple[dict[str, bytes], dict[str, str]]:
@@ -34,8 +33,11 @@ def read_inputs(parameters: Mapping[str, Any]) -> tuple[dict[str, bytes], dict[s
         else:
             raise InputError(Message("report.not_a_plan", path=str(source)))
         for path in paths:
-            place = f"{places[name]}/{path.relative_to(source).as_posix()}" if source.is_dir() else places[name]
-            files[place] = path.read_bytes()
+            # A workbook's column choices lie beside it.
+            home, beside = (
+                (places[name], source) if source.is_dir() else (places[name].rpartition("/")[0], source.parent)
+            )
+            files[f"{home}/{path.relative_to(beside).as_posix()}"] = path.read_bytes()
     return files, places
 
 

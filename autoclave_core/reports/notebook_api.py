@@ -14,11 +14,11 @@ from autoclave_core.io.plan.folder import read_plan, require_valid
 from autoclave_core.io.plan.workbook import write_plan_workbook
 from autoclave_core.io.plant.reader import read_actuals, read_plant
 from autoclave_core.io.plant.writer import write_plant
-from autoclave_core.messages import Message
+from autoclave_core.messages import Message, assume_language
 from autoclave_core.planning import REPEATABLE_ITERATIONS
 from autoclave_core.replanning import carry_over, roll_forward
 from autoclave_core.replanning.requests import plan_or_replan
-from autoclave_core.reports.inputs import MADE_ORDERS, PLANNED_PLANT
+from autoclave_core.reports.inputs import PLANNED_PLANT
 from autoclave_core.reports.kernel import ReportJob, current_job
 from autoclave_core.reports.parameters import refuse_unknown_injected
 from autoclave_core.reports.relative import absolute_settings, absolute_time
@@ -28,15 +28,19 @@ from autoclave_core.resources import chosen_plant
 def open_plant(plant_path: str | PathLike[str] | None = "", settings: Mapping[str, object] | None = None) -> Plant:
     """The plant that a notebook's parameters name, by default the one chosen for the working folder.
 
-    It also makes altair's charts draw offline, and stops a papermill run that was given an unknown parameter.
+    It also makes altair's charts draw offline, makes the plant's language the default for the cells that follow, and
+    stops a papermill run that was given an unknown parameter.
     """
     from autoclave_core.views.theme import offline_charts
 
     refuse_unknown_injected()
     offline_charts()
     if (job := current_job()) and job.plan:
-        return job.plan.plant
-    return read_plant(plant_path or chosen_plant(), absolute_settings(settings or {}, datetime.now()))
+        plant = job.plan.plant
+    else:
+        plant = read_plant(plant_path or chosen_plant(), absolute_settings(settings or {}, datetime.now()))
+    assume_language(plant.language)
+    return plant
 
 
 def obtain_plan(
@@ -99,9 +103,6 @@ def attach(plan: Plan) -> None:
 def write_plan_files(plan: Plan, job: ReportJob) -> None:
     plan.write(job.folder)
     write_plant(plan.plant, job.folder / PLANNED_PLANT)
-    for note in plan.plant.notes:  # which a plant's files do not hold
-        if isinstance(note, Message) and note.code == "replan.made":
-            (job.folder / MADE_ORDERS).write_text("\n".join(note.values["orders"]), encoding="utf-8")
     translated = replace(plan.plant, settings=replace(plan.plant.settings, language=job.language))
     write_plan_workbook(replace(plan, plant=translated), job.folder / "plan.xlsx")
 
@@ -110,9 +111,6 @@ def _carried_over(export: Plant, report: Path, actuals: str | PathLike[str]) -> 
     if not (report / PLANNED_PLANT).is_dir():
         raise InputError(Message("report.cannot_roll", folder=str(report), name=PLANNED_PLANT))
     plant = read_plant(report / PLANNED_PLANT)
-    if (report / MADE_ORDERS).exists():
-        made = (report / MADE_ORDERS).read_text(encoding="utf-8-sig", errors="replace").split("\n")
-        plant = replace(plant, notes=(Message("replan.made", count=len(made), orders=made),))
     earlier, horizon = read_plan(report, plant), export.settings
     facts = read_actuals(actuals) if actuals else export.actuals
     return carry_over(

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from autoclave_core import read_plant, write_plant
 from autoclave_core.engine.model.plant import Absence, Actual, Changeover
 from autoclave_core.replanning import carry_over, replan, roll_forward
 from tests.replanning.plans import crew_of, load_of, plan_of, refusal, said, sharing, steps_of
@@ -164,3 +165,37 @@ def test_an_export_that_knows_better_is_believed():
     plant = carry_over(roll_forward(DAY, at(9)), plant_of(job("A", next_step=30, tool="TA")))
     assert (plant.orders["A"].next_step, plant.orders["A"].laid_up) == (30, None)
     assert said(plant.warnings)["replan.dropped_on_tools"] == {"names": ["B"]}
+
+
+def changing(*rows, **settings):
+    """A is cured from 2 to 6. The changeover to B's program ends at 12."""
+    plant = plant_of(job("A"), job("B", program="P2"), changeovers=[Changeover("P1", "P2", 4), *rows], **settings)
+    return plan_of(plant, L1=(2, "A"), L2=(12, "B"))
+
+
+@pytest.mark.parametrize("hour", [5, 7, 8, 9, 12])
+@pytest.mark.parametrize("changeover_h", [0, 3, 8])
+@pytest.mark.parametrize("rows", [(), (Changeover("P2", "P2", 1),)])
+def test_a_roll_during_a_changeover_keeps_the_load_after_it(hour, changeover_h, rows):
+    old = changing(*rows, changeover_h=changeover_h)
+    rolled = roll_forward(old, at(hour))
+    stale = replace(old.plant, autoclaves={"AC": replace(old.plant.autoclaves["AC"], last_program="P1")})
+    for plant in (rolled, carry_over(rolled, stale)):
+        assert replan(plant, old, freeze_until=at(24), method="paper").loads == old.loads[1:]
+
+
+def test_a_begun_changeover_runs_to_its_end():
+    rolled = roll_forward(changing(), at(9))
+    assert (rolled.autoclaves["AC"].last_program, rolled.downtime) == ("P2", (period("autoclave", "AC", 8, 12),))
+
+
+@pytest.mark.parametrize("actual", [Actual("L1", "not_run"), Actual("L1", "ran", at(4.5))])
+def test_a_changeover_that_the_actuals_overtook_has_not_begun(actual):
+    assert roll_forward(changing(), at(9), actuals=[actual]).autoclaves["AC"].last_program != "P2"
+
+
+@pytest.mark.parametrize(("name", "language"), [("plant", "en"), ("plant.xlsx", "zh")])
+def test_the_orders_made_survive_writing_and_reading(tmp_path, name, language):
+    write_plant(roll_forward(DAY, at(22)), tmp_path / name, language)
+    rolled = read_plant(tmp_path / name)
+    assert (rolled.made_orders, list(carry_over(rolled, DAY.plant).orders)) == (("A", "B"), ["C"])

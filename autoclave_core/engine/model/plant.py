@@ -292,6 +292,7 @@ class Plant:
     absences: tuple[Absence, ...] = ()
     actuals: tuple[Actual, ...] = ()
     header_language: str = field(default="en", compare=False)  # of the files that it was read from
+    made_orders: tuple[str, ...] = ()  # that rolling forward saw finished, and that an export may still list
 
     @property
     def language(self) -> str:

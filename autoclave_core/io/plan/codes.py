@@ -19,7 +19,7 @@ _UNUSABLE = (OSError, LookupError, ValueError, TypeError, AttributeError, Recurs
 def codes_of(plan: Plan) -> bytes:
     """As JSON with one message a line; nothing if the plan has no messages."""
     texts = (*plan.notes, *(cure.detail for cure in plan.unplanned), *(line.detail for line in plan.decisions))
-    lines = [json.dumps(_encoded(text)) for text in dict.fromkeys(texts) if isinstance(text, Message)]
+    lines = [json.dumps(encoded(text)) for text in dict.fromkeys(texts) if isinstance(text, Message)]
     return ('{"messages": [\n' + ",\n".join(lines) + "\n]}\n").encode() if lines else b""
 
 
@@ -38,35 +38,37 @@ def _messages_in(path: Path) -> Iterator[Message]:
     with suppress(*_UNUSABLE):
         for stored in json.loads(path.read_bytes())["messages"]:
             with suppress(*_UNUSABLE):
-                if isinstance(message := _decoded(stored), Message):
+                if isinstance(message := decoded(stored), Message):
                     yield message
 
 
-def _encoded(value: Any) -> Any:
+def encoded(value: Any) -> Any:
+    """A message, or one of its values, in the types that JSON has."""
     match value:
         case Message():
-            return {"code": value.code, "values": {name: _encoded(each) for name, each in value.values.items()}}
+            return {"code": value.code, "values": {name: encoded(each) for name, each in value.values.items()}}
         case Violation():
-            return {"violation": _encoded([value.rule, value.message, value.load, value.order])}
+            return {"violation": encoded([value.rule, value.message, value.load, value.order])}
         case InputError():
-            return _encoded(value.message)
+            return encoded(value.message)
         case date():
             return {"time" if isinstance(value, datetime) else "date": value.isoformat()}
         case timedelta():
             return {"seconds": value.total_seconds()}
         case list() | tuple():
-            return [_encoded(each) for each in value]
+            return [encoded(each) for each in value]
         case None | bool():
             return value
     return int(value) if isinstance(value, Integral) else float(value) if isinstance(value, Real) else str(value)
 
 
-def _decoded(stored: Any) -> Any:
+def decoded(stored: Any) -> Any:
+    """The reverse of `encoded`."""
     match stored:
         case {"code": code, "values": values}:
-            return Message(code, **{name: _decoded(each) for name, each in values.items()})
+            return Message(code, **{name: decoded(each) for name, each in values.items()})
         case {"violation": fields}:
-            return Violation(*_decoded(fields))
+            return Violation(*decoded(fields))
         case {"time": text}:
             return datetime.fromisoformat(text)
         case {"date": text}:
@@ -74,5 +76,5 @@ def _decoded(stored: Any) -> Any:
         case {"seconds": seconds}:
             return timedelta(seconds=seconds)
         case list():
-            return [_decoded(each) for each in stored]
+            return [decoded(each) for each in stored]
     return stored

@@ -51,6 +51,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
         "changeovers": tuple(Changeover(*row.values()) for row in tables["changeovers"].sound),
         "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
         "actuals": build_actuals(tables["actuals"]),
+        "made_orders": tuple(row["order"] for row in tables["made_orders"].sound),
     }
     return retire(Plant(settings, autoclaves, tools, routes, orders, **rest), tables) if settings else None
 

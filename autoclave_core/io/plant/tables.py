@@ -110,6 +110,7 @@ _ROWS: dict[str, Callable[[Plant], Iterable[Values]]] = {
     "absences": lambda plant: ((a.crew or None, a.start, a.end, a.people) for a in plant.absences),
     "changeovers": lambda plant: map(astuple, plant.changeovers),
     "actuals": lambda plant: map(astuple, plant.actuals),
+    "made_orders": lambda plant: ((order,) for order in plant.made_orders),
     "manual_plan": lambda plant: map(astuple, plant.manual_plan),
 }
 PLANT_TABLES = tuple(name for name in TABLES if name != "columns")

@@ -262,6 +262,10 @@ _TABLES = (
         _as(_START, "When it really started, if not as planned", "实际开始时间，与计划一致则留空", required=False),
         _as(_ORDER, "The order that was left out or scrapped", "未装入或报废的订单", required=False),
     )),
+    Table("made_orders", "已制成订单", "Written by rolling forward, so that a later export does not bring them back.",
+          "由滚动写出，以免之后的导出数据把这些订单带回来。", False, (
+        _as(_ORDER, "An order that is finished or in its last step", "已完成或正在做最后一道工序的订单"),
+    )),
     Table("columns", "列名映射 列映射 字段映射", "Your own headers, and the columns they stand for.",
           "自有表头与标准列的对应关系。", False, (
         _needed("table", "表 表名", "The table", "表的名称", carries=True),
