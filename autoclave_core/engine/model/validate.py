@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields
 from datetime import date, datetime
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
+from operator import is_
 from typing import Any, get_args
 
 from autoclave_core.engine.model.clock import DAY
@@ -40,11 +42,30 @@ _WORDS = {
 
 def validate(plant: Plant) -> None:
     """Raise an InputError that lists the plant's faults, if it has any."""
+    contents, passed = _contents(plant), vars(plant).get("_passed", ())
+    if len(contents) == len(passed) and all(map(is_, contents, passed)):
+        return
     faults = list(_field_faults(plant)) or [*_name_faults(plant), *_route_faults(plant), *_overfull_tools(plant)]
     if len(faults) > MOST_LISTED:
         faults[MOST_LISTED:] = [Message("model.more_faults", count=len(faults) - MOST_LISTED)]
     if faults:
         raise InputError(Message("model.invalid", faults=faults))
+    # A record that holds a list could change and stay the same object. It has no hash, so its plant is not remembered.
+    with suppress(TypeError):
+        hash(contents)
+        vars(plant)["_passed"] = contents
+
+
+def _contents(plant: Plant) -> tuple[Any, ...]:
+    """Every key and record, as a plant's dicts can be changed in place."""
+    contents: list[Any] = []
+    for field in fields(plant):
+        table = getattr(plant, field.name)
+        if isinstance(table, Mapping):
+            contents += (field.name, *table, *table.values())
+        else:
+            contents += (field.name, *table) if isinstance(table, list) else (field.name, table)
+    return tuple(contents)
 
 
 def _records(plant: Plant) -> Iterator[tuple[str, Any]]:
