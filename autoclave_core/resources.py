@@ -12,11 +12,11 @@ CHOICE_FILE = "plant.txt"
 
 
 def chosen_plant(folder: str | PathLike[str] = ".") -> Path:
-    """The plant that the working folder's notebooks open by default. With no choice, the two-week example."""
+    """The plant that the working folder's notebooks open by default. With no choice, the crewed shop example."""
     choice = Path(folder) / CHOICE_FILE
     # Notepad may add a byte-order mark, and Windows's "Copy as path" adds quotes.
     line = choice.read_text(encoding="utf-8-sig", errors="replace").strip().strip('"') if choice.is_file() else ""
-    return Path(folder) / Path(line).expanduser() if line else EXAMPLES / "two_weeks"
+    return Path(folder) / Path(line).expanduser() if line else EXAMPLES / "crewed_shop"
 
 
 def choose_plant(path: str | PathLike[str], folder: str | PathLike[str] = ".") -> None:

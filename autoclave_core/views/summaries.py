@@ -67,7 +67,11 @@ def plant_html(plant: Plant) -> str:
 
 @in_plant_language
 def plan_html(plan: Plan) -> str:
-    return block(title(say("view.plan", name=plan.plant.name), plan.plant), headline(plan), notes(plan.notes))
+    # Those about a plant from files were shown when it was read.
+    unseen = [doubt for doubt in doubts(plan.plant) if doubt not in plan.plant.warnings]
+    return block(
+        title(say("view.plan", name=plan.plant.name), plan.plant), headline(plan), notes([*unseen, *plan.notes])
+    )
 
 
 def warnings_of(plant: Plant) -> list[str]:
