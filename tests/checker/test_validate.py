@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 
 from autoclave_core import Changeover, InputError, Plan, Shift, check, plan
+from autoclave_core.engine.model.validate import validate
 from tests.support.builders import START, autoclave, day_shifts, job, period, plant_of, route
 
 CURE = ("cure", 4, "P1", ("T",))
@@ -51,3 +52,30 @@ def test_planning_and_checking_name_the_fault(plant, code, place):
             attempt()
         first = refusal.value.message.values["faults"][0]
         assert (first.code, first.values["place"]) == (f"model.{code}", place)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda plant: plant.orders.update(A=replace(plant.orders["A"], priority=0)),
+        lambda plant: plant.orders.update(B=plant.orders.pop("A")),
+        lambda plant: plant.tools.clear(),
+        lambda plant: plant.downtime.append(period("tool", "unknown", 0, 1)),
+    ],
+)
+def test_a_plant_that_has_passed_is_refused_once_it_is_changed_in_place(spoil):
+    plant = replace(plant_of(job("A")), downtime=[])
+    validate(plant)
+    spoil(plant)
+    with pytest.raises(InputError):
+        validate(plant)
+
+
+def test_a_route_that_is_a_list_is_looked_at_each_time():
+    plant = plant_of(job("A"))
+    ((part, steps),) = plant.routes.items()
+    plant.routes[part] = list(steps)
+    validate(plant)
+    plant.routes[part].reverse()
+    with pytest.raises(InputError):
+        validate(plant)

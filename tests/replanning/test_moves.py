@@ -253,3 +253,17 @@ def test_no_edit_reaches_before_the_freeze(edit, arguments):
 )
 def test_requests_that_make_no_sense_are_refused(edit, arguments, code):
     assert code in refusal(edit, plan_of(plant_of(A, B), L1=(10, "A")), *arguments)
+
+
+def test_edits_list_each_cure_that_they_leave_unplanned():
+    cure = (("layup", 2), ("cure", 4, "P1", ("TX",)), ("demould", 1))
+    plan = plan_of(
+        plant_of(job("X", steps=route(*cure * 3)), job("N")), L1=(2, "X:20"), L2=(20, "X:50"), L3=(40, "X:80")
+    )
+    out = take_out(plan, "X")
+    for edited, steps in (
+        (out, [20, 50, 80]),
+        (take_out(plan, "X", 50), [50, 80]),
+        (move_to_new_load(out, "X", "AC", at(10), 20), [50, 80]),
+    ):
+        assert [row.step for row in edited.unplanned if row.order == "X"] == steps

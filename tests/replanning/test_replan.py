@@ -202,7 +202,7 @@ def test_loads_before_a_rolled_plant_are_history(how):
     assert not changes(old, new)
 
 
-def test_a_past_cure_that_did_not_happen_is_planned_again_with_a_warning(how):
+def test_a_past_cure_that_did_not_happen_is_planned_again_with_a_note(how):
     old = plan_of(plant_of(A), L1=(10, "A"))
     new = replan(plant_of(A, horizon_start=at(24)), old, **how)
     assert [load.name for load in new.loads] == ["L2"]

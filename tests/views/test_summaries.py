@@ -38,3 +38,9 @@ def test_a_table_formats_its_cells_and_counts_what_it_leaves_out():
     html = table_html(frame, max_rows=2)
     assert all(text in html for text in (">2027-03-01 08:00<", ">1.5<", ">1,200.0<", say("view.more_rows", count=1)))
     assert say("view.no_rows") in table_html(frame.clear())
+
+
+def test_a_plan_of_a_plant_built_in_code_shows_the_doubts_about_it():
+    plant = plant_of(job("A", hours=(2, 90, 1)))
+    (doubt,) = doubts(plant)
+    assert escape(doubt) in plan(plant, "paper")._repr_html_()

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
+from functools import cache
 from itertools import accumulate
 
 from autoclave_core.engine.model.clock import DAY
@@ -24,7 +25,7 @@ class Calendar:
     def working_time(self, crew: str, start: datetime, end: datetime) -> timedelta:
         if (roster := self._rosters.get(crew)) is None:
             return end - start
-        return timedelta(minutes=roster.worked_by(end) - roster.worked_by(start))
+        return roster.worked_by(end) - roster.worked_by(start)
 
     def is_on_shift(self, crew: str, start: datetime, end: datetime) -> bool:
         return self.working_time(crew, start, end) == end - start
@@ -86,17 +87,18 @@ class _Roster:
         self._odd = {day: _staffed(self.rows(day - 1), self.rows(day)) for day in self._odd_days}
         changes = (self._odd[day].bit_count() - self._ordinary[day % 7].bit_count() for day in self._odd_days)
         self._change_so_far = [0, *accumulate(changes)]
+        self.worked_by = cache(self._worked_by)  # many steps start or end together
 
     def rows(self, day: int) -> list[Shift]:
         return self._dated.get(day) or self._weekly[day % 7]
 
-    def worked_by(self, moment: datetime) -> int:
+    def _worked_by(self, moment: datetime) -> timedelta:
         day = moment.toordinal()
         weeks, weekday = divmod(day, 7)
         earlier_days = weeks * self._week_so_far[7] + self._week_so_far[weekday]
         earlier_days += self._change_so_far[bisect_left(self._odd_days, day)]
         today = self._odd.get(day, self._ordinary[weekday])
-        return earlier_days + (today & _minutes(0, moment.hour * 60 + moment.minute)).bit_count()
+        return timedelta(minutes=earlier_days + (today & _minutes(0, moment.hour * 60 + moment.minute)).bit_count())
 
 
 def _minutes(start: int, end: int) -> int:

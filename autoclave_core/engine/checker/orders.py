@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 from autoclave_core.engine.checker.calendar import Calendar
@@ -30,6 +31,11 @@ def order_faults(plant: Plant, records: Records, calendar: Calendar) -> Iterator
             yield Violation("accounted", message, order=name)
         elif not missing and name in records.explained:
             yield Violation("accounted", Message("check.needless_reason", order=name), order=name)
+
+
+@lru_cache(maxsize=4096)
+def _length(hours: float) -> timedelta:
+    return timedelta(minutes=whole_minutes(hours))
 
 
 def _unplanned_cures(records: Records, order: str) -> list[int]:
@@ -77,7 +83,7 @@ def _cure_faults(records: Records, order: str) -> Iterator[StepFault]:
 
 
 def _time_faults(plant: Plant, records: Records, calendar: Calendar, order: Order) -> Iterator[StepFault]:
-    horizon_start, transfer = plant.settings.horizon_start, timedelta(minutes=plant.settings.transfer_minutes)
+    horizon_start, transfer = plant.settings.horizon_start, _length(plant.settings.transfer_h)
     previous = None
     for number, timed in sorted(records.times[order.name].items()):
         step = records.steps_left[order.name][number]
@@ -90,10 +96,11 @@ def _time_faults(plant: Plant, records: Records, calendar: Calendar, order: Orde
             yield step, "sequence", "check.before_previous", {"start": timed.start, **earlier}
         previous = timed
 
-        needs, gets = timedelta(minutes=step.minutes), timed.end - timed.start
+        needs, gets = _length(step.hours), timed.end - timed.start
         if step.staffed:
-            spells = records.spells.get((order.name, number), [timed])
-            gets = sum((calendar.working_time(step.crew, spell.start, spell.end) for spell in spells), timedelta())
+            gets = timedelta()
+            for spell in records.spells.get((order.name, number), (timed,)):
+                gets += calendar.working_time(step.crew, spell.start, spell.end)
         if timed.end < timed.start or gets < needs:
             code = "check.too_little_work" if step.staffed else "check.too_short"
             values = {"start": timed.start, "end": timed.end, "gets": gets, "needs": needs}
@@ -108,7 +115,7 @@ def _out_time_faults(records: Records, order: Order) -> Iterator[StepFault]:
             laid_up = laid_up or timed.start
         elif step.kind == "cure":
             if laid_up and step.max_out_time_h is not None:
-                out, limit = timed.start - laid_up, timedelta(minutes=whole_minutes(step.max_out_time_h))
+                out, limit = timed.start - laid_up, _length(step.max_out_time_h)
                 if out > limit:
                     yield step, "out_time", "check.out_time", {"out": out, "laid_up": laid_up, "limit": limit}
             laid_up = None
