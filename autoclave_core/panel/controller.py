@@ -23,7 +23,7 @@ from autoclave_core.panel import events, folders
 from autoclave_core.panel.events import Moment
 from autoclave_core.panel.history import History, fingerprint
 from autoclave_core.panel.state import State
-from autoclave_core.panel.status import Job, in_words
+from autoclave_core.panel.status import BackgroundJob, in_words
 from autoclave_core.reports import write_report
 from autoclave_core.resources import EXAMPLES, choose_plant, chosen_plant
 from autoclave_core.study.causes import Remedy
@@ -38,7 +38,7 @@ class PanelController(History):
         self.workers = workers
         self.new_export: Plant | None = None  # the notebook's plant has moved on to a later day than the saved work
         self.unread: Path | None = None  # the notebook's plant, if it needs the user's help to be read
-        self.report: Job | None = None
+        self.report: BackgroundJob | None = None
         self.on_progress: Callable[[], None] = lambda: None
         plant = self._given(source, folder)
         super().__init__(plant or read_plant(EXAMPLES / FIRST_PLANT), folder)
@@ -137,11 +137,11 @@ class PanelController(History):
             sentence = Message("panel.frozen", time=moment) if moment else Message("panel.unfrozen")
             self._become(state.after(sentence, freeze=moment))
 
-    def plan(self, **limits: Any) -> Job:
+    def plan(self, **limits: Any) -> BackgroundJob:
         """Plan from scratch, in the background. `limits` are those of `autoclave_core.plan`, such as `method`."""
         return self._search(Message("panel.planning"), planning.plan, limits, pins=(), freeze=None)
 
-    def replan(self, **limits: Any) -> Job:
+    def replan(self, **limits: Any) -> BackgroundJob:
         """As `plan`, but change the displayed plan only where that is needed or pays."""
 
         def search(plant: Plant, **options: Any) -> Plan:
@@ -180,7 +180,7 @@ class PanelController(History):
         plan, freeze = self.state.current_plan(), self.state.freeze
         return plan if plan.frozen_until == freeze else replace(plan, frozen_until=freeze)
 
-    def apply_remedy(self, remedy: Remedy) -> Job | None:
+    def apply_remedy(self, remedy: Remedy) -> BackgroundJob | None:
         """One of `explain(plan, order).remedies`. If it changes the plant, a replan follows."""
         if remedy.kind == "edit":
             self.edit(lambda _: cast(Plan, remedy.apply()))
@@ -205,14 +205,14 @@ class PanelController(History):
         start, now = self.state.plant.settings.horizon_start, self.clock
         return max(start, now.replace(hour=0, minute=0)) if now else start
 
-    def save(self, name: str) -> Job:
+    def save(self, name: str) -> BackgroundJob:
         """Write the plan to a new folder in plans/ at once. The job returned adds the report."""
         with self._changing() as state:
             plan, language = state.current_plan(), self.language
             target = folders.new_plan_folder(self.folder, name)
             folders.save(replace(plan, pinned=state.pins), state.record, target, language)
             self.notice = Message("panel.saved", folder=f"{PLANS}/{target.name}")
-            self.report = job = Job(Message("panel.reporting"))
+            self.report = job = BackgroundJob(Message("panel.reporting"))
 
         def finish() -> None:
             with self._changing(while_busy=True):
@@ -268,10 +268,10 @@ class PanelController(History):
         changes = {"broken": False, "version": self.preferences.versions, **changes}
         self._become(self.state.after(sentence, plan=plan, previous=previous, **changes))
 
-    def _search(self, title: str, search: Callable[..., Plan], limits: dict[str, Any], **changes: Any) -> Job:
+    def _search(self, title: str, search: Callable[..., Plan], limits: dict[str, Any], **changes: Any) -> BackgroundJob:
         options = {"method": self.preferences.method, "workers": self.workers, **limits}
         timed = options["method"] != "paper" and "iterations" not in options
-        job = Job(title, options.setdefault("seconds", self.preferences.seconds) if timed else None)
+        job = BackgroundJob(title, options.setdefault("seconds", self.preferences.seconds) if timed else None)
 
         def watch(progress: Progress) -> None:
             job.progress, job.compiling = progress, False

@@ -19,7 +19,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.io.schema.measures import measure_label, measure_text
 from autoclave_core.messages import catalogue, current_language, say, words
 from autoclave_core.panel.controller import PanelController
-from autoclave_core.panel.status import Job
+from autoclave_core.panel.status import BackgroundJob
 from autoclave_core.replanning import Changes, changes
 from autoclave_core.study.explain import Explanation
 from autoclave_core.views.contents import contents_of
@@ -159,7 +159,7 @@ def status_data(controller: PanelController) -> Data:
     }
 
 
-def progress_data(job: Job | None) -> Data | None:
+def progress_data(job: BackgroundJob | None) -> Data | None:
     if job and job.compiling:
         return {"text": say("panel.compiling")}
     if job and job.progress and job.seconds:

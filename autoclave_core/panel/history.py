@@ -12,7 +12,7 @@ from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 from autoclave_core.panel.autosave import DAMAGE, Autosave, Entry
 from autoclave_core.panel.state import State
-from autoclave_core.panel.status import Job, in_words
+from autoclave_core.panel.status import BackgroundJob, in_words
 from autoclave_core.planning import DEFAULT_SECONDS
 
 MOST_UNDOS = 50
@@ -44,7 +44,7 @@ class History:
         self.preferences = Preferences()
         self.notice: str = ""
         self.error: str = ""
-        self.job: Job | None = None
+        self.job: BackgroundJob | None = None
         self.on_change: Callable[[], None] = lambda: None
         self.lock = RLock()
         self._autosave = Autosave(folder)

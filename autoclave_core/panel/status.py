@@ -12,7 +12,7 @@ from autoclave_core.reports import ReportError
 
 
 @dataclass
-class Job:
+class BackgroundJob:
     """Work in a thread of its own. `seconds` is the length of its search, if it has one."""
 
     title: str

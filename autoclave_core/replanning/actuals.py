@@ -19,7 +19,7 @@ from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 
 
-class Replay:
+class AsRun:
     """Goes through the plan's steps. Each runs as planned unless its part or its tool is not there in time.
 
     `remade` has the orders to be made again, each with its next step; None is the first.

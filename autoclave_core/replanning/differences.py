@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-class _Row:
+class _ChangeRow:
     @property
     def message(self) -> Message:
         raise NotImplementedError
@@ -35,7 +35,7 @@ class _Row:
 
 
 @dataclass(frozen=True)
-class LoadChange(_Row):
+class LoadChange(_ChangeRow):
     """`change` is added, gone, retimed (another start or autoclave), refilled (other cures) or rearranged."""
 
     load: str
@@ -54,7 +54,7 @@ class LoadChange(_Row):
 
 
 @dataclass(frozen=True)
-class OrderChange(_Row):
+class OrderChange(_ChangeRow):
     """`change` is added, moved, retooled, unplanned or gone. A cure that stays in a retimed load has not moved."""
 
     order: str

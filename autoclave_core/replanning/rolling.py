@@ -17,7 +17,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.messages import Message
-from autoclave_core.replanning.actuals import Replay
+from autoclave_core.replanning.actuals import AsRun
 from autoclave_core.replanning.notes import shortened
 from autoclave_core.replanning.past import begun_steps, with_steps, with_waiting_work
 
@@ -47,7 +47,7 @@ def roll_forward(
     if end <= start:
         raise InputError(Message("replan.ends_first", start=start, end=end))
     timing = Timing(plant)
-    replay = Replay(timing, with_waiting_work(plan), start, plant.actuals if actuals is None else actuals)
+    replay = AsRun(timing, with_waiting_work(plan), start, plant.actuals if actuals is None else actuals)
     ran = replay.plan()
     rolled = plant_at(timing, ran, start, end, replay.remade)
     for order in rolled.orders.values():

@@ -34,25 +34,25 @@ class ToolTable:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class LoadSheet:
     contents: Contents
     figure: str
     picture_height: int
     table: ToolTable
 
 
-def sheets_of(plan: Plan, loads: Iterable[Load] | None = None) -> list[Sheet]:
+def sheets_of(plan: Plan, loads: Iterable[Load] | None = None) -> list[LoadSheet]:
     """Of these loads, or of all; the earliest first."""
     return _sheets(plan, tuple(plan.loads if loads is None else loads), id(plan.plant), current_language())
 
 
 @lru_cache(maxsize=1)
-def _sheets(plan: Plan, loads: tuple[Load, ...], _plant_id: int, _language: str) -> list[Sheet]:
+def _sheets(plan: Plan, loads: tuple[Load, ...], _plant_id: int, _language: str) -> list[LoadSheet]:
     """Plans of different plants can be equal, hence the plant's key."""
     return [_sheet(plan, load.name) for load in sorted(loads, key=lambda load: (load.start, load.autoclave))]
 
 
-def _sheet(plan: Plan, name: str) -> Sheet:
+def _sheet(plan: Plan, name: str) -> LoadSheet:
     contents = contents_of(plan, name)
     layer_height = _LAYERS_HEIGHT // len(contents.autoclave.layers)
     drawing = draw_load(contents, theme.program_colours(plan.plant), _PAGE_WIDTH - MARGINS, layer_height)
@@ -61,7 +61,7 @@ def _sheet(plan: Plan, name: str) -> Sheet:
     table = _fitted(rows, _ALL, 1, room)
     if table.font < _COMFORTABLE_FONT:
         table = max(table, *(_fitted(rows, _ESSENTIAL, parts, room) for parts in (1, 2, 3)), key=lambda t: t.font)
-    return Sheet(contents, drawing.html(), picture_height, table)
+    return LoadSheet(contents, drawing.html(), picture_height, table)
 
 
 def _rows(item: Item) -> Iterator[Row]:

@@ -14,7 +14,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import say, words
 from autoclave_core.study.explore import Exploration
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, clock, plan_chart, program_colour, tooltips
+from autoclave_core.views.charts.parts import Row, TimeAxis, chart_of, clock, plan_chart, program_colour, tooltips
 from autoclave_core.views.study.tables import in_words
 from autoclave_core.views.summaries import table_html
 from autoclave_core.views.text import in_plant_language
@@ -170,9 +170,9 @@ def _share_bars(shares: pl.DataFrame, axis_title: str) -> alt.TopLevelMixin:
     ).properties(width=theme.WIDTH - 60, height=alt.Step(22))
 
 
-def _whole_days(plant: Plant) -> Timeline:
+def _whole_days(plant: Plant) -> TimeAxis:
     last_day = (plant.settings.horizon_end - timedelta(minutes=1)).date()
-    return Timeline(
+    return TimeAxis(
         _midnight(plant.settings.horizon_start.date()), _midnight(last_day) + timedelta(days=1), theme.WIDTH
     )
 

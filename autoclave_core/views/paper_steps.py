@@ -15,7 +15,7 @@ from autoclave_core.engine.model.plant import Tool
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message, say, words
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, plan_chart, program_colour, tooltips
+from autoclave_core.views.charts.parts import Row, TimeAxis, chart_of, plan_chart, program_colour, tooltips
 from autoclave_core.views.summaries import table_html
 from autoclave_core.views.text import in_plant_language, text_width
 
@@ -105,7 +105,7 @@ def queue_chart(plan: Plan) -> alt.LayerChart:
     matched = [row for row in plan.decisions if row.action == "matched"][: max(MOST_ROWS - len(loose), MOST_ROWS // 2)]
     queue = [(row.package, plant.orders[row.order]) for row in (matched + loose)[:MOST_ROWS] if row.order]
     end = max([settings.horizon_end, *(order.due for _, order in queue if order.due)])
-    timeline, rows = Timeline(settings.horizon_start, end, theme.WIDTH), []
+    timeline, rows = TimeAxis(settings.horizon_start, end, theme.WIDTH), []
     for group, order in queue:
         program = next(step.program for step in plant.steps_left(order) if step.kind == "cure")
         label = say("chart.queued", group=group or say("chart.loose"), order=order.name, priority=order.priority)

@@ -9,7 +9,7 @@ from autoclave_core.engine.checker.crews import crew_faults
 from autoclave_core.engine.checker.holds import hold_faults
 from autoclave_core.engine.checker.loads import load_faults
 from autoclave_core.engine.checker.orders import order_faults
-from autoclave_core.engine.checker.records import Records
+from autoclave_core.engine.checker.records import PlanRows
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.validate import validate
@@ -21,7 +21,7 @@ __all__ = ["check"]
 def check(plant: Plant, plan: Plan) -> list[Violation]:
     """The rules that the plan breaks in this plant, which need not be the one it was made for. Empty if none."""
     validate(plant)
-    records, calendar = Records(plant, plan), Calendar(plant)
+    records, calendar = PlanRows(plant, plan), Calendar(plant)
     return [
         *records.faults,
         *load_faults(plant, records, calendar),

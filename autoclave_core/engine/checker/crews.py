@@ -8,7 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from autoclave_core.engine.checker.calendar import Calendar
-from autoclave_core.engine.checker.records import Records
+from autoclave_core.engine.checker.records import PlanRows
 from autoclave_core.engine.model.plan import TimedStep
 from autoclave_core.engine.model.plant import Plant, Step, crew_name
 from autoclave_core.errors import Violation
@@ -22,7 +22,7 @@ class _Work(NamedTuple):
     step: Step
 
 
-def crew_faults(plant: Plant, records: Records, calendar: Calendar) -> Iterator[Violation]:
+def crew_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
     counted = {shift.crew for shift in plant.shifts if shift.people is not None}
     work: dict[str, list[_Work]] = defaultdict(list)
     for order, times in records.times.items() if counted or records.spells else ():
@@ -51,7 +51,7 @@ def _spell_faults(calendar: Calendar, step: Step, timed: TimedStep, spells: Sequ
 
 
 def _head_count_faults(
-    plant: Plant, records: Records, calendar: Calendar, crew: str, work: Sequence[_Work]
+    plant: Plant, records: PlanRows, calendar: Calendar, crew: str, work: Sequence[_Work]
 ) -> Iterator[Violation]:
     """One for each stretch in which the crew is short, under the step that began last."""
     last = plant.settings.horizon_end.toordinal() + MOST_DAYS_PAST_HORIZON

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from autoclave_core.engine.checker.calendar import Calendar
-from autoclave_core.engine.checker.records import Records
+from autoclave_core.engine.checker.records import PlanRows
 from autoclave_core.engine.model.plant import Order, Plant, Step
 from autoclave_core.errors import Violation
 from autoclave_core.messages import Message
@@ -22,7 +22,7 @@ class _Use(NamedTuple):
     sharers: object  # the same for parts that may be on the tool together
 
 
-def hold_faults(plant: Plant, records: Records, calendar: Calendar) -> Iterator[Violation]:
+def hold_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
     holds: dict[str, list[_Use]] = defaultdict(list)
     stretches = {part: _mouldings(route) for part, route in plant.routes.items()}
     for order in plant.orders.values():
@@ -47,7 +47,12 @@ def _mouldings(route: Sequence[Step]) -> list[list[Step]]:
 
 
 def _moulding_faults(
-    plant: Plant, records: Records, calendar: Calendar, order: Order, moulding: list[Step], holds: dict[str, list[_Use]]
+    plant: Plant,
+    records: PlanRows,
+    calendar: Calendar,
+    order: Order,
+    moulding: list[Step],
+    holds: dict[str, list[_Use]],
 ) -> Iterator[Violation]:
     """Also adds the moulding to its tool's `holds`."""
     name, cures, times = order.name, records.cures[order.name], records.times[order.name]

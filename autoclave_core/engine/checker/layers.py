@@ -12,7 +12,7 @@ from autoclave_core.messages import Message
 ROUNDING_MM2 = 1e-3  # a share of an area is not exact
 
 
-class Box(NamedTuple):
+class Footprint(NamedTuple):
     placement: Placement
     tool: Tool
     left: float
@@ -36,19 +36,19 @@ def layer_faults(plant: Plant, autoclave: Autoclave, placements: Sequence[Placem
         yield from _fill_faults(on_layer, layers[number], plant.settings)
 
 
-def _box(placement: Placement, tool: Tool) -> Box:
+def _box(placement: Placement, tool: Tool) -> Footprint:
     along, across = (tool.width_mm, tool.length_mm) if placement.rotated else (tool.length_mm, tool.width_mm)
-    return Box(placement, tool, placement.x_mm, placement.x_mm + along, placement.y_mm, placement.y_mm + across)
+    return Footprint(placement, tool, placement.x_mm, placement.x_mm + along, placement.y_mm, placement.y_mm + across)
 
 
-def _about(box: Box, rule: str, code: str, **values: Any) -> Violation:
+def _about(box: Footprint, rule: str, code: str, **values: Any) -> Violation:
     p = box.placement
     return Violation(
         rule, Message(code, load=p.load, layer=p.layer, tool=p.tool, order=p.order, **values), p.load, p.order
     )
 
 
-def _tool_faults(box: Box, layer: Layer) -> Iterator[Violation]:
+def _tool_faults(box: Footprint, layer: Layer) -> Iterator[Violation]:
     tool, lies = box.tool, "across" if box.placement.rotated else "along"
     if tool.orientation not in ("any", lies):
         yield _about(box, "layout", f"check.lies_{lies}")
@@ -60,8 +60,8 @@ def _tool_faults(box: Box, layer: Layer) -> Iterator[Violation]:
         yield _about(box, "height", "check.too_tall", height=tool.height_mm, limit=layer.height_mm)
 
 
-def _spacing_faults(boxes: Sequence[Box], clearance: float) -> Iterator[Violation]:
-    within_reach: list[Box] = []
+def _spacing_faults(boxes: Sequence[Footprint], clearance: float) -> Iterator[Violation]:
+    within_reach: list[Footprint] = []
     for box in sorted(boxes, key=lambda box: box.left):
         within_reach = [other for other in within_reach if box.left - other.right < clearance]
         for other in within_reach:
@@ -73,7 +73,7 @@ def _spacing_faults(boxes: Sequence[Box], clearance: float) -> Iterator[Violatio
         within_reach.append(box)
 
 
-def _fill_faults(boxes: Sequence[Box], layer: Layer, settings: Settings) -> Iterator[Violation]:
+def _fill_faults(boxes: Sequence[Footprint], layer: Layer, settings: Settings) -> Iterator[Violation]:
     load = boxes[0].placement.load
     where, covered = {"load": load, "layer": layer.number}, sum(box.tool.area_mm2 for box in boxes)
     if (over := covered - settings.max_area_share * layer.area_mm2) > ROUNDING_MM2:

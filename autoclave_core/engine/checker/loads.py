@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from autoclave_core.engine.checker.calendar import Calendar
 from autoclave_core.engine.checker.layers import layer_faults
-from autoclave_core.engine.checker.records import Records
+from autoclave_core.engine.checker.records import PlanRows
 from autoclave_core.engine.model.clock import whole_minutes
 from autoclave_core.engine.model.plan import Load, Placement
 from autoclave_core.engine.model.plant import Autoclave, Plant, Step, Tool, crew_name
@@ -18,7 +18,7 @@ ROUNDING = 1e-6  # sums of decimal weights are not exact
 MINUTE = timedelta(minutes=1)
 
 
-def load_faults(plant: Plant, records: Records, calendar: Calendar) -> Iterator[Violation]:
+def load_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
     for name, load in records.loads.items():
         contents = records.contents[name]
         if not contents:
@@ -67,7 +67,7 @@ def _time_faults(plant: Plant, calendar: Calendar, load: Load) -> Iterator[tuple
         yield "availability", Message("check.autoclave_closed", autoclave=load.autoclave, obstacle=obstacle, **times)
 
 
-def _sharing_faults(records: Records, placements: Sequence[Placement]) -> Iterator[Violation]:
+def _sharing_faults(records: PlanRows, placements: Sequence[Placement]) -> Iterator[Violation]:
     if len(placements) == 1:
         return
     first, last = placements[0], placements[-1]

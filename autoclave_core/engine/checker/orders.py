@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from autoclave_core.engine.checker.calendar import Calendar
-from autoclave_core.engine.checker.records import Records
+from autoclave_core.engine.checker.records import PlanRows
 from autoclave_core.engine.model.clock import whole_minutes
 from autoclave_core.engine.model.plant import Order, Plant, Step
 from autoclave_core.errors import Violation
@@ -15,7 +15,7 @@ from autoclave_core.messages import Message
 StepFault = tuple[Step, str, str, dict[str, Any]]  # with the rule, and the message's code and further values
 
 
-def order_faults(plant: Plant, records: Records, calendar: Calendar) -> Iterator[Violation]:
+def order_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
     for name, order in plant.orders.items():
         for step, rule, code, values in (
             *_gap_faults(records, name),
@@ -38,12 +38,12 @@ def _length(hours: float) -> timedelta:
     return timedelta(minutes=whole_minutes(hours))
 
 
-def _unplanned_cures(records: Records, order: str) -> list[int]:
+def _unplanned_cures(records: PlanRows, order: str) -> list[int]:
     cures = records.cures[order]
     return [number for number, step in records.steps_left[order].items() if step.kind == "cure" and number not in cures]
 
 
-def _gap_faults(records: Records, order: str) -> Iterator[StepFault]:
+def _gap_faults(records: PlanRows, order: str) -> Iterator[StepFault]:
     times, cures = records.times[order], records.cures[order]
     if not times and not cures:
         return
@@ -60,7 +60,7 @@ def _gap_faults(records: Records, order: str) -> Iterator[StepFault]:
             yield step, "sequence", "check.step_missing", {}
 
 
-def _cure_faults(records: Records, order: str) -> Iterator[StepFault]:
+def _cure_faults(records: PlanRows, order: str) -> Iterator[StepFault]:
     for number, placement in records.cures[order].items():
         step = records.steps_left[order][number]
         if placement.tool not in step.tools:
@@ -82,7 +82,7 @@ def _cure_faults(records: Records, order: str) -> Iterator[StepFault]:
             yield step, "sequence", "check.not_with_load", {"load": load.name, **times}
 
 
-def _time_faults(plant: Plant, records: Records, calendar: Calendar, order: Order) -> Iterator[StepFault]:
+def _time_faults(plant: Plant, records: PlanRows, calendar: Calendar, order: Order) -> Iterator[StepFault]:
     horizon_start, transfer = plant.settings.horizon_start, _length(plant.settings.transfer_h)
     previous = None
     for number, timed in sorted(records.times[order.name].items()):
@@ -107,7 +107,7 @@ def _time_faults(plant: Plant, records: Records, calendar: Calendar, order: Orde
             yield step, "duration", "check.backwards" if timed.end < timed.start else code, values
 
 
-def _out_time_faults(records: Records, order: Order) -> Iterator[StepFault]:
+def _out_time_faults(records: PlanRows, order: Order) -> Iterator[StepFault]:
     laid_up = order.laid_up
     for number, timed in sorted(records.times[order.name].items()):
         step = records.steps_left[order.name][number]

@@ -8,7 +8,7 @@ from autoclave_core.errors import Violation
 from autoclave_core.messages import Message
 
 
-class Records:
+class PlanRows:
     def __init__(self, plant: Plant, plan: Plan) -> None:
         self.faults: list[Violation] = []
         self.loads: dict[str, Load] = {}

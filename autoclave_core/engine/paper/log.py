@@ -16,7 +16,7 @@ from autoclave_core.messages import Message
 MOST_LISTED = 25
 
 
-class _Row(NamedTuple):
+class _LogRow(NamedTuple):
     round: int
     paper_step: str
     action: str
@@ -32,7 +32,7 @@ class Log:
     def __init__(self, keep: bool) -> None:
         self.keep = keep
         self.most_listed = MOST_LISTED if keep else 0
-        self._rows: list[_Row] = []
+        self._rows: list[_LogRow] = []
         self._round = 0
         self._package: str | None = None
         self._loads: dict[int, tuple[str, int]] = {}  # autoclave and start, by round
@@ -119,7 +119,7 @@ class Log:
     def _add(self, paper_step: str, action: str, detail: str, job: Job | None, autoclave: str | None = None) -> None:
         if self.keep:
             order = job.cure.order.name if job else None
-            self._rows.append(_Row(self._round, paper_step, action, detail, order, self._package, autoclave))
+            self._rows.append(_LogRow(self._round, paper_step, action, detail, order, self._package, autoclave))
 
 
 def _ground_for_choice(proposal: Proposal, rivals: int) -> str:

@@ -21,15 +21,15 @@ from autoclave_core.messages import Message
 _LAST_YEAR = 2900
 
 
-class Entry(NamedTuple):
+class SettingEntry(NamedTuple):
     setting: Heading
     text: str
     place: Place
     decimal_point: bool = True
 
 
-def table_entries(records: Records) -> dict[str, Entry]:
-    entries: dict[str, Entry] = {}
+def table_entries(records: Records) -> dict[str, SettingEntry]:
+    entries: dict[str, SettingEntry] = {}
     for row in records.sound:
         with records.at(row, "setting"):
             setting = _setting_named(row["setting"], records.language)
@@ -37,19 +37,19 @@ def table_entries(records: Records) -> dict[str, Entry]:
                 raise CellError(
                     Message("read.set_twice", name=setting.text, row=first.place.row), Message("read.remove_one")
                 )
-            entries[setting.column.name] = Entry(
+            entries[setting.column.name] = SettingEntry(
                 setting, row["value"] or "", records.place_of(row, "value"), records.decimal_point
             )
     return entries
 
 
-def override_entries(overrides: Mapping[str, object], diagnostics: Diagnostics) -> dict[str, Entry]:
+def override_entries(overrides: Mapping[str, object], diagnostics: Diagnostics) -> dict[str, SettingEntry]:
     entries = {}
     place = Place(Message("read.given_settings"))
     for name, value in overrides.items():
         try:
             setting = _setting_named(str(name), "en" if str(name).isascii() else "zh")
-            entries[setting.column.name] = Entry(setting, as_text(value), place)
+            entries[setting.column.name] = SettingEntry(setting, as_text(value), place)
         except CellError as error:
             diagnostics.fault(place, error.problem, error.hint)
     return entries
@@ -67,7 +67,7 @@ def _setting_named(text: str, language: str) -> Heading:
     )
 
 
-def read_values(entries: dict[str, Entry], diagnostics: Diagnostics) -> dict[str, Any]:
+def read_values(entries: dict[str, SettingEntry], diagnostics: Diagnostics) -> dict[str, Any]:
     """The entries' values, without those that are faulty. An empty one stands for the default."""
     values: dict[str, Any] = {}
     marks = decimal_marks(entry.text for entry in entries.values() if entry.setting.column.kind == "number")
@@ -92,7 +92,9 @@ def read_values(entries: dict[str, Entry], diagnostics: Diagnostics) -> dict[str
     return values
 
 
-def build_settings(values: Mapping[str, Any], entries: dict[str, Entry], diagnostics: Diagnostics) -> Settings | None:
+def build_settings(
+    values: Mapping[str, Any], entries: dict[str, SettingEntry], diagnostics: Diagnostics
+) -> Settings | None:
     """None where the horizon is missing or faulty."""
     start, end = values.get("horizon_start"), values.get("horizon_end")
     if start is None or end is None:

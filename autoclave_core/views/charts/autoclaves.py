@@ -10,7 +10,7 @@ from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import say
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, plan_chart, program_colour, tooltips
+from autoclave_core.views.charts.parts import Row, TimeAxis, chart_of, plan_chart, program_colour, tooltips
 from autoclave_core.views.text import column_label, text_width
 
 _LABEL = 10
@@ -31,7 +31,7 @@ def autoclave_gantt(
 
     `highlight` names a load to outline. Without `captions`, the chart and its axes have no titles.
     """
-    plant, timeline = plan.plant, Timeline.of(plan, start, end, width)
+    plant, timeline = plan.plant, TimeAxis.of(plan, start, end, width)
     names = list(dict.fromkeys([*plant.autoclaves, *(load.autoclave for load in plan.loads)]))
     axis = alt.Axis(title=column_label("autoclave") if captions else None, ticks=False, labelPadding=6)
     y = alt.Y("autoclave:N", scale=alt.Scale(domain=names), axis=axis)
@@ -84,7 +84,7 @@ def autoclave_gantt(
     return chart.resolve_scale(color="independent", fill="independent")
 
 
-def _idle_rows(plan: Plan, timeline: Timeline) -> list[Row]:
+def _idle_rows(plan: Plan, timeline: TimeAxis) -> list[Row]:
     timing, usual = Timing(plan.plant), timedelta(minutes=plan.plant.settings.changeover_minutes)
     rows = []
 
@@ -108,7 +108,7 @@ def _idle_rows(plan: Plan, timeline: Timeline) -> list[Row]:
     return rows
 
 
-def _load_rows(plan: Plan, timeline: Timeline, height: int) -> list[Row]:
+def _load_rows(plan: Plan, timeline: TimeAxis, height: int) -> list[Row]:
     plant, colours = plan.plant, theme.program_colours(plan.plant)
     rows: list[Row] = []
     for load in plan.loads:

@@ -12,7 +12,7 @@ from autoclave_core.engine.model.plant import crew_name
 from autoclave_core.engine.scheduling.crews import CrewLevel, crew_demand
 from autoclave_core.messages import say
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, plan_chart, tooltips
+from autoclave_core.views.charts.parts import Row, TimeAxis, chart_of, plan_chart, tooltips
 from autoclave_core.views.contents import crew_needs
 from autoclave_core.views.text import column_label, day
 
@@ -23,7 +23,7 @@ def crew_chart(
 ) -> alt.FacetChart:
     """For each crew, the people at work on layups and demoulds, over the people on shift where it has a head count."""
     last = max([plan.plant.settings.horizon_end, *(step.end for step in plan.steps)])
-    timeline, levels = Timeline.of(plan, start, end or last, width), defaultdict(list)
+    timeline, levels = TimeAxis.of(plan, start, end or last, width), defaultdict(list)
     for level in crew_demand(plan):
         if level.start < timeline.end and level.end > timeline.start:
             levels[level.crew].append(level)
@@ -61,7 +61,7 @@ def crew_chart(
     )
 
 
-def _rows(levels: Sequence[CrewLevel], timeline: Timeline) -> Iterator[Row]:
+def _rows(levels: Sequence[CrewLevel], timeline: TimeAxis) -> Iterator[Row]:
     """The corners of two outlines, which are far quicker to draw than a bar for each level, and a tooltip a day."""
     for kind in ("on_shift", "at_work"):
         corners: dict[int, int] = {}

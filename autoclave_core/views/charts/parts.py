@@ -57,7 +57,7 @@ def clock(moment: datetime) -> int:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TimeAxis:
     """The stretch of time that a Gantt chart shows, across `width` pixels."""
 
     start: datetime
@@ -65,7 +65,7 @@ class Timeline:
     width: int
 
     @classmethod
-    def of(cls, plan: Plan, start: datetime | None, end: datetime | None, width: int) -> "Timeline":
+    def of(cls, plan: Plan, start: datetime | None, end: datetime | None, width: int) -> "TimeAxis":
         """By default the horizon, and any load outside it."""
         settings = plan.plant.settings
         start = start or min([settings.horizon_start, *(load.start for load in plan.loads)])

@@ -16,7 +16,7 @@ from autoclave_core.engine.scheduling.holds import Hold, step_spans, tool_holds
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import say
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import Row, Timeline, chart_of, plan_chart, program_colour, tooltips
+from autoclave_core.views.charts.parts import Row, TimeAxis, chart_of, plan_chart, program_colour, tooltips
 from autoclave_core.views.text import column_label
 
 BUSIEST = 25
@@ -58,7 +58,7 @@ def tool_gantt(
         names = [known_name("tool", name, plant.tools) for name in asked]
     holds = {name: holds.get(name, []) for name in names}
     last = max([horizon_end, *(hold.end for held in holds.values() for hold in held)])
-    timeline = Timeline(start or plant.settings.horizon_start, end or to_moment(last), width)
+    timeline = TimeAxis(start or plant.settings.horizon_start, end or to_moment(last), width)
     crews = {step.crew for route in plant.routes.values() for step in route if step.staffed}
     shifts = merged([span for crew in crews for span in WorkTime(plant, crew).spans])
     breaks = [(before[1], after[0]) for before, after in pairwise([(-NEVER, -NEVER), *shifts, (NEVER, NEVER)])]
@@ -94,7 +94,7 @@ def tool_gantt(
     return alt.LayerChart(layer=layers, width=width, height=_ROW * max(1, len(names)), title=title)
 
 
-def _rows(plan: Plan, holds: dict[str, list[Hold]], timeline: Timeline) -> Iterator[Row]:
+def _rows(plan: Plan, holds: dict[str, list[Hold]], timeline: TimeAxis) -> Iterator[Row]:
     """A bar that the orders on a shared tool have in common is drawn once, and names them all."""
     plant, timing, steps = plan.plant, Timing(plan.plant), step_spans(plan)
     spells = defaultdict(list)
