@@ -16,6 +16,7 @@ class AnnealingState(NamedTuple):
     curved_share: float
     waiting_price: float = 1e30
     sequence_share: float = 0.0
+    mix_price: float = 0.0
 
 
 class Stakes(NamedTuple):
@@ -66,5 +67,7 @@ class Cooling:
         state, wave = _between(hot, cold, phase)._replace(sequence_share=share), 2 * phase % 1
         if rounds_done and not stakes.penalty and share < tuning.most_sequence_share and wave < _WAITING_SHARE:
             # A load can now go before all its cures have new places; the rising price then squeezes them in.
-            return state._replace(waiting_price=tuning.first_waiting_price * tuning.waiting_price_rise**wave)
+            # In every other round, the loads that go are those beyond the lower bound's cheapest mix.
+            waiting_price = tuning.first_waiting_price * tuning.waiting_price_rise**wave
+            return state._replace(waiting_price=waiting_price, mix_price=tuning.mix_price * (rounds_done % 2))
         return state

@@ -27,8 +27,11 @@ Offer = tuple[float, float]  # one load's cost, and what it supplies
 
 
 def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> float:
-    """In the kernel's units. To be called before packages or a warm start narrow the problem."""
-    problem = _relaxed(problem, feasibility)
+    """In the kernel's units. To be called before packages or a warm start narrow the problem.
+
+    The cheapest mix of loads for each small program is left in the problem's `best_mix`, to steer the search.
+    """
+    best_mix, problem = problem.arrays["best_mix"], _relaxed(problem, feasibility)
     cures, autoclaves = problem.arrays["cures"], problem.arrays["autoclaves"]
     floor, penalties = _floors(problem)
     live = ~cures["hopeless"]
@@ -44,9 +47,11 @@ def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> flo
         demands = [(needs[members], supplies[usable]) for needs, supplies in resources]
         demands.append(_scarcest_tools(problem.arrays, cures[members], len(costs)))
         demands.sort(key=lambda demand: -demand[0].sum() * np.min(costs / np.maximum(demand[1], _SLACK)))
-        by_program += _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable]) or max(
-            _cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3]
-        )
+        if jointly := _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable]):
+            cost, best_mix[program, usable] = jointly
+        else:
+            cost = max(_cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3])
+        by_program += cost
     most_loads, costs = _most_loads(problem, int(cures["minutes"].min())), _load_costs(autoclaves, cures)
     by_time = max(_cover_in_time(needs, penalties, costs, supplies, most_loads) for needs, supplies in resources)
     return floor + max(by_program, by_time)
@@ -146,8 +151,8 @@ def _shortfall_costs(needs: Array, penalties: Array, shortfalls: Array) -> Array
 
 def _cover_jointly(
     demands: Sequence[tuple[Array, Array]], penalties: Array, costs: Array, allowed: Array
-) -> float | None:
-    """Tries every count of loads on each autoclave, so it answers only for small programs.
+) -> tuple[float, Array] | None:
+    """Tries every count of loads on each autoclave, so only small programs get an answer: the cost and the counts.
 
     Cures that are confined to some of the autoclaves must be supplied by those.
     """
@@ -163,7 +168,8 @@ def _cover_jointly(
         for needs, supplies in demands:
             shortfalls = needs[confined].sum() * (1 - _SLACK) - counts @ (supplies * listed)
             left_out = np.maximum(left_out, _shortfall_costs(needs[confined], penalties[confined], shortfalls))
-    return float(np.min(counts @ costs + left_out))
+    cheapest = np.argmin(totals := counts @ costs + left_out)
+    return float(totals[cheapest]), counts[cheapest]
 
 
 def _cover(needs: Array, penalties: Array, costs: Array, supplies: Array) -> float:

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, fields
 import numpy as np
 
 from autoclave_core.engine.optimiser.kernel.records import Record
+from autoclave_core.engine.scheduling.request import CHANGE_SHARE
 
 
 @dataclass(frozen=True)
@@ -21,14 +22,15 @@ class Parameters:
     hot_per_penalty: float = 0.35  # of a cure that has no room
     cold_per_penalty: float = 0.02
     hot_per_lateness: float = 0.3  # of a typical order that misses one load
-    lateness_per_unit: float = 12.0  # where loads cost nothing, so many such misses make the unit of cost
+    lateness_per_unit: float = 18.0  # where loads cost nothing, so many such misses make the unit of cost
     last_stretch: float = 0.85  # from this share of the budget on, it returns to its best plan and to true costs
     round_iterations: int = 2500  # for each cure; a longer cooling gains less than a second one
     most_rounds: int = 8
     first_waiting_price: float = 2.5  # of a load's worth of cures that wait outside all loads, in later rounds
     waiting_price_rise: float = 25.0
+    mix_price: float = 1.0  # of each load beyond the lower bound's cheapest mix, in those rounds
     replanning_temperature: float = 0.008  # too cool to wander, as the cures would never all find their way back
-    change_cost: float = 0.3  # for each load that replanning changes, unless the plant gives a price
+    change_cost: float = CHANGE_SHARE  # for each load that replanning changes, unless the plant gives a price
     move_share: float = 0.06  # of that price, for each cure that changes its slot, and again for its tool
 
     # How often each move is drawn, as weights.
@@ -82,21 +84,22 @@ class Parameters:
 
     # Sequences. They get this many times the share of the iterations that timing has of the cost.
     sequence_gain: float = 3.0
-    most_sequence_share: float = 0.9
+    most_sequence_share: float = 0.95
     sequence_tries: int = 8  # in a run on the drafts, for each change that it may make
     longest_run: int = 400  # changes
     trusted_run: float = 30.0  # where runs stay shorter, sequences get that much less of their share
     least_trust: float = 0.05
     tries_per_iteration: int = 12  # that take about as long as one
     exchange_cures: float = 0.3  # where the other load has room
+    try_unpromising: float = 0.1  # a cure that a load would have to wait long for, or does not bear
     transfer_cure: float = 0.5  # this and the next five are weights
-    merge: float = 0.05
-    split: float = 0.15
+    merge: float = 0.07
+    split: float = 0.1
     insert_load: float = 0.14
     exchange_loads: float = 0.14
     exchange_tails: float = 0.02
-    sequence_reach: int = 4  # loads either way
-    far_in_sequence: float = 0.2
+    sequence_reach: int = 2  # loads either way
+    far_in_sequence: float = 0.05
 
     def record(self) -> Record:
         columns = [(field.name, "i8" if field.type is int else "f8") for field in fields(self)]

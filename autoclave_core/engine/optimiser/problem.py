@@ -60,6 +60,7 @@ class Problem:
         self.tool_index = {name: index for index, name in enumerate(self.tool_names)}
         arrays = self.arrays = equipment_arrays(timing, cures, self.tool_names, self.unit) | crew_arrays(timing)
         arrays |= cure_arrays(timing, cures, feasibility, self.tool_index, arrays["tools"], self.unit)
+        arrays["best_mix"] = np.full((arrays["cures"]["program"].max(initial=0) + 1, len(self.autoclave_names)), FAR)
         arrays["tuning"] = parameters.record()
         _weigh_limits(arrays)
 

@@ -1,10 +1,11 @@
 """How the kernel is compiled, and how its functions share one workspace cheaply."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import cgutils, types
+from numba.core import cgutils, codegen, compiler, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
@@ -12,9 +13,32 @@ from autoclave_core.engine.optimiser.kernel.cache import CodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+class _InnerLibrary(codegen.JITCodeLibrary):
+    """Code that is only linked into its callers.
+
+    Numba would optimise each function, and turn it into machine code, together with all that it calls. Leaving
+    both to the entry point does that work once.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        # With no machine code, there is nowhere to store the function's Python environment, which it does not use.
+        self._codegen = copy(self._codegen)
+        self._codegen.set_env = lambda *_: None
+
+
+class _InnerCompiler(compiler.Compiler):
+    def __init__(self, typing_context: Any, target_context: Any, _library: Any, *rest: Any) -> None:
+        super().__init__(typing_context, target_context, _InnerLibrary(target_context.codegen(), "kernel"), *rest)
+
+
 # Nothing is allocated, so reference counts are left out; they would cost more than the work itself.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _InnerCompiler}
 
 
 def compiled(function: Function, inline: bool = False) -> Function:

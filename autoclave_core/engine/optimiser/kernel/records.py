@@ -103,7 +103,7 @@ TALLY = _record(
     " favourite avoid_own_load leader",  # a load that pending cures try first; two cures that are treated apart
 )
 TASK = _record(
-    f8="temperature flat_share curved_share waiting_price sequence_share target",
+    f8="temperature flat_share curved_share waiting_price sequence_share mix_price target",
     i8="iterations",
     i4="window_start window_end work_until",
     flag="verify left_shift halt",
@@ -140,6 +140,7 @@ class SearchState(NamedTuple):
     changeovers: Array  # [autoclave, family before, family after]
     preference: Array  # [cure, autoclave]: 0 for the most preferred, NONE if not allowed
     suits: Array  # [tool, layer]
+    best_mix: Array  # [program, autoclave]: the loads of the lower bound's cheapest mix
     worked: Array  # [crew, minute]: the working minutes before it
     work_minutes: Array  # [crew, working minute]: when it starts
     shift_ends: Array  # [crew, working minute]: the last at or before it at which a shift ends
@@ -166,6 +167,7 @@ class SearchState(NamedTuple):
     spare_reach: Array  # by crew: from this working minute on, the two are the same
     loads: Array  # first each autoclave's load before the horizon, then those of the plan
     shelves: Array
+    mix: Array  # as `best_mix`, of the loads that hold a cure
     tool_use: Array
     lanes: Array  # open loads by start: a row for each autoclave, then one for each program
     lane_sizes: Array

@@ -63,7 +63,7 @@ def _copy_sequence(w: SearchState, side: int, autoclave: int, first: int, end: i
 @compiled
 def _passes(w: SearchState, sides: int, saved: float, emptied: int) -> bool:
     """Estimate the edits, and make them if the annealing accepts that."""
-    # Where drafts are borne out, all later loads move up. Elsewhere most have reasons to wait that the drafts cannot see.
+    # Where drafts are borne out, all later loads move up. Elsewhere most wait for reasons that drafts cannot see.
     pulls = _ALL if chance(w, trust(w)) else below(w, 4)
     change = estimate(w, 0, pulls) - saved
     if sides == 2 and change < math.inf:
@@ -146,10 +146,11 @@ def _other_of_program(w: SearchState, load: int, autoclave: int, position: int) 
 
 @compiled
 def _regroup(w: SearchState, cure: int, load: int, other: int, merges: bool) -> bool:
-    """The cure, or its whole load, joins another load. One of that load's cures may come back in return."""
+    """The cure, or its whole load, joins another load. One of that load's cures may come back."""
     draft, target, left, joined, returner = w.drafts[load], w.drafts[other], w.trials[0], w.trials[1], NONE
     mover = w.cures[cure]
-    if max(mover.minutes, target.minutes) > min(mover.most_minutes, target.bears) and chance(w, 0.5 + merges):
+    differs = max(mover.minutes, target.minutes) > min(mover.most_minutes, target.bears)
+    if (differs or mover.earliest > target.start + target.minutes) and not chance(w, w.tuning.try_unpromising):
         return False
     limits, tool = w.autoclaves[target.autoclave], w.tools[w.assigned[cure].tool]
     is_full = target.tools >= w.rules.parts_per_layer * limits.layers or target.area + tool.area > limits.usable_area

@@ -86,6 +86,7 @@ def _count_in(w: SearchState, cure: int, sign: int) -> None:
     load = w.loads[own.load]
     load.count += sign
     load.measured = False
+    w.mix[load.program, load.autoclave] += sign * (load.count == (sign > 0))
     if own.at_home:
         load.at_home, load.home_size = load.at_home + sign, w.cures[cure].home_size
     if own.spells:
@@ -151,6 +152,8 @@ def _charge(w: SearchState, own: Record, sign: int) -> None:
     load.cost, load.surrogate = cost, surrogate
     if load.count == (sign > 0):
         totals.tie_break += sign * autoclave.bulk
+        surplus = w.mix[load.program, load.autoclave] - w.best_mix[load.program, load.autoclave]
+        totals.surrogate += sign * w.task.mix_price * (surplus >= (sign > 0))
 
 
 @compiled
