@@ -1,11 +1,12 @@
 """On tiny plants the optimiser finds the true optimum, and its bound never exceeds it."""
 
+from dataclasses import replace
 from itertools import pairwise
 from random import Random
 
 import pytest
 
-from autoclave_core import plan
+from autoclave_core import Changeover, Plan, Shift, check, plan
 from tests.optimiser.enumeration import least_cost
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
 
@@ -109,3 +110,72 @@ def test_gives_the_only_load_to_the_heaviest_work():
 
 def test_opens_a_load_that_only_several_cures_together_are_worth():
     assert_optimal(plant_of(*(job(name) for name in "ABCD"), unplanned_cost=0.3), 1)
+
+
+def with_steps(each, kind, **fields):
+    return each._replace(route=tuple(replace(step, **fields) if step.kind == kind else step for step in each.route))
+
+
+def test_lays_up_one_after_another_to_fill_one_load():
+    # One person needs 6 h for the three layups, so the load waits for the last.
+    one_person = [replace(shift, people=1) for shift in day_shifts()]
+    result = assert_optimal(plant_of(*(job(name) for name in "ABC"), shifts=one_person), 1)
+    assert result.loads[0].start == at(14)
+
+
+def test_puts_a_step_down_while_the_evening_shift_is_too_small():
+    shifts = [
+        Shift(day, 60 * a, 60 * b, people=people) for day in range(5) for a, b, people in ((6, 14, 2), (14, 22, 1))
+    ]
+    result = assert_optimal(plant_of(with_steps(job("A", hours=(10, 4, 1)), "layup", people=2), shifts=shifts), 1)
+    assert [(spell.start, spell.end) for spell in result.work] == [(at(6), at(14)), (at(30), at(32))]
+
+
+def test_shares_a_tool_up_to_the_whole_of_it():
+    # Seven parts, three to the one tool.
+    jobs = [with_steps(job(f"J{n}", tools=["T"], part="P"), "cure", parts_per_tool=3) for n in range(7)]
+    assert assert_optimal(plant_of(*jobs), 3).lower_bound == pytest.approx(3)
+
+
+def test_groups_cures_by_the_lengths_that_they_allow():
+    # B could go with either. With A, the loads last 3 and 6 h; with C, 2 and 6 h, at 1 an hour.
+    ranges = {"A": (2, 3), "B": (3, 6), "C": (6, 6)}
+    jobs = [with_steps(job(name, hours=(1, a, 1)), "cure", max_hours=b) for name, (a, b) in ranges.items()]
+    assert_optimal(plant_of(*jobs, autoclaves=[autoclave(load_cost=0, cost_per_hour=1)]), 8)
+
+
+def test_runs_programs_in_the_order_of_the_cheapest_changeovers():
+    # Only P0, P3, P1, P2 has all its changeovers free.
+    free = {("P0", "P3"), ("P3", "P1"), ("P1", "P2")}
+    rows = [Changeover(f"P{a}", f"P{b}", 1, 0 if (f"P{a}", f"P{b}") in free else 2) for a in range(4) for b in range(4)]
+    jobs = [job(name, program=name) for name in ("P1", "P2", "P3")]
+    result = assert_optimal(plant_of(*jobs, autoclaves=[autoclave(last_program="P0")], changeovers=rows), 3)
+    assert [load.program for load in result.loads] == ["P3", "P1", "P2"]
+
+
+def test_the_bound_allows_for_a_clearance_between_whole_millimetres():
+    # The three fit at 0, 1012.5 and 2025 mm, which the search, on whole millimetres, cannot find.
+    plant = plant_of(*(job(name) for name in "ABC"), autoclaves=[autoclave("AC", 3025, 1000)], clearance_mm=12.5)
+    assert plan(plant, iterations=100, workers=1).lower_bound <= 1
+
+
+def test_the_bound_allows_for_a_cured_order_that_is_left_with_no_steps():
+    plant = plant_of(job("A", hours=(1, 1, 48), next_step=30, due=at(0)))
+    idle = Plan(plant, (), (), (), ())
+    assert check(plant, idle) == []
+    assert plan(plant, iterations=10, workers=1).lower_bound <= idle.cost
+
+
+@pytest.mark.parametrize("others", [[], [job("B")]])
+def test_plans_an_order_of_no_weight_where_that_costs_nothing(others):
+    plant = plant_of(job("A", weight=0), *others, autoclaves=[autoclave(load_cost=len(others))])
+    assert not assert_optimal(plant, len(others)).unplanned
+
+
+def test_an_out_time_limit_is_not_rounded_below_its_minutes():
+    assert_optimal(plant_of(job("A", hours=(8.2, 4, 1), max_out_time_h=8.2)), 1)
+
+
+def test_an_order_released_after_the_horizon_is_told_so():
+    [left] = plan(plant_of(job("A", release=at(0).replace(year=9999))), iterations=10, workers=1).unplanned
+    assert (left.reason, left.detail.code) == ("horizon", "plan.released_too_late")

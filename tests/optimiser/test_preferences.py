@@ -47,22 +47,24 @@ def test_keeps_packages_only_when_asked(keep, loads):
 def test_says_by_how_much_a_tool_can_never_fit():
     (left_out,) = optimise(plant_of(job("A", 4300, 1000))).unplanned
     assert left_out.reason == "too_large"
-    assert "300 mm too large" in left_out.detail
+    assert left_out.detail.values["misfit"].values["misfit"].values["excess"] == 300
 
 
 def test_says_that_more_urgent_work_took_the_time():
     (left_out,) = optimise(plant_of(job("A"), job("B", program="P2", priority=1), horizon_h=7)).unplanned
     assert (left_out.order, left_out.reason) == ("A", "lost_to_other_work")
-    assert "AC has no gap for the 4 h of program P1" in left_out.detail
+    cause = left_out.detail.values["cause"]
+    assert (cause.code, cause.values["autoclaves"], cause.values["hours"]) == ("plan.no_gap", ["AC"], 4)
 
 
 def test_names_the_order_that_holds_the_tool():
     jobs = [job("A", tools=["T"]), job("B", tools=["T"], priority=1)]
     (left_out,) = optimise(plant_of(*jobs, horizon_h=11)).unplanned
-    assert "tool T is held by order B until 2027-03-01 07:00" in left_out.detail
+    [held] = left_out.detail.values["cause"].values["troubles"]
+    assert (held.values["tool"], held.values["orders"], held.values["end"]) == ("T", ("B",), at(7))
 
 
 def test_says_when_a_cure_is_not_worth_a_load():
     (left_out,) = optimise(plant_of(job("A"), unplanned_cost=0.5)).unplanned
     assert left_out.reason == "not_worth_a_load"
-    assert "would cost 1, and leaving it out costs 0.5" in left_out.detail
+    assert (left_out.detail.values["cost"], left_out.detail.values["penalty"]) == (1, 0.5)

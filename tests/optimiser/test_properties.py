@@ -12,19 +12,19 @@ from autoclave_core import check, plan
 from autoclave_core.engine.optimiser import annealing
 from autoclave_core.engine.scheduling.request import WarmStart
 from autoclave_core.planning import budget, run_method
-from tests.support.strategies import plants
+from tests.support.strategies import plants, shops
 
 
-@settings(max_examples=120)
-@given(plants(max_orders=25), st.integers(1, 2))
+@settings(max_examples=200)
+@given(plants(max_orders=25) | shops(max_orders=25), st.integers(1, 2))
 def test_is_valid_and_between_the_bound_and_the_paper(plant, workers):
     result = plan(plant, iterations=600, workers=workers)
     assert check(plant, result) == []
     assert result.lower_bound - 1e-6 <= result.cost <= plan(plant, "paper").cost + 1e-6
 
 
-@settings(max_examples=80)
-@given(plants(max_orders=40, max_days=20))
+@settings(max_examples=120)
+@given(plants(max_orders=40, max_days=20) | shops(max_orders=40, max_days=20))
 def test_windows_join_into_a_valid_plan_whose_cost_the_search_knew(plant):
     with patch.object(annealing, "CURES_PER_WINDOW", 2):
         result = plan(plant, iterations=2000, workers=3)
@@ -34,8 +34,8 @@ def test_windows_join_into_a_valid_plan_whose_cost_the_search_knew(plant):
 
 
 @settings(max_examples=60)
-@given(plants(max_orders=25), st.randoms())
-def test_keeps_pinned_loads_and_never_worsens_a_precedent(plant, rng):
+@given(plants(max_orders=25) | shops(max_orders=25), st.randoms())
+def test_keeps_pinned_loads_and_never_worsens_an_earlier_plan(plant, rng):
     old = plan(plant, "paper")
     pinned = frozenset(load.name for load in old.loads if rng.random() < 0.4)
     new = run_method(plant, "optimise", budget(iterations=400, workers=1), WarmStart(old, pinned))

@@ -47,7 +47,7 @@ def test_stop_keeps_the_best_plan_so_far(plant):
 
     result = plan(plant, iterations=ENDLESS, workers=1, on_progress=watch, stop=stop)
     assert result.cost <= seen[-1] + 1e-6 < seen[0]
-    assert any("stopped early" in note for note in result.notes)
+    assert "plan.stopped_early" in [note.code for note in result.notes]
 
 
 def test_an_interrupt_returns_a_plan_and_leaves_the_handler_as_it_was(plant):

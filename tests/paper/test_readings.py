@@ -172,4 +172,4 @@ def test_the_log_counts_the_drops_that_it_does_not_list():
     result = by_paper(*(job(f"J{n}", *WHOLE_BED) for n in range(MOST_LISTED + 4)))
     first_round = [decision for decision in result.decisions if decision.round == 1]
     assert sum(decision.action == "dropped" for decision in first_round) == MOST_LISTED
-    assert [decision.detail[-3:] for decision in first_round if decision.action == "more"] == [" 3."]
+    assert [decision.detail.values for decision in first_round if decision.action == "more"] == [{"orders": 3}]

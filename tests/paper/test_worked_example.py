@@ -23,7 +23,7 @@ def logged(example, action):
 def test_package_2_lacks_b005_and_only_b004_is_loose(example):
     [incomplete] = logged(example, "incomplete")
     assert incomplete.package == "FP2"
-    assert incomplete.detail == "No order fills the place of C1-223B005."
+    assert incomplete.detail.values == {"parts": ["C1-223B005"]}
     loose = [example.plant.orders[d.order].part for d in logged(example, "loose") if d.paper_step == "1"]
     assert loose == ["C1-223B004"]
 

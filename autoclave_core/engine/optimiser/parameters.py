@@ -13,8 +13,8 @@ class Parameters:
     """Costs and temperatures are in typical loads. Fields with no comment are chances, from 0 to 1."""
 
     # Cooling. The flat and curved shares are those of a load's surrogate price.
-    hot: float = 0.14
-    cold: float = 0.018
+    hot: float = 0.1
+    cold: float = 0.012
     frozen: float = 0.0005
     hot_flat_share: float = 0.15
     cold_flat_share: float = 0.9
@@ -22,13 +22,13 @@ class Parameters:
     hot_per_penalty: float = 0.35  # of a cure that has no room
     cold_per_penalty: float = 0.02
     hot_per_lateness: float = 0.3  # of a typical order that misses one load
-    lateness_per_unit: float = 18.0  # where loads cost nothing, so many such misses make the unit of cost
+    lateness_per_unit: float = 25.0  # where loads cost nothing, so many such misses make the unit of cost
     last_stretch: float = 0.85  # from this share of the budget on, it returns to its best plan and to true costs
     round_iterations: int = 2500  # for each cure; a longer cooling gains less than a second one
     most_rounds: int = 8
-    first_waiting_price: float = 2.5  # of a load's worth of cures that wait outside all loads, in later rounds
-    waiting_price_rise: float = 25.0
-    mix_price: float = 1.0  # of each load beyond the lower bound's cheapest mix, in those rounds
+    first_waiting_price: float = 5.0  # of a load's worth of cures that wait outside all loads, in later rounds
+    waiting_price_rise: float = 40.0
+    mix_price: float = 30.0  # of each load beyond the lower bound's cheapest mix, in those rounds
     replanning_temperature: float = 0.008  # too cool to wander, as the cures would never all find their way back
     change_cost: float = CHANGE_SHARE  # for each load that replanning changes, unless the plant gives a price
     move_share: float = 0.06  # of that price, for each cure that changes its slot, and again for its tool
@@ -73,7 +73,6 @@ class Parameters:
     own_load_handicap: float = 0.5
     tolerable_lateness: float = 0.3  # in a first plan, before a load is opened instead
     loads_scanned: int = 256
-    all_limits_share: float = 0.0  # of a load's fill that is judged by all its limits, and not by the fullest
 
     # Layout.
     early_attempts: int = 8  # at repacking for one more tool; another load may well take it

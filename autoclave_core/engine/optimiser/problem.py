@@ -62,7 +62,7 @@ class Problem:
         arrays |= cure_arrays(timing, cures, feasibility, self.tool_index, arrays["tools"], self.unit)
         arrays["best_mix"] = np.full((arrays["cures"]["program"].max(initial=0) + 1, len(self.autoclave_names)), FAR)
         arrays["tuning"] = parameters.record()
-        _weigh_limits(arrays)
+        _measure_cures(arrays["cures"], arrays["autoclaves"])
 
     def solution(self, bookings: Sequence[Booking]) -> Solution:
         """Assignments to equipment that their cure may not use are left out."""
@@ -163,7 +163,7 @@ class Problem:
 
 
 def _typical_prices(plant: Plant, cures: Sequence[Cure]) -> tuple[float, float]:
-    """Of a load in the dearest autoclave, and of an order that misses one load."""
+    """Of a load in the costliest autoclave, and of an order that misses one load."""
     if not cures or not plant.autoclaves:
         return 0, 0
     settings, minutes = plant.settings, median(cure.minutes for cure in cures)
@@ -174,19 +174,17 @@ def _typical_prices(plant: Plant, cures: Sequence[Cure]) -> tuple[float, float]:
     return load, weight * (settings.late_cost_per_day * days + settings.late_cost_per_order)
 
 
-def _weigh_limits(arrays: dict[str, Array]) -> None:
-    """Find how tight each of a load's limits is, and measure each cure's size by the tight ones."""
-    cures, autoclaves = arrays["cures"], arrays["autoclaves"]
-    needs = {
-        "area": cures["least_area"] * autoclaves["per_area"].min(initial=1),
-        "ports": cures["least_ports"] * autoclaves["per_port"].min(initial=1),
-        "thermocouples": cures["least_thermocouples"] * autoclaves["per_thermocouple"].min(initial=1),
-        "weight": cures["least_weight"] * autoclaves["per_weight"].min(initial=1),
-        "parts": np.full(len(cures), autoclaves["per_part"].min(initial=1)),
-    }
-    tightness = np.array([np.sum(need * cures["tool_share"]) for need in needs.values()]) ** 8
-    tightness /= tightness.sum() or 1
-    for limit, weight in zip(needs, tightness, strict=True):
-        arrays["rules"][f"by_{limit}"] = weight
-    cures["size"] = tightness @ np.array(list(needs.values()))
+def _measure_cures(cures: Array, autoclaves: Array) -> None:
+    """A cure's size is its share of a large load, by those limits that the orders as a whole press hardest."""
+    needs = np.array(
+        [
+            cures["least_area"] * autoclaves["per_area"].min(initial=1),
+            cures["least_ports"] * autoclaves["per_port"].min(initial=1),
+            cures["least_thermocouples"] * autoclaves["per_thermocouple"].min(initial=1),
+            cures["least_weight"] * autoclaves["per_weight"].min(initial=1),
+            np.full(len(cures), autoclaves["per_part"].min(initial=1)),
+        ]
+    )
+    tightness = (needs @ cures["tool_share"]) ** 8
+    cures["size"] = tightness @ needs / (tightness.sum() or 1)
     cures["share"] = np.maximum(cures["size"] * cures["tool_share"], 1e-9)

@@ -13,30 +13,22 @@ def load_cost(autoclave: Record, minutes: int) -> float:
 
 
 @compiled
-def _curve(fill: float) -> float:
-    return fill * (2 - fill)
-
-
-@compiled
 def load_surrogate(w: SearchState, autoclave: Record, load: Record, tool: int, minutes: int) -> float:
     """What the search charges for a load with its contents, and one more tool if that is not NONE.
 
     Part of the price is flat. The rest rises ever more slowly with the fill, so that moving a tool from an emptier
     load to a fuller one pays, and weak loads drain away.
     """
-    more, shape, rules = tool != NONE, w.tools[max(tool, 0)], w.rules
-    area = _curve((load.area + more * shape.area) * autoclave.per_area)
-    ports = _curve((load.ports + more * shape.ports) * autoclave.per_port)
-    thermocouples = _curve((load.thermocouples + more * shape.thermocouples) * autoclave.per_thermocouple)
-    weight = _curve((load.weight + more * shape.weight) * autoclave.per_weight)
-    parts = _curve((load.tools + more) * autoclave.per_part)
-    fullest = max(area, ports, thermocouples, weight, parts)
-    all_limits = area * rules.by_area + ports * rules.by_ports + thermocouples * rules.by_thermocouples
-    all_limits += weight * rules.by_weight + parts * rules.by_parts
-    fill = fullest + w.tuning.all_limits_share * (all_limits - fullest)
-    return (
-        load_cost(autoclave, minutes) * (w.task.flat_share + w.task.curved_share * fill) + TIE_WEIGHT * autoclave.bulk
+    more, shape = tool != NONE, w.tools[max(tool, 0)]
+    fill = max(
+        (load.area + more * shape.area) * autoclave.per_area,
+        (load.ports + more * shape.ports) * autoclave.per_port,
+        (load.thermocouples + more * shape.thermocouples) * autoclave.per_thermocouple,
+        (load.weight + more * shape.weight) * autoclave.per_weight,
+        (load.tools + more) * autoclave.per_part,
     )
+    share = w.task.flat_share + w.task.curved_share * fill * (2 - fill)
+    return load_cost(autoclave, minutes) * share + TIE_WEIGHT * autoclave.bulk
 
 
 @compiled

@@ -64,7 +64,7 @@ AUTOCLAVE = _record(
 )
 CHANGEOVER = _record(f8="cost", i4="minutes lead")  # `lead`: the minutes for which it needs the autoclave itself
 RULES = _record(
-    f8="change_cost move_cost cheapest_load by_area by_ports by_thermocouples by_weight by_parts",  # `by_`: how tight
+    f8="change_cost move_cost cheapest_load",
     i4="horizon transfer changeover parts_per_layer most_layers",
     flag="has_crews has_changeovers has_sharing has_lengths",
 )
