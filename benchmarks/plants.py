@@ -60,7 +60,7 @@ def run(source: str, method: str, seconds: float, seed: int, out: Path | None) -
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("plants", nargs="*", default=["200", "500", "2000"])
+    parser.add_argument("plants", nargs="*", default=["data/crewed_shop", "data/two_weeks", "2000"])
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--best-known", type=Path)

@@ -141,17 +141,17 @@ def test_layup_is_timed_so_that_no_weekend_spoils_it():
 
 
 @pytest.mark.parametrize(
-    ("second", "horizon_h", "reason", "words"),
+    ("second", "horizon_h", "reason", "code"),
     [
-        (job("B", 4001), 99, "too_large", "1 mm too large"),
-        (job("B", program="P2"), 9, "autoclave_busy", "leave AC no gap for the 4 h of program P2"),
-        (job("B", tools=["TA"]), 12, "tool_busy", "tool TA is held by order A from 2027-03-01 00:00 to 2027-03-01 07"),
+        (job("B", 4001), 99, "too_large", "plan.never_fits"),
+        (job("B", program="P2"), 9, "autoclave_busy", "plan.no_gap"),
+        (job("B", tools=["TA"]), 12, "tool_busy", "plan.tool_in_the_way"),
     ],
 )
-def test_an_unplanned_cure_says_what_kept_it_out(second, horizon_h, reason, words):
+def test_an_unplanned_cure_says_what_kept_it_out(second, horizon_h, reason, code):
     [left] = by_paper(job("A", priority=1), second, horizon_h=horizon_h).unplanned
     assert (left.order, left.reason) == ("B", reason)
-    assert words in left.detail
+    assert left.detail.code == code
 
 
 def test_a_cure_that_its_earlier_cure_leaves_no_time_says_so():

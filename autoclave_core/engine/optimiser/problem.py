@@ -85,7 +85,7 @@ class Problem:
             (so_far[cures["end_step"]] - so_far[cures["first_step"]]).max(initial=0), rows["spells"].max(initial=0)
         )
         work = np.zeros((len(rows), most), records.SPELL)
-        for index in np.flatnonzero(rows["spells"]):
+        for index in np.flatnonzero(rows["spells"]).tolist():
             work[index, : len(spells[index])] = spells[index]
         return Solution(rows, work)
 
