@@ -37,9 +37,9 @@ def behind_with_orders():
 @pytest.mark.parametrize(
     ("make", "limit"),
     [
-        (lambda: read_plant(EXAMPLES / "two_weeks"), 0),
-        (lambda: read_plant(EXAMPLES / "crewed_shop"), 0),
-        (behind_with_orders, 0),
+        (lambda: read_plant(EXAMPLES / "two_weeks"), 64.5),
+        (lambda: read_plant(EXAMPLES / "crewed_shop"), 63.6),
+        (behind_with_orders, 1145),
     ],
     ids=["two_weeks", "crewed_shop", "behind_with_orders"],
 )
