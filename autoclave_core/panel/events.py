@@ -11,7 +11,7 @@ from autoclave_core.engine.model.plant import Absence, Actual, Order, Period, Pl
 from autoclave_core.engine.model.validate import validate
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import ParseContext, as_text, parse_moment, read_cell
-from autoclave_core.io.parsing.names import tidy
+from autoclave_core.io.parsing.names import copies, tidy
 from autoclave_core.io.plant.reader import with_settings
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.messages import Message
@@ -67,7 +67,7 @@ def with_absence(state: State, crew: str, start: Moment, end: Moment, people: in
 
 def with_new_order(state: State, name: str, part: str, due: Moment | None, priority: int, quantity: int) -> State:
     plant, name, count = state.plant, tidy(name), whole_number("quantity", quantity, 1, MOST_COPIES)
-    names = [f"{name}/{copy}" for copy in range(1, count + 1)] if count > 1 else [name]
+    names = copies(name, count)
     # A name that only the plan still knows would be taken for the order that has been made.
     taken = {*plant.orders, *(step.order for step in (state.plan.steps if state.plan else ()))}
     if not name or not taken.isdisjoint([name, f"{name}/1", *names]):

@@ -63,7 +63,7 @@ def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool 
 
 @in_plant_language
 def delay(plan: Plan) -> None:
-    """How much delay the plan bears: the stress test's one line."""
+    """How much delay the plan can take: the stress test's one line."""
     if plan.loads:
         _show(f"<p>{escape(stress_test(plan).summary)}</p>")
 

@@ -1,4 +1,4 @@
-"""A seeded generator of simulated plants. docs/example-data.md says which figures are sourced and which assumed."""
+"""A seeded generator of simulated plants. docs/example-data.md says which figures are assumptions."""
 
 from autoclave_core.simulate.generator import simulate_plant
 

@@ -151,7 +151,7 @@ class Step:
 
     @property
     def max_minutes(self) -> int | None:
-        """The longest load that a cure bears, which is never less than it needs."""
+        """The longest load that a cure allows, which is never less than it needs."""
         return None if self.max_hours is None else max(minutes_within(self.max_hours), self.minutes)
 
     @property

@@ -171,7 +171,7 @@ _TABLES = (
         _as(_PEOPLE, "On layups and demoulds: how many people it takes", "铺叠和脱模工序：需要的人数", default=1),
         _whole("parts_per_tool", "一模件数 每模件数 一模多件", "On cures: how many such parts one tool holds",
                "固化工序：一套工装可同时放几件", default=1, added=True),
-        _hours("max_hours", "最长固化时间 最长加工时间", "On cures: the longest load that it bears",
+        _hours("max_hours", "最长固化时间 最长加工时间", "On cures: the longest load that it allows",
                "固化工序：可承受的最长固化时间", added=True),
     )),
     Table("orders", "订单 工单 order work_orders", "One row for each order.", "每个订单一行。", True, (

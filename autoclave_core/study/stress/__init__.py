@@ -1,4 +1,4 @@
-"""How much delay a plan bears: which loads slip, which orders turn late, and which parts pass their out-time."""
+"""How much delay a plan can take: which loads slip, which orders turn late, and which parts pass their out-time."""
 
 from __future__ import annotations
 
