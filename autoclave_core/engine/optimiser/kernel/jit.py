@@ -27,7 +27,7 @@ class _InnerLibrary(codegen.JITCodeLibrary):
     def _finalize_final_module(self) -> None:
         self._finalized = True
         # With no machine code, there is nowhere to store the function's Python environment, which it does not use.
-        self._codegen = copy(self._codegen)
+        self._codegen: Any = copy(self._codegen)
         self._codegen.set_env = lambda *_: None
 
 
