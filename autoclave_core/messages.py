@@ -56,6 +56,10 @@ def current_language() -> str:
     return _chosen or _default.get() or _assumed
 
 
+def chosen_language() -> str | None:
+    return _chosen
+
+
 def choose_language(language: str | None) -> None:
     """The user's own choice, `en` or `zh`, which wins over any plant's. None lets each plant decide again."""
     global _chosen

@@ -7,7 +7,7 @@ import typer
 
 from autoclave_core.cli import options
 from autoclave_core.lab import workspace
-from autoclave_core.messages import Message, choose_language
+from autoclave_core.messages import Message, choose_language, chosen_language
 
 DEFAULT_FOLDER = "workbench"
 
@@ -21,7 +21,7 @@ def lab(
     if folder and folder.startswith("-"):  # no folder was named, so JupyterLab's first option took its place
         passed_on, folder = [folder, *passed_on], None
     home = Path(folder or ("." if workspace.is_workspace(Path.cwd()) else DEFAULT_FOLDER)).expanduser().resolve()
-    language = options.chosen_language() or workspace.language_of(home)
+    language = chosen_language() or workspace.language_of(home)
     choose_language(language)
     added = [Message("cli.added", name=path.relative_to(home)) for path in workspace.set_up(home, language)]
     options.show(Message("cli.working_folder", folder=str(home)), *(added or [Message("cli.nothing_added")]))

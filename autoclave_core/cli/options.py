@@ -12,7 +12,7 @@ from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.schema.measures import MEASURES, measure_text
-from autoclave_core.messages import Message, choose_language, current_language, default_language, words
+from autoclave_core.messages import Message, choose_language, chosen_language, words
 
 BROKEN_RULE = 1
 BAD_INPUT = 2
@@ -56,11 +56,6 @@ def open_plant(source: Path, assignments: Sequence[str] | None = None) -> Plant:
 def answer_in(language: str) -> None:
     """For the rest of the command, its errors included, unless the user has chosen a language."""
     choose_language(chosen_language() or language)
-
-
-def chosen_language() -> str | None:
-    with default_language(""):
-        return current_language() or None
 
 
 def show(*lines: object) -> None:

@@ -13,7 +13,7 @@ from typer import Argument, Option
 from autoclave_core.cli import options
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
-from autoclave_core.messages import Message
+from autoclave_core.messages import Message, chosen_language
 from autoclave_core.reports import relative
 from autoclave_core.reports.manifest import read_manifest
 from autoclave_core.reports.notebook import FLAGS, load_notebook
@@ -45,7 +45,7 @@ def report(
 ) -> None:
     now = datetime.now()
     settings = relative.absolute_settings(options.parse_assignments(assignments), now)
-    if not options.chosen_language():
+    if not chosen_language():
         options.answer_in(read_plant(source, settings).language)
     notebook = load_notebook(notebook_name)
     flags: dict[str, Any] = {
