@@ -39,11 +39,11 @@ def paper_plan(plant, share=1):
     return Problem(timing, cures, feasibility, Parameters()), bookings[: round(share * len(bookings))]
 
 
-def run(problem, solution, iterations=0, temperature=0.0):
+def run(problem, solution, iterations=0, temperature=0.0, **cap):
     worker = Worker(problem.arrays, solution.work.shape[1], np.random.SeedSequence(0))
     locks = np.zeros(len(problem.cures), np.int8)
     [whole] = cut_windows(problem.arrays, solution.rows, locks, 1, np.random.default_rng(0))
-    worker.configure(solution, whole, AnnealingState(temperature, 0.5, 1.0, sequence_share=0.9), iterations)
+    worker.configure(solution, whole, AnnealingState(temperature, 0.5, 1.0, sequence_share=0.9, **cap), iterations)
     return worker.state, worker.run()
 
 
@@ -64,7 +64,6 @@ def facts(state):
         lanes,
         on_tools,
         state.tool_use["waiting"].tolist(),
-        state.mix.tolist(),
         state.spare.tobytes(),
         state.totals["broken"],
     )
@@ -90,6 +89,19 @@ def test_after_many_changes_and_undos_the_state_is_that_of_its_plan(plant, tempe
     rebuilt, again = run(problem, epoch.last)
     assert facts(searched) == facts(rebuilt)
     assert epoch.last_score == pytest.approx(again.last_score, abs=1e-6)
+
+
+@settings(max_examples=60)
+@given(shops(max_orders=25))
+def test_under_a_cap_the_search_knows_what_its_program_and_its_plan_cost(plant):
+    problem, bookings = paper_plan(plant)
+    start = problem.solution(bookings)
+    cap = {"capped_program": 0, "cap": 0.9 * problem.load_costs(start)[0], "waiting_price": 2, "surcharge": 0.01}
+    searched, epoch = run(problem, start, 1500, 0.05, **cap)
+    rebuilt, again = run(problem, epoch.last)
+    assert facts(searched) == facts(rebuilt)
+    assert searched.totals["capped_cost"] == pytest.approx(problem.load_costs(epoch.last)[0], abs=1e-6)
+    assert epoch.last_score.cost == pytest.approx(again.last_score.cost, abs=1e-6)
 
 
 @settings(max_examples=150)

@@ -9,7 +9,7 @@ import numpy as np
 
 from autoclave_core.engine.optimiser.cooling import GREEDY, Cooling, Stakes
 from autoclave_core.engine.optimiser.kernel.left_shift import left_shift_rounds
-from autoclave_core.engine.optimiser.kernel.records import EQUAL, Array
+from autoclave_core.engine.optimiser.kernel.records import EQUAL, NONE, Array
 from autoclave_core.engine.optimiser.problem import Problem, Solution
 from autoclave_core.engine.optimiser.stopping import StoppingCriterion
 from autoclave_core.engine.optimiser.windows import Window, cut_windows
@@ -50,19 +50,20 @@ class Annealing:
         report: Callable[[], None],
     ) -> None:
         """Until the budget is spent, the caller says stop, or the best cost is down to the target."""
-        progress = 0.0
+        progress, state = 0.0, GREEDY
         for epoch_number in count():
             before, progress = progress, stopping.progress(self.iterations)
-            if before < self._problem.parameters.last_stretch <= progress:
-                self.current = self.best
             if progress >= 1 or self.best_score.cost <= target or self._budget.stop.is_set():
                 break
+            capped, state = state.capped_program, cooling.state_at(progress, self._stakes())
+            if state.capped_program != capped or before < self._problem.parameters.last_stretch <= progress:
+                self.current = self.best
             # A cure can get to a distant window only while the plan is whole, and early on many need to.
-            whole = progress < 0.04 or epoch_number % 8 == 0
+            # A cap, too, is on the whole plan.
+            whole = progress < 0.04 or epoch_number % 8 == 0 or state.capped_program != NONE
             planned = int(self.current.planned.sum())
             windows = self._windows(1 if whole else max(1, min(len(self._workers), planned // CURES_PER_WINDOW)))
             iterations, until = stopping.next_epoch(self.iterations)
-            state = cooling.state_at(progress, self._stakes())
             for index, worker in enumerate(self._workers):
                 worker.configure(self.current, windows[index % len(windows)], state, iterations, target=target)
             epochs = self._run_all(until)
@@ -81,7 +82,11 @@ class Annealing:
         penalties = cures["penalty"][~planned & ~cures["hopeless"]]
         avoidable = score.cost - cures["penalty"][~planned].sum() - cures["least_late"][planned].sum()
         timing_share = max(1 - max(score.load_cost, 0) / avoidable, 0) if avoidable > EQUAL else 0.0
-        return Stakes(float(np.median(penalties)) if len(penalties) else 0.0, float(timing_share))
+        return Stakes(
+            float(np.median(penalties)) if len(penalties) else 0.0,
+            float(timing_share),
+            self._problem.load_costs(self.best),
+        )
 
     def _windows(self, number: int) -> list[Window]:
         return cut_windows(self._problem.arrays, self.current.rows, self._lock_level, number, self._random)

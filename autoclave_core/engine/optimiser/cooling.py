@@ -1,11 +1,13 @@
-"""How the search cools as its budget is spent."""
+"""How the search spends its budget: it cools, tries to make each program's loads cheaper, and then freezes."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from autoclave_core.engine.optimiser.parameters import Parameters
+import numpy as np
 
-_WAITING_SHARE = 0.85  # of each half of a later round
+from autoclave_core.engine.optimiser.kernel.records import NONE, Array
+from autoclave_core.engine.optimiser.problem import Problem
+
+_CHEAPER = 1e-6
 
 
 class AnnealingState(NamedTuple):
@@ -14,9 +16,11 @@ class AnnealingState(NamedTuple):
     temperature: float
     flat_share: float
     curved_share: float
-    waiting_price: float = 1e30
     sequence_share: float = 0.0
-    mix_price: float = 0.0
+    capped_program: int = NONE
+    cap: float = 0.0  # on the cost of that program's loads
+    waiting_price: float = 0.0
+    surcharge: float = 0.0
 
 
 class Stakes(NamedTuple):
@@ -24,50 +28,75 @@ class Stakes(NamedTuple):
 
     penalty: float  # the typical one of the cures that it has no room for
     timing_share: float  # of its avoidable cost: lateness and changeovers, against loads
+    load_costs: Array  # by program
 
 
 GREEDY = AnnealingState(0.0, 1.0, 0.0)  # true costs, and no step uphill
 
 
-def _between(first: AnnealingState, last: AnnealingState, progress: float) -> AnnealingState:
+def _geometric(first: float, last: float, progress: float) -> float:
+    return first * (last / first) ** progress
+
+
+def _between(first: AnnealingState, last: AnnealingState, progress: float, sequence_share: float) -> AnnealingState:
     return AnnealingState(
-        first.temperature * (last.temperature / first.temperature) ** progress,
+        _geometric(first.temperature, last.temperature, progress),
         first.flat_share + (last.flat_share - first.flat_share) * progress,
         first.curved_share + (last.curved_share - first.curved_share) * progress,
+        sequence_share,
     )
 
 
-@dataclass(frozen=True)
 class Cooling:
-    """`lateness` is the price of a typical order missing one load. A `warm` start stays cool."""
+    """`least_costs` are the lower bounds of each program's loads. A `warm` start stays cool."""
 
-    parameters: Parameters
-    cures: int
-    iterations: int
-    lateness: float
-    warm: bool
+    def __init__(self, problem: Problem, least_costs: Array, iterations: int, warm: bool) -> None:
+        self._tuning, self._lateness, self._warm = problem.parameters, problem.lateness, warm
+        self._cures, self._least_costs = problem.arrays["cures"], least_costs
+        self._effort = max(iterations, 1) / max(len(self._cures), 1)
 
     def state_at(self, progress: float, stakes: Stakes) -> AnnealingState:
-        tuning = self.parameters
+        tuning = self._tuning
         frozen = AnnealingState(tuning.frozen, 1.0, 0.0)
         share = min(tuning.sequence_gain * stakes.timing_share, tuning.most_sequence_share)
-        if self.warm:
-            state = _between(AnnealingState(tuning.replanning_temperature, 0.8, 0.3), frozen, progress)
-            return state._replace(sequence_share=share / 2)
+        if self._warm:
+            return _between(AnnealingState(tuning.replanning_temperature, 0.8, 0.3), frozen, progress, share / 2)
         # Steps uphill must be as large as what is traded: a load among a handful of cures, a delay, or a penalty.
-        cures = max(self.cures, 1)
-        hottest = max(tuning.hot * max(1, tuning.few_cures / cures), tuning.hot_per_lateness * self.lateness)
-        hot = AnnealingState(max(hottest, tuning.hot_per_penalty * stakes.penalty), tuning.hot_flat_share, 1.0)
+        for_loads = tuning.hot * max(1, tuning.few_cures / max(len(self._cures), 1))
+        hottest = max(for_loads, tuning.hot_per_lateness * self._lateness, tuning.hot_per_penalty * stakes.penalty)
+        hot = AnnealingState(hottest, tuning.hot_flat_share, 1.0)
         cold = AnnealingState(max(tuning.cold, tuning.cold_per_penalty * stakes.penalty), tuning.cold_flat_share, 1.0)
         if progress >= tuning.last_stretch:
-            state = _between(cold, frozen, (progress - tuning.last_stretch) / (1 - tuning.last_stretch))
-            return state._replace(sequence_share=share)
-        rounds = min(max(self.iterations // (cures * tuning.round_iterations), 1), tuning.most_rounds)
-        rounds_done, phase = divmod(progress / tuning.last_stretch * rounds, 1)
-        state, wave = _between(hot, cold, phase)._replace(sequence_share=share), 2 * phase % 1
-        if rounds_done and not stakes.penalty and share < tuning.most_sequence_share and wave < _WAITING_SHARE:
-            # A load can now go before all its cures have new places; the rising price then squeezes them in.
-            # In every other round, the loads that go are those beyond the lower bound's cheapest mix.
-            waiting_price = tuning.first_waiting_price * tuning.waiting_price_rise**wave
-            return state._replace(waiting_price=waiting_price, mix_price=tuning.mix_price * (rounds_done % 2))
-        return state
+            return _between(cold, frozen, (progress - tuning.last_stretch) / (1 - tuning.last_stretch), share)
+        progress /= tuning.last_stretch
+        above_bound = stakes.load_costs > self._least_costs + _CHEAPER
+        loads_decide = not stakes.penalty and stakes.timing_share <= tuning.most_timing_share
+        if not (loads_decide and above_bound.any() and len(self._cures) <= tuning.most_capped_cures):
+            return _between(hot, cold, self._phase(progress, tuning.round_iterations), share)
+        cooling = min(max(tuning.cooling_iterations / self._effort, tuning.least_cooling), tuning.most_cooling)
+        if progress < cooling:
+            return _between(hot, cold, progress / cooling, share)
+        phase = self._phase((progress - cooling) / (1 - cooling), tuning.cap_iterations / (1 - cooling))
+        return self._capped(phase, above_bound, stakes.load_costs)
+
+    def _phase(self, progress: float, iterations: float) -> float:
+        """From 0 to 1 in each of as many rounds as the budget allows, with so many iterations for each cure."""
+        return progress * min(max(self._effort // iterations, 1), self._tuning.most_rounds) % 1
+
+    def _capped(self, phase: float, above_bound: Array, load_costs: Array) -> AnnealingState:
+        """The programs take turns, each for a time in proportion to its cures."""
+        tuning, programs = self._tuning, self._cures["program"]
+        sizes = np.bincount(programs) * above_bound
+        ends = np.cumsum(sizes)
+        program = int(np.searchsorted(ends, phase * ends[-1], "right"))
+        phase = 1 - (ends[program] - phase * ends[-1]) / sizes[program]
+        scale = min(self._cures["share"][programs == program].mean() / tuning.usual_cure, 1)
+        return AnnealingState(
+            scale * _geometric(tuning.cap_hot, tuning.cap_cold, phase),
+            tuning.cap_flat_share,
+            1.0,
+            capped_program=program,
+            cap=load_costs[program] - _CHEAPER,
+            waiting_price=_geometric(tuning.first_waiting_price, tuning.last_waiting_price, phase),
+            surcharge=scale * tuning.surcharge,
+        )

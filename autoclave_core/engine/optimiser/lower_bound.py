@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,20 +27,21 @@ _SLACK = 1e-9  # shades each need, so that rounding can only lower the bound
 Offer = tuple[float, float]  # one load's cost, and what it supplies
 
 
-def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> float:
-    """In the kernel's units. To be called before packages or a warm start narrow the problem.
+class Bound(NamedTuple):
+    total: float
+    by_program: Array  # of its loads
 
-    The cheapest mix of loads for each small program is left in the problem's `best_mix`, to steer the search.
-    """
-    best_mix, problem = problem.arrays["best_mix"], _relaxed(problem, feasibility)
+
+def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Bound:
+    """In the kernel's units. To be called before packages or a warm start narrow the problem."""
+    problem = _relaxed(problem, feasibility)
     cures, autoclaves = problem.arrays["cures"], problem.arrays["autoclaves"]
     floor, penalties = _floors(problem)
-    live = ~cures["hopeless"]
+    live, by_program = ~cures["hopeless"], np.zeros(cures["program"].max(initial=0) + 1)
     if not live.any():
-        return floor
+        return Bound(floor, by_program)
     cures, penalties, allowed = cures[live], penalties[live], problem.arrays["preference"][live] != NONE
     resources = list(_resources(problem.arrays, cures))
-    by_program = 0.0
     for program in np.unique(cures["program"]):
         members = cures["program"] == program
         usable = allowed[members].any(axis=0)
@@ -47,14 +49,12 @@ def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> flo
         demands = [(needs[members], supplies[usable]) for needs, supplies in resources]
         demands.append(_scarcest_tools(problem.arrays, cures[members], len(costs)))
         demands.sort(key=lambda demand: -demand[0].sum() * np.min(costs / np.maximum(demand[1], _SLACK)))
-        if jointly := _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable]):
-            cost, best_mix[program, usable] = jointly
-        else:
+        if (cost := _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable])) is None:
             cost = max(_cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3])
-        by_program += cost
+        by_program[program] = cost
     most_loads, costs = _most_loads(problem, int(cures["minutes"].min())), _load_costs(autoclaves, cures)
     by_time = max(_cover_in_time(needs, penalties, costs, supplies, most_loads) for needs, supplies in resources)
-    return floor + max(by_program, by_time)
+    return Bound(floor + max(float(by_program.sum()), by_time), by_program)
 
 
 def _relaxed(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Problem:
@@ -151,8 +151,8 @@ def _shortfall_costs(needs: Array, penalties: Array, shortfalls: Array) -> Array
 
 def _cover_jointly(
     demands: Sequence[tuple[Array, Array]], penalties: Array, costs: Array, allowed: Array
-) -> tuple[float, Array] | None:
-    """Tries every count of loads on each autoclave, so only small programs get an answer: the cost and the counts.
+) -> float | None:
+    """Tries every count of loads on each autoclave, so only small programs get an answer.
 
     Cures that are confined to some of the autoclaves must be supplied by those.
     """
@@ -168,8 +168,7 @@ def _cover_jointly(
         for needs, supplies in demands:
             shortfalls = needs[confined].sum() * (1 - _SLACK) - counts @ (supplies * listed)
             left_out = np.maximum(left_out, _shortfall_costs(needs[confined], penalties[confined], shortfalls))
-    cheapest = np.argmin(totals := counts @ costs + left_out)
-    return float(totals[cheapest]), counts[cheapest]
+    return float(np.min(counts @ costs + left_out))
 
 
 def _cover(needs: Array, penalties: Array, costs: Array, supplies: Array) -> float:

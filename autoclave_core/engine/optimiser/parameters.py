@@ -26,12 +26,25 @@ class Parameters:
     last_stretch: float = 0.85  # from this share of the budget on, it returns to its best plan and to true costs
     round_iterations: int = 2500  # for each cure; a longer cooling gains less than a second one
     most_rounds: int = 8
-    first_waiting_price: float = 5.0  # of a load's worth of cures that wait outside all loads, in later rounds
-    waiting_price_rise: float = 40.0
-    mix_price: float = 30.0  # of each load beyond the lower bound's cheapest mix, in those rounds
     replanning_temperature: float = 0.008  # too cool to wander, as the cures would never all find their way back
     change_cost: float = CHANGE_SHARE  # for each load that replanning changes, unless the plant gives a price
     move_share: float = 0.06  # of that price, for each cure that changes its slot, and again for its tool
+
+    # Capping one program's load cost. Temperatures and the surcharge shrink for cures under `usual_cure` of a load.
+    cooling_iterations: int = 1000  # for each cure, before the caps, but within the next two shares of the time
+    least_cooling: float = 0.25
+    most_cooling: float = 0.65
+    most_timing_share: float = 0.3  # of the cost; with more, the search cools in rounds instead
+    most_capped_cures: int = 1000  # and so does a larger plant, which gains more from its windows
+    cap_iterations: int = 500  # for each of the program's cures, in one try
+    cap_hot: float = 0.07
+    cap_cold: float = 0.015
+    cap_flat_share: float = 0.15
+    usual_cure: float = 0.08
+    over_cap_price: float = 30.0
+    first_waiting_price: float = 3.5  # of a load's worth of cures that wait outside all loads
+    last_waiting_price: float = 20.0
+    surcharge: float = 0.0004  # on one waiting cure, in each iteration
 
     # How often each move is drawn, as weights.
     regroup: float = 0.6

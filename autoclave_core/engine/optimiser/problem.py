@@ -60,9 +60,18 @@ class Problem:
         self.tool_index = {name: index for index, name in enumerate(self.tool_names)}
         arrays = self.arrays = equipment_arrays(timing, cures, self.tool_names, self.unit) | crew_arrays(timing)
         arrays |= cure_arrays(timing, cures, feasibility, self.tool_index, arrays["tools"], self.unit)
-        arrays["best_mix"] = np.full((arrays["cures"]["program"].max(initial=0) + 1, len(self.autoclave_names)), FAR)
         arrays["tuning"] = parameters.record()
         _measure_cures(arrays["cures"], arrays["autoclaves"])
+
+    def load_costs(self, solution: Solution) -> Array:
+        """What the loads of each program cost."""
+        rows, programs = solution.rows, self.arrays["cures"]["program"]
+        slots = np.where(solution.planned, rows["autoclave"].astype(np.int64) * FAR + rows["start"], NONE)
+        loads, firsts = np.unique(slots, return_index=True)
+        firsts = firsts[loads != NONE]
+        autoclaves = self.arrays["autoclaves"][rows["autoclave"][firsts]]
+        costs = autoclaves["cost"] + autoclaves["minute_cost"] * rows["minutes"][firsts]
+        return np.bincount(programs[firsts], costs, programs.max(initial=0) + 1)
 
     def solution(self, bookings: Sequence[Booking]) -> Solution:
         """Assignments to equipment that their cure may not use are left out."""

@@ -80,8 +80,8 @@ def plan_by_optimiser(
         history = _History(problem, annealing, warm, budget, started)
         history.record()
         stopping, polish_seconds = _stopping(budget, len(cures), started, reading_seconds)
-        cooling = Cooling(parameters, len(cures), stopping.iterations, problem.lateness, warm is not None)
-        annealing.search(stopping, cooling, bound + _AT_BOUND - (warm.most_bonus if warm else 0), history.record)
+        cooling = Cooling(problem, bound.by_program, stopping.iterations, warm is not None)
+        annealing.search(stopping, cooling, bound.total + _AT_BOUND - (warm.most_bonus if warm else 0), history.record)
         annealing.polish(polish_seconds)
 
     bookings = problem.bookings(annealing.best)
@@ -91,7 +91,7 @@ def plan_by_optimiser(
         Message("plan.stopped_early")
     ] * budget.stop.is_set()
     # An order with no cure left may, by the rules, be left with no steps, and then counts as finished at the start.
-    least = bound * problem.unit + _late_cost_of_cured(problem, lambda _: timing.start)
+    least = bound.total * problem.unit + _late_cost_of_cured(problem, lambda _: timing.start)
     return replace(plan, lower_bound=least, history=history.closed(plan.cost), notes=tuple(notes))
 
 

@@ -48,7 +48,7 @@ class Worker:
     def __init__(self, plant_arrays: dict[str, Array], most_spells: int, seed: np.random.SeedSequence) -> None:
         cures, tools, autoclaves = (len(plant_arrays[name]) for name in ("cures", "tools", "autoclaves"))
         loads = autoclaves + 2 * cures + 64  # one for each cure, and those that an iteration leaves empty
-        lanes = autoclaves + len(plant_arrays["best_mix"])
+        lanes = autoclaves + plant_arrays["cures"]["program"].max(initial=0) + 1
         holes = 8 * min(cures, 2048) + 8
         by_cure = ("movable", "unplanned", "unplanned_at", "unexported", "pending", "touched_cures", "members")
         self.state = SearchState(
@@ -73,11 +73,11 @@ class Worker:
             spare_reach=np.zeros(len(plant_arrays["people"]), np.int64),
             loads=np.zeros(loads, records.LOAD),
             shelves=np.zeros(loads * plant_arrays["rules"]["most_layers"], records.SHELF),
-            mix=np.zeros_like(plant_arrays["best_mix"]),
             tool_use=np.zeros(tools, records.TOOL_USE),
             lanes=np.zeros((lanes, loads), np.int32),
             lane_sizes=np.zeros(lanes, np.int64),
             is_unexported=np.zeros(cures, bool),
+            surcharges=np.zeros(cures),
             pending_ranks=np.zeros(cures),
             saved=np.zeros(cures, records.ASSIGNMENT),
             saved_loads=np.zeros(loads, records.LOAD),
@@ -138,7 +138,14 @@ class Worker:
 
     def run(self) -> Epoch:
         state = self.state
-        for blank in (state.loads, state.shelves, state.mix, state.lane_sizes, state.assigned, state.is_unexported):
+        for blank in (
+            state.loads,
+            state.shelves,
+            state.surcharges,
+            state.lane_sizes,
+            state.assigned,
+            state.is_unexported,
+        ):
             blank.view(np.uint8).fill(0)
         state.loads["first"] = state.tool_use["cursor"] = state.unplanned_at[:] = NONE
         state.tool_use["waiting"] = state.tools["occupants"]

@@ -71,7 +71,8 @@ def adopt(w: SearchState) -> None:
         w.assigned[cure].load = PENDING
         touch_cure(w, cure)
         w.assigned[cure].moved = True
-        if not w.lock_level[cure] and not w.cures[cure].hopeless:
+        in_play = w.task.capped_program == NONE or w.task.capped_program == w.cures[cure].program
+        if in_play and not w.lock_level[cure] and not w.cures[cure].hopeless:
             w.movable[w.tally.movable] = cure
             w.tally.movable += 1
     for index in range(len(w.cures)):

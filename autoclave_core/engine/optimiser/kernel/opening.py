@@ -24,6 +24,7 @@ def _can_hold(w: SearchState, autoclave: int, cure: int, tool: int) -> bool:
     return (
         suits
         and w.preference[cure, autoclave] != NONE
+        and (w.cures[cure].program != w.task.capped_program or w.totals.capped_cost + record.cost <= w.task.cap)
         and w.cures[cure].package_area <= record.usable_area
         and w.tools[tool].ports <= record.ports
         and w.tools[tool].thermocouples <= record.thermocouples

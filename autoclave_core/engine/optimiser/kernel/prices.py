@@ -12,6 +12,12 @@ def load_cost(autoclave: Record, minutes: int) -> float:
     return autoclave.cost + autoclave.minute_cost * minutes
 
 
+@inlined
+def flat_share(w: SearchState, program: int) -> float:
+    """While one program is capped, nobody tidies the others, so they must not open loads lightly."""
+    return w.task.flat_share if w.task.capped_program == NONE or w.task.capped_program == program else 1.0
+
+
 @compiled
 def load_surrogate(w: SearchState, autoclave: Record, load: Record, tool: int, minutes: int) -> float:
     """What the search charges for a load with its contents, and one more tool if that is not NONE.
@@ -27,8 +33,14 @@ def load_surrogate(w: SearchState, autoclave: Record, load: Record, tool: int, m
         (load.weight + more * shape.weight) * autoclave.per_weight,
         (load.tools + more) * autoclave.per_part,
     )
-    share = w.task.flat_share + w.task.curved_share * fill * (2 - fill)
+    share = flat_share(w, load.program) + w.task.curved_share * fill * (2 - fill)
     return load_cost(autoclave, minutes) * share + TIE_WEIGHT * autoclave.bulk
+
+
+@compiled
+def cap_price(w: SearchState, capped_cost: float) -> float:
+    """Of the capped program's loads costing so much."""
+    return w.tuning.over_cap_price * (1 + capped_cost - w.task.cap) if capped_cost > w.task.cap else 0.0
 
 
 @compiled
@@ -56,9 +68,12 @@ def cure_tie_break(w: SearchState, cure: int, autoclave: int) -> float:
 
 
 @compiled
-def unplanned_surrogate(w: SearchState, cure: Record) -> float:
-    """While the search is lenient, a cure may wait outside all loads at a price in proportion to its size."""
-    return min(cure.penalty, cure.least_late + w.task.waiting_price * cure.share) + TIE_WEIGHT * UNPLANNED_TIE
+def unplanned_surrogate(w: SearchState, index: int) -> float:
+    """A cure of the capped program may wait outside all loads, at a price that grows with its size."""
+    cure = w.cures[index]
+    waiting = cure.least_late + w.task.waiting_price * cure.share + w.surcharges[index]
+    price = min(cure.penalty, waiting) if cure.program == w.task.capped_program else cure.penalty
+    return price + TIE_WEIGHT * UNPLANNED_TIE
 
 
 @inlined

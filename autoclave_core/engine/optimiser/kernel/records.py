@@ -93,7 +93,8 @@ SHELF = _record(i8="area padded_area key", i4="count")  # one layer of one load
 TOOL_USE = _record(i4="cursor waiting")  # any cure on the tool; parts that lie on it and have no load
 TIMES = _record(i4="begins takes laid_up frees finishes spells")
 TOTALS = _record(
-    f8="cost tie_break surrogate load_cost",  # `tie_break` ranks equal costs; the annealing lowers `surrogate`
+    f8="cost tie_break surrogate load_cost"  # `tie_break` ranks equal costs; the annealing lowers `surrogate`
+    " capped_cost",  # of the capped program's loads
     i8="broken",  # changeovers that do not fit
 )
 TALLY = _record(
@@ -103,9 +104,9 @@ TALLY = _record(
     " favourite avoid_own_load leader",  # a load that pending cures try first; two cures that are treated apart
 )
 TASK = _record(
-    f8="temperature flat_share curved_share waiting_price sequence_share mix_price target",
+    f8="temperature flat_share curved_share waiting_price sequence_share cap surcharge target",
     i8="iterations",
-    i4="window_start window_end work_until",
+    i4="window_start window_end work_until capped_program",
     flag="verify left_shift halt",
 )
 
@@ -140,7 +141,6 @@ class SearchState(NamedTuple):
     changeovers: Array  # [autoclave, family before, family after]
     preference: Array  # [cure, autoclave]: 0 for the most preferred, NONE if not allowed
     suits: Array  # [tool, layer]
-    best_mix: Array  # [program, autoclave]: the loads of the lower bound's cheapest mix
     worked: Array  # [crew, minute]: the working minutes before it
     work_minutes: Array  # [crew, working minute]: when it starts
     shift_ends: Array  # [crew, working minute]: the last at or before it at which a shift ends
@@ -167,13 +167,13 @@ class SearchState(NamedTuple):
     spare_reach: Array  # by crew: from this working minute on, the two are the same
     loads: Array  # first each autoclave's load before the horizon, then those of the plan
     shelves: Array
-    mix: Array  # as `best_mix`, of the loads that hold a cure
     tool_use: Array
     lanes: Array  # open loads by start: a row for each autoclave, then one for each program
     lane_sizes: Array
     movable: Array
     unplanned: Array
     unplanned_at: Array
+    surcharges: Array  # by cure, for having waited
     unexported: Array  # the cures that differ from `best`
     is_unexported: Array
     pending: Array

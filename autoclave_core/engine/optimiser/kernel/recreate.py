@@ -9,6 +9,7 @@ from autoclave_core.engine.optimiser.kernel.prices import (
     TIE_WEIGHT,
     cure_tie_break,
     delay_cost,
+    flat_share,
     late_cost,
     load_surrogate,
     measured,
@@ -186,14 +187,15 @@ def _insert(w: SearchState, index: int) -> None:
     ):
         # A load that is not worth opening for one cure may be for several, so the penalty is sometimes overlooked.
         overlook = not task.verify and chance(w, w.tuning.overlook_penalty)
-        allowance = headroom if overlook else min(unplanned_surrogate(w, cure), headroom)
+        allowance = headroom if overlook else min(unplanned_surrogate(w, index), headroom)
         for attempt in range(2):
             # A first plan that took any late place before opening a load would leave the early days idle.
             choosy = task.verify and not attempt
             tolerable = min(allowance, cure.least_late + w.tuning.tolerable_lateness) if choosy else allowance
             if join_a_load(w, index, tolerable, _package_load(w, index)):
                 return
-            opened = not attempt and allowance >= 0.75 * w.rules.cheapest_load * task.flat_share and open_for(w, index)
+            affordable = allowance >= 0.75 * w.rules.cheapest_load * flat_share(w, cure.program)
+            opened = not attempt and affordable and open_for(w, index)
             if not opened and not task.verify:
                 break
     leave_unplanned(w, index)

@@ -8,10 +8,11 @@ from autoclave_core.engine.optimiser.kernel.jit import by_reference, compiled, e
 from autoclave_core.engine.optimiser.kernel.layout import lay_out_the_rest
 from autoclave_core.engine.optimiser.kernel.left_shift import propose_left_shift
 from autoclave_core.engine.optimiser.kernel.moves import perturb
-from autoclave_core.engine.optimiser.kernel.records import EQUAL, SearchState
+from autoclave_core.engine.optimiser.kernel.prices import unplanned_surrogate
+from autoclave_core.engine.optimiser.kernel.records import EQUAL, NONE, SearchState
 from autoclave_core.engine.optimiser.kernel.recreate import recreate
 from autoclave_core.engine.optimiser.kernel.repair import repair
-from autoclave_core.engine.optimiser.kernel.rng import uphill
+from autoclave_core.engine.optimiser.kernel.rng import below, uphill
 from autoclave_core.engine.optimiser.kernel.sequence_moves import resequence, trust
 from autoclave_core.engine.optimiser.kernel.state import begin, commit, copy_totals, undo
 
@@ -42,10 +43,22 @@ def _conclude(w: SearchState, proposed: bool) -> bool:
 
 
 @compiled
+def _surcharge(w: SearchState) -> None:
+    """A cure that waits grows dearer, so that in the end one that is easier to place waits in its stead."""
+    cure = w.unplanned[below(w, w.tally.unplanned)]
+    w.surcharges[cure] += w.task.surcharge
+    surrogate = unplanned_surrogate(w, cure)
+    w.totals.surrogate += surrogate - w.assigned[cure].surrogate
+    w.assigned[cure].surrogate = surrogate
+
+
+@compiled
 def _search(w: SearchState) -> int:
     """A run on the drafts counts as so many iterations as take the same time."""
     task, tally, tuning, done, credit = w.task, w.tally, w.tuning, 0, 0.0
     while done < task.iterations and tally.movable and not task.halt and w.best_totals.cost > task.target:
+        if task.capped_program != NONE and tally.unplanned:
+            _surcharge(w)
         begin(w)
         tally.ceiling, spent = w.totals.surrogate + uphill(w), 1
         resequences = credit > 0

@@ -6,6 +6,7 @@ from autoclave_core.engine.optimiser.kernel.load_index import delist, enlist
 from autoclave_core.engine.optimiser.kernel.prices import (
     TIE_WEIGHT,
     UNPLANNED_TIE,
+    cap_price,
     cure_tie_break,
     late_cost,
     load_cost,
@@ -86,7 +87,6 @@ def _count_in(w: SearchState, cure: int, sign: int) -> None:
     load = w.loads[own.load]
     load.count += sign
     load.measured = False
-    w.mix[load.program, load.autoclave] += sign * (load.count == (sign > 0))
     if own.at_home:
         load.at_home, load.home_size = load.at_home + sign, w.cures[cure].home_size
     if own.spells:
@@ -149,11 +149,12 @@ def _charge(w: SearchState, own: Record, sign: int) -> None:
     totals.cost += cost - load.cost
     totals.load_cost += cost - load.cost
     totals.surrogate += surrogate - load.surrogate
+    if load.program == w.task.capped_program:
+        totals.surrogate += cap_price(w, totals.capped_cost + cost - load.cost) - cap_price(w, totals.capped_cost)
+        totals.capped_cost += cost - load.cost
     load.cost, load.surrogate = cost, surrogate
     if load.count == (sign > 0):
         totals.tie_break += sign * autoclave.bulk
-        surplus = w.mix[load.program, load.autoclave] - w.best_mix[load.program, load.autoclave]
-        totals.surrogate += sign * w.task.mix_price * (surplus >= (sign > 0))
 
 
 @compiled
@@ -199,7 +200,7 @@ def queue(w: SearchState, cure: int) -> None:
 def leave_unplanned(w: SearchState, cure: int) -> None:
     own = w.assigned[cure]
     own.load, own.cost, own.tie_break = UNPLANNED, w.cures[cure].penalty, UNPLANNED_TIE
-    own.surrogate = unplanned_surrogate(w, w.cures[cure])
+    own.surrogate = unplanned_surrogate(w, cure)
     _charge(w, own, 1)
 
 
@@ -224,7 +225,7 @@ def unassign_all(w: SearchState, load: int) -> int:
 @compiled
 def copy_totals(source: Record, target: Record) -> None:
     target.cost, target.tie_break, target.surrogate = source.cost, source.tie_break, source.surrogate
-    target.load_cost, target.broken = source.load_cost, source.broken
+    target.load_cost, target.capped_cost, target.broken = source.load_cost, source.capped_cost, source.broken
 
 
 @compiled
