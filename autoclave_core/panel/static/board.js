@@ -40,7 +40,8 @@ export class Board {
   receive = ({ reply, loads, ...fields }) => {
     if (fields.words) useWords(fields.words);
     if (fields.plant) this.orders = new Map(fields.plant.orders.map((order) => [order.name, order]));
-    if (loads) fields.loads = this.#index(loads);
+    // A load that has not changed comes as its name. A view that is still waiting for its first data lacks it.
+    if (loads) fields.loads = this.#index(loads.map((load) => (load.name ? load : this.loads.get(load))).filter(Boolean));
     if (!this.orders?.has(this.chosen.order)) this.chosen.order = null;
     this.set(fields);
     this.#waiting.get(reply?.id)?.(reply);
