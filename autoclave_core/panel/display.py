@@ -17,7 +17,7 @@ from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.io.schema.measures import measure_label, measure_text
-from autoclave_core.messages import catalogue, current_language, say, words
+from autoclave_core.messages import catalogue, say, words
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.status import BackgroundJob
 from autoclave_core.replanning import Changes, changes
@@ -90,24 +90,29 @@ def plant_data(plant: Plant) -> Data:
 
 
 class LoadsData:
-    """Each load with its tools. An edit leaves most loads as they were, and those are not worked out again."""
+    """Each load with its tools. An edit leaves most loads as the browser has them, and those go as their names."""
 
     def __init__(self) -> None:
-        self._for: tuple[Plant, str] | None = None
-        self._known: dict[object, Data] = {}
+        self._plant: Plant | None = None
+        self._sent: set[object] = set()
 
-    def __call__(self, plan: Plan) -> list[Data]:
+    def __call__(self, plan: Plan | None, any_sent: bool = False) -> list[Data | str]:
+        sent, self._sent = self._sent, set()
+        if not plan:
+            return []
         plant = plan.plant
-        known = self._known if self._for == (plant, current_language()) else {}
-        self._for, self._known = (plant, current_language()), {}
+        known = sent if any_sent and (self._plant is plant or self._plant == plant) else set()
+        self._plant = plant
+        loads: list[Data | str] = []
         used = {name for name, autoclave in plant.autoclaves.items() if autoclave.last_end}
         for load, change in changeovers_of(plant, plan.loads):
             if load.autoclave in plant.autoclaves:  # a broken plan may name others
                 gap = change.minutes if change else plant.settings.changeover_minutes * (load.autoclave in used)
                 key = (load, plan.contents[load.name], gap)
-                self._known[key] = known.get(key) or _load_data(plan, load, gap)
+                loads.append(load.name if key in known else _load_data(plan, load, gap))
+                self._sent.add(key)
                 used.add(load.autoclave)
-        return list(self._known.values())
+        return loads
 
 
 def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:

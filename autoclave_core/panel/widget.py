@@ -54,7 +54,6 @@ class BoardWidget(anywidget.AnyWidget):
         self._sent: dict[str, tuple[object, ...]] = {}
         self._language = ""
         self._loads_data = display.LoadsData()
-        self._loads_sent: dict[str, Data] = {}
         self._dropped = False
         self._request: str | None = None  # the one that has not been answered yet
         self._explanation: tuple[Plan, Explanation] | None = None
@@ -113,22 +112,20 @@ class BoardWidget(anywidget.AnyWidget):
     def _send_changes(self) -> None:
         """Only the parts that changed. A drop is answered with the loads alone; their marks and figures follow."""
         state, language = self.controller.state, self.controller.language
+        sent = self._sent if self._language == language else {}
         parts: dict[str, tuple[tuple[object, ...], Callable[[], object]]] = {
             "words": ((), lambda: display.words_data(language)),
             "plant": ((state.plant,), lambda: display.plant_data(state.plant)),
-            "loads": ((state.plan,), lambda: self._loads_data(state.plan) if state.plan else []),
+            "loads": ((state.plan,), lambda: self._loads_data(state.plan, any_sent="loads" in sent)),
             "plan": (
                 (state.plan, state.previous),
                 lambda: state.plan and display.plan_data(state.plan, state.previous, state.broken),
             ),
         }
-        sent = self._sent if self._language == language else {}
         due = [name for name, (new, _) in parts.items() if name not in sent or any(map(is_not, sent[name], new))]
         later = [due.pop()] if self._dropped and due == ["loads", "plan"] else []
         with default_language(language):
             message: Data = {name: parts[name][1]() for name in due}
-            if "loads" in message:
-                message["loads"] = self._shortened(message["loads"], "loads" in sent)
             message |= {"status": display.status_data(self.controller), "progress": None}
             if self._request:
                 message["reply"], self._request = {"id": self._request}, None
@@ -137,11 +134,6 @@ class BoardWidget(anywidget.AnyWidget):
                 time.sleep(_SENDING_S)
                 self.send({name: parts[name][1]()})
         self._language, self._sent = language, {name: sources for name, (sources, _) in parts.items()}
-
-    def _shortened(self, loads: list[Data], any_sent: bool) -> list[Data | str]:
-        """A load that the browser has already goes as its name."""
-        known, self._loads_sent = self._loads_sent if any_sent else {}, {load["name"]: load for load in loads}
-        return [load["name"] if known.get(load["name"]) is load else load for load in loads]
 
     def _send_progress(self) -> None:
         with default_language(self.controller.language):
