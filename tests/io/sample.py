@@ -23,6 +23,7 @@ SMALL = {
     "SPAR,30,demould,0.5,,\nFIN,10,layup,3,,\nFIN,20,cure,4,C1,M3\n",
     "orders": "order,part,due,quantity\nJ1,SPAR,2031-05-09,2\nJ2,SPAR,2031-05-12,1\nJ3,FIN,2031-05-20,4\n",
 }
+ORDERS = [line.split(",") for line in SMALL["orders"].splitlines()]
 
 
 def rows_of(table):
