@@ -1,5 +1,7 @@
 """Plan autoclave loads for a composites plant."""
 
+from autoclave_core import study as study
+from autoclave_core.comparison import compare
 from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, Unplanned
 from autoclave_core.engine.model.plant import (
@@ -20,15 +22,14 @@ from autoclave_core.engine.model.plant import (
     Tool,
 )
 from autoclave_core.errors import InputError, InvalidPlanError, Violation
+from autoclave_core.explaining.explain import explain
+from autoclave_core.exploring import explore
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant, with_settings
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.planning import plan
 from autoclave_core.replanning import changes, move_order, replan, roll_forward, take_out
 from autoclave_core.reports import write_report
-from autoclave_core.study.comparison import compare
-from autoclave_core.study.explain import explain
-from autoclave_core.study.explore import explore
 
 __all__ = [
     "Absence",

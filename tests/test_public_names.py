@@ -18,6 +18,8 @@ RELEASED = {
     "copy_tool extra_shift run_scenarios lateness_prices load_limits candidate_changes",
     ".study.comparison": "run_study",
     ".study.explore": "explore",
+    ".study.labels": "label",
+    ".study.stress": "stress_test transfer_trials",
     ".study.manual": "complete_manual_plan",
     ".views.charts": "show load_chart autoclave_gantt tool_gantt history_chart",
     ".views.summaries": "table_html",

@@ -36,7 +36,7 @@ def _check_plant(plant: Plant) -> bool:
     if not plant.manual_plan:
         return True
 
-    from autoclave_core.study.manual import complete_manual_plan
+    from autoclave_core.manual_plans import complete_manual_plan
 
     result = complete_manual_plan(plant)
     options.show(*result.lines())

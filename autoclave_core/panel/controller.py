@@ -14,6 +14,7 @@ from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Actual, Plant, ResourceKind
 from autoclave_core.engine.solve import METHODS
 from autoclave_core.errors import InputError
+from autoclave_core.explaining.causes import Remedy
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
@@ -26,7 +27,6 @@ from autoclave_core.panel.state import State
 from autoclave_core.panel.status import BackgroundJob, in_words
 from autoclave_core.reports import write_report
 from autoclave_core.resources import EXAMPLES, choose_plant, chosen_plant
-from autoclave_core.study.causes import Remedy
 
 Source = str | PathLike[str] | Plant
 

@@ -16,12 +16,12 @@ from autoclave_core.engine.model.plant import Autoclave, Plant, crew_name
 from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.explaining.explain import Explanation
 from autoclave_core.io.schema.measures import measure_label, measure_text
 from autoclave_core.messages import catalogue, say, words
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.status import BackgroundJob
 from autoclave_core.replanning import Changes, changes
-from autoclave_core.study.explain import Explanation
 from autoclave_core.views.contents import contents_of
 from autoclave_core.views.theme import ink_on, program_colours
 

@@ -16,6 +16,7 @@ from autoclave_core import replanning
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.errors import InputError
+from autoclave_core.explaining.explain import Explanation, explain
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.messages import Message, default_language, say, words
 from autoclave_core.panel import display, folders
@@ -24,7 +25,6 @@ from autoclave_core.panel.display import Data
 from autoclave_core.panel.mapping import MappingView
 from autoclave_core.panel.status import in_words
 from autoclave_core.reports.parameters import refuse_unknown_injected
-from autoclave_core.study.explain import Explanation, explain
 from autoclave_core.views.theme import offline_charts
 
 STATIC = Path(__file__).parent / "static"

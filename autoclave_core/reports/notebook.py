@@ -41,7 +41,7 @@ class Notebook:
 
     def completed(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The given parameters, checked, with all that decides the plan spelt out so that the run can be repeated."""
-        from autoclave_core.study.comparison.experiment import STUDY_ITERATIONS
+        from autoclave_core.comparison.experiment import STUDY_ITERATIONS
 
         for name in given:
             if name in FLAGS and name not in self.defaults:

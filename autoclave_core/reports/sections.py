@@ -17,7 +17,7 @@ from autoclave_core.reports import attention
 from autoclave_core.reports.kernel import current_job
 from autoclave_core.reports.markup import render
 from autoclave_core.reports.sheets import sheets_of
-from autoclave_core.study.stress import stress_test
+from autoclave_core.stress import stress_test
 from autoclave_core.views import charts, summaries
 from autoclave_core.views.summaries import escape
 from autoclave_core.views.text import in_plant_language

@@ -1,12 +1,12 @@
 """What if: change a plant, plan each version with several seeds, and measure what each change saves."""
 
+from autoclave_core.explaining.bottlenecks import load_limits
 from autoclave_core.scenarios.candidates import candidate_changes, lateness_prices
 from autoclave_core.scenarios.changes import Change, change_settings
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
 from autoclave_core.scenarios.results import ScenarioResults
 from autoclave_core.scenarios.runner import run_scenarios
 from autoclave_core.scenarios.timetable import autoclave_down, extra_shift, more_people
-from autoclave_core.study.bottlenecks import load_limits
 
 __all__ = [
     "Change",

@@ -14,13 +14,13 @@ from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.worktime import shift_spans
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.errors import InputError
+from autoclave_core.explaining.bottlenecks import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT, LoadLimits
+from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.words import WEEKDAYS
 from autoclave_core.messages import Message
 from autoclave_core.scenarios.changes import Change, change_settings
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
 from autoclave_core.scenarios.timetable import Weekday, clock_text, extra_shift, more_people
-from autoclave_core.study.bottlenecks import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT, LoadLimits
-from autoclave_core.study.labels import label
 
 TOOLS_COPIED, SHIFTS_STRENGTHENED = 5, 2
 SHIFT_MINUTES = 8 * 60

@@ -13,9 +13,9 @@ from autoclave_core.engine.model.measures import measure
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
+from autoclave_core.explaining.labels import label
 from autoclave_core.messages import Message, words
 from autoclave_core.scenarios.changes import Change
-from autoclave_core.study.labels import label
 
 BASELINE = "As it is"
 # Student's t for a two-sided 95% interval, by degrees of freedom. Between rows the more cautious one serves.

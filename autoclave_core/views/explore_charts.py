@@ -11,8 +11,8 @@ from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.scheduling.cures import cures_of
 from autoclave_core.engine.scheduling.feasibility import feasibility_of
 from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.exploring import Exploration
 from autoclave_core.messages import say, words
-from autoclave_core.study.explore import Exploration
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, TimeAxis, chart_of, clock, plan_chart, program_colour, tooltips
 from autoclave_core.views.study.tables import in_words

@@ -1,8 +1,8 @@
 """What needs attention in a plant before it is planned, as HTML."""
 
+from autoclave_core.explaining.labels import label
+from autoclave_core.exploring import Exploration
 from autoclave_core.messages import say
-from autoclave_core.study.explore import Exploration
-from autoclave_core.study.labels import label
 from autoclave_core.views.summaries import block, figures
 from autoclave_core.views.text import in_plant_language
 

@@ -7,11 +7,11 @@ import altair as alt
 import polars as pl
 
 from autoclave_core.arguments import one_of
+from autoclave_core.explaining.bottlenecks import LIMITS, NO_LIMIT, NOTHING_WAITING, LoadLimits
+from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.measures import measure_text
 from autoclave_core.messages import default_language, say, words
 from autoclave_core.scenarios.results import BASELINE, ScenarioResults
-from autoclave_core.study.bottlenecks import LIMITS, NO_LIMIT, NOTHING_WAITING, LoadLimits
-from autoclave_core.study.labels import label
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import chart_of, plan_chart
 from autoclave_core.views.study.tables import heading, in_words

@@ -1,11 +1,11 @@
 import pytest
 
+from autoclave_core.explaining.explain import explain
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.messages import Message
 from autoclave_core.replanning import changes
-from autoclave_core.study.explain import explain
 from tests.replanning.plans import plan_of
 from tests.support.builders import at, job, period, plant_of
 from tests.support.command import run

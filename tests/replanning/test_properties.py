@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plant import Absence, Actual, Period
 from autoclave_core.errors import InputError, InvalidPlanError
+from autoclave_core.explaining.explain import explain
 from autoclave_core.planning import plan
 from autoclave_core.replanning import (
     changes,
@@ -25,7 +26,6 @@ from autoclave_core.replanning import (
     take_out,
 )
 from autoclave_core.replanning.past import with_steps, with_waiting_work, without_history
-from autoclave_core.study.explain import explain
 from tests.replanning.plans import QUICK, contents, lived
 from tests.support.strategies import random_shop
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from autoclave_core.errors import InputError
+from autoclave_core.explaining.labels import label
 from autoclave_core.messages import default_language, say, words
 from autoclave_core.planning import plan
 from autoclave_core.scenarios import ScenarioResults, load_limits, more_ports
 from autoclave_core.scenarios.results import BASELINE, FailedRun, ScenarioRun
-from autoclave_core.study.labels import label
 from autoclave_core.views import scenario_charts, theme
 from autoclave_core.views.charts import chart_html
 from tests.support.builders import job, plant_of

@@ -10,9 +10,9 @@ from autoclave_core.engine.scheduling.feasibility import feasibility_of
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.manual_plans import complete_manual_plan
 from autoclave_core.resources import EXAMPLES
 from autoclave_core.simulate import simulate_plant
-from autoclave_core.study.manual import complete_manual_plan
 
 
 @pytest.fixture(scope="module")

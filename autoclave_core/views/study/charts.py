@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import altair as alt
 import polars as pl
 
+from autoclave_core.comparison import Comparison, Study
+from autoclave_core.comparison.pairs import LoadPair
+from autoclave_core.comparison.sentences import Totals
+from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.measures import measure_text
 from autoclave_core.messages import say
-from autoclave_core.study.comparison import Comparison, Study
-from autoclave_core.study.comparison.pairs import LoadPair
-from autoclave_core.study.comparison.sentences import Totals
-from autoclave_core.study.labels import label
 from autoclave_core.views import theme
 from autoclave_core.views.charts import load_chart
 from autoclave_core.views.charts.parts import chart_of, plan_chart

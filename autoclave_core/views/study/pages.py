@@ -1,10 +1,10 @@
 """A comparison, and a study's headline, as HTML."""
 
+from autoclave_core.comparison import Comparison, Study
+from autoclave_core.comparison.sentences import against, caveats
+from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.measures import measure_label
 from autoclave_core.messages import say
-from autoclave_core.study.comparison import Comparison, Study
-from autoclave_core.study.comparison.sentences import against, caveats
-from autoclave_core.study.labels import label
 from autoclave_core.views import summaries
 from autoclave_core.views.study.tables import by_plan, reading
 from autoclave_core.views.text import in_plant_language

@@ -3,12 +3,12 @@
 import polars as pl
 from IPython.display import clear_output, display
 
+from autoclave_core.comparison import Study, claims
+from autoclave_core.comparison.experiment import MANUAL
+from autoclave_core.comparison.pairs import load_pairs
+from autoclave_core.comparison.sentences import caveats
+from autoclave_core.explaining.labels import label
 from autoclave_core.messages import say, words
-from autoclave_core.study.comparison import Study, claims
-from autoclave_core.study.comparison.experiment import MANUAL
-from autoclave_core.study.comparison.pairs import load_pairs
-from autoclave_core.study.comparison.sentences import caveats
-from autoclave_core.study.labels import label
 from autoclave_core.views import summaries
 from autoclave_core.views.charts import show
 from autoclave_core.views.study import charts

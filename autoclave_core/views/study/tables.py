@@ -4,11 +4,11 @@ from collections.abc import Collection
 
 import polars as pl
 
+from autoclave_core.comparison.scoreboard import Comparison
+from autoclave_core.comparison.sentences import Totals, duration
+from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.measures import MEASURES, measure_label, measure_text
 from autoclave_core.messages import say, words
-from autoclave_core.study.comparison.scoreboard import Comparison
-from autoclave_core.study.comparison.sentences import Totals, duration
-from autoclave_core.study.labels import label
 from autoclave_core.views.text import in_plant_language
 
 _COMPARED = "loads utilisation autoclave_hours cures_planned cures_unplanned late_orders cost"

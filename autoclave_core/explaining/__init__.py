@@ -1,0 +1,1 @@
+"""Why a plan is as it is: what made an order late, and what limits each load."""

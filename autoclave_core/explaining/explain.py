@@ -1,0 +1,279 @@
+"""Why an order is late or unplanned, what would help, and what each earlier load has against it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING
+
+from autoclave_core.arguments import known_name
+from autoclave_core.engine.model.clock import NEVER, to_minute, to_moment
+from autoclave_core.engine.model.measures import Outcome, outcomes
+from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.engine.model.plant import Order
+from autoclave_core.engine.scheduling.cures import Cure, cures_of, released
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
+from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.explaining import causes
+from autoclave_core.explaining.causes import Cause, Remedy
+from autoclave_core.messages import Message, default_language, words
+from autoclave_core.replanning.edits import move_order, move_to_new_load
+from autoclave_core.replanning.insertion.candidate import Candidate
+from autoclave_core.replanning.insertion.draft import Draft
+from autoclave_core.replanning.insertion.timeline import Obstacle
+from autoclave_core.replanning.past import with_waiting_work
+
+if TYPE_CHECKING:
+    import polars as pl
+
+__all__ = ["Explanation", "Remedy", "Verdict", "explain"]
+
+MOST_MOVES = 2
+_NOT_READY = {"release", "lead_time", "earlier_step", "frozen"}
+_OF_THE_ORDER = {*_NOT_READY, "later_step", "shifts", "out_time", "crew", "tool_held", "tool_down"}  # not of the load
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """What keeps one of the order's cures out of one load. With no obstacle, what moving it there does to the cost."""
+
+    step: int
+    load: Load
+    obstacles: tuple[Obstacle, ...]
+    cost_change: float | None = None
+
+    @property
+    def too_early(self) -> bool:
+        """Whether the load starts before the order can be ready for it."""
+        return any(obstacle.kind in _NOT_READY for obstacle in self.obstacles)
+
+    def findings(self) -> list[tuple[str, str]]:
+        if self.cost_change is None:
+            return [(obstacle.kind, obstacle.detail) for obstacle in self.obstacles]
+        return [("none", Message("explain.nothing_against", change=_rounded(self.cost_change)))]
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """`cause` is the one that binds, and `remedies` would help against it. `summary` has all the sentences."""
+
+    order: str
+    summary: tuple[str, ...]
+    verdicts: tuple[Verdict, ...]
+    cause: str
+    remedies: tuple[Remedy, ...] = ()
+    language: str = "en"
+
+    def table(self) -> pl.DataFrame:
+        """A row for each obstacle in each load; the obstacle is `none` where the load would take the cure."""
+        import polars as pl
+
+        rows = [
+            (verdict.step, verdict.load.name, verdict.load.autoclave, verdict.load.start, kind, str(detail))
+            for verdict in self.verdicts
+            for kind, detail in verdict.findings()
+        ]
+        schema = {"step": int, "load": str, "autoclave": str, "start": datetime, "obstacle": str, "detail": str}
+        return pl.DataFrame(rows, schema, orient="row")
+
+    def in_language(self, language: str) -> str:
+        """Loads that start before the order can be ready are left to the table."""
+        helps = [Message("explain.remedies", remedies=[each.label for each in self.remedies])] * bool(self.remedies)
+        lines, step = [*self.summary[:2], *helps, *self.summary[2:]], None
+        for verdict in (each for each in self.verdicts if not each.too_early):
+            load, details = verdict.load, [detail for _, detail in verdict.findings()]
+            if verdict.step != step:
+                step = verdict.step
+                lines += ["", Message("explain.heading", step=step, program=load.program)]
+            lines.append(
+                Message("explain.verdict", load=load.name, autoclave=load.autoclave, start=load.start, why=details)
+            )
+        return "\n".join(words(line, language) for line in lines)
+
+    def __repr__(self) -> str:
+        with default_language(self.language):
+            return words(self)
+
+
+class _Trial:
+    """One cure tried in each earlier load of its program, and in a load of its own."""
+
+    def __init__(self, plan: Plan, cure: Cure, feasible: CureFeasibility, troubled: bool) -> None:
+        self.candidate = candidate = Candidate(plan, cure)
+        self.feasible, self.load = feasible, candidate.load
+        end = self.load.start if self.load else datetime.max
+        loads = sorted(plan.loads, key=lambda load: (load.start, load.autoclave))
+        verdicts = (self._verdict(load) for load in loads if load.program == cure.program and load.start < end)
+        self.verdicts = sorted(verdicts, key=lambda verdict: verdict.too_early)
+        own = candidate.own_load() if troubled and not feasible.never else None
+        self.own = (own[0], own[1].plan().cost - plan.cost) if own and own[0].start < end else None
+        self.wait = (to_minute(self.load.start) if self.load else NEVER) - causes.soonest_start(candidate)
+
+    def _verdict(self, load: Load) -> Verdict:
+        plan, step, result = self.candidate.plan, self.candidate.cure.step.number, self.candidate.attempt(load)
+        pins = [each.name for each in (load, self.load) if each and each.name in plan.pinned]
+        obstacles = [Obstacle("pinned", Message("explain.pinned", load=name)) for name in pins]
+        if not isinstance(result, Draft):
+            return Verdict(step, load, (*obstacles, *result))
+        return Verdict(step, load, tuple(obstacles), None if obstacles else result.plan().cost - plan.cost)
+
+    def with_room(self) -> list[Load]:
+        roomy = (each.load for each in self.verdicts if {o.kind for o in each.obstacles} <= _OF_THE_ORDER)
+        return [*roomy, *filter(None, [self.load])]
+
+    def edits(self) -> list[Remedy]:
+        """The cheapest first."""
+        plan, (order, step), edits = self.candidate.plan, self.candidate.cure.key, []
+        free = sorted((each for each in self.verdicts if not each.obstacles), key=lambda each: each.cost_change or 0)
+        for verdict in free[:MOST_MOVES]:
+            load, change = verdict.load, _rounded(verdict.cost_change or 0)
+            label = Message("explain.move", load=load.name, autoclave=load.autoclave, start=load.start, change=change)
+            edits.append((change, Remedy(label, "edit", partial(move_order, plan, order, load.name, step))))
+        if self.own:
+            load, change = self.own[0], _rounded(self.own[1])
+            label = Message("explain.own_load", autoclave=load.autoclave, start=load.start, change=change)
+            apply = partial(move_to_new_load, plan, order, load.autoclave, load.start, step)
+            edits.append((change, Remedy(label, "edit", apply)))
+        return [remedy for _, remedy in sorted(edits, key=lambda edit: edit[0])]
+
+    def sentences(self) -> Iterator[Message]:
+        plan, cure, load = self.candidate.plan, self.candidate.cure, self.load
+        step = {"step": cure.step.number, "program": cure.program}
+        if load:
+            place = {"load": load.name, "autoclave": load.autoclave, "start": load.start}
+            yield Message("explain.in_load", tool=plan.placement_of[cure.key].tool, **place, **step)
+        else:
+            yield Message("explain.in_no_load", why=_listed_reason(plan, cure), **step)
+        scope, early = "earlier" if load else "any", sum(verdict.too_early for verdict in self.verdicts)
+        if free := [verdict.load.name for verdict in self.verdicts if not verdict.obstacles]:
+            yield Message("explain.could_move", loads=free)
+        elif self.verdicts:
+            yield Message(f"explain.refused_by_{scope}", count=len(self.verdicts), early=early, **step)
+        else:
+            yield Message(f"explain.lacks_{scope}", **step)
+
+
+def explain(plan: Plan, order: str) -> Explanation:
+    """Why the order is late or unplanned, and what keeps it out of each earlier load while other orders stay put."""
+    plant = plan.plant
+    subject = plant.orders[known_name("order", order, plant.orders)]
+    [outcome] = outcomes(replace(plant, orders={order: subject}), plan)
+    troubled, later = bool(outcome.cures_unplanned or outcome.days_late), []
+    trials: list[_Trial] = []
+    for cure, feasible in _feasibility(plan, subject):
+        if trials and not trials[-1].load:
+            later.append(cure.step.number)
+        else:
+            trials.append(_Trial(plan, cure, feasible, troubled))
+    standing, edits = _standing(plan, outcome), []
+    if not troubled:
+        cause = Cause(standing)
+    elif not trials:
+        cause = Cause(Message("explain.no_cure_left", ready=to_moment(released(plant, subject))))
+    else:
+        binding = max(trials, key=lambda trial: trial.wait) if trials[-1].load else trials[-1]
+        cause = _why_late(binding, trials, outcome) if binding.load else _why_unplanned(binding)
+        edits = binding.edits()
+    summary = [standing, cause.message, *(sentence for trial in trials for sentence in trial.sentences())]
+    summary += [Message("explain.later_cures", steps=later)] * bool(later)
+    verdicts = tuple(verdict for trial in trials for verdict in trial.verdicts)
+    remedies = (*edits, *cause.remedies)
+    return Explanation(order, tuple(dict.fromkeys(summary)), verdicts, cause.message, remedies, plant.language)
+
+
+def _why_unplanned(trial: _Trial) -> Cause:
+    plan, cure = trial.candidate.plan, trial.candidate.cure
+    if trial.edits():
+        return Cause(Message("explain.left_out", why=_listed_reason(plan, cure)))
+    if trial.feasible.never:
+        return causes.never(plan.plant, cure.order, trial.feasible.never)
+    until, cause = causes.scarcest(trial.candidate, trial.with_room())
+    return (
+        cause()
+        if until >= NEVER
+        else Cause(Message("explain.never_together"), causes.more_urgent(plan.plant, cure.order))
+    )
+
+
+def _why_late(trial: _Trial, trials: Sequence[_Trial], outcome: Outcome) -> Cause:
+    """What is scarce, if that alone makes the order late and delays it more than its own dates do."""
+    candidate, load, order, last = trial.candidate, trial.load, outcome.order, trials[-1]
+    assert load and last.load and order.due
+    plan, draft, due = candidate.plan, candidate.draft, to_minute(order.due)
+    timing, ready = draft.timing, to_minute(_held_back_until(plan, order) or datetime.min)
+    begins = ready = max(ready, released(plan.plant, order) if trials[0].feasible.never else timing.ready(order))
+    for each in trials:
+        cure = each.candidate.cure
+        ready = timing.around(cure, timing.start_after(cure.before, ready)).finishes + timing.transfer
+    best, cure, start = ready - timing.transfer, last.candidate.cure, to_minute(last.load.start)
+    unhindered = timing.around(cure.lasting(to_minute(last.load.end) - start), start).finishes
+    if unhindered <= due and (crew := causes.crew_after(last.candidate, last.load)):
+        return crew
+    if draft.frozen(load) and best <= due:
+        return Cause(Message("explain.frozen", load=load.name, start=load.start, freeze=plan.frozen_until))
+    if trial is last:
+        after = timing.shifts.backward(cure.after, due + timing.transfer)
+        in_time = (after[0][0][0] - timing.transfer if after else due) - cure.minutes
+    else:
+        in_time = to_minute(load.start) - (to_minute(outcome.finish) - due)
+    until, cause = causes.scarcest(candidate, trial.with_room())
+    soonest = causes.soonest_start(candidate)
+    if not draft.frozen(load) and until > in_time and until - soonest > max(best - due, 0):
+        return cause()
+    if NEVER > best > due:
+        return _too_late_from_the_start(plan, order, to_moment(begins), to_moment(best))
+    code = "explain.waits_for_load" if trial.edits() else "explain.not_together"
+    message = Message(code, load=load.name, start=load.start, soonest=to_moment(min(soonest, timing.end)))
+    return Cause(message, causes.more_urgent(plan.plant, order))
+
+
+def _too_late_from_the_start(plan: Plan, order: Order, begins: datetime, finish: datetime) -> Cause:
+    if begins == _held_back_until(plan, order):
+        return Cause(Message("explain.hopeless_freeze", begins=begins, finish=finish))
+    if begins == order.release and order.next_step is None and begins > plan.plant.settings.horizon_start:
+        release = Remedy(Message("explain.release"), "plant", causes.with_order(plan.plant, order, release=None))
+        return Cause(Message("explain.hopeless_release", begins=begins, finish=finish), [release])
+    return Cause(Message("explain.hopeless", begins=begins, finish=finish))
+
+
+def _feasibility(plan: Plan, order: Order) -> list[tuple[Cure, CureFeasibility]]:
+    """Of the other orders, only those that lie on tools bear on what this one could do alone."""
+    orders = {name: other for name, other in plan.plant.orders.items() if other.tool}
+    orders[order.name] = replace(order, release=_held_back_until(plan, order) or order.release)
+    alone = replace(plan.plant, orders=orders)
+    cures = cures_of(alone)
+    pairs = zip(cures, feasibility_of(Timing(alone), cures), strict=True)
+    return [(replace(cure, order=order), feasible) for cure, feasible in pairs if cure.order.name == order.name]
+
+
+def _held_back_until(plan: Plan, order: Order) -> datetime | None:
+    """The end of the plan's freeze, if that is what the order must wait for."""
+    freeze = plan.frozen_until
+    if freeze is None or (order.release and order.release >= freeze):
+        return None
+    steps = with_waiting_work(plan).steps
+    return None if any(step.order == order.name and step.start < freeze for step in steps) else freeze
+
+
+def _standing(plan: Plan, outcome: Outcome) -> Message:
+    order, due = outcome.order, outcome.order.due
+    code = "explain.who_simulated" if plan.plant.settings.simulated else "explain.who"
+    values = {"order": order.name, "about": Message(code, part=order.part, priority=order.priority), "due": due}
+    if outcome.cures_unplanned:
+        return Message("explain.unplanned" if due else "explain.unplanned_undated", **values)
+    if not due or not outcome.days_late:
+        return Message("explain.on_time" if due else "explain.undated", finish=outcome.finish, **values)
+    if outcome.days_late < 2:
+        return Message("explain.late_hours", late=outcome.finish - due, finish=outcome.finish, **values)
+    return Message("explain.late_days", days=outcome.days_late, finish=outcome.finish, **values)
+
+
+def _listed_reason(plan: Plan, cure: Cure) -> str:
+    listed = (row.detail or row.reason for row in plan.unplanned if (row.order, row.step) == cure.key)
+    return next(listed, Message("explain.newer_than_plan"))
+
+
+def _rounded(cost_change: float) -> float:
+    return round(cost_change, 3) + 0.0  # never -0

@@ -1,1 +1,0 @@
-"""Questions about plants and plans: comparisons, scenarios and explanations."""

@@ -1,6 +1,0 @@
-"""Plans side by side: `compare` scores any plans alike, and `run_study` makes those of the paper's comparison."""
-
-from autoclave_core.study.comparison.experiment import Study, run_study
-from autoclave_core.study.comparison.scoreboard import Comparison, compare
-
-__all__ = ["Comparison", "Study", "compare", "run_study"]
