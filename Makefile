@@ -29,11 +29,16 @@ test-lowest:
 offline-windows offline-linux: offline-%: $(VENV)/installed
 	$(BIN)/python offline/build.py $* out/workbench-$*
 
-lint: $(VENV)/installed-dev
+lint: $(VENV)/installed-dev node_modules/installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	npm run --silent lint
+
+node_modules/installed: package.json
+	npm install --silent --no-audit --no-fund
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

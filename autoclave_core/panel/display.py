@@ -1,6 +1,7 @@
 """The plant, the plan and the status as plain data for the board, in the current language.
 
-Times are minutes on the plant's clock, so the browser's time zone plays no part.
+`static/data.d.ts` declares its shape. Times are minutes on the plant's clock, so the browser's time zone
+plays no part.
 """
 
 from collections import defaultdict
@@ -32,10 +33,12 @@ _FIGURES = {"loads": -1, "utilisation": 1, "late_orders": -1, "cures_unplanned":
 
 
 def words_data(language: str) -> Data:
-    entries = {
-        code: [entry.chinese] * 2 if language == "zh" else [entry.one, entry.many]
-        for code, entry in catalogue("panel").items()
-    }
+    entries = {}
+    for code, entry in catalogue("panel").items():
+        if language == "zh":
+            entries[code] = {"one": entry.chinese, "many": entry.chinese}
+        else:
+            entries[code] = {"one": entry.one, "many": entry.many}
     return {"language": language, "entries": entries}
 
 
@@ -56,7 +59,7 @@ def plant_data(plant: Plant) -> Data:
         return {
             "name": autoclave.name,
             "layers": [{"number": x.number, "length": x.length_mm, "width": x.width_mm} for x in autoclave.layers],
-            "off": off,
+            "off": _within(off, start, end),
             "closed": _within(timing.closed("autoclave", autoclave.name), start, end),
         }
 
@@ -76,8 +79,8 @@ def plant_data(plant: Plant) -> Data:
             "change_cost": settings.change_cost,
         },
         "autoclaves": [lane(autoclave) for autoclave in plant.autoclaves.values()],
-        "colours": {program: [colour, ink_on(colour)] for program, colour in program_colours(plant).items()},
-        "crews": [[crew, words(crew_name(crew))] for crew in plant.crews],
+        "colours": {program: {"fill": fill, "ink": ink_on(fill)} for program, fill in program_colours(plant).items()},
+        "crews": [{"name": crew, "label": words(crew_name(crew))} for crew in plant.crews],
         "tools": list(plant.tools),
         "parts": {part: [tool for step in route for tool in step.tools] for part, route in plant.routes.items()},
         "orders": [
@@ -133,7 +136,7 @@ def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
         "orders": orders,
         "crews": [] if broken else _crews(plan),
         "figures": [_figure(name, plan, changed) for name in _FIGURES],
-        "changes": None if changed is None else [[row.load, words(row), row.change] for row in changed.loads],
+        "changes": None if changed is None else _load_changes(changed),
         "notes": [words(note) for note in plan.notes],
     }
 
@@ -183,9 +186,19 @@ def explanation_data(plan: Plan, explanation: Explanation) -> Data:
         "remedies": [words(remedy.label) for remedy in explanation.remedies],
         "summary": [words(line) for line in explanation.summary if line != explanation.cause],
         "steps": [
-            [say(f"common.kind_{kinds[s.step]}"), minute(s.start), minute(s.end), loads.get(s.step)] for s in steps
+            {
+                "kind": say(f"common.kind_{kinds[step.step]}"),
+                "start": minute(step.start),
+                "end": minute(step.end),
+                "load": loads.get(step.step),
+            }
+            for step in steps
         ],
-        "obstacles": [[each.load.name, words(text)] for each in explanation.verdicts for _, text in each.findings()],
+        "obstacles": [
+            {"load": each.load.name, "text": words(text)}
+            for each in explanation.verdicts
+            for _, text in each.findings()
+        ],
     }
 
 
@@ -200,7 +213,7 @@ def _load_data(plan: Plan, load: Load, changeover: int) -> Data:
             "y": item.placement.y_mm,
             **dict(zip(("along", "across"), item.tool.footprint(item.placement.rotated), strict=True)),
             "rotated": item.placement.rotated,
-            "orders": [[order, steps[order]] for order in item.parts],
+            "cures": [{"order": order, "step": steps[order]} for order in item.parts],
         }
         for item in contents.items
     ]
@@ -210,22 +223,27 @@ def _load_data(plan: Plan, load: Load, changeover: int) -> Data:
         "program": load.program,
         "start": start,
         "end": to_minute(load.end),
-        "changeover": [start - changeover, start],
+        "changeover": {"start": start - changeover, "end": start},
         "tools": tools,
-        "gauges": [[words(text), of.used / of.limit] for of, text in contents.gauges if of.limit],
+        "gauges": [{"text": words(text), "share": of.used / of.limit} for of, text in contents.gauges if of.limit],
     }
 
 
+def _load_changes(changed: Changes) -> list[Data]:
+    return [{"load": row.load, "text": words(row), "kind": row.change} for row in changed.loads]
+
+
 def _crews(plan: Plan) -> list[Data]:
-    levels: dict[str, list[Any]] = defaultdict(list)
+    levels: dict[str, list[Data]] = defaultdict(list)
     for level in crew_demand(plan):
-        levels[level.crew].append([to_minute(level.start), to_minute(level.end), level.demand, level.strength])
+        span = {"start": to_minute(level.start), "end": to_minute(level.end)}
+        levels[level.crew].append({**span, "demand": level.demand, "strength": level.strength})
     return [
         {
             "name": words(crew_name(crew)) if crew else say("panel.people"),
             "levels": rows,
-            "peak": max(row[2] for row in rows),
-            "most": max((row[3] for row in rows if row[3] is not None), default=None),
+            "peak": max(row["demand"] for row in rows),
+            "most": max((row["strength"] for row in rows if row["strength"] is not None), default=None),
         }
         for crew, rows in levels.items()
     ]
@@ -248,5 +266,5 @@ def _figure(name: str, plan: Plan, changed: Changes | None) -> Data:
     return figure | {"hint": figure["hint"].strip()}
 
 
-def _within(spans: Iterable[Span], start: int, end: int) -> list[Span]:
-    return [(max(a, start), min(b, end)) for a, b in spans if a < end and b > start]
+def _within(spans: Iterable[Span], start: int, end: int) -> list[Data]:
+    return [{"start": max(a, start), "end": min(b, end)} for a, b in spans if a < end and b > start]

@@ -39,7 +39,7 @@ _CALLS = (
 def _script() -> str:
     sources = {path.name: path.read_text(encoding="utf-8") for path in sorted(STATIC.glob("*.js"))}
     loader = sources.pop("loader.js")
-    return f"const SOURCES = {json.dumps(sources)};\n{loader}"
+    return loader.replace("const SOURCES = {};", f"const SOURCES = {json.dumps(sources)};")
 
 
 class BoardWidget(anywidget.AnyWidget):

@@ -157,7 +157,8 @@ def test_a_shared_tool_is_drawn_once_with_all_its_orders(tmp_path):
     route = tuple(replace(step, parts_per_tool=2) if step.kind == "cure" else step for step in one.route)
     plant = plant_of(one._replace(route=route), job("B", part="A", steps=route))
     (load,) = display.LoadsData()(planning.plan(plant, "paper"))
-    assert [(tool["name"], sorted(tool["orders"])) for tool in load["tools"]] == [("TA", [["A", 20], ["B", 20]])]
+    (tool,) = load["tools"]
+    assert (tool["name"], {cure["order"]: cure["step"] for cure in tool["cures"]}) == ("TA", {"A": 20, "B": 20})
 
 
 def test_a_saved_plan_that_breaks_a_rule_can_only_be_replanned_even_after_a_restart(controller, plant, tmp_path):

@@ -1,4 +1,5 @@
 // The three bars: the morning's steps at the top, the headline figures below them, and the status at the bottom.
+/** @import { Board } from "./board.js" */
 import { whatRan } from "./actuals.js";
 import { button, fill, h } from "./dom.js";
 import * as forms from "./forms.js";
@@ -6,7 +7,10 @@ import { openPlant } from "./opening.js";
 import { printToday, report } from "./pages.js";
 import { moment, say } from "./text.js";
 
-/** Draw again only when `facts()` change, so that a button is never replaced in the middle of a click. */
+/**
+ * Draw again only when `facts()` change, so that a button is never replaced in the middle of a click.
+ * @param {Board} board
+ */
 function steady(board, element, facts, children) {
   let drawn;
   board.on("plant plan status full", () => {
@@ -17,17 +21,28 @@ function steady(board, element, facts, children) {
   return element;
 }
 
+/** @param {Board} board */
 export function toolbar(board) {
   const facts = () => [board.plant.name, board.plant.simulated, board.status, Boolean(board.plan), board.full];
   return steady(board, h("div.toolbar"), facts, () => {
     const { plant, plan, status } = board;
-    const opens = (code, open, enabled = true) => button(say(code), () => open(board), { disabled: !enabled || Boolean(status.job) });
+    const opens = (code, open, enabled = true) =>
+      button(say(code), () => open(board), { disabled: !enabled || Boolean(status.job) });
     const then = () => h("span.then", { ariaHidden: "true" }, "›");
-    const [label, action] = status.job ? ["panel.stop", "stop"] : plan ? ["panel.replan", "replan"] : ["panel.plan", "plan"];
+    const [label, action] = status.job
+      ? ["panel.stop", "stop"]
+      : plan
+        ? ["panel.replan", "replan"]
+        : ["panel.plan", "plan"];
     const other = board.words.language === "zh" ? "en" : "zh";
     return [
-      h("div.title", { title: plant.name }, h("b", {}, plant.name), plant.simulated && h("span.tag", {}, say("panel.simulated"))),
-      opens("panel.what_ran", whatRan, plan),
+      h(
+        "div.title",
+        { title: plant.name },
+        h("b", {}, plant.name),
+        plant.simulated && h("span.tag", {}, say("panel.simulated")),
+      ),
+      opens("panel.what_ran", whatRan, Boolean(plan)),
       status.due > 0 && h("span.tag", {}, say("panel.due_loads", { count: status.due })),
       then(),
       h(
@@ -39,13 +54,20 @@ export function toolbar(board) {
         opens("panel.rush_order", forms.rushOrder),
       ),
       then(),
-      h("button.main", { disabled: Boolean(status.job) && !status.stoppable, onclick: () => board.ask(action) }, say(label)),
+      h(
+        "button.main",
+        { disabled: Boolean(status.job) && !status.stoppable, onclick: () => board.ask(action) },
+        say(label),
+      ),
       then(),
       opens("panel.print_today", printToday, board.editable),
       h(
         "div.aside",
         {},
-        button(say("panel.undo"), () => board.ask("undo"), { disabled: !status.undo || Boolean(status.job), title: status.undo ?? "" }),
+        button(say("panel.undo"), () => board.ask("undo"), {
+          disabled: !status.undo || Boolean(status.job),
+          title: status.undo ?? "",
+        }),
         opens("panel.open", () => openPlant(board, "plant")),
         opens("panel.save", forms.save, board.editable),
         opens("panel.settings", forms.settings),
@@ -56,25 +78,42 @@ export function toolbar(board) {
   });
 }
 
+/** @param {Board} board */
 export function headline(board) {
+  /** @param {Figure} figure */
   const figure = ({ measure, label, text, change, verdict, hint }) =>
-    h("div.figure", { data: { measure }, title: hint }, h("b", {}, text), h("span", {}, label), change && h(`i.${verdict}`, {}, change));
-  return steady(board, h("div.headline"), () => [board.plan?.figures, board.status], () => {
-    const { plan, status } = board;
-    if (!plan) return h("span.quiet", {}, say("panel.no_plan"));
-    const disabled = Boolean(status.job);
-    const frozen = status.freeze == null ? say("panel.freeze") : say("panel.frozen_until", { time: moment(status.freeze) });
-    return [
-      h("div.figures", { flags: { stale: status.stale } }, plan.figures.map(figure)),
-      h("span.grow", { flags: { outdated: status.stale } }, status.stale && say("panel.out_of_date")),
-      button(frozen, () => forms.freeze(board), { disabled }),
-      button(say("panel.from_scratch"), () => board.ask("plan"), { disabled }),
-    ];
-  });
+    h(
+      "div.figure",
+      { data: { measure }, title: hint },
+      h("b", {}, text),
+      h("span", {}, label),
+      change && h(`i.${verdict}`, {}, change),
+    );
+  return steady(
+    board,
+    h("div.headline"),
+    () => [board.plan?.figures, board.status],
+    () => {
+      const { plan, status } = board;
+      if (!plan) return h("span.quiet", {}, say("panel.no_plan"));
+      const disabled = Boolean(status.job);
+      const frozen =
+        status.freeze == null ? say("panel.freeze") : say("panel.frozen_until", { time: moment(status.freeze) });
+      return [
+        h("div.figures", { flags: { stale: status.stale } }, plan.figures.map(figure)),
+        h("span.grow", { flags: { outdated: status.stale } }, status.stale && say("panel.out_of_date")),
+        button(frozen, () => forms.freeze(board), { disabled }),
+        button(say("panel.from_scratch"), () => board.ask("plan"), { disabled }),
+      ];
+    },
+  );
 }
 
+/** @param {Board} board */
 export function statusBar(board) {
-  const [line, alert, side] = [h("span.grow", { role: "status" }), h("div.alert", { role: "alert" }), h("span.actions")];
+  const line = h("span.grow", { role: "status" });
+  const alert = h("div.alert", { role: "alert" });
+  const side = h("span.actions");
   board.on("status progress", () => {
     const { status, progress } = board;
     const meter = h("progress", progress?.share == null ? {} : { value: progress.share });
@@ -87,8 +126,15 @@ export function statusBar(board) {
     fill(alert, error && [h("span", {}, error), dismiss]);
     fill(
       side,
-      newExport && h("button.remedy", { disabled: Boolean(job), onclick: () => board.ask("open_new_export") }, say("panel.take_export")),
-      reporting ? say("panel.reporting") : saved && h("button.link", { onclick: () => report(board) }, say("panel.report")),
+      newExport &&
+        h(
+          "button.remedy",
+          { disabled: Boolean(job), onclick: () => board.ask("open_new_export") },
+          say("panel.take_export"),
+        ),
+      reporting
+        ? say("panel.reporting")
+        : saved && h("button.link", { onclick: () => report(board) }, say("panel.report")),
       board.plan && h("span", {}, say("panel.version", { version })),
     );
   });

@@ -1,4 +1,5 @@
 // A load's layers to scale, with tools that can be dragged and turned. The origin is at the bottom left.
+/** @import { Board } from "./board.js" */
 import { clamp, h, percent, snap } from "./dom.js";
 import { drag, under } from "./drag.js";
 import { number, say } from "./text.js";
@@ -6,23 +7,41 @@ import { number, say } from "./text.js";
 const GRID_MM = 10;
 const REACH_PX = 7;
 
-const layersOf = (board, load) => board.plant.autoclaves.find(({ name }) => name === load.autoclave)?.layers ?? [];
+/**
+ * @param {Board} board
+ * @param {Load} load
+ */
+function layersOf(board, load) {
+  return board.plant.autoclaves.find(({ name }) => name === load.autoclave)?.layers ?? [];
+}
 
-/** Turn a tool about its corner, and push it back onto the layer if it would stick out. */
+/**
+ * Turn a tool about its corner, and push it back onto the layer if it would stick out.
+ * @param {Board} board
+ * @param {Load} load
+ * @param {PlacedTool} tool
+ */
 export function turn(board, load, tool) {
   const layer = layersOf(board, load).find((each) => each.number === tool.layer);
-  const [x, y] = [clamp(tool.x, 0, layer.length - tool.across), clamp(tool.y, 0, layer.width - tool.along)];
+  const x = clamp(tool.x, 0, layer.length - tool.across);
+  const y = clamp(tool.y, 0, layer.width - tool.along);
   return board.ask("move_tool", [load.name, tool.name, x, y, !tool.rotated, tool.layer]);
 }
 
-/** It snaps to the layer's edges, and to its neighbours at the plant's clearance. With Shift held it is turned. */
+/**
+ * It snaps to the layer's edges, and to its neighbours at the plant's clearance. With Shift held it is turned.
+ * @param {Board} board
+ * @param {Load} load
+ * @param {PlacedTool} tool
+ */
 function dragTool(board, down, load, tool) {
   const home = down.currentTarget.getBoundingClientRect();
-  const grip = [(down.clientX - home.left) / home.width, (home.bottom - down.clientY) / home.height];
+  const grip = { x: (down.clientX - home.left) / home.width, y: (home.bottom - down.clientY) / home.height };
   const aim = (event) => {
     const element = under(event, "[data-layer]");
     if (!element) {
-      const [left, top] = [home.left + event.clientX - down.clientX, home.top + event.clientY - down.clientY];
+      const left = home.left + event.clientX - down.clientX;
+      const top = home.top + event.clientY - down.clientY;
       return { box: { left, top, width: home.width, height: home.height }, label: tool.name };
     }
     const layer = layersOf(board, load).find((each) => each.number === Number(element.dataset.layer));
@@ -35,27 +54,54 @@ function dragTool(board, down, load, tool) {
       const stops = spans.flatMap(([start, length]) => [start - gap - size, start + length + gap]);
       return clamp(snap(wanted, [0, room - size, ...stops], REACH_PX / scale, GRID_MM), 0, room - size);
     };
-    const x = settle((event.clientX - frame.left) / scale - grip[0] * along, along, layer.length, others.map((o) => [o.x, o.along]));
-    const y = settle((frame.bottom - event.clientY) / scale - grip[1] * across, across, layer.width, others.map((o) => [o.y, o.across]));
+    const x = settle(
+      (event.clientX - frame.left) / scale - grip.x * along,
+      along,
+      layer.length,
+      others.map((o) => [o.x, o.along]),
+    );
+    const y = settle(
+      (frame.bottom - event.clientY) / scale - grip.y * across,
+      across,
+      layer.width,
+      others.map((o) => [o.y, o.across]),
+    );
     const moved = x !== tool.x || y !== tool.y || layer.number !== tool.layer || event.shiftKey;
     return {
-      box: { left: frame.left + x * scale, top: frame.bottom - (y + across) * scale, width: along * scale, height: across * scale },
+      box: {
+        left: frame.left + x * scale,
+        top: frame.bottom - (y + across) * scale,
+        width: along * scale,
+        height: across * scale,
+      },
       label: `${tool.name} · x ${number(x)} · y ${number(y)}`,
-      request: moved && ["move_tool", [load.name, tool.name, x, y, tool.rotated !== event.shiftKey, layer.number]],
+      request: moved && {
+        action: "move_tool",
+        args: [load.name, tool.name, x, y, tool.rotated !== event.shiftKey, layer.number],
+      },
     };
   };
-  drag(board, down, { aim, click: () => board.chooseOrder(tool.orders[0][0]) });
+  drag(board, down, { aim, click: () => board.chooseOrder(tool.cures[0].order) });
 }
 
+/**
+ * @param {Board} board
+ * @param {Load} load
+ * @param {Layer} layer
+ * @param {PlacedTool} tool
+ */
 function toolBox(board, load, layer, tool) {
-  const orders = tool.orders.map(([order]) => order);
+  const orders = tool.cures.map((cure) => cure.order);
   const style = {
     left: percent(tool.x / layer.length),
     bottom: percent(tool.y / layer.width),
     width: percent(tool.along / layer.length),
     height: percent(tool.across / layer.width),
   };
-  const flags = { chosen: orders.includes(board.chosen.order), late: orders.some((order) => board.plan.orders[order]?.late) };
+  const flags = {
+    chosen: orders.includes(board.chosen.order),
+    late: orders.some((order) => board.plan.orders[order]?.late),
+  };
   const title = [`${tool.name} · ${number(tool.along)} × ${number(tool.across)} mm`, ...orders].join("\n");
   const onpointerdown = (down) => dragTool(board, down, load, tool);
   return h(
@@ -66,21 +112,33 @@ function toolBox(board, load, layer, tool) {
   );
 }
 
+/**
+ * @param {Board} board
+ * @param {Load} load
+ */
 export function bed(board, load) {
   const layers = layersOf(board, load);
-  const [longest, widths] = [Math.max(...layers.map((l) => l.length)), layers.reduce((sum, l) => sum + l.width, 0)];
+  const longest = Math.max(...layers.map((l) => l.length));
+  const widths = layers.reduce((sum, l) => sum + l.width, 0);
   // One scale for all layers: the largest at which they fit both ways, beside their captions.
   const millimetre = `min(100cqw / ${longest}, max(100cqh - ${20 * layers.length}px, ${60 * layers.length}px) / ${widths})`;
   return h(
     "div.bed",
-    { data: { load: load.name }, style: { maxHeight: `calc(100cqw * ${widths / longest} + ${20 * layers.length + 4}px)` } },
+    {
+      data: { load: load.name },
+      style: { maxHeight: `calc(100cqw * ${widths / longest} + ${20 * layers.length + 4}px)` },
+    },
     layers.map((layer) => {
       const style = { width: `calc(${millimetre} * ${layer.length})`, aspectRatio: layer.length / layer.width };
       const tools = load.tools.filter((tool) => tool.layer === layer.number);
       const sizes = { layer: layer.number, length: number(layer.length), width: number(layer.width) };
       return [
         h("div.caption", {}, say("panel.layer", sizes)),
-        h("div.layer", { style, data: { layer: layer.number } }, tools.map((tool) => toolBox(board, load, layer, tool))),
+        h(
+          "div.layer",
+          { style, data: { layer: layer.number } },
+          tools.map((tool) => toolBox(board, load, layer, tool)),
+        ),
       ];
     }),
   );

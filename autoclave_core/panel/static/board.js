@@ -2,21 +2,35 @@
 import { useWords } from "./text.js";
 
 export class Board {
+  /** @type {Words} */
   words = null;
+  /** @type {Plant} */
   plant = null;
+  /** @type {Plan} */
   plan = null;
+  /** @type {Status} */
   status = null;
+  /** @type {Progress} */
+  progress = null;
+  /** @type {Map<string, Load>} */
+  loads = new Map();
+  /** @type {Map<string, Order>} */
+  orders = new Map();
+  /** @type {Map<string, { step: number, load: string, tool: string }[]>} by order */
+  cures = new Map();
+  /** @type {import("./timeline.js").Timeline} */
+  timeline = null;
   chosen = { load: null, order: null };
   full = null; // whether the board fills the window
   takers = null; // while an order is dragged, the names of the loads that would take it
-  loads = new Map();
   #listeners = [];
   #waiting = new Map();
   #prefix = Math.random(); // replies go to every view of the widget
   #asked = 0;
 
   constructor(model, root) {
-    Object.assign(this, { model, root });
+    this.model = model;
+    this.root = root;
   }
 
   /** Call `draw` whenever one of the named fields changes. */
@@ -30,20 +44,27 @@ export class Board {
     for (const [names, draw] of this.#listeners) if (fields.words || names.some((name) => name in fields)) draw();
   }
 
-  /** Resolves to `{ value }`, or to `{ error }` if the action was refused. */
+  /**
+   * Resolve to `{ value }`, or to `{ error }` if the action was refused.
+   * @template {string} Action
+   * @param {Action} action
+   * @returns {Promise<{ value?: Action extends keyof Answers ? Answers[Action] : never, error?: string }>}
+   */
   ask(action, args = [], buffers = []) {
     const id = `${this.#prefix}-${this.#asked++}`;
     this.model.send({ id, action, args, in_dialog: Boolean(this.root.querySelector("dialog")) }, undefined, buffers);
     return new Promise((resolve) => this.#waiting.set(id, resolve));
   }
 
-  receive = ({ reply, loads, ...fields }) => {
+  /** @param {Update} update */
+  receive = (update) => {
+    const { reply, loads, ...fields } = update;
     if (fields.words) useWords(fields.words);
     if (fields.plant) this.orders = new Map(fields.plant.orders.map((order) => [order.name, order]));
     // A load that has not changed comes as its name. A view that is still waiting for its first data lacks it.
-    if (loads) fields.loads = this.#index(loads.map((load) => (load.name ? load : this.loads.get(load))).filter(Boolean));
-    if (!this.orders?.has(this.chosen.order)) this.chosen.order = null;
-    this.set(fields);
+    const whole = loads?.map((load) => (typeof load === "string" ? this.loads.get(load) : load)).filter(Boolean);
+    if (!this.orders.has(this.chosen.order)) this.chosen.order = null;
+    this.set(whole ? { ...fields, loads: this.#index(whole) } : fields);
     this.#waiting.get(reply?.id)?.(reply);
     this.#waiting.delete(reply?.id);
   };
@@ -63,12 +84,13 @@ export class Board {
     this.set({ chosen: { order, load: stay ? this.chosen.load : loads[0] } });
   }
 
+  /** @param {Load[]} loads */
   #index(loads) {
     const byName = new Map(loads.map((load) => [load.name, load]));
     this.cures = new Map();
     for (const load of loads) {
       for (const tool of load.tools) {
-        for (const [order, step] of tool.orders) {
+        for (const { order, step } of tool.cures) {
           this.cures.set(order, [...(this.cures.get(order) ?? []), { step, load: load.name, tool: tool.name }]);
         }
       }

@@ -1,32 +1,60 @@
 // The pane on the right: why the chosen order is where it is, what changed in the plan, and notes.
+/** @import { Board } from "./board.js" */
 import { button, fill, h } from "./dom.js";
 import { changeOrder, moveOrder } from "./forms.js";
 import { moment, number, say } from "./text.js";
 
-const list = (title, lines) => lines.length > 0 && [h("h4", {}, title), h("ul", {}, lines.map((line) => h("li", {}, line)))];
-const folded = (title, lines) => h("details", {}, h("summary", {}, title), lines.map((line) => h("p", {}, line)));
+const list = (title, lines) =>
+  lines.length > 0 && [
+    h("h4", {}, title),
+    h(
+      "ul",
+      {},
+      lines.map((line) => h("li", {}, line)),
+    ),
+  ];
+const folded = (title, lines) =>
+  h(
+    "details",
+    {},
+    h("summary", {}, title),
+    lines.map((line) => h("p", {}, line)),
+  );
 
+/** @param {Board} board */
 export function details(board) {
-  const [tabs, body] = [h("div.segments"), h("div.story")];
-  let [tab, explained, asking] = ["notes", null, false];
+  const tabs = h("div.segments");
+  const body = h("div.story");
+  let tab = "notes";
+  let explained = null;
+  let asking = false;
 
-  const loadLink = (name) => (board.loads.has(name) ? h("button.link", { onclick: () => board.chooseLoad(name) }, name) : name);
+  const loadLink = (name) =>
+    board.loads.has(name) ? h("button.link", { onclick: () => board.chooseLoad(name) }, name) : name;
 
   // One question at a time, so that quick clicks do not queue up work for Python.
   async function explain() {
-    const [{ plan }, { order }] = [board, board.chosen];
+    const { plan } = board;
+    const { order } = board.chosen;
     asking = true;
     const { value, error } = await board.ask("explain", [order]);
-    [explained, asking] = [{ plan, order, ...(value ?? { cause: error }) }, false];
+    explained = { plan, order, ...(value ?? { cause: error }) };
+    asking = false;
     draw();
   }
 
+  /** @param {Partial<Explanation> & { order: string }} explained */
   function explanation({ order, cause, remedies = [], summary = [], steps = [], obstacles = [] }) {
     const remedy = (label, index) =>
-      h("button.remedy", { disabled: !board.editable, onclick: () => board.ask("apply_remedy", [order, index]) }, label);
-    const step = ([kind, start, end, load]) =>
+      h(
+        "button.remedy",
+        { disabled: !board.editable, onclick: () => board.ask("apply_remedy", [order, index]) },
+        label,
+      );
+    /** @param {Step} step */
+    const step = ({ kind, start, end, load }) =>
       h("tr", {}, h("td", {}, kind), h("td", {}, `${moment(start)} – ${moment(end)}`), h("td", {}, loadLink(load)));
-    const more = [...summary, ...obstacles.map(([load, text]) => [loadLink(load), " ", text])];
+    const more = [...summary, ...obstacles.map(({ load, text }) => [loadLink(load), " ", text])];
     return [
       h("p.cause", {}, cause),
       remedies.map(remedy),
@@ -44,13 +72,21 @@ export function details(board) {
     const facts = { part: order.part, priority: order.priority, due: order.due == null ? "" : moment(order.due) };
     const placed = board.cures.has(order.name);
     return [
-      h("p", {}, h("b", {}, order.name), " ", say(order.due == null ? "panel.order_undated" : "panel.order_facts", facts)),
+      h(
+        "p",
+        {},
+        h("b", {}, order.name),
+        " ",
+        say(order.due == null ? "panel.order_undated" : "panel.order_facts", facts),
+      ),
       h(
         "div.actions",
         {},
         button(say("panel.edit"), () => changeOrder(board, order), { disabled: Boolean(board.status.job) }),
         button(say("panel.move"), () => moveOrder(board, order), { disabled: !board.editable }),
-        button(say("panel.take_out"), () => board.ask("take_out", [order.name]), { disabled: !board.editable || !placed }),
+        button(say("panel.take_out"), () => board.ask("take_out", [order.name]), {
+          disabled: !board.editable || !placed,
+        }),
       ),
       inPlan && (known ? explanation(explained) : h("p.empty", {}, "…")),
     ];
@@ -59,7 +95,9 @@ export function details(board) {
   function changesPage() {
     const changes = board.plan?.changes;
     if (!changes?.length) return h("p.empty", {}, say(changes ? "panel.no_changes" : "panel.nothing_to_compare"));
-    return changes.map(([load, text]) => (board.loads.has(load) ? h("button.entry", { onclick: () => board.chooseLoad(load) }, text) : h("p", {}, text)));
+    return changes.map(({ load, text }) =>
+      board.loads.has(load) ? h("button.entry", { onclick: () => board.chooseLoad(load) }, text) : h("p", {}, text),
+    );
   }
 
   const notesPage = () => [
@@ -74,20 +112,25 @@ export function details(board) {
 
   function draw(to = tab) {
     tab = to;
-    const counts = { changes: board.plan?.changes?.length, notes: board.plant.warnings.length + (board.plan?.notes.length ?? 0) };
+    const counts = {
+      changes: board.plan?.changes?.length,
+      notes: board.plant.warnings.length + (board.plan?.notes.length ?? 0),
+    };
     const tabButton = (name) => {
-      const text = [say("panel.tab_" + name), counts[name] > 0 && h("small", {}, number(counts[name]))];
+      const text = [say(`panel.tab_${name}`), counts[name] > 0 && h("small", {}, number(counts[name]))];
       return button(text, () => draw(name), { ariaPressed: String(name === tab), data: { tab: name } });
     };
     fill(tabs, Object.keys(pages).map(tabButton));
     fill(body, pages[tab]());
   }
 
-  let [lastOrder, wasBusy] = [null, false];
+  let lastOrder = null;
+  let wasBusy = false;
   board.on("plant plan status chosen", () => {
     const replanned = wasBusy && !board.status.job && board.plan?.changes;
     const another = board.chosen.order && board.chosen.order !== lastOrder;
-    [lastOrder, wasBusy] = [board.chosen.order, Boolean(board.status.job)];
+    lastOrder = board.chosen.order;
+    wasBusy = Boolean(board.status.job);
     draw(replanned ? "changes" : another ? "order" : tab);
   });
   return h("section.pane.details", {}, h("header", {}, tabs), body);

@@ -1,10 +1,15 @@
 // Making elements. Children are nodes or text, never markup, so users' names stay text.
 
-/** `h("div.row.wide", { title }, ...children)`. `data`, `style` and `flags` (classes to switch on) are objects. */
+/**
+ * `h("div.row.wide", { title }, ...children)`. `data`, `style` and `flags` (classes to switch on) are objects.
+ * @param {string} selector
+ * @param {Record<string, any>} [properties]
+ */
 export function h(selector, { data = {}, style = {}, flags = {}, ...properties } = {}, ...children) {
   const [tag, ...classes] = selector.split(".");
   const element = document.createElement(tag);
-  for (const name of [...classes, ...Object.keys(flags).filter((flag) => flags[flag])]) element.classList.add(`ac-${name}`);
+  for (const name of [...classes, ...Object.keys(flags).filter((flag) => flags[flag])])
+    element.classList.add(`ac-${name}`);
   for (const [name, value] of Object.entries(data)) if (value != null) element.dataset[name] = value;
   Object.assign(element.style, style);
   return Object.assign(fill(element, children), properties);
@@ -18,12 +23,17 @@ export function fill(element, ...children) {
 
 export const button = (text, onclick, more = {}) => h("button", { type: "button", onclick, ...more }, text);
 
-export const field = (label, control, unit) => h("label.field", {}, h("span", {}, label), control, unit && h("i", {}, unit));
+export const field = (label, control, unit = null) =>
+  h("label.field", {}, h("span", {}, label), control, unit && h("i", {}, unit));
 
 /** Options are values, or pairs of value and label. */
 export function select(options, value, more = {}) {
   const pairs = options.map((option) => (Array.isArray(option) ? option : [option, option]));
-  return h("select", more, pairs.map(([each, label]) => h("option", { value: each, selected: each === value }, label)));
+  return h(
+    "select",
+    more,
+    pairs.map(([each, label]) => h("option", { value: each, selected: each === value }, label)),
+  );
 }
 
 export const percent = (share) => `${100 * share}%`;

@@ -1,11 +1,12 @@
 // Dragging with the pointer: a ghost follows it, waits for Python's answer, and springs back if the drop is refused.
+/** @import { Board } from "./board.js" */
 import { h } from "./dom.js";
 import { moment, say } from "./text.js";
 
 const SLACK_PX = 4;
 
 /** Follow the pointer from a press. Without a move it is a click; Escape cancels. */
-export function track(down, { move, release, click }) {
+export function track(down, { move, release = null, click = null }) {
   if (down.button !== 0) return;
   down.stopPropagation();
   const listening = new AbortController();
@@ -28,8 +29,9 @@ export function track(down, { move, release, click }) {
 /**
  * `aim(event)` says what a drop there would do: the ghost's `box` and `label`, the `target` to outline, and the
  * `request` for Python, if there is one.
+ * @param {Board} board
  */
-export function drag(board, down, { aim, click, start, finish }) {
+export function drag(board, down, { aim, click, start = null, finish = null }) {
   const home = down.currentTarget.getBoundingClientRect();
   const label = h("span");
   const ghost = h("div.ghost", {}, label);
@@ -53,7 +55,7 @@ export function drag(board, down, { aim, click, start, finish }) {
   };
   const release = async (dropped) => {
     aimed.target?.classList.remove("ac-target");
-    const answer = dropped && aimed.request ? await board.ask(...aimed.request) : null;
+    const answer = dropped && aimed.request ? await board.ask(aimed.request.action, aimed.request.args) : null;
     const accepted = Boolean(answer) && !answer.error;
     finish?.(accepted);
     if (accepted) return ghost.remove();
@@ -66,23 +68,34 @@ export function drag(board, down, { aim, click, start, finish }) {
 
 export const under = (event, selector) => document.elementFromPoint(event.clientX, event.clientY)?.closest(selector);
 
-/** An order goes into a load, starts a new load in free time, or swaps with another order. */
+/**
+ * An order goes into a load, starts a new load in free time, or swaps with another order.
+ * @param {Board} board
+ */
 export function dragOrder(board, down, order, step = null) {
   let dragging = true;
   const effect = (event) => {
     const target = under(event, "[data-order], [data-load], [data-autoclave]");
     const { order: other, load, autoclave } = target?.dataset ?? {};
     if (other && other !== order) {
-      return { target, label: say("panel.drag_swap", { order, other }), request: ["swap_orders", [order, other]] };
+      return {
+        target,
+        label: say("panel.drag_swap", { order, other }),
+        request: { action: "swap_orders", args: [order, other] },
+      };
     }
     if (load && !board.cures.get(order)?.some((cure) => cure.load === load)) {
-      return { target, label: say("panel.drag_into", { order, load }), request: ["move_order", [order, load, step]] };
+      return {
+        target,
+        label: say("panel.drag_into", { order, load }),
+        request: { action: "move_order", args: [order, load, step] },
+      };
     }
     if (!autoclave) return { label: board.takers?.size === 0 ? say("panel.drag_no_takers", { order }) : order };
     const start = board.timeline.startAt(event.clientX, autoclave);
     const label = say("panel.drag_new", { order, autoclave, start: moment(start.minute) });
     const cure = step ?? board.plan?.orders[order]?.next_cure ?? null;
-    return { target, label, request: ["move_to_new_load", [order, autoclave, start.text, cure]] };
+    return { target, label, request: { action: "move_to_new_load", args: [order, autoclave, start.text, cure] } };
   };
   drag(board, down, {
     click: () => board.chooseOrder(order),
@@ -91,7 +104,10 @@ export function dragOrder(board, down, order, step = null) {
       const { value } = await board.ask("takers", [order, step]);
       if (dragging && value) board.set({ takers: new Set(value) });
     },
-    aim: (event) => ({ box: { left: event.clientX - 7, top: event.clientY - 7, width: 14, height: 14 }, ...effect(event) }),
+    aim: (event) => ({
+      box: { left: event.clientX - 7, top: event.clientY - 7, width: 14, height: 14 },
+      ...effect(event),
+    }),
     finish: (accepted) => {
       dragging = false;
       board.set({ takers: null });

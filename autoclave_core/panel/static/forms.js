@@ -1,23 +1,36 @@
 // The small dialogs: a few fields each, and one request to Python.
+/** @import { Board } from "./board.js" */
 import { dialog } from "./dialog.js";
 import { button, field, h, select } from "./dom.js";
 import { DAY, moment, picked, picker, say } from "./text.js";
 
 const input = (type, value, more = {}) => h("input", { type, value: value ?? "", ...more });
 const count = (value) => input("number", value, { min: 1, step: 1, required: true });
+/** @param {Board} board */
 const autoclaves = (board) => board.plant.autoclaves.map(({ name }) => name);
-const valueOf = (control) =>
-  control.type === "datetime-local" ? picked(control) : control.type === "number" ? Number(control.value) : control.value;
+const enteredIn = (control) =>
+  control.type === "datetime-local"
+    ? picked(control)
+    : control.type === "number"
+      ? Number(control.value)
+      : control.value;
 
-/** `fields` are pairs of a label and a control. The request gets `first`, then the controls' values. */
+/**
+ * `fields` are pairs of a label and a control. The request gets `first`, then the controls' values.
+ * @param {Board} board
+ */
 function form(board, title, action, request, first, fields) {
-  const submit = () => board.ask(request, [...first, ...fields.map(([, control]) => valueOf(control))]);
+  const submit = () => board.ask(request, [...first, ...fields.map(([, control]) => enteredIn(control))]);
   return dialog(board, { title, action, submit, body: fields.map(([label, control]) => field(label, control)) });
 }
 
 /** A text box that suggests names. Its list has to be put in the page. */
 function suggesting(names, more) {
-  const list = h("datalist", { id: `ac-${Math.random()}` }, names.map((value) => h("option", { value })));
+  const list = h(
+    "datalist",
+    { id: `ac-${Math.random()}` },
+    names.map((value) => h("option", { value })),
+  );
   const box = input("text", "", more);
   box.setAttribute("list", list.id);
   return [box, list];
@@ -28,82 +41,142 @@ export const period = (start, end) => [
   [say("panel.until"), picker(end, { required: true })],
 ];
 
+/** @param {Board} board */
 export function breakdown(board) {
-  const kind = select([["autoclave", say("panel.autoclave")], ["tool", say("panel.column_tool")]], "autoclave");
+  const kind = select(
+    [
+      ["autoclave", say("panel.autoclave")],
+      ["tool", say("panel.column_tool")],
+    ],
+    "autoclave",
+  );
   const name = select(autoclaves(board));
-  kind.onchange = () => name.replaceChildren(...select(kind.value === "tool" ? board.plant.tools : autoclaves(board)).children);
+  kind.onchange = () =>
+    name.replaceChildren(...select(kind.value === "tool" ? board.plant.tools : autoclaves(board)).children);
   const times = period(board.status.today, board.status.today + DAY);
   const fields = [[say("panel.what_is_down"), kind], [say("panel.name"), name], ...times];
   const submit = () => board.ask("add_breakdown", [name.value, ...times.map(([, each]) => picked(each)), kind.value]);
-  const body = fields.map((pair) => field(...pair));
+  const body = fields.map(([label, control]) => field(label, control));
   dialog(board, { title: say("panel.breakdown"), action: say("panel.add"), submit, body });
 }
 
+/** @param {Board} board */
 export function absence(board) {
-  form(board, say("panel.absence"), say("panel.add"), "add_absence", [], [
-    [say("panel.crew"), select(board.plant.crews)],
-    ...period(board.status.today, board.status.today + DAY),
-    [say("panel.people"), count(1)],
-  ]);
+  form(
+    board,
+    say("panel.absence"),
+    say("panel.add"),
+    "add_absence",
+    [],
+    [
+      [say("panel.crew"), select(board.plant.crews.map(({ name, label }) => [name, label]))],
+      ...period(board.status.today, board.status.today + DAY),
+      [say("panel.people"), count(1)],
+    ],
+  );
 }
 
+/** @param {Board} board */
 export function rushOrder(board) {
   const [part, parts] = suggesting(Object.keys(board.plant.parts), { required: true });
-  form(board, say("panel.rush_order"), say("panel.add"), "add_order", [], [
-    [say("panel.column_order"), input("text", "", { required: true })],
-    [say("panel.column_part"), part],
-    [say("panel.column_due"), picker(board.status.today + 2 * DAY)],
-    [say("panel.priority"), count(1)],
-    [say("panel.quantity"), count(1)],
-  ]).element.append(parts);
+  form(
+    board,
+    say("panel.rush_order"),
+    say("panel.add"),
+    "add_order",
+    [],
+    [
+      [say("panel.column_order"), input("text", "", { required: true })],
+      [say("panel.column_part"), part],
+      [say("panel.column_due"), picker(board.status.today + 2 * DAY)],
+      [say("panel.priority"), count(1)],
+      [say("panel.quantity"), count(1)],
+    ],
+  ).element.append(parts);
 }
 
+/**
+ * @param {Board} board
+ * @param {Order} order
+ */
 export function changeOrder(board, order) {
-  form(board, order.name, say("panel.apply"), "change_order", [order.name], [
-    [say("panel.priority"), count(order.priority)],
-    [say("panel.column_due"), picker(order.due)],
-  ]);
+  form(
+    board,
+    order.name,
+    say("panel.apply"),
+    "change_order",
+    [order.name],
+    [
+      [say("panel.priority"), count(order.priority)],
+      [say("panel.column_due"), picker(order.due)],
+    ],
+  );
 }
 
+/**
+ * @param {Board} board
+ * @param {Load} load
+ */
 export function moveLoad(board, load) {
-  form(board, say("panel.move_title", { name: load.name }), say("panel.apply"), "move_load", [load.name], [
-    [say("panel.start"), picker(load.start, { required: true })],
-    [say("panel.autoclave"), select(autoclaves(board), load.autoclave)],
-  ]);
+  form(
+    board,
+    say("panel.move_title", { name: load.name }),
+    say("panel.apply"),
+    "move_load",
+    [load.name],
+    [
+      [say("panel.start"), picker(load.start, { required: true })],
+      [say("panel.autoclave"), select(autoclaves(board), load.autoclave)],
+    ],
+  );
 }
 
+/** @param {Board} board */
 export async function moveOrder(board, { name }) {
   const { value: takers = [] } = await board.ask("takers", [name]);
   const title = say("panel.move_title", { name });
   if (!takers.length) return dialog(board, { title, body: h("p", {}, say("panel.no_takers")) });
+  /** @param {Load} load */
   const option = ({ name, autoclave, start }) => [name, `${name} · ${autoclave} · ${moment(start)}`];
   const loads = select(takers.map((load) => option(board.loads.get(load))));
   form(board, title, say("panel.apply"), "move_order", [name], [[say("panel.column_load"), loads]]);
 }
 
+/** @param {Board} board */
 export function settings(board) {
   const { plant, status } = board;
-  const amount = (name, unit, more) => [name, input("number", plant.settings[name], { min: 0, step: "any", ...more }), unit];
+  /** @type {(name: keyof Settings, unit: string, more: object) => { name: string, control: any, unit?: string }} */
+  const amount = (name, unit, more) => ({
+    name,
+    control: input("number", plant.settings[name], { min: 0, step: "any", ...more }),
+    unit,
+  });
   const rows = [
-    ["horizon_start", picker(plant.start, { required: true })],
-    ["horizon_end", picker(plant.end, { required: true })],
+    { name: "horizon_start", control: picker(plant.start, { required: true }) },
+    { name: "horizon_end", control: picker(plant.end, { required: true }) },
     amount("changeover_h", say("panel.unit_hours"), { required: true }),
     amount("transfer_h", say("panel.unit_hours"), { required: true }),
     amount("max_area_share", "%", { required: true, max: 100 }),
     amount("max_parts_per_layer", null, { min: 1, step: 1, placeholder: say("panel.no_limit") }),
     amount("change_cost", null, { placeholder: say("panel.default"), title: say("panel.change_cost_hint") }),
   ];
-  const before = rows.map(([, control]) => control.value);
-  const method = select(["optimise", "paper"].map((name) => [name, say("panel.method_" + name)]), status.method);
+  const before = rows.map(({ control }) => control.value);
+  const method = select(
+    ["optimise", "paper"].map((name) => [name, say(`panel.method_${name}`)]),
+    status.method,
+  );
   const seconds = input("number", status.seconds, { min: 0.1, step: "any", required: true });
-  const typed = ([name, control, unit]) => [name, unit === "%" ? `${control.value}%` : picked(control) || null];
+  const typed = ({ name, control, unit = null }) => [
+    name,
+    unit === "%" ? `${control.value}%` : picked(control) || null,
+  ];
   const submit = async () => {
-    const changed = rows.filter(([, control], index) => control.value !== before[index]).map(typed);
+    const changed = rows.filter(({ control }, index) => control.value !== before[index]).map(typed);
     const answer = await board.ask("change_settings", [Object.fromEntries(changed)]);
     return answer.error ? answer : board.ask("choose_method", [method.value, Number(seconds.value)]);
   };
   const body = [
-    rows.map(([name, control, unit]) => field(say("panel.setting_" + name), control, unit)),
+    rows.map(({ name, control, unit }) => field(say(`panel.setting_${name}`), control, unit)),
     h("hr"),
     field(say("panel.method"), method),
     field(say("panel.search_time"), seconds, say("panel.unit_seconds")),
@@ -111,6 +184,7 @@ export function settings(board) {
   dialog(board, { title: say("panel.settings"), action: say("panel.apply"), submit, body });
 }
 
+/** @param {Board} board */
 export function freeze(board) {
   const until = picker(board.status.freeze ?? board.status.today + DAY, { required: true });
   const clear = async () => (await opened.attempt(board.ask("freeze", [null]))).error || opened.close();
@@ -123,9 +197,15 @@ export function freeze(board) {
   });
 }
 
+/** @param {Board} board */
 export async function save(board) {
   const { value } = await board.ask("suggested_name");
   const name = input("text", value, { required: true });
   const body = [h("p", {}, say("panel.save_hint")), field(say("panel.folder_name"), name)];
-  dialog(board, { title: say("panel.save"), action: say("panel.save"), body, submit: () => board.ask("save", [name.value]) });
+  dialog(board, {
+    title: say("panel.save"),
+    action: say("panel.save"),
+    body,
+    submit: () => board.ask("save", [name.value]),
+  });
 }

@@ -1,10 +1,14 @@
-// A widget is one script, which cannot import files. So Python puts the modules' text in SOURCES, and each becomes a blob.
+// A widget is one script, which cannot import files. So Python fills SOURCES with the modules' text,
+// and each becomes a blob.
+const SOURCES = {};
 const urls = {};
-const urlOf = (name) =>
-  (urls[name] ??= URL.createObjectURL(
-    new Blob([SOURCES[name].replace(/from "\.\/(\w+\.js)"/g, (_, other) => `from "${urlOf(other)}"`)], {
-      type: "text/javascript",
-    }),
-  ));
+
+function urlOf(name) {
+  if (!urls[name]) {
+    const text = SOURCES[name].replace(/from "\.\/(\w+\.js)"/g, (_, other) => `from "${urlOf(other)}"`);
+    urls[name] = URL.createObjectURL(new Blob([text], { type: "text/javascript" }));
+  }
+  return urls[name];
+}
 
 export default (await import(urlOf("main.js"))).default;

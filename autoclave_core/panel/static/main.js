@@ -44,7 +44,9 @@ function render({ model, el }) {
   model.on("msg:custom", board.receive);
   model.on("comm_live_update", kernelStopped);
   window.addEventListener("keydown", undoByKey, true);
-  board.ask("hello").then(() => board.status?.unread && openPlant(board, board.plan ? "export" : "plant", board.status.unread));
+  board
+    .ask("hello")
+    .then(() => board.status?.unread && openPlant(board, board.plan ? "export" : "plant", board.status.unread));
   return () => {
     model.off("msg:custom", board.receive);
     window.removeEventListener("keydown", undoByKey, true);

@@ -1,19 +1,23 @@
 // Opening a plant, today's export or a saved plan. A plant's file is first displayed as it was read.
+/** @import { Board } from "./board.js" */
 import { dialog } from "./dialog.js";
 import { button, field, fill, h, select } from "./dom.js";
 import { say } from "./text.js";
 
-/** `as` is "plant" or "export". `source` is a path to begin with. */
-export async function openPlant(board, as, source) {
+/**
+ * `as` is "plant" or "export". `source` is a path to begin with.
+ * @param {Board} board
+ */
+export async function openPlant(board, as, source = null) {
   const { value: found } = await board.ask("sources");
   const mapping = h("div.reading");
   let view;
 
-  async function inspect(...request) {
+  async function inspect(question, args, buffers) {
     opened.main.disabled = true;
     view?.remove();
     fill(mapping);
-    const { value } = await opened.attempt(board.ask(...request));
+    const { value } = await opened.attempt(board.ask(question, args, buffers));
     if (!value) return;
     path.value = value.source;
     const manager = board.model.widget_manager;
@@ -44,10 +48,17 @@ export async function openPlant(board, as, source) {
     openPlan(board, found.plans);
   };
   const opened = dialog(board, {
-    title: say("panel.open_" + as),
+    title: say(`panel.open_${as}`),
     body: [
       h("p", {}, say(as === "plant" ? "panel.open_plant_hint" : "panel.open_export_hint")),
-      h("div.actions", {}, field(say("panel.in_folder"), plants), field(say("panel.path"), path), files, button(say("panel.upload"), () => files.click())),
+      h(
+        "div.actions",
+        {},
+        field(say("panel.in_folder"), plants),
+        field(say("panel.path"), path),
+        files,
+        button(say("panel.upload"), () => files.click()),
+      ),
       mapping,
     ],
     action: say("panel.use"),
@@ -60,8 +71,14 @@ export async function openPlant(board, as, source) {
   if (source) inspect("inspect", [source]);
 }
 
+/** @param {Board} board */
 function openPlan(board, plans) {
   const plan = select(plans);
   const submit = () => board.ask("open_plan", [plan.value]);
-  dialog(board, { title: say("panel.open_plan"), body: field(say("panel.in_folder"), plan), action: say("panel.use"), submit });
+  dialog(board, {
+    title: say("panel.open_plan"),
+    body: field(say("panel.in_folder"), plan),
+    action: say("panel.use"),
+    submit,
+  });
 }

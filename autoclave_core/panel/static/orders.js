@@ -1,4 +1,5 @@
 // The grid of orders. Only the rows in sight are in the page, so thousands scroll as fast as ten.
+/** @import { Board } from "./board.js" */
 import { button, fill, h } from "./dom.js";
 import { dragOrder } from "./drag.js";
 import { number, say, stamp } from "./text.js";
@@ -13,12 +14,19 @@ const FILTERS = {
 };
 const collator = new Intl.Collator("en", { numeric: true });
 
+/** @param {Board} board */
 export function orderGrid(board) {
   const search = h("input.grow", { type: "search", oninput: () => arrange(true) });
-  const [filters, head, body] = [h("div.segments"), h("div.line.head", { role: "row" }), h("div.lines")];
+  const filters = h("div.segments");
+  const head = h("div.line.head", { role: "row" });
+  const body = h("div.lines");
   const scroller = h("div.scroller", { role: "table", onscroll: drawRows }, head, body);
-  let [rows, listed, filter, sorting] = [[], [], "all", { column: null, direction: 1 }];
+  let rows = [];
+  let listed = [];
+  let filter = "all";
+  let sorting = { column: null, direction: 1 };
 
+  /** @param {Order} order */
   function rowOf(order) {
     const cures = board.cures.get(order.name) ?? [];
     const names = (key) => [...new Set(cures.map((cure) => cure[key]))].join(" ") || null;
@@ -27,15 +35,19 @@ export function orderGrid(board) {
     return { ...order, ...outcome, order: order.name, tool: names("tool"), load: names("load") };
   }
 
-  function compare({ [sorting.column]: a }, { [sorting.column]: b }) {
-    if (a == null || b == null) return (a == null) - (b == null);
+  function compare(first, second) {
+    const a = first[sorting.column];
+    const b = second[sorting.column];
+    if (a == null || b == null) return Number(a == null) - Number(b == null);
     return sorting.direction * (typeof a === "number" ? a - b : collator.compare(a, b));
   }
 
   function arrange(fromTop) {
     const wanted = search.value.trim().toLowerCase();
     const tools = (row) => row.tool ?? board.plant.parts[row.part].join(" ");
-    const found = rows.filter((row) => !wanted || `${row.order}\n${row.part}\n${tools(row)}`.toLowerCase().includes(wanted));
+    const found = rows.filter(
+      (row) => !wanted || `${row.order}\n${row.part}\n${tools(row)}`.toLowerCase().includes(wanted),
+    );
     listed = found.filter(FILTERS[filter]);
     if (sorting.column) listed.sort(compare);
     const filterButton = ([name, test]) => {
@@ -43,7 +55,7 @@ export function orderGrid(board) {
         filter = name;
         arrange(true);
       };
-      const text = [say("panel.filter_" + name), h("small", {}, number(found.filter(test).length))];
+      const text = [say(`panel.filter_${name}`), h("small", {}, number(found.filter(test).length))];
       return button(text, choose, { ariaPressed: String(name === filter), data: { filter: name } });
     };
     fill(filters, Object.entries(FILTERS).map(filterButton));
@@ -60,7 +72,7 @@ export function orderGrid(board) {
       arrange(true);
     };
     const ariaSort = current ? (sorting.direction > 0 ? "ascending" : "descending") : "none";
-    return h("span", { role: "columnheader", ariaSort }, button(say("panel.column_" + column), sort));
+    return h("span", { role: "columnheader", ariaSort }, button(say(`panel.column_${column}`), sort));
   }
 
   function line(row, index) {
@@ -72,7 +84,11 @@ export function orderGrid(board) {
     };
     const flags = { chosen: row.order === board.chosen.order, unplanned: row.unplanned };
     const cell = (column) =>
-      h(`span.of-${column}`, { role: "cell", title: (column === "due" ? stamp(row.due) : texts[column]) ?? "" }, texts[column]);
+      h(
+        `span.of-${column}`,
+        { role: "cell", title: (column === "due" ? stamp(row.due) : texts[column]) ?? "" },
+        texts[column],
+      );
     const onpointerdown = (down) => dragOrder(board, down, row.order);
     const style = { top: `${index * ROW_PX}px` };
     return h("div.line", { role: "row", style, flags, data: { order: row.order }, onpointerdown }, COLUMNS.map(cell));
@@ -81,7 +97,11 @@ export function orderGrid(board) {
   function drawRows() {
     const first = Math.max(0, Math.floor(scroller.scrollTop / ROW_PX) - 3);
     const inSight = listed.slice(first, first + Math.ceil(window.innerHeight / ROW_PX));
-    fill(body, inSight.map((row, index) => line(row, first + index)), !listed.length && h("p.empty", {}, say("panel.no_orders")));
+    fill(
+      body,
+      inSight.map((row, index) => line(row, first + index)),
+      !listed.length && h("p.empty", {}, say("panel.no_orders")),
+    );
   }
 
   search.onkeydown = (event) => {

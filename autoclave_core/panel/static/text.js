@@ -3,9 +3,11 @@ import { h } from "./dom.js";
 
 export const DAY = 1440;
 const EPOCH = Date.UTC(2000, 0, 1);
+/** @type {Words["entries"]} */
 let entries = {};
 let days;
 
+/** @param {Words} words */
 export function useWords(words) {
   entries = words.entries;
   const locale = words.language === "zh" ? "zh-CN" : "en-GB";
@@ -13,7 +15,7 @@ export function useWords(words) {
 }
 
 export function say(code, values = {}) {
-  return entries[code][values.count === 1 ? 0 : 1].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  return entries[code][values.count === 1 ? "one" : "many"].replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
 export const number = (value, decimals = 0) => value.toLocaleString("en", { maximumFractionDigits: decimals });

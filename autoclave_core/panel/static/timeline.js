@@ -1,4 +1,5 @@
 // The stretch of time that the Gantt chart displays, and the way between its minutes and pixels.
+/** @import { Board } from "./board.js" */
 import { clamp, percent, snap } from "./dom.js";
 import { DAY, stamp } from "./text.js";
 
@@ -11,7 +12,10 @@ export class Timeline {
 
   /** `ruler` is an element as wide as the lanes. */
   constructor(board, ruler, redraw) {
-    Object.assign(this, { board, ruler, redraw });
+    /** @type {Board} */
+    this.board = board;
+    this.ruler = ruler;
+    this.redraw = redraw;
   }
 
   get to() {
@@ -25,13 +29,13 @@ export class Timeline {
   /** The horizon, and any loads of the plan outside it. */
   get extent() {
     const { plant, plan } = this.board;
-    return [Math.min(plant.start, plan?.start ?? Infinity), Math.max(plant.end, plan?.end ?? 0)];
+    return { start: Math.min(plant.start, plan?.start ?? Infinity), end: Math.max(plant.end, plan?.end ?? 0) };
   }
 
   show(from, length) {
-    const [first, last] = this.extent;
-    this.length = Math.min(Math.max(length, LEAST_MINUTES), last - first);
-    this.from = clamp(from, first, last - this.length);
+    const { start, end } = this.extent;
+    this.length = Math.min(Math.max(length, LEAST_MINUTES), end - start);
+    this.from = clamp(from, start, end - this.length);
     this.redraw();
   }
 
@@ -55,20 +59,24 @@ export class Timeline {
 
   /** The style that puts an element on a lane. */
   span(start, end) {
-    const [left, right] = [Math.max(start, this.from), Math.min(end, this.to)];
+    const left = Math.max(start, this.from);
+    const right = Math.min(end, this.to);
     return { left: percent((left - this.from) / this.length), width: percent((right - left) / this.length) };
   }
 
-  /** A round time near this pixel, or one that puts the load directly beside another or beside downtime. */
-  startAt(x, autoclave, load) {
+  /**
+   * A round time near this pixel, or one that puts the load directly beside another or beside downtime.
+   * @param {Load} load
+   */
+  startAt(x, autoclave, load = null) {
     const { plant, loads } = this.board;
     const minutes = load ? load.end - load.start : 0;
     const others = [...loads.values()].filter((other) => other.autoclave === autoclave && other.name !== load?.name);
     const taken = [
-      ...others.map((other) => [other.changeover[0], other.end + plant.changeover]),
+      ...others.map((other) => ({ start: other.changeover.start, end: other.end + plant.changeover })),
       ...(plant.autoclaves.find((each) => each.name === autoclave)?.closed ?? []),
     ];
-    const stops = [...taken.flatMap(([start, end]) => (load ? [start - minutes, end] : [end])), load?.start ?? NaN];
+    const stops = [...taken.flatMap(({ start, end }) => (load ? [start - minutes, end] : [end])), load?.start ?? NaN];
     const step = [5, 15, 30].find((each) => each >= 2 * this.minutesPerPixel) ?? 60;
     const minute = snap(this.minuteAt(x), stops, 4 * this.minutesPerPixel, step);
     return { minute, text: stamp(minute) };

@@ -1,0 +1,250 @@
+// The shape of all that Python sends to the board. `display.py` makes it, and a test holds it to these declarations.
+// A time is a number of minutes on the plant's clock. Lengths are in millimetres.
+
+/** One message from Python, with the parts that have changed. */
+interface Update {
+  words?: Words;
+  plant?: Plant;
+  plan?: Plan | null;
+  loads?: (Load | string)[]; // a load that has not changed comes as its name
+  status?: Status;
+  progress?: Progress | null;
+  reply?: Reply;
+}
+
+interface Reply {
+  id: string;
+  value?: unknown;
+  error?: string;
+}
+
+/** The value of the reply to each question. The other requests make changes, and their replies have no value. */
+interface Answers {
+  takers: string[];
+  explain: Explanation;
+  ticked: Ticked;
+  sources: Sources;
+  inspect: Inspected;
+  upload: Inspected;
+  suggested_name: string;
+  printed_page: string;
+  saved_report: string;
+}
+
+interface Words {
+  language: string;
+  entries: Record<string, Wording>;
+}
+
+interface Wording {
+  one: string;
+  many: string;
+}
+
+interface Span {
+  start: number;
+  end: number;
+}
+
+interface Plant {
+  name: string;
+  simulated: boolean;
+  size: string;
+  start: number;
+  end: number;
+  changeover: number;
+  clearance: number;
+  settings: Settings;
+  autoclaves: Autoclave[];
+  colours: Record<string, Colour>; // by program
+  crews: Crew[];
+  tools: string[];
+  parts: Record<string, string[]>; // the tools of each
+  orders: Order[];
+  warnings: string[];
+  notes: string[];
+}
+
+interface Settings {
+  changeover_h: number;
+  transfer_h: number;
+  max_area_share: number; // in percent
+  max_parts_per_layer: number | null;
+  change_cost: number | null;
+}
+
+interface Autoclave {
+  name: string;
+  layers: Layer[];
+  off: Span[];
+  closed: Span[];
+}
+
+interface Layer {
+  number: number;
+  length: number;
+  width: number;
+}
+
+interface Colour {
+  fill: string;
+  ink: string;
+}
+
+interface Crew {
+  name: string;
+  label: string;
+}
+
+interface Order {
+  name: string;
+  part: string;
+  priority: number;
+  due: number | null;
+}
+
+interface Plan {
+  start: number;
+  end: number;
+  orders: Record<string, Outcome>;
+  crews: CrewUse[];
+  figures: Figure[];
+  changes: LoadChange[] | null;
+  notes: string[];
+}
+
+interface Outcome {
+  late?: number; // hours
+  unplanned?: number; // cures
+  next_cure?: number;
+  changed?: boolean;
+}
+
+interface CrewUse {
+  name: string;
+  levels: Level[];
+  peak: number;
+  most: number | null;
+}
+
+interface Level {
+  start: number;
+  end: number;
+  demand: number;
+  strength: number | null;
+}
+
+interface Figure {
+  measure: string;
+  label: string;
+  text: string;
+  hint: string;
+  change?: string;
+  verdict?: "better" | "worse";
+}
+
+interface LoadChange {
+  load: string;
+  text: string;
+  kind: string;
+}
+
+interface Load {
+  name: string;
+  autoclave: string;
+  program: string;
+  start: number;
+  end: number;
+  changeover: Span;
+  tools: PlacedTool[];
+  gauges: Gauge[];
+}
+
+interface PlacedTool {
+  name: string;
+  layer: number;
+  x: number;
+  y: number;
+  along: number;
+  across: number;
+  rotated: boolean;
+  cures: Cure[];
+}
+
+interface Cure {
+  order: string;
+  step: number;
+}
+
+interface Gauge {
+  text: string;
+  share: number;
+}
+
+interface Status {
+  notice: string;
+  error: string;
+  job: string | null;
+  stoppable: boolean;
+  reporting: boolean;
+  report: string | null;
+  undo: string | null;
+  due: number; // loads
+  stale: boolean;
+  pins: string[];
+  freeze: number | null;
+  version: number;
+  today: number;
+  method: string;
+  seconds: number;
+  record: string[];
+  unread: string | null;
+  new_export: boolean;
+}
+
+interface Progress {
+  text: string;
+  share?: number;
+}
+
+interface Explanation {
+  cause: string;
+  remedies: string[];
+  summary: string[];
+  steps: Step[];
+  obstacles: Obstacle[];
+}
+
+interface Step {
+  kind: string;
+  start: number;
+  end: number;
+  load: string | null;
+}
+
+interface Obstacle {
+  load: string;
+  text: string;
+}
+
+interface Ticked {
+  now: number;
+  actuals: Actual[];
+}
+
+interface Actual {
+  load: string;
+  outcome: string;
+  start: number | null;
+  order: string | null;
+}
+
+interface Sources {
+  plants: string[];
+  plans: string[];
+}
+
+interface Inspected {
+  source: string;
+  widget: string;
+}
