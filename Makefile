@@ -3,8 +3,10 @@ VENV := .venv
 BIN := $(VENV)/bin
 LOWEST := out/lowest-versions
 TESTS ?= tests
+# A core that has finished its share takes over tests from the others.
+ON_ALL_CORES := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-lowest lint lab reference offline-windows offline-linux
+.PHONY: demo compiled quick test test-lowest lint lab reference offline-windows offline-linux
 
 demo: $(VENV)/installed
 	$(BIN)/autoclave report data/crewed_shop --out out/demo
@@ -15,8 +17,15 @@ lab: $(VENV)/installed
 reference: $(VENV)/installed
 	$(BIN)/python docs/python_reference.py
 
-test: $(VENV)/installed-dev
-	$(BIN)/pytest $(TESTS)
+# Before the tests, so that none of them waits for the compiler.
+compiled: $(VENV)/installed-dev
+	$(BIN)/python -c "from autoclave_core.engine.optimiser import get_ready, is_compiled; is_compiled() or get_ready()"
+
+quick: compiled
+	$(BIN)/pytest $(ON_ALL_CORES) -m "not slow" $(TESTS)
+
+test: compiled
+	$(BIN)/pytest $(ON_ALL_CORES) $(TESTS)
 
 # Each dependency at its floor in pyproject.toml, in an environment of its own. pip cannot choose those, but uv can.
 test-lowest:

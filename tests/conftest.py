@@ -2,14 +2,28 @@ import os
 import shutil
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from autoclave_core.messages import assume_language, choose_language
+from autoclave_core.reports.kernel import skip_iri_grammar
+
+skip_iri_grammar()
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give the marks that follow from what a test uses."""
+    for item in items:
+        in_browser = "chromium" in item.fixturenames
+        if in_browser:
+            item.add_marker("browser")
+        if in_browser or is_hypothesis_test(item.function):
+            item.add_marker("slow")
 
 
 @pytest.fixture(autouse=True)

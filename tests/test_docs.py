@@ -15,6 +15,8 @@ from autoclave_core.lab.workspace import set_up
 from autoclave_core.resources import EXAMPLES, NOTEBOOKS
 from tests.test_public_names import RELEASED
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^( *)```python\n(.*?)^\1```", re.DOTALL | re.MULTILINE)
 PAGES = [

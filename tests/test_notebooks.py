@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -23,7 +22,8 @@ from tests.support.pages import visible
 SMALL = {"iterations": 500, "seeds": 2, "workers": 1, "runs": 20}
 
 SHIPPED = sorted(NOTEBOOKS.glob("*.ipynb"))
-RELEASED = sorted((Path(__file__).parent / "released_notebooks").glob("*.ipynb"))  # users' copies; never edit these
+# Users' copies, in a folder for each released commit. Never edit these.
+RELEASED = sorted((Path(__file__).parent / "released_notebooks").glob("*/*.ipynb"))
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
@@ -54,18 +54,18 @@ def test_all_prose_is_also_in_chinese_and_the_code_is_the_same(path):
             assert chinese == english
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", SHIPPED + RELEASED, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_runs_under_papermill(path, tmp_path):
-    if path in SHIPPED:
-        set_up(tmp_path)  # which chooses the example with crews
+def test_runs_under_papermill(path, tmp_path, monkeypatch):
+    set_up(tmp_path)
     known = papermill.inspect_notebook(path)
-    parameters = [word for name, value in SMALL.items() if name in known for word in ("-p", name, str(value))]
+    parameters = {name: value for name, value in SMALL.items() if name in known}
     # The stock kernel starts whichever `python` is first on the path.
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    command = [sys.executable, "-m", "papermill", path, "ran.ipynb", *parameters]
-    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert run.returncode == 0, run.stderr[-3000:]
-    outputs = [output for cell in nbformat.read(tmp_path / "ran.ipynb", 4).cells for output in cell.get("outputs", [])]
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    ran = papermill.execute_notebook(
+        path, None, parameters, cwd=tmp_path, progress_bar=False, request_save_on_cell_execute=False
+    )
+    outputs = [output for cell in ran.cells for output in cell.get("outputs", [])]
     assert any(output.output_type in ("display_data", "execute_result") for output in outputs)
     assert not any(output.output_type == "error" for output in outputs)
 
@@ -80,6 +80,7 @@ def test_each_notebook_leads_to_the_next_and_the_last_back_to_the_panel(language
     assert {*read, name, "plan_report.ipynb"} == {path.name for path in SHIPPED}
 
 
+@pytest.mark.slow
 def test_the_commands_in_your_own_questions_make_a_report_and_then_roll_it_forward(tmp_path, monkeypatch):
     set_up(tmp_path)
     monkeypatch.chdir(tmp_path)

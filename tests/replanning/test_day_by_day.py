@@ -14,6 +14,8 @@ from autoclave_core.replanning import replan, roll_forward
 from autoclave_core.simulate import simulate_plant
 from tests.replanning.plans import QUICK, lived
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("keep_old_plan", [True, False], ids=["replanned", "planned from scratch"])
 @pytest.mark.parametrize("method", ["paper", "optimise"])

@@ -23,6 +23,8 @@ from autoclave_core.resources import NOTEBOOKS
 from tests.reports.running import NAMES, autoclave
 from tests.support.builders import at, job, plant_of
 
+pytestmark = pytest.mark.slow
+
 
 def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

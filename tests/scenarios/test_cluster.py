@@ -8,6 +8,8 @@ from autoclave_core.scenarios import change_settings, run_scenarios
 from autoclave_core.scenarios.processes import Failure
 from tests.support.builders import at, job, plant_of
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed", reason="Dask is an optional extra")
 
 

@@ -6,8 +6,12 @@ import sys
 import time
 from functools import partial
 
+import pytest
+
 from autoclave_core.messages import say
 from autoclave_core.scenarios.processes import Failure, run_on_processes
+
+pytestmark = pytest.mark.slow
 
 
 def test_an_error_or_a_death_costs_only_its_own_job():

@@ -13,6 +13,8 @@ from autoclave_core.scenarios import Change, change_settings, copy_tool, more_po
 from autoclave_core.scenarios.store import Store
 from tests.support.builders import at, autoclave, job, plant_of
 
+pytestmark = pytest.mark.slow
+
 # Each tool takes three of the six ports, so four orders need two loads, and one with six ports more.
 PLANT = plant_of(*(job(name, vacuum_ports=3, due=at(8)) for name in "ABCD"), autoclaves=[autoclave(vacuum_ports=6)])
 PORTS = {"ports": more_ports("AC", 6)}

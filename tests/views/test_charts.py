@@ -207,6 +207,7 @@ def test_a_control_character_is_drawn_as_its_symbol():
     assert {"a␝", "b␝"} <= set(texts(own))
 
 
+@pytest.mark.slow
 def test_only_offline_charts_changes_altairs_theme():
     program = """
 import altair as alt

@@ -12,6 +12,8 @@ from autoclave_core import plan
 from autoclave_core.engine.optimiser.kernel.jit import entry_point
 from tests.support.builders import job, plant_of
 
+pytestmark = pytest.mark.slow
+
 
 def double(number):
     return 2 * number

@@ -10,6 +10,8 @@ from autoclave_core import Changeover, Plan, Shift, check, plan
 from tests.engine.optimiser.enumeration import least_cost
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
 
+pytestmark = pytest.mark.slow
+
 
 def tiny_plant(seed):
     """Sides are multiples of 500 mm, so exact fits are common; times are odd minutes, and often too short."""

@@ -13,6 +13,8 @@ from autoclave_core import plan, read_plant
 from autoclave_core.resources import EXAMPLES
 from tests.support.builders import at, autoclave, job, plant_of, route
 
+pytestmark = pytest.mark.slow
+
 
 def behind_with_orders():
     """Loads cost nothing, so only their sequence and grouping count."""

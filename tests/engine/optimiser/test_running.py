@@ -19,6 +19,7 @@ def plant():
     return simulate_plant(orders=600, seed=3, manual_plan=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2, 3])
 def test_iterations_repeat_to_the_byte(plant, tmp_path, workers):
     written = []
