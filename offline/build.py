@@ -19,7 +19,7 @@ from packaging.utils import canonicalize_name, parse_wheel_filename
 
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parent
-NAME = "autoclave-workbench"
+PACKAGE = "autoclave-workbench[older-processors]"  # as install.py asks for it
 SOURCE_ONLY = {"rectpack"}  # pure Python, so a wheel built here suits every system
 PLATFORM_TAGS = {
     "windows": ["win_amd64"],
@@ -46,8 +46,8 @@ def build(system: str, python: str, folder: Path) -> None:
     fetch([Requirement("pip")])  # which some systems' Python lacks
     gather(wheels, markers(system, python), (PROJECT / "constraints.txt").read_text(encoding="utf-8"), fetch)
     for script in (HERE / system).iterdir():
-        script_text = script.read_text(encoding="ascii").replace("@PYTHON@", python)
-        (folder / script.name).write_text(script_text, "ascii", newline="\r\n" if system == "windows" else "\n")
+        script_text = script.read_text(encoding="utf-8").replace("@PYTHON@", python)
+        (folder / script.name).write_text(script_text, "utf-8", newline="\r\n" if system == "windows" else "\n")
         (folder / script.name).chmod(0o755)
     for path in (HERE / "install.py", *PROJECT.glob("README*.md")):
         shutil.copyfile(path, folder / path.name)
@@ -63,7 +63,7 @@ def gather(wheels: Path, machine: dict[str, str], constraints: str, fetch: Calla
     """Fetch into `wheels` the pinned version of all that our wheel, which is there already, needs on that machine."""
     lines = [line for line in constraints.splitlines() if line.strip() and not line.startswith("#")]
     pins = {pin.name: pin for pin in _that_apply(lines, machine, [""])}
-    wanted, seen = {Requirement(NAME)}, set()
+    wanted, seen = {Requirement(PACKAGE)}, set()
     while wanted:
         missing = {need.name for need in wanted} - _wheels_in(wheels).keys()
         if unpinned := missing - pins.keys():

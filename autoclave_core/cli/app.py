@@ -12,6 +12,7 @@ from autoclave_core.cli import check, lab, options, plan, replan, report, simula
 from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.messages import LANGUAGES, Message, choose_language
 from autoclave_core.reports import ReportError
+from autoclave_core.version import __version__
 
 # Without rich markup, an order named [red] is printed as it is.
 app = typer.Typer(cls=usage.Group, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -29,9 +30,7 @@ def _root(
     context: typer.Context, version: Annotated[bool, typer.Option("--version", help="cli.help_version")] = False
 ) -> None:
     if version:
-        from importlib.metadata import version as version_of
-
-        print("autoclave", version_of("autoclave-workbench"))
+        print("autoclave", __version__)
         raise typer.Exit
     if context.invoked_subcommand is None:
         options.show_error(context.get_help())
@@ -42,12 +41,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command; always ends in `SystemExit`."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # A name that the console's code page lacks must not stop the run.
-            stream.reconfigure(errors="backslashreplace")
+            _allow_any_text(stream)
     try:
         sys.exit(_run(list(sys.argv[1:] if arguments is None else arguments)))
     finally:
         choose_language(None)
+
+
+def _allow_any_text(stream: io.TextIOWrapper) -> None:
+    """Write UTF-8 to a pipe or log whose code page has no Chinese. A character that is still lacking is escaped."""
+    has_chinese = "?" not in "热压罐".encode(stream.encoding, "replace").decode(stream.encoding)
+    encoding = stream.encoding if has_chinese or stream.isatty() else "utf-8"
+    stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _run(arguments: list[str]) -> int:

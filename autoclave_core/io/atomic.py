@@ -157,11 +157,13 @@ def _explained(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         failed = Path(error.filename or folder)
+        path_and_parents = (folder, *folder.parents)
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             message = Message("write.disk_full", folder=str(folder))
         elif isinstance(error, PermissionError) and (error.filename2 or os.path.isfile(failed)):  # noqa: PTH113
             message = Message("write.file_in_use", folder=str(folder), name=failed.name)
-        elif isinstance(error, NotADirectoryError | FileExistsError) or os.path.isfile(folder):  # noqa: PTH113
+        # Windows says "not found" where a file stands in place of a parent folder.
+        elif isinstance(error, NotADirectoryError | FileExistsError) or any(map(os.path.isfile, path_and_parents)):
             message = Message("write.file_in_the_way", folder=str(folder))
         else:
             message = Message("write.cannot_write", folder=str(folder), cause=error.strerror or str(error))

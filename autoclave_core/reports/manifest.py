@@ -12,9 +12,10 @@ from typing import Any
 
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
+from autoclave_core.version import __version__
 
 NAME = "manifest.json"
-_LIBRARIES = ("autoclave-workbench", "numba", "numpy", "polars", "rectpack", "altair", "vl-convert-python", "papermill")
+_LIBRARIES = ("numba", "numpy", "polars", "rectpack", "altair", "vl-convert-python", "papermill")
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def versions() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in _LIBRARIES}}
+    libraries = {name: version(name) for name in _LIBRARIES}
+    return {"python": platform.python_version(), "autoclave-workbench": __version__, **libraries}
 
 
 def file_hash(path: Path) -> str:

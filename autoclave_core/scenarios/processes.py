@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import multiprocessing
 import signal
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 from typing import Any
 
 from autoclave_core.errors import InputError
@@ -19,6 +20,7 @@ from autoclave_core.messages import Message
 
 Task = Callable[[], Any]  # must pickle
 Finished = Generator[tuple[int, Any], None, None]  # each task's index, with its result or Failure
+_POLL_SECONDS = 0.01
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,9 @@ def run_on_processes(tasks: Sequence[Task], processes: int) -> Finished:
         while waiting or workers:
             while len(workers) < min(processes, len(waiting)):
                 workers.append(_Process())
-            ready = wait([worker.pipe for worker in workers])
-            for worker in [worker for worker in workers if worker.pipe in ready]:
+            # Polled: on Windows a blocking wait takes at most 63 pipes, and a notebook's Interrupt does not wake it.
+            time.sleep(_POLL_SECONDS)
+            for worker in [worker for worker in workers if worker.is_ready()]:
                 index, answer = worker.task_index, worker.answer()
                 if waiting and worker.process.is_alive():
                     worker.give(*waiting.popleft())
@@ -79,11 +82,18 @@ class _Process:
         with suppress(OSError):  # it has just died, which `answer` will report
             self.pipe.send(task)
 
-    def answer(self) -> Any:
+    def is_ready(self) -> bool:
+        """Return whether it has answered or died. On Windows, one that dies as it starts leaves its pipe open."""
         try:
-            return self.pipe.recv()
-        except (EOFError, OSError):
-            self.process.join()
+            return self.pipe.poll() or not self.process.is_alive()
+        except OSError:
+            return True
+
+    def answer(self) -> Any:
+        with suppress(EOFError, OSError):
+            if self.pipe.poll():
+                return self.pipe.recv()
+        self.process.join()
         if self.task_index is None:
             raise InputError(Message("scenario.no_process"))
         return Failure(Message("scenario.process_died", code=self.process.exitcode))

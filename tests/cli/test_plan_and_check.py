@@ -1,14 +1,14 @@
+import io
 import json
-import os
 import re
-import subprocess
 import sys
 
 import pytest
 
+from autoclave_core import __version__
 from autoclave_core.cli import options
 from autoclave_core.cli import plan as plan_command
-from autoclave_core.cli.app import app
+from autoclave_core.cli.app import app, main
 from autoclave_core.engine.model.plant import ManualEntry
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
@@ -150,18 +150,19 @@ def test_check_with_no_plan_judges_the_manual_plan(tmp_path, ports, status):
     assert ("vacuum:" in finished.out) == bool(status)
 
 
-def test_chinese_and_markup_reach_a_console_that_is_not_utf_8(tmp_path):
+@pytest.mark.parametrize(("code_page", "written"), [("cp1252", "utf-8"), ("cp950", "utf-8"), ("gbk", "gbk")])
+def test_chinese_and_markup_reach_a_log_whatever_its_code_page(tmp_path, monkeypatch, code_page, written):
     folder = tmp_path / "[red]车间"
     write_plant(plant_of(job("A")), folder)
-    command = [sys.executable, "-m", "autoclave_core", "check", folder]
-    finished = subprocess.run(
-        command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, check=False
-    )
-    assert finished.returncode == 0
-    assert rb"[red]\u8f66\u95f4" in finished.stdout
+    log = io.TextIOWrapper(io.BytesIO(), code_page, write_through=True)
+    monkeypatch.setattr(sys, "stdout", log)
+    with pytest.raises(SystemExit, match="0"):
+        main(["check", str(folder)])
+    assert "[red]车间" in log.buffer.getvalue().decode(written)
 
 
-def test_version():
+def test_the_version_is_shown_and_kept_with_a_plan(planned):
     status, out, _ = run("--version")
     assert status == 0
-    assert out.startswith("autoclave 0.")
+    assert out.split() == ["autoclave", __version__]
+    assert json.loads((planned / "summary.json").read_bytes())["workbench_version"] == __version__

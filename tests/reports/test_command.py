@@ -11,6 +11,7 @@ import pytest
 from markupsafe import escape
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from autoclave_core import __version__
 from autoclave_core.errors import InvalidPlanError
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant
@@ -22,6 +23,7 @@ from autoclave_core.reports.notebook import load_notebook
 from autoclave_core.resources import NOTEBOOKS
 from tests.reports.running import NAMES, autoclave
 from tests.support.builders import at, job, plant_of
+from tests.support.pages import visible
 
 pytestmark = pytest.mark.slow
 
@@ -55,6 +57,11 @@ def test_the_folder_is_dated_and_its_manifest_accounts_for_every_file(report, pl
     assert {"report.html", "report.ipynb", "load_sheets.html", "layup_list.html", "plan.xlsx"} < set(files)
     assert files[f"inputs/plant/{plant_folder.name}/orders.csv"] == (plant_folder / "orders.csv").read_bytes()
     assert {"seed": 0, "workers": 1, "settings": {"changeover_h": "2"}}.items() <= manifest["parameters"].items()
+
+
+def test_the_manifest_and_the_page_give_the_version(report):
+    assert json.loads((report / "manifest.json").read_bytes())["versions"]["autoclave-workbench"] == __version__
+    assert any(__version__ in text for text in visible((report / "report.html").read_text(encoding="utf-8")))
 
 
 def test_the_plan_in_the_folder_passes_the_check_and_keeps_its_names(report, plant_folder):

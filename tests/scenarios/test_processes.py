@@ -1,3 +1,4 @@
+import _thread
 import multiprocessing
 import os
 import signal
@@ -5,6 +6,7 @@ import subprocess
 import sys
 import time
 from functools import partial
+from threading import Timer
 
 import pytest
 
@@ -36,6 +38,17 @@ def test_stopping_early_ends_the_processes_in_mid_job():
     assert next(finished) == (1, 8)
     finished.close()
     assert set(multiprocessing.active_children()) <= before
+
+
+def test_a_notebooks_interrupt_ends_the_wait():
+    """On Windows, Jupyter sends no signal: a thread of the kernel calls `interrupt_main`."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            Timer(1, _thread.interrupt_main).start()
+            list(run_on_processes([partial(time.sleep, 3600)], processes=1))
+    finally:
+        signal.signal(signal.SIGINT, inherited)
 
 
 def test_a_script_with_no_main_guard_is_told_what_to_add(tmp_path):

@@ -36,6 +36,7 @@ from autoclave_core.io.schema.plan import (
 )
 from autoclave_core.io.sources.containers import file_at, sheets_of
 from autoclave_core.messages import Message
+from autoclave_core.version import __version__
 
 _RECORDS = ((LOADS, Load), (PLACEMENTS, Placement), (STEPS, TimedStep), (WORK, TimedStep), (UNPLANNED, Unplanned))
 
@@ -56,6 +57,7 @@ def write_plan(plan: Plan, folder: str | PathLike[str], force: bool = False) -> 
     tables = [table for table, _ in _RECORDS] + [DECISIONS] * bool(plan.decisions)
     files = {_file_name(table): csv_bytes(table.by_name, stored_rows(plan, table.name)) for table in tables}
     extras = {
+        "workbench_version": __version__,
         "frozen_until": as_text(plan.frozen_until),
         "pinned": plan.pinned,
         "notes": plan.notes,
