@@ -7,7 +7,7 @@ _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 
 NOTEBOOKS = _ROOT / "notebooks"
-EXAMPLES = _ROOT / "data"
+EXAMPLES = _ROOT / "data"  # The folder of the example plants.
 CHOICE_FILE = "plant.txt"
 
 

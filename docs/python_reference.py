@@ -1,160 +1,186 @@
-"""Writes docs/python.md from the docstrings of the public names.
+"""Write docs/python.md from the list of public names below and their docstrings.
 
 python docs/python_reference.py
 """
 
-import ast
 import inspect
 import re
 import sys
-from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
-from textwrap import dedent
 from typing import Any
 
 PAGE = Path(__file__).with_name("python.md")
-# Paths below autoclave_core. With no names, the module's `__all__` is public, or else the functions that it defines.
+# The public names by task, each as its path below autoclave_core. A name becomes public only by being added here.
+# After a colon come the public members of a class, or of what a function returns. A record's arguments are its fields.
 PUBLIC = {
-    "": "",
-    ".replanning": "",
-    ".scenarios": "",
-    ".comparison": "",
-    ".exploring": "explore",
-    ".stress": "",
-    ".manual_plans": "complete_manual_plan",
-    ".reports": "",
-    ".reports.sections": "",
-    ".panel": "",
-    ".simulate": "simulate_plant",
-    ".resources": "EXAMPLES chosen_plant choose_plant",
-    ".messages": "Message choose_language words",
-    ".views.charts": "",
-    ".views.summaries": "table_html",
-    ".views.explore_charts": "",
-    ".views.scenario_charts": "",
-    ".views.paper_steps": "",
-    ".views.study": "",
-    ".cli": "main",
+    "Read a plant": [
+        "read_plant",
+        "write_plant",
+        "with_settings",
+        "Plant: warnings table",
+        "explore: table",
+        "simulate.simulate_plant",
+        "resources.EXAMPLES",
+        "InputError",
+    ],
+    "Plan and check": [
+        "plan",
+        "check",
+        "read_plan",
+        "Plan: notes measures cost gap table write",
+        "Load",
+        "Placement",
+        "TimedStep",
+        "Unplanned",
+        "Violation",
+        "InvalidPlanError",
+    ],
+    "Plan again the next day": [
+        "replan",
+        "roll_forward",
+        "Actual",
+        "replanning.carry_over",
+        "changes: lines table",
+    ],
+    "Edit a plan": [
+        "move_order",
+        "take_out",
+        "replanning.move_to_new_load",
+        "replanning.swap_orders",
+        "replanning.move_load",
+        "replanning.move_tool",
+        "replanning.loads_that_take",
+    ],
+    "Ask about a plan": [
+        "explain: cause remedies summary table",
+        "scenarios.load_limits: table",
+        "stress.stress_test: summary table",
+        "stress.transfer_trials",
+        "manual_plans.complete_manual_plan: plan violations doubts ok",
+        "compare: findings table",
+        "comparison.run_study: totals like_for_like plan",
+    ],
+    "Ask what if": [
+        "scenarios.run_scenarios: table plan",
+        "scenarios.candidate_changes",
+        "scenarios.change_settings",
+        "scenarios.add_autoclave",
+        "scenarios.autoclave_down",
+        "scenarios.copy_tool",
+        "scenarios.extra_shift",
+        "scenarios.more_people",
+        "scenarios.more_ports",
+        "scenarios.more_thermocouples",
+        "scenarios.more_weight",
+        "scenarios.lateness_prices",
+        "scenarios.Change",
+    ],
+    "Display a plan": [
+        "panel.PlanningPanel: plant plan",
+        "views.charts.show",
+        "views.charts.autoclave_gantt",
+        "views.charts.tool_gantt",
+        "views.charts.crew_chart",
+        "views.charts.load_chart",
+        "messages.choose_language",
+    ],
+    "Make a report": [
+        "write_report",
+        "reports.print_period",
+        "reports.open_plant",
+        "reports.obtain_plan",
+        "reports.attach",
+    ],
+    "Build a plant in Python": [
+        "Settings",
+        "Autoclave",
+        "Layer",
+        "Tool",
+        "Step",
+        "Order",
+        "Shift",
+        "Absence",
+        "Period",
+        "Changeover",
+        "Package",
+        "PackagePlace",
+        "ManualEntry",
+    ],
 }
 INTRODUCTION = """# Python reference
 
-The public names of `autoclave_core`, by the module to import them from. Names that are not on this page may change.
-The notebooks show them in use; start with `your_own_questions.ipynb`.
+Import a name from `autoclave_core`, or from the module that stands before it: for `stress.stress_test`, write
+`from autoclave_core.stress import stress_test`. `autoclave_core.__version__` is the workbench's version.
+
+The names on this page keep working in later versions, and so do your copies of the notebooks. Other names may change.
+To see them in use, start with `your_own_questions.ipynb`.
 
 Every `.table()` gives a polars frame; add `.to_pandas()` for pandas. Records such as `Order` cannot be changed;
-`dataclasses.replace(order, priority=1)` gives a changed copy. Arguments after `*` must be given by name.
+`dataclasses.replace(order, priority=1)` gives a changed copy. A record's arguments are also its fields, and the
+[input tables](input.md) say what they mean. Arguments after `*` must be given by name.
 
-This page is made from the docstrings. To change it, edit them and run `make reference`."""
+<!-- Made by `make reference`, from the docstrings and the list in python_reference.py. -->"""
 
 
 def reference() -> str:
-    seen: set[int] = set()
-    links = (f"- [`autoclave_core{path}`](#autoclave_core{path.replace('.', '')})" for path in PUBLIC)
-    parts = [INTRODUCTION, "\n".join(links)]
-    for path in PUBLIC:
-        module = import_module(f"autoclave_core{path}")
-        parts += [f"## {module.__name__}", summary(module)]
-        things = {name: getattr(module, name) for name in public_names(path)}
-        if again := [f"`{name}`" for name, thing in things.items() if id(thing) in seen]:
-            parts.append(f"Also here, and described above: {', '.join(again)}.")
-        for name, thing in things.items():
-            if not callable(thing):
-                parts += [f"### {name}", f"A `{'Path' if isinstance(thing, Path) else type(thing).__name__}`."]
-        results = [result for thing in filter(callable, things.values()) for result in results_of(thing)]
-        for thing in sorted(filter(callable, [*things.values(), *results]), key=inspect.isclass):
-            if id(thing) not in seen:
-                seen.add(id(thing))
-                parts += entry(thing)
-    return "\n\n".join(filter(None, parts)) + "\n"
+    parts = [INTRODUCTION]
+    for task, lines in PUBLIC.items():
+        parts.append(f"## {task}")
+        parts.append("\n".join(entry(line) for line in lines))
+    return "\n\n".join(parts) + "\n"
 
 
-def public_names(path: str) -> list[str]:
-    module = import_module(f"autoclave_core{path}")
-    own = [name for name, thing in vars(module).items() if inspect.isfunction(thing) and name[0] != "_"]
-    defined = [name for name in own if getattr(module, name).__module__ == module.__name__]
-    return PUBLIC[path].split() or getattr(module, "__all__", defined)
+def entry(line: str) -> str:
+    """Return one item of the page's lists, with its members below it."""
+    path, _, members = line.partition(": ")
+    module, _, name = f"autoclave_core.{path}".rpartition(".")
+    thing = getattr(import_module(module), name)
+    if not callable(thing):
+        return f"- **`{path}`** {note_on(name, import_module(module))}"
+    is_error = inspect.isclass(thing) and issubclass(thing, Exception)
+    call = "" if is_error else f"`{arguments(thing)}`"
+    lines = [f"- **`{path}`**{call} {description(thing)}"]
+    if members:
+        lines += member_entries(members.split(), thing if inspect.isclass(thing) else result_of(thing))
+    return "\n".join(lines)
 
 
-def summary(module: Any) -> str:
-    return (inspect.getdoc(module) or "").partition("\n\n")[0]
+def member_entries(names: list[str], owner: type) -> list[str]:
+    """Return a line for the members that need no words, then one for each of the others."""
+    plain = []
+    described = []
+    for name in names:
+        member = getattr(owner, name, None)
+        call = arguments(member) if inspect.isfunction(member) else ""
+        words = note_on(name, owner) if name in inspect.get_annotations(owner) else description(member)
+        if words:
+            described.append(f"`.{name}{call}` {words}")
+        else:
+            plain.append(f"`.{name}{call}`")
+    return [f"  - {line}" for line in (", ".join(plain), *described) if line]
 
 
-def definition(thing: Any) -> tuple[Any, list[str]]:
-    source = dedent(inspect.getsource(thing))
-    return ast.parse(source).body[0], source.splitlines()
+def result_of(function: Any) -> type:
+    result = function.__annotations__["return"]
+    return getattr(sys.modules[function.__module__], result) if isinstance(result, str) else result
 
 
-def results_of(thing: Any) -> Iterator[type]:
-    """Our own classes that a function or method returns, which the caller uses though it never imports them."""
-    node = definition(thing)[0]
-    for each in node.body if isinstance(node, ast.ClassDef) else [node]:
-        public = isinstance(each, ast.FunctionDef) and each.name[0] != "_"
-        for name in re.findall(r"\w+", ast.unparse(each.returns)) if public and each.returns else ():
-            found = getattr(sys.modules[thing.__module__], name, None)
-            if inspect.isclass(found) and found.__module__.startswith("autoclave_core"):
-                yield found
+def description(thing: Any) -> str:
+    return " ".join((thing.__doc__ or "").split())
 
 
-def entry(thing: Any) -> list[str]:
-    node, lines = definition(thing)
-    parts = [f"### {node.name}"]
-    if isinstance(node, ast.FunctionDef):
-        return [*parts, f"`{signature(node, thing)}`", ast.get_docstring(node) or ""]
-    parts.append(ast.get_docstring(node) or "")
-    fields = [each for each in node.body if isinstance(each, ast.AnnAssign) and ast.unparse(each.target)[0] != "_"]
-    if fields:
-        rows = (field_row(each, lines, thing) for each in fields)
-        parts.append("\n".join(["| field | type | default | note |", "| --- | --- | --- | --- |", *rows]))
-    methods = [each for each in node.body if isinstance(each, ast.FunctionDef)]
-    shown = [each for each in methods if each.name[0] != "_" or (each.name == "__init__" and is_built_by_users(thing))]
-    return [*parts, "\n".join(method_line(each, thing) for each in shown)]
+def note_on(name: str, owner: Any) -> str:
+    """Return the comment beside a field or a constant."""
+    found = re.search(rf"(?m)^ *{name}\b[: ].*  # (.*)", inspect.getsource(owner))
+    return found[1] if found else ""
 
 
-def is_built_by_users(thing: type) -> bool:
-    return any(thing.__name__ in public_names(path) for path in PUBLIC)
-
-
-def signature(node: ast.FunctionDef, owner: Any) -> str:
-    """Without the arguments' types, which would bury their names."""
-    arguments = node.args
-    arguments.args = [each for each in arguments.args if each.arg not in ("self", "cls")]
-    for each in ast.walk(arguments):
-        if isinstance(each, ast.arg):
-            each.annotation = None
-    arguments.defaults = [value_of(each, owner) for each in arguments.defaults]
-    arguments.kw_defaults = [each and value_of(each, owner) for each in arguments.kw_defaults]
-    returns = ast.unparse(node.returns).strip("'") if node.returns else "None"
-    name = owner.__name__ if node.name == "__init__" else node.name
-    return f"{name}({ast.unparse(arguments)})" + f" -> {returns}" * (returns != "None")
-
-
-def value_of(default: ast.expr, owner: Any) -> ast.expr:
-    """A named constant as its value, which the reader could not otherwise see."""
-    if isinstance(default, ast.Name | ast.Attribute):
-        value = eval(ast.unparse(default), vars(sys.modules[owner.__module__]))
-        if isinstance(value, int | float | str):
-            return ast.Constant(str(value) if isinstance(value, str) else value)
-    return default
-
-
-def field_row(node: ast.AnnAssign, lines: list[str], owner: type) -> str:
-    default = node.value
-    if isinstance(default, ast.Call) and ast.unparse(default.func) == "field":
-        default = next((each.value for each in default.keywords if each.arg == "default"), None)
-    kind = ast.unparse(node.annotation)
-    alias = getattr(sys.modules[owner.__module__], kind, None)
-    if getattr(alias, "__name__", "") == "Literal":
-        kind = " | ".join(map(repr, alias.__args__))
-    code = (ast.unparse(node.target), kind, ast.unparse(value_of(default, owner)) if default else "")
-    cells = [*(text and f"`{text}`" for text in code), lines[node.lineno - 1].partition("  # ")[2]]
-    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
-
-
-def method_line(node: ast.FunctionDef, owner: type) -> str:
-    is_property = any(ast.unparse(each).endswith("property") for each in node.decorator_list)
-    call = signature(node, owner).replace("() ->", ":") if is_property else signature(node, owner)
-    return f"- `{'.' * (node.name != '__init__')}{call}` {' '.join((ast.get_docstring(node) or '').split())}".rstrip()
+def arguments(thing: Any) -> str:
+    """Return the arguments in brackets, without their types, which would bury their names."""
+    parameters = inspect.signature(thing).parameters.values()
+    bare = [each.replace(annotation=each.empty) for each in parameters if each.name != "self"]
+    return re.sub(r"<function .*? at 0x\w+>|<factory>", "...", str(inspect.Signature(bare)))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 
 import ast
 import inspect
-import json
 import re
 import runpy
 import shutil
@@ -10,12 +9,10 @@ from pathlib import Path
 
 import pytest
 
+import autoclave_core
 from autoclave_core import plan, read_plant, write_plant
 from autoclave_core.lab.workspace import set_up
-from autoclave_core.resources import EXAMPLES, NOTEBOOKS
-from tests.test_public_names import RELEASED
-
-pytestmark = pytest.mark.slow
+from autoclave_core.resources import EXAMPLES
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^( *)```python\n(.*?)^\1```", re.DOTALL | re.MULTILINE)
@@ -65,6 +62,7 @@ def readers_files(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_of_a_page_run(page, readers_files, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(readers_files, tmp_path / "work"))
@@ -93,25 +91,6 @@ def test_the_python_reference_is_up_to_date(generator):
     assert generator["PAGE"].read_text(encoding="utf-8") == generator["reference"](), "run `make reference`"
 
 
-def names_in_notebooks():
-    """As (module, name): what a cell imports from the package, and what it takes from an imported module."""
-    for path in NOTEBOOKS.glob("*.ipynb"):
-        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-        nodes = list(ast.walk(ast.parse("\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"))))
-        paths = {}
-        for node in nodes:
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                paths |= {each.asname or each.name: prefix + each.name for each in node.names}
-        attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
-        taken = [f"{paths[each.value.id]}.{each.attr}" for each in attributes if getattr(each.value, "id", "") in paths]
-        yield from (tuple(name.rsplit(".", 1)) for name in [*paths.values(), *taken] if "autoclave_core." in name)
-
-
-def test_the_reference_has_every_released_name_and_all_that_the_notebooks_use(generator):
-    public = {
-        (f"autoclave_core{path}", name) for path in generator["PUBLIC"] for name in generator["public_names"](path)
-    }
-    released = {(f"autoclave_core{path}", name) for path, names in RELEASED.items() for name in names.split()}
-    modules = {tuple(module.rsplit(".", 1)) for module, _ in public}
-    assert {*released, *names_in_notebooks()} - public - modules == {("autoclave_core.__main__", "main")}
+def test_the_package_offers_just_the_names_that_the_reference_gives_it(generator):
+    paths = [line.partition(":")[0] for lines in generator["PUBLIC"].values() for line in lines]
+    assert sorted(path for path in paths if "." not in path) == sorted(autoclave_core.__all__)

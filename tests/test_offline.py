@@ -1,4 +1,4 @@
-"""The offline folder's wheels suit the plant's machine, whichever machine builds it. Its installer checks that machine."""
+"""The offline folder's wheels suit the plant's machine, whichever machine builds it. Its installer checks it."""
 
 import subprocess
 import sys
