@@ -4,7 +4,7 @@ from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
 from autoclave_core.io.parsing import data_rows, other_columns
 from autoclave_core.io.parsing.column_reader import fill_columns
 from autoclave_core.io.parsing.dates import USUAL_YEARS
-from autoclave_core.io.parsing.headers import Choices, Heading, find_header, headings_in
+from autoclave_core.io.parsing.headers import Choices, Heading, find_header, header_at, headings_in
 from autoclave_core.io.parsing.records import Records
 from autoclave_core.io.schema.columns import Table
 from autoclave_core.io.schema.plant import TABLES
@@ -22,8 +22,13 @@ def read_records(
     own: Choices | None = None,
     date_order: str | None = None,
     years: range = USUAL_YEARS,
+    *,
+    header_line: int | None = None,
 ) -> Records:
-    """Read the table from whichever of the offers suits it best. `years` are those that its dates may well be in."""
+    """Read the table from whichever of the offers suits it best. `years` are those that its dates may well be in.
+
+    `header_line` is the index of the header among the sheet's lines, if the user has chosen it.
+    """
     own = own or {}
     if not (chosen := _choose(table, offers, own, diagnostics)):
         return Records(diagnostics, table, table.name, readable=False)
@@ -36,7 +41,10 @@ def read_records(
         )
         return records
     first_note = len(diagnostics.notes)
-    header = find_header(sheet.lines, table, own)
+    if header_line is None:
+        header = find_header(sheet.lines, table, own)
+    else:
+        header = header_at(sheet.lines, header_line, table, own)
     place, titles = Place(offer.place, None, sheet.lines[header.first][0]), sheet.lines[: header.first]
     records.headers = list(header.cells)
     lines = data_rows.join_blocks(records, sheet.lines[header.end :], own, sheet.separator if header.named else None)
