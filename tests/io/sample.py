@@ -68,6 +68,11 @@ def said(*values):
     return found
 
 
+def told(plant, code=None):
+    """Whether the plant draws that warning and no other; with no code, whether it draws none."""
+    return {code in said(warning) for warning in plant.warnings} == ({True} if code else set())
+
+
 class Copy:
     def __init__(self, path):
         self.path = shutil.copytree(STORED / "plant", path)

@@ -8,7 +8,7 @@ from typing import Any
 
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.io.diagnostics import CellError, quoted
-from autoclave_core.io.parsing.dates import date_orders, read_clock, read_days, read_moment
+from autoclave_core.io.parsing.dates import date_orders, read_days, read_moment, read_shift_time
 from autoclave_core.io.parsing.names import DateCell, read_name, tidy
 from autoclave_core.io.parsing.numbers import NumberCell, NumberContext, read_number
 from autoclave_core.io.schema.columns import Column
@@ -48,7 +48,7 @@ def read_cell(text: str, column: Column, context: ParseContext) -> Any:
         case "moment":
             return _read_moment(text, column, context)
         case "clock":
-            return (read_clock(text) + 59 * column.seconds_up) // 60
+            return (read_shift_time(text) + 59 * column.seconds_up) // 60
         case "days":
             return read_days(text, context.date_orders)
     if isinstance(text, NumberCell):

@@ -8,9 +8,9 @@ from typing import Any
 
 from autoclave_core.io.diagnostics import CellError, quoted, rows_text, some
 from autoclave_core.io.parsing.cells import ParseContext, read_cell
-from autoclave_core.io.parsing.dates import Moment, date_orders, is_placeholder, read_moment
+from autoclave_core.io.parsing.dates import Moment, date_orders, date_ranges, is_placeholder, read_moment
 from autoclave_core.io.parsing.headers import Heading
-from autoclave_core.io.parsing.names import DateCell
+from autoclave_core.io.parsing.names import DateCell, MonthCell
 from autoclave_core.io.parsing.numbers import decimal_marks
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.schema.columns import Column
@@ -23,7 +23,8 @@ _OTHER_KIND = ("read.not_a_number", "read.not_understood", "read.not_a_date")
 
 
 def fill_columns(records: Records, date_order: str | None, years: range) -> None:
-    if records.table.name == "orders":  # a closed order may name a part that is long gone
+    # A closed order may name a part that is long gone. Closed equipment is read, since other tables may name it.
+    if records.table.name not in ("tools", "autoclaves"):
         records.lines = [line for line in records.lines if line[0] not in records.closed]
     defaults = {name: column.default for name, column in records.table.by_name.items()}
     records.rows = [Row(number, defaults) for number, _ in records.lines]
@@ -111,7 +112,10 @@ def _settle_dates(
     """The orders of day and month that the column allows. Reports whatever could make its dates mean another day."""
     column = found.column
     moments: dict[str, Moment] = {}
-    for text in dict.fromkeys(texts):
+    different = list(dict.fromkeys(texts))
+    if column.kind == "days":
+        different = [end for text in different for ends in date_ranges(text) for end in ends]
+    for text in different:
         with suppress(CellError):
             if text and not _is_blank(text, column):
                 moments[text] = read_moment(text)
@@ -119,6 +123,9 @@ def _settle_dates(
     if len(orders) == 1 and any(None not in moment.readings for moment in moments.values()):
         records.note(Message(f"read.dates_{min(orders)}", column=found.text))
     _check_half_converted(records, found, moments)
+    for row, text in zip(records.rows, texts, strict=True):
+        if isinstance(text, MonthCell):
+            records.warn(row, column.name, Message("read.month_only"), Message("read.write_date"))
     if column.kind != "moment":
         return orders
     if untimed := [

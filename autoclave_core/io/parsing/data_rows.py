@@ -6,14 +6,15 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from autoclave_core.io.diagnostics import Place, quoted, rows_text, some
 from autoclave_core.io.parsing.headers import DIGIT, Choices, header_at, heading, headings_in
 from autoclave_core.io.parsing.names import tidy
 from autoclave_core.io.parsing.records import Records
+from autoclave_core.io.parsing.statuses import is_closed
 from autoclave_core.io.schema.columns import Column
-from autoclave_core.io.schema.words import STATUSES, key
+from autoclave_core.io.schema.words import key
 from autoclave_core.io.sources.sheet import Line, Sheet, address
 from autoclave_core.messages import Message
 
@@ -30,7 +31,12 @@ _FOOTNOTE = re.compile(
 )
 _RULE = re.compile(r"[\s\-=_+|─]*")
 _REMARK = re.compile(rf"{_TOTAL.pattern}|^({_FOOTNOTE.pattern})|^{_RULE.pattern}$", re.IGNORECASE)
-_CODES = re.compile(r"\s*([A-Z]{2,4}\b\s*)+")
+_ABOUT_COLUMN = re.compile(
+    r"required|optional|mandatory|string|text|integer|float|decimal|number|date(time)?|[dmy]{2,4}([-/.][dmy]{2,4}){2}"
+    r"|必[填录]项?|选填|文本|数[字值]|日期|请[填输].*",
+    re.IGNORECASE,
+)
+_QUOTED = re.compile("\"[^\"]+\"|'[^']+'")
 _GROUP = re.compile(r"(.+)\s\(\d+\)\s*")
 
 
@@ -129,6 +135,44 @@ def cut_to_headers(records: Records, lines: list[Line]) -> list[Line]:
     if strays:
         records.note(Message("read.no_header_over", cells=some(address(row - 1, at) for at, row in strays.items())))
     return cut
+
+
+def drop_merged_rows(records: Records, merged: dict[int, set[int]]) -> None:
+    """Leave out each row that has no cell of its own to be read: it is the lower half of the row above."""
+    read = {found.position for found in records.headings.values()}
+    records.lines = [
+        (number, cells)
+        for number, cells in records.lines
+        if number not in merged or any(cells[position] for position in read - merged[number])
+    ]
+
+
+def drop_rows_about_columns(records: Records) -> None:
+    """Leave out the rows in which a template, just below its header, tells each column's type or rules."""
+    about = [number for number, _ in takewhile(lambda line: _is_about_columns(records, line[1]), records.lines)]
+    if about:
+        del records.lines[: len(about)]
+        records.note(Message("read.rows_skipped", rows=rows_text(about)))
+
+
+def _is_about_columns(records: Records, cells: list[str]) -> bool:
+    read = {found.position: cells[found.position].strip() for found in records.headings.values()}
+    filled = [text for text in read.values() if text]
+    if DIGIT.search("".join(filled)):
+        return False
+    has_label = 0 not in read and cells[0].strip().endswith((":", "："))
+    return has_label or 2 * sum(bool(_ABOUT_COLUMN.fullmatch(text)) for text in filled) > len(filled)
+
+
+def unquote_names(records: Records) -> None:
+    """Take off quotation marks that every name of a column has: some exports add them to keep the names as text."""
+    for found in records.headings.values():
+        if found.column.kind != "name":
+            continue
+        texts = records.values(found.position)
+        if texts and all(_QUOTED.fullmatch(text) for text in texts):
+            for _, cells in records.lines:
+                cells[found.position] = cells[found.position][1:-1]
 
 
 def _shape(text: str) -> str:
@@ -250,33 +294,6 @@ def _heads_group(records: Records, index: int, position: int) -> bool:
         return False
     below[position] = records.lines[index][1][position]
     return True
-
-
-def is_closed(status: str) -> bool | None:
-    """None for a status that is not known. SAP lists several codes in one cell."""
-    if not key(status):
-        return False
-    if (word := key(status).strip("0123456789")) in STATUSES.meanings:
-        return bool(STATUSES.meanings[word] == "closed")
-    if not _CODES.fullmatch(status) or "NOT" in status:
-        return None
-    meanings = {STATUSES.meanings.get(key(code)) for code in status.split()} - {None}
-    return "closed" in meanings if meanings else None
-
-
-def settle_statuses(records: Records) -> None:
-    """Note which rows are closed, cancelled or scrapped. Such orders go at once, since their cells no longer matter."""
-    if not (found := records.headings.get("status")):
-        return
-    meanings = {text: is_closed(found.words.get(key(text), text)) for text in records.values(found.position)}
-    if unknown := [quoted(text) for text, closed in meanings.items() if closed is None]:
-        records.warn(None, "status", Message("read.unknown_status", words=some(unknown)), Message("read.map_words"))
-    name = records.headings[records.table.columns[0].name].position
-    records.closed = {n: tidy(cells[name]) for n, cells in records.lines if meanings.get(cells[found.position])}
-    if records.closed:
-        words = some(quoted(text) for text, closed in meanings.items() if closed)
-        problem = Message("read.closed_rows", count=len(records.closed), words=words, rows=rows_text(records.closed))
-        records.warn(None, "status", problem, Message("read.change_status"))
 
 
 def warn_of_marked_rows(records: Records, sheet: Sheet) -> None:

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import DAY
+from autoclave_core.io import limits
 from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.schema.words import WEEKDAYS, folded, key
 from autoclave_core.messages import Message
@@ -14,6 +15,8 @@ from autoclave_core.messages import Message
 _MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = {name[:cut]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for cut in (3, 4, None)}
 _DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
+_AS_CHINESE = {"년": "年", "월": "月", "일": "日", "오전": "上午", "오후": "下午", "午前": "上午", "午後": "下午"}
+_KOREAN_OR_JAPANESE = re.compile("|".join(_AS_CHINESE))
 _TIME = (
     r"(?P<before>上午|下午)?\s*(?P<h>\d{1,2})"
     r"(?:[:时点](?:(?P<m>\d{1,2})(?:[:分](?:(?P<s>\d{1,2}(?:\.\d+)?)秒?)?)?)?|(?=\s*[ap]m))\s*(?P<after>[ap]m)?"
@@ -21,13 +24,14 @@ _TIME = (
 _CLOCK = re.compile(_TIME)
 _WITH_TIME = re.compile(rf"(?P<date>.+?)(?:[\s,]+|(?<=\d)t|(?<=日)){_TIME}")
 _ZONED = re.compile(r".*:\d\d(\.\d+)?\s*(z|utc|gmt|[+-]\d\d:?(\d\d)?)")
-_YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})\s*[日号]?|(\d{4})(\d\d)(\d\d)")
-_YEAR_UNSURE = re.compile(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{1,2})")
+_YEAR_FIRST = re.compile(r"(\d{4})\s*[-/.年]\s*(\d{1,2})\s*[-/.月]\s*(\d{1,2})\s*[日号.]?|(\d{4})(\d\d)(\d\d)")
+_YEAR_UNSURE = re.compile(r"(\d{1,2})([-/.])\s?(\d{1,2})\2\s?(\d{4}|\d{1,2})\.?")
 _DAY_THEN_MONTH = re.compile(r"(?P<day>\d{1,2})(?:st|nd|rd|th)?[-./ ]*(?P<month>[a-z]+)[-.,/ ]*(?P<year>\d{4}|\d\d)")
 _MONTH_THEN_DAY = re.compile(r"(?P<month>[a-z]+)[-. ]*(?P<day>\d{1,2})(?:st|nd|rd|th)?[-, ]+(?P<year>\d{4})")
 _YEAR_THEN_MONTH = re.compile(r"(?P<year>\d{4})[-./ ](?P<month>[a-z]+)[-./ ](?P<day>\d{1,2})")
 _WEEKDAY = re.compile(
     r"\(?(\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b\.?|(星期|周)[一二三四五六日天])\)?,?"
+    r"|\([月火水木金土日월화수목금토]\)"
 )
 _COMPACT = re.compile(r"((?:19|20)\d{6})[ t_-]?(\d\d)(\d\d)(\d\d)?")
 # Zeros, a day 0 or 1 of Excel's, .NET's, SQL Server's, Excel's or Unix's first day, and words.
@@ -38,6 +42,12 @@ _NO_DATE = re.compile(
 _NEVER = re.compile(r"(.*\D)?(9999|4712|2999)(\D.*)?|99991231\d*|2958465")
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")  # Excel's day numbers for 1982 to 2119
 _SERIAL_ZERO = datetime(1899, 12, 30)
+_UNTIL = re.compile(
+    r"~|至|到|\.\.|\b(?:to|through|until)\b|\s-\s"
+    r"|(?:(?<=[/.]\d)|(?<=[/.]\d\d)|(?<=\d日)|(?<=[/.]\d{4}))-"  # a bare dash, after a date that has none
+)
+_DECIMAL_HOURS = re.compile(r"([1-9]\d?|0[1-9])[.,](0+|5|25|75|\d{3,20})|0[.,]0")
+_DOTTED_CLOCK = re.compile(r"([1-9]\d?|0\d)\.(15|30|45)")
 _EVERY_DAY = {"daily", "everyday", "每天", "每日"}
 USUAL_YEARS = range(2015, 2060)
 
@@ -93,6 +103,7 @@ def _read_moment(text: str) -> Moment:
     if compact := _COMPACT.fullmatch(text):
         text = "{} {}:{}:{}".format(*compact.groups("00"))
     text = _WEEKDAY.sub("", text).strip(" ,")
+    text = _KOREAN_OR_JAPANESE.sub(lambda word: _AS_CHINESE[word[0]], text)
     match = _WITH_TIME.fullmatch(text)
     into_day = timedelta(seconds=_seconds(match) if match else 0)
     readings = {}
@@ -161,10 +172,39 @@ def read_clock(text: str) -> int:
     raise CellError(Message("read.not_a_time", text=quoted(text)), Message("read.write_time"))
 
 
+def read_shift_time(text: str) -> int:
+    """Return seconds after midnight, also for `8.5` and `8.30`. `8.3` and `8.50` could be either, so fail."""
+    plain = folded(text)
+    if _DECIMAL_HOURS.fullmatch(plain) and (hours := float(plain.replace(",", "."))) <= 24:
+        return round(hours * 60) * 60
+    return read_clock(plain.replace(".", ":") if _DOTTED_CLOCK.fullmatch(plain) else text)
+
+
+def date_ranges(text: str) -> list[list[str]]:
+    """Return each item of a list of dates: one date, or the two ends of a range."""
+    with suppress(CellError):
+        read_moment(text)
+        return [[text]]
+    items = re.split(r"[|;,、\n]", folded(text).translate(_DASHES))
+    return [[end.strip() for end in _UNTIL.split(item, maxsplit=1)] for item in items]
+
+
+def _read_dates(text: str, orders: Iterable[str]) -> tuple[date, ...]:
+    dates: list[date] = []
+    for ends in date_ranges(text):
+        first, last = (read_moment(end).settled(orders, end).date() for end in (ends[0], ends[-1]))
+        count = (last - first).days + 1
+        if not 0 < count <= limits.HORIZON_DAYS - len(dates):
+            problem = Message("read.bad_date_range", text=quoted(text), most=limits.HORIZON_DAYS)
+            raise CellError(problem, Message("read.write_day"))
+        dates += [first + timedelta(days=offset) for offset in range(count)]
+    return tuple(dates)
+
+
 def read_days(text: str, orders: Iterable[str]) -> tuple[int | date, ...]:
-    """A date, or weekdays alone, in a list or as a range."""
+    """Return dates or weekdays, given alone, in a list or as a range."""
     if any(map(str.isdigit, text)):
-        return (read_moment(text).settled(orders, text).date(),)
+        return _read_dates(text, orders)
     if key(text) in _EVERY_DAY:
         return tuple(range(7))
     days: list[int] = []

@@ -18,7 +18,7 @@ _BRACKETS = re.compile(r"[(\[【][^)\]】]*[)\]】]")
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_]in)?[\s_/,-]+([^\s_/,-]+)|(.*[^\x00-\x7f])([a-z]+|%)", re.DOTALL)
 _CHINESE = re.compile("[一-鿿]+")
 DIGIT = re.compile(r"\d")
-_MAPPED, _OWN_NAME, _OTHER_NAME, _HALF_KNOWN = range(4)
+_MAPPED, _OWN_NAME, _OTHER_NAME, _HALF_KNOWN, _LOOSE_NAME = range(5)
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,11 @@ class Heading:
     def exact(self) -> bool:
         """Whether it goes by the column's own name, or the user has mapped it."""
         return self.rank < _OTHER_NAME
+
+    @property
+    def loose(self) -> bool:
+        """Whether it goes by one of the column's `loose_names`."""
+        return self.rank == _LOOSE_NAME
 
     @property
     def stated_unit(self) -> str | None:
@@ -94,9 +99,10 @@ def heading(text: str, table: Table, own: Choices | None = None) -> Heading | No
         return _named(text, plain, table)
     # The header is given in two languages.
     known = [found for half in halves if (found := _named(text, half + brackets, table))]
+    known = [found for found in known if not found.loose] or known
     if len({found.column.name for found in known}) != 1:
         return None
-    return replace(known[-1], rank=known[-1].rank if len(known) == 2 else _HALF_KNOWN)
+    return known[-1] if len(known) == 2 else replace(known[-1], rank=max(known[-1].rank, _HALF_KNOWN))
 
 
 def _named(text: str, plain: str, table: Table) -> Heading | None:
@@ -114,6 +120,8 @@ def _named(text: str, plain: str, table: Table) -> Heading | None:
     if not unit and table.by_key.get(key(remark)) is not column:
         unit = remark
     rank = _OWN_NAME if key(stem) == key(column.name) else _OTHER_NAME
+    if key(stem) in map(key, column.loose_names.split()):
+        rank = _LOOSE_NAME
     return Heading(text.strip(), column, unit or None, rank, form=DATE_ORDERS.meanings.get(key(remark)))
 
 

@@ -26,11 +26,16 @@ _TURNED_DATE = re.compile(rf"\d{{1,2}}-({_MONTH})(-\d\d)?|({_MONTH})-\d\d|\d{{1,
 _TURNED_NUMBER = re.compile(r"\d(\.\d+)?E\+\d\d")
 _LIST_MARKS = re.compile(r"[;,、；，｜\n]")
 _OTHER_MARKS = re.compile(r"\s*(?:[/／\\]|\bor\b|或)\s*|\s+")
+_CODE_IN_BRACKETS = re.compile(r"[\[【]([^\]】]+)[\]】][^\[【|]*")  # as in [RIB] Wing rib
 _COMPARISONS = 50_000  # spent on suggestions, each of which costs a pass over all names
 
 
 class DateCell(str):
     """The text of a cell that its spreadsheet holds as a date or a time."""
+
+
+class MonthCell(DateCell):
+    """The first day of a month, in a cell that shows no day."""
 
 
 def tidy(text: str) -> str:
@@ -61,7 +66,12 @@ def copies(name: str, quantity: int) -> list[str]:
 
 
 def _loose(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name.translate(_JOINERS)).split())
+    return "".join(unicodedata.normalize("NFKC", name.translate(_JOINERS)).split()).strip('"')
+
+
+def split_list(text: str) -> list[str]:
+    """Return the names in a list, for where no table defines them."""
+    return [name for piece in text.split("|") for name in map(tidy, _LIST_MARKS.split(piece)) if name]
 
 
 class Register:
@@ -80,8 +90,13 @@ class Register:
         return found
 
     def find(self, name: str) -> str | None:
-        """The defined name, where this one differs from it only in spaces, dashes or the width of characters."""
-        return name if name in self.names else self._by_loose.get(_loose(name))
+        """Return the defined name that this one means, whatever its spaces, dashes, quotes or width of characters."""
+        if name in self.names:
+            return name
+        if found := self._by_loose.get(_loose(name)):
+            return found
+        coded = _CODE_IN_BRACKETS.fullmatch(name)
+        return self._by_loose.get(_loose(coded[1])) if coded else None
 
     def one(self, name: str) -> str:
         if found := self.find(name):

@@ -16,7 +16,10 @@ _BY_DECIMAL_MARK = {
     ".": re.compile(r"[-+]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?(e[-+]?\d+)?"),
     ",": re.compile(r"[-+]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?(e[-+]?\d+)?"),
 }
-_DURATION = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
+_DURATION = re.compile(
+    r"(?:(?P<days>\d{1,4})(?: ?(?:d|days?|天),? ?| |\.(?=.*:.*:)))?(?P<h>\d{1,6}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d))?"
+)
+_ISO_PERIOD = re.compile(r"^p(\d+d)?(t|$)")  # as in P1DT2H
 _TERM = re.compile(r"(\d+(?:[.,]\d\d?)?|半)(?:[ -](\d\d?)/([1-9]\d?))? ?个?(半?)([^\d\s,.-]*)[\s,.-]*")
 _LABELLED = re.compile(r"(?:[^\W\d]{1,9}[\s.:#_-]*)?(\d{1,9})(?:\s*[-–:.(]?\s*[^\W\d]{2,}[^\d]*|[^\x00-\x7f])?")
 _LONGEST_MM = 50_000  # of any tool or bed
@@ -75,9 +78,10 @@ def read_number(text: str, column: Column, context: NumberContext) -> float:
     if plain.isascii() and plain.isdigit() and len(plain) < 16:
         value = int(plain) * factor
     elif column.unit == "h" and (duration := _DURATION.fullmatch(plain)):
-        if factor < 1 and not duration[3]:
+        if factor < 1 and not duration["s"] and not duration["days"]:
             raise CellError(Message("read.hours_or_minutes", text=quoted(text)), Message("read.plain_number"))
-        value = int(duration[1]) + int(duration[2]) / 60 + int(duration[3] or 0) / 3600
+        days, hours, minutes, seconds = map(int, duration.groups("0"))
+        value = 24 * days + hours + minutes / 60 + seconds / 3600
     elif (parts := _parts(plain)) and (not parts[2] or parts[2].strip(".") in (units or COUNTS)):
         digits, factor = parts[1], units.get(parts[2].strip("."), factor)
         value = _value(digits, _decimal_mark(digits, text, column, factor, context)) * factor
@@ -94,7 +98,7 @@ def read_number(text: str, column: Column, context: NumberContext) -> float:
 def _sum_of_terms(plain: str, text: str, column: Column, factor: float) -> float:
     """Such as `2h30`, `2小时30分钟` or `4' 2 1/2"`: each term in a smaller unit than the last."""
     units = UNITS.get(column.unit or "", {}) | ({"m": 1 / 60} if column.unit == "h" else {})
-    plain = plain.removeprefix("pt").replace(" and ", " ")
+    plain = _ISO_PERIOD.sub(r"\1", plain).replace(" and ", " ")
     terms = _TERM.findall(plain)
     if not terms or not units or _TERM.sub("", plain):
         raise _not_a_number(text)

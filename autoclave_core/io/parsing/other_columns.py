@@ -1,4 +1,4 @@
-"""Columns that are none of the table's own: what they hold of those, and whether the rest can safely be ignored."""
+"""Columns that are none of the table's own, but hold some of them: sizes, periods, times of day and units."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -6,52 +6,41 @@ from contextlib import suppress
 from dataclasses import replace
 
 from autoclave_core.io.diagnostics import CellError, Place, quoted, some
-from autoclave_core.io.parsing.data_rows import is_closed
 from autoclave_core.io.parsing.dates import is_placeholder, read_clock, read_moment
 from autoclave_core.io.parsing.headers import Heading, heading, stem_and_unit
 from autoclave_core.io.parsing.numbers import NumberCell
 from autoclave_core.io.parsing.records import Records
-from autoclave_core.io.schema.columns import Column
 from autoclave_core.io.schema.words import (
     ALL_UNITS,
     BLANKS,
     COUNTS,
-    PRIORITIES,
     UNITS,
-    YES_NO,
     folded,
     key,
-    nearest,
-    resembled,
 )
 from autoclave_core.io.sources.sheet import Line
 from autoclave_core.messages import Message
 
 _UNIT_HEADER = re.compile(r"units?( of measure(ment)?)?\b|\b(uom|u/m|un|um)\b|(计量)?单位|einheit")
-_AMOUNT = re.compile(r"(0|[1-9]\d{0,3})([.,]\d+)? ?(ea|pcs?|件)?")
-_START_HEADER = re.compile(r"start|earliest|begin|not before|available|开[始工]|最早")
 _TIME_HEADER = re.compile(r"time|hour|zeit|时|^$")
-_FLAG_HEADER = re.compile(r"delet|clos|cancel|scrap|block|activ|hold|删除|关闭|报废|[启停]用|是否完")
 _NUMBERED = re.compile(r"^(alt(ernat(iv)?e)?|备[选用]|替代)|\d+$")
 _WORD = re.compile(r"(?<![\d.])(?<!\d )(?<![a-z])([a-z]+|[毫厘]?米|英[寸尺]|分钟|小时|千克|公[斤分]|[秒天吨])")
 _UNIT_IN_TITLE = re.compile(
     r"(?:\bunits?|单位|\b(?:size|dimension|length|time|duration|weight|value|all)s?(?: are)?(?: given)?(?: in\b|:))"
     r"\s*[:为=]?\s*(?:in\b(?= \w))?\s*((?:[a-z一-鿿]+\b[\s,、/;]*){1,3})|[(\[](?:in )?(\w+)[)\]]"
 )
-_DATE_LIKE = re.compile(r"\d月|w\d|\d[/.-]\d+[/.-]\d|^\d\d?/\d")
-_CLOSED_WORD = re.compile(r"cancel|scrap|closed|取消|作废|报废|关闭")
-_STATUS_HEADER = re.compile(r"status|\bstate|condition|zustand|状[态况]")
 _SIDES = re.compile(r"(\d[^x×*]*?)\s*[x×*]\s*(\d[^x×*]*?)(?:\s*[x×*]\s*(\d[^x×*]*?))?")
 _PERIOD = re.compile(r"(\d.*?)\s*(?:~|至|到|–|—|\bto\b|\s-\s)\s*(\d.*)|(\d[^-]*?)-(\d[^-]*)")
 _ALSO_PLAIN_WORDS = {"in", "day", "days", "second", "m", "h", "s", "d", "g", "t", "天"}
 _SAMPLE = 200  # different values by which a column is judged
 
 
-def _filled(records: Records, position: int) -> list[str]:
+def sample(records: Records, position: int) -> list[str]:
+    """Return the first different texts of a column, without those that mean nothing."""
     return [text for text in records.values(position)[:_SAMPLE] if folded(text) not in BLANKS]
 
 
-def _holds(read: Callable[[str], object], texts: Iterable[str]) -> bool:
+def mostly(read: Callable[[str], object], texts: Iterable[str]) -> bool:
     """Whether there are texts, and most can be read so."""
     votes = []
     for text in texts:
@@ -79,7 +68,7 @@ def reshape(records: Records) -> None:
 def _split(records: Records, position: int, names: tuple[str, ...], form: re.Pattern[str]) -> None:
     if any(name in records.headings or name not in records.table.by_name for name in names[:2]):
         return
-    if not _holds(lambda text: form.fullmatch(folded(text)[:100]), _filled(records, position)):
+    if not mostly(lambda text: form.fullmatch(folded(text)[:100]), sample(records, position)):
         return
     split = []
     for text in records.texts(position):
@@ -108,8 +97,8 @@ def _join(records: Records, position: int) -> None:
         days, times = sorted((position, found.position))
         if times != days + 1 or not _TIME_HEADER.search(folded(records.headers[times])):
             continue
-        clocks = _filled(records, times)
-        if _holds(read_moment, _filled(records, days)) and _holds(
+        clocks = sample(records, times)
+        if mostly(read_moment, sample(records, days)) and mostly(
             lambda text: read_clock(text) if len(text) > 2 else None, clocks
         ):
             pairs = zip(records.texts(days), records.texts(times), strict=True)
@@ -180,7 +169,7 @@ def _take_unit_columns(records: Records) -> None:
     for position in records.ignored:
         header, units = (
             folded(records.headers[position]),
-            {folded(text).strip(".") for text in _filled(records, position)},
+            {folded(text).strip(".") for text in sample(records, position)},
         )
         if units and (_UNIT_HEADER.search(header) or all(len(unit) > 1 and unit in ALL_UNITS for unit in units)):
             offered[position] = units, key(_UNIT_HEADER.sub("", header))
@@ -224,65 +213,3 @@ def _take_unit_columns(records: Records) -> None:
             problem = Message("read.units_ignored", units=some(map(quoted, sorted(units))))
             records.diagnostics.warn(place, problem, Message("read.unit_in_header"))
         records.accounted.add(position)
-
-
-def account_for_rest(records: Records) -> None:
-    """Warn of each ignored column that looks like one that the table lacks, or holds a status or amounts."""
-    table, ignored = records.table, records.ignored[:1000]
-    if not ignored:
-        return
-    present = {name for name, found in records.headings.items() if records.values(found.position)}
-    lacking = [column for column in table.columns if column.name not in present]
-    spellings = {word: c.name for word, c in table.by_key.items() if c in lacking and c.name not in records.headings}
-    numbers = []
-    for position in ignored:
-        header, texts = records.headers[position].strip(), _filled(records, position)
-        stem, unit = stem_and_unit(header)
-        close = resembled(stem, spellings) or nearest(stem, [column.name for column in table.columns], cutoff=0.8)
-        if close and key(header):
-            problem = Message("read.close_name", name=table.by_name[close].label(records.language))
-        elif not texts:
-            continue
-        elif alike := [c.label(records.language) for c in lacking if _looks_like(c, stem, unit, texts)]:
-            problem = Message("read.looks_like", names=alike, sample=quoted(texts[0]))
-        elif table.required and _is_status(stem, texts):
-            problem = Message("read.looks_like_status", words=some(map(quoted, texts)))
-        else:
-            numbers += [quoted(header)] * (bool(header) and _are_amounts(texts))
-            continue
-        records.diagnostics.warn(Place(records.place, header or None), problem, Message("read.map_or_ignore"))
-    if numbers and table.required:
-        problem = Message("read.numbers_ignored", columns=some(numbers), count=len(numbers))
-        records.warn(None, None, problem, Message("read.map_or_ignore"))
-    if named := [quoted(header) for position in ignored if (header := records.headers[position].strip())]:
-        records.note(Message("read.columns_ignored", columns=some(named)))
-
-
-def _looks_like(column: Column, stem: str, unit: str | None, texts: list[str]) -> bool:
-    if column.unit:
-        units = {unit} | {
-            getattr(text, "unit", "") or folded(text).lstrip("0123456789., ") for text in texts if text[0].isdigit()
-        }
-        return not units.isdisjoint(UNITS[column.unit])
-    if column.name == "due" or (column.name == "release" and _START_HEADER.search(stem)):
-        dated = [text for text in texts if not is_placeholder(text)]
-        return _holds(read_moment, dated) or _holds(lambda text: _DATE_LIKE.search(folded(text)), dated)
-    words = PRIORITIES if column.name == "priority" else column.words
-    return bool(words and len(texts) > 1 and all(key(text) in words.meanings for text in texts))
-
-
-def _are_amounts(texts: list[str]) -> bool:
-    """Whether they are numbers, but not codes or the rows' own numbers."""
-    if not all(_AMOUNT.fullmatch(folded(text)) for text in texts):
-        return False
-    return len(texts) < 3 or texts != [str(number) for number in range(1, len(texts) + 1)]
-
-
-def _is_status(stem: str, texts: list[str]) -> bool:
-    """Whether it is named so, holds a word such as `Closed`, or has ticks under such a header."""
-    if any(is_closed(text) or _CLOSED_WORD.search(folded(text)) for text in texts):
-        return True
-    if _STATUS_HEADER.search(stem):
-        return None in map(is_closed, texts)
-    ticks = all(key(text) in {"x", *YES_NO.meanings} for text in texts)
-    return ticks and bool(_FLAG_HEADER.search(stem) or is_closed(stem))

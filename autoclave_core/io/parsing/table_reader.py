@@ -1,11 +1,13 @@
 """One table from its file, sheet or frame, with every fault in its layout and cells gathered."""
 
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted
-from autoclave_core.io.parsing import data_rows, other_columns
+from autoclave_core.io.parsing import data_rows, ignored_columns, other_columns
 from autoclave_core.io.parsing.column_reader import fill_columns
 from autoclave_core.io.parsing.dates import USUAL_YEARS
 from autoclave_core.io.parsing.headers import Choices, Heading, find_header, header_at, headings_in
+from autoclave_core.io.parsing.order_lines import name_lines
 from autoclave_core.io.parsing.records import Records
+from autoclave_core.io.parsing.statuses import settle_statuses
 from autoclave_core.io.schema.columns import Table
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.io.schema.words import key
@@ -50,13 +52,19 @@ def read_records(
     lines = data_rows.join_blocks(records, sheet.lines[header.end :], own, sheet.separator if header.named else None)
     records.lines = data_rows.cut_to_headers(records, lines)
     _take_headings(records, own, place)
+    data_rows.drop_merged_rows(records, sheet.merged)
+    data_rows.drop_rows_about_columns(records)
     other_columns.take_units_below(records)
     remarks = data_rows.keep_data(records, titles)
     other_columns.reshape(records)
     other_columns.take_units(records, titles, [offer.name, *remarks])
     records.readable = _complete(records, place)
     if records.readable:
-        data_rows.settle_statuses(records)
+        data_rows.unquote_names(records)
+        if "line" in table.by_name:
+            name_lines(records, own, sheet.merged)
+        settle_statuses(records)
+        ignored_columns.warn_of_zones(records, [*(cell for _, cells in titles for cell in cells), *remarks])
         data_rows.warn_of_marked_rows(records, sheet)
         data_rows.carry_down(records)
         data_rows.join_alternatives(records)
@@ -65,7 +73,7 @@ def read_records(
         diagnostics.notes.insert(first_note, Message("read.at", place=offer.place, text=summary))
         fill_columns(records, date_order, years)
     if records.headings:
-        other_columns.account_for_rest(records)
+        ignored_columns.account_for_rest(records)
     return records
 
 
@@ -120,7 +128,7 @@ def _take_headings(records: Records, own: Choices, place: Place) -> None:
         first = taken.setdefault(found.column.name, found)
         if first is not found and first.rank == found.rank:
             # Of two statuses, each is looked at as an ignored column is.
-            if found.column in records.table.extras:
+            if found.column in records.table.extras or found.loose:
                 continue
             problem = Message("read.two_headers", first=quoted(first.text), second=quoted(found.text))
             records.diagnostics.fault(place, problem, Message("read.remove_one"))

@@ -8,7 +8,6 @@ from autoclave_core.engine.model.plant import (
     UNNAMED_CREW,
     Absence,
     Actual,
-    Changeover,
     ManualEntry,
     Order,
     Package,
@@ -21,11 +20,13 @@ from autoclave_core.engine.model.plant import (
 from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.names import Register
 from autoclave_core.io.parsing.records import Records, Row
-from autoclave_core.io.plant.crews import build_shifts, settle_crews
+from autoclave_core.io.plant.changeovers import build_changeovers
+from autoclave_core.io.plant.crews import settle_crews
 from autoclave_core.io.plant.equipment import ToolCopies, build_autoclaves, build_tools, check_scale, retire
 from autoclave_core.io.plant.orders import build_orders
 from autoclave_core.io.plant.references import resolve, resolve_names
 from autoclave_core.io.plant.routes import build_routes, settle_kinds
+from autoclave_core.io.plant.shifts import build_shifts, settle_shift_kinds
 from autoclave_core.messages import Message
 
 
@@ -34,6 +35,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
     settle_kinds(tables["routes"])
     resolve_names(tables)
     check_scale(tables)
+    settle_shift_kinds(tables["shifts"])
     settle_crews(tables)
     autoclaves = build_autoclaves(tables["autoclaves"], tables["racks"])
     tools, copies = build_tools(tables["tools"]), ToolCopies(tables["tools"])
@@ -48,7 +50,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
             Absence(row["crew"] or UNNAMED_CREW, row["start"], row["end"], row["people"])
             for row in _timed(tables["absences"])
         ),
-        "changeovers": tuple(Changeover(*row.values()) for row in tables["changeovers"].sound),
+        "changeovers": build_changeovers(tables["changeovers"], tables["routes"], tables["autoclaves"]),
         "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
         "actuals": build_actuals(tables["actuals"]),
         "made_orders": tuple(row["order"] for row in tables["made_orders"].sound),

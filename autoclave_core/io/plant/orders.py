@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
 
 from autoclave_core.engine.model.plant import Order, Settings, Step
 from autoclave_core.engine.model.routes import mouldings
-from autoclave_core.io.diagnostics import quoted, rows_text
+from autoclave_core.io.diagnostics import CellError, quoted, rows_text
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.equipment import ToolCopies
 from autoclave_core.io.plant.references import counted_out
@@ -30,13 +32,47 @@ def build_orders(
     begun = [o for o in orders.values() if (o.next_step is not None or o.tool or o.laid_up) and o.part in routes]
     # Those that name one copy of a tool choose first.
     begun.sort(key=lambda order: len(tools.all_of(order.tool or "")))
-    holders: dict[str, list[tuple[Step, Row]]] = defaultdict(list)
+    places = _ToolPlaces(tools)
     for order in begun:
-        row, route = rows[order.name], routes[order.part]
+        row = rows[order.name]
+        route = routes[order.part]
         _check_next_step(records, row, route)
         _check_out_time(records, row, route, settings)
-        orders[order.name] = replace(order, tool=_tool_under(records, row, route, tools, holders))
+        with records.at(row, "tool"):
+            orders[order.name] = replace(order, tool=_settle_tool(records, row, route, places))
     return orders
+
+
+class _Held(NamedTuple):
+    """A part that lies on a tool."""
+
+    cure: Step
+    row_number: int
+
+
+class _ToolPlaces:
+    """Shares out the copies of each tool among the parts that are under way on it."""
+
+    def __init__(self, tools: ToolCopies) -> None:
+        self.tools = tools
+        self._held: dict[str, list[_Held]] = defaultdict(list)
+
+    def take(self, tool: str, part: _Held) -> str:
+        """Put the part on a copy of the tool that has room for it, and return that copy."""
+        copies = self.tools.all_of(tool)
+        roomy = [copy for copy in copies if self._share_taken(copy) + part.cure.tool_share <= 1]
+        if not roomy:
+            rows = sorted({held.row_number for copy in copies for held in self._held[copy]})
+            problem = Message("read.tool_full", tool=quoted(tool), rows=rows, count=len(rows))
+            raise CellError(problem, Message("read.free_tool"))
+        # Parts on one tool are cured together, so they should have one program.
+        suited = (copy for copy in roomy if all(held.cure.program == part.cure.program for held in self._held[copy]))
+        chosen = next(suited, roomy[0])
+        self._held[chosen].append(part)
+        return chosen
+
+    def _share_taken(self, copy: str) -> Fraction | int:
+        return sum(held.cure.tool_share for held in self._held[copy])
 
 
 def _subtract_completed(records: Records) -> None:
@@ -64,32 +100,28 @@ def _check_next_step(records: Records, row: Row, route: tuple[Step, ...]) -> Non
         records.warn(row, "next_step", problem, Message("read.give_step"))
 
 
-def _tool_under(
-    records: Records, row: Row, route: tuple[Step, ...], tools: ToolCopies, holders: dict[str, list[tuple[Step, Row]]]
-) -> str | None:
-    """The tool that one of this row's parts lies on. `holders` has the cure and row of each part placed so far."""
-    number, names = row["next_step"] or 0, tools.all_of(row["tool"]) if row["tool"] else []
-    moulding = next((steps for steps in mouldings(route) if steps[0].number < number <= steps[-1].number), ())
-    cures = [step for step in moulding if step.kind == "cure"]
-    if not cures or not names:
-        if names:
-            problem = Message("read.tool_ignored")
-            records.warn(row, "tool", problem, Message("read.give_next_step", column=records.header("next_step")))
-        elif cures:
-            problem = Message("read.tool_unnamed")
-            records.warn(row, "tool", problem, Message("read.name_tool"))
-        return names[0] if names else None
-    cure = cures[0]
-    roomy = [name for name in names if sum(held.tool_share for held, _ in holders[name]) + cure.tool_share <= 1]
-    # Parts on one tool are cured together, so they must have one program.
-    tool = next((name for name in roomy if all(held.program == cure.program for held, _ in holders[name])), None)
-    if not (tool := tool or next(iter(roomy), None)):
-        rows = sorted({other.number for name in names for _, other in holders[name]})
-        problem = Message("read.tool_full", tool=quoted(row["tool"]), rows=rows, count=len(rows))
-        records.fault(row, "tool", problem, Message("read.free_tool"))
+def _cures_under_way(route: tuple[Step, ...], next_step: int) -> list[Step]:
+    """Return the cures of the moulding that has begun and not ended; none if the part is on no tool."""
+    for moulding in mouldings(route):
+        if moulding[0].number < next_step <= moulding[-1].number:
+            return [step for step in moulding if step.kind == "cure"]
+    return []
+
+
+def _settle_tool(records: Records, row: Row, route: tuple[Step, ...], places: _ToolPlaces) -> str | None:
+    """Return the tool of one of this row's parts, and warn where the row's tool and next step disagree."""
+    next_step = row["next_step"] or 0
+    cures = _cures_under_way(route, next_step)
+    if not row["tool"]:
+        if cures:
+            records.warn(row, "tool", Message("read.tool_unnamed"), Message("read.name_tool"))
         return None
-    holders[tool].append((cure, row))
-    if any(step.number >= number and tool not in step.tools for step in cures):
+    if not cures:
+        hint = Message("read.give_next_step", column=records.header("next_step"))
+        records.warn(row, "tool", Message("read.tool_ignored"), hint)
+        return places.tools.all_of(row["tool"])[0]
+    tool = places.take(row["tool"], _Held(cures[0], row.number))
+    if any(cure.number >= next_step and tool not in cure.tools for cure in cures):
         problem = Message("read.tool_not_for_cure", tool=quoted(tool), part=quoted(row["part"]))
         records.warn(row, "tool", problem, Message("read.correct_tool"))
     return tool

@@ -1,51 +1,75 @@
 """Routes from their records, refusing any that no plan could follow."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 
 from autoclave_core.engine.model.plant import UNNAMED_CREW, Step
 from autoclave_core.engine.model.routes import mouldings
-from autoclave_core.io.diagnostics import quoted
+from autoclave_core.io.diagnostics import quoted, some
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.equipment import ToolCopies
-from autoclave_core.io.schema.words import STEP_KINDS, resembled
+from autoclave_core.io.schema.words import STEP_KINDS, folded, resembled
 from autoclave_core.messages import Message
 
 _CURE_COLUMNS = ("program", "tools", "autoclaves", "max_out_time_h", "max_hours")
+_AUTOCLAVE_WORD = re.compile("autoclav|autoklav|热压|进罐")
 _MOULDING_WORDS = {word: kind for word, kind in STEP_KINDS.meanings.items() if kind != "other"}
 
 
 def settle_kinds(records: Records) -> None:
-    """Take real step names as `other`, and clear from such steps what only a cure can have."""
-    taken: dict[str, str | None] = {}
-    # An export may repeat what belongs to a part's cure on all its rows, and then nothing is lost.
-    cures = [row for row in records.rows if row["kind"] == "cure"]
-    programs = {(row["part"], row["program"]) for row in cures}
-    limited = {row["part"] for row in cures if row["max_out_time_h"] is not None}
+    """Give each step of the plant's own naming a kind, and clear from each step what its kind cannot have."""
+    _take_autoclave_steps(records)
+    _take_other_steps(records)
+    # An export may repeat a part's out-time on all its rows, and then nothing is lost.
+    limited = {row["part"] for row in records.rows if row["kind"] == "cure" and row["max_out_time_h"] is not None}
     for row in records.rows:
         if row["kind"] not in ("layup", "demould"):
             row.update(crew=None, people=1)
-        if (name := row["kind"]) is None or name == "cure":
+        if row["kind"] in (None, "cure"):
             continue
-        if name not in STEP_KINDS.spellings:
-            if name not in taken:
-                taken[name] = resembled(name, _MOULDING_WORDS)
-            _take_as_other(records, row, taken[name], (row["part"], row["program"]) in programs)
         if row["max_out_time_h"] is not None and row["part"] not in limited:
             records.warn(row, "max_out_time_h", Message("read.out_time_ignored"), Message("read.move_to_cure"))
         row.update(dict.fromkeys(_CURE_COLUMNS), parts_per_tool=1)
+
+
+def _own_named(records: Records) -> list[Row]:
+    """Return the rows whose kind is still a name of the plant's own."""
+    return [row for row in records.rows if row["kind"] is not None and row["kind"] not in STEP_KINDS.spellings]
+
+
+def _take_autoclave_steps(records: Records) -> None:
+    """Take a step that is named after the autoclave as the cure of its program, if no other step could be that."""
+    named = [row for row in _own_named(records) if row["program"] and _AUTOCLAVE_WORD.search(folded(row["kind"]))]
+    cures = [row for row in records.rows if row["kind"] == "cure"]
+    claims = Counter((row["part"], row["program"]) for row in (*named, *cures))
+    taken = [row for row in named if claims[row["part"], row["program"]] == 1]
     if taken:
-        records.note(Message("read.other_steps", names=[*map(quoted, list(taken)[:100])]))
+        records.note(Message("read.cure_steps", names=some(dict.fromkeys(quoted(row["kind"]) for row in taken))))
+    for row in taken:
+        row["kind"] = "cure"
 
 
-def _take_as_other(records: Records, row: Row, close: str | None, repeats_cure: bool) -> None:
-    name, row["kind"] = quoted(row["kind"]), "other"
+def _take_other_steps(records: Records) -> None:
+    """Take the remaining names as `other`. Refuse a step that may be a cure, and warn of a name that is near a kind."""
+    rows = _own_named(records)
+    if not rows:
+        return
+    names = list(dict.fromkeys(row["kind"] for row in rows))
+    records.note(Message("read.other_steps", names=[quoted(name) for name in names[:100]]))
+    near_kinds = {name: resembled(name, _MOULDING_WORDS) for name in names}
+    cured = {(row["part"], row["program"]) for row in records.rows if row["kind"] == "cure"}
     hint = Message("read.use_one_of", choices=STEP_KINDS.choices(records.language))
-    if row["program"] and (close == "cure" or (row["tools"] and not repeats_cure)):
-        records.fault(row, "kind", Message("read.unknown_cure", name=name), hint)
-    elif close:
-        records.warn(
-            row, "kind", Message("read.close_kind", name=name, kind=STEP_KINDS.spell(close, records.language)), hint
-        )
+    for row in rows:
+        name = row["kind"]
+        row["kind"] = "other"
+        near_kind = near_kinds[name]
+        # An export may repeat the program and tools of a part's cure on all its rows.
+        has_own_cure = row["tools"] and (row["part"], row["program"]) not in cured
+        if row["program"] and (near_kind == "cure" or has_own_cure):
+            records.fault(row, "kind", Message("read.unknown_cure", name=quoted(name)), hint)
+        elif near_kind:
+            problem = Message("read.close_kind", name=quoted(name), kind=STEP_KINDS.spell(near_kind, records.language))
+            records.warn(row, "kind", problem, hint)
 
 
 def build_routes(records: Records, tools: ToolCopies) -> dict[str, tuple[Step, ...]]:

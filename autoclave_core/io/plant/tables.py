@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from autoclave_core.arguments import one_of
-from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.plant import Plant, Shift
 from autoclave_core.io import limits
 from autoclave_core.io.output import Values, frame
 from autoclave_core.io.parsing.cells import as_text
@@ -35,7 +35,7 @@ def plant_rows(plant: Plant, name: str, language: str = "en") -> list[Values]:
         values = [(SETTINGS.by_name[setting], value) for setting, value in asdict(plant.settings).items()]
         return [(c.label(language), c.spell(value, language)) for c, value in values]
     if name == "shifts":
-        return [(_day(s.day, language), _clock(s.start), _clock(s.end), s.crew or None, s.people) for s in plant.shifts]
+        return [(_day(s.day, language), _clock(s.start), _end(s), s.crew or None, s.people) for s in plant.shifts]
     columns = TABLES[name].columns
     return [[c.spell(value, language) for c, value in zip(columns, row, strict=True)] for row in _ROWS[name](plant)]
 
@@ -46,6 +46,11 @@ def _day(day: int | date, language: str) -> str:
 
 def _clock(minute: int | None) -> str | None:
     return None if minute is None else f"{minute // 60:02}:{minute % 60:02}"
+
+
+def _end(shift: Shift) -> str | None:
+    """Return a whole day's end as 24:00, since calendars write 00:00 to 00:00 for a day off."""
+    return "24:00" if shift.start == shift.end == 0 else _clock(shift.end)
 
 
 def _autoclaves(plant: Plant) -> Iterable[Values]:

@@ -49,6 +49,7 @@ class Column(Named):
     carries: bool = False  # an empty cell repeats the one above, as merged cells do once saved as CSV
     refers: str | None = None  # the table whose names it holds
     added: bool = False  # since the first release, so an older plant may use its name for something else
+    loose_names: str = ""  # an ERP's names, which count only where no other header gives the column
 
     @property
     def stem(self) -> str:
@@ -84,7 +85,8 @@ class Table(Named):
     @cached_property
     def by_key(self) -> dict[str, Column]:
         """Each column under every spelling that is understood."""
-        return {key(text): c for c in self.by_name.values() for text in (*c.other_names, c.stem, c.name)}
+        columns = self.by_name.values()
+        return {key(text): c for c in columns for text in (*c.loose_names.split(), *c.other_names, c.stem, c.name)}
 
     @cached_property
     def needed(self) -> set[str]:

@@ -7,12 +7,14 @@ from autoclave_core.io import limits
 from autoclave_core.io.schema.columns import Column, Table
 from autoclave_core.io.schema.words import (
     ATTENDANCE,
+    BOOKINGS,
     DATE_ORDERS,
     FORMS,
     LANGUAGE_NAMES,
     ORIENTATIONS,
     OUTCOMES,
     RESOURCES,
+    SHIFT_KINDS,
     STATUSES,
     STEP_KINDS,
     YES_NO,
@@ -32,7 +34,11 @@ _AUTOCLAVE = _needed(
     "autoclave", "热压罐编号 热压罐 热压罐号 使用热压罐编号 autoclave_id autoclave_no", "Its name", "热压罐的名称"
 )
 _TOOL = Column("tool", "工装编号 工装序列号 工装 工装号 模具编号 建议工装 建议工装序列号 tool_id tool_no mould mold")
-_PART = _needed("part", "零件图号 零件编号 零件号 图号 零件 part_no part_number part_id")
+_PART = _needed(
+    "part",
+    "零件图号 零件编号 零件号 图号 零件 part_no part_number part_id",
+    loose_names="物料编码 物料编号 物料代码 存货编码 产品编码",
+)
 _ORDER = _needed("order", "订单号 订单编号 订单 工单号 order_no order_number order_id work_order")
 _STEP = _whole("step", "工序号 工序编号 step_no step_number", ordinal=True)
 _PORTS = _whole("vacuum_ports", "真空嘴数量 真空嘴 真空嘴数 真空嘴总数 真空嘴需求数量")
@@ -48,6 +54,10 @@ _STATUS = Column(
     "已关闭、已取消或已报废的行不予读取",
     kind="word",
     words=STATUSES,
+    loose_names="业务状态 行状态 单据状态",
+)
+_BOOKING = _word(
+    "status", "状态 审批状态 state", "Rows that are cancelled are left out", "已取消的行不予读取", words=BOOKINGS
 )
 _LOAD = _needed("load", "罐次 罐次号 罐次编号 炉次 load_id load_no", carries=True)
 
@@ -175,7 +185,7 @@ _TABLES = (
                "固化工序：可承受的最长固化时间", added=True),
     )),
     Table("orders", "订单 工单 order work_orders", "One row for each order.", "每个订单一行。", True, (
-        _as(_ORDER, "Its name", "订单的名称"),
+        _as(_ORDER, "Its name", "订单的名称", loose_names="单据编号 单据号 生产订单号 生产订单编号 生产单号"),
         _as(_PART, "The part to make", "要生产的零件", refers="routes"),
         _whole("priority", "优先级 订单优先级", "1 is the most urgent", "1 为最紧急", default=3, least=1,
                ordinal=True),
@@ -183,10 +193,12 @@ _TABLES = (
                 "Its earliest start; empty for the horizon's start", "最早开始时间，留空为计划开始时间",
                 seconds_up=True),
         _moment("due", "交货期 交期 交货日期 due_date", "When it should be finished; a date alone is 23:59 that day",
-                "应完工的时间，只写日期则为当天 23:59", whole_day=True),
+                "应完工的时间，只写日期则为当天 23:59", whole_day=True,
+                loose_names="计划完工时间 计划完工日期"),
         _whole("quantity", "数量 订单数量 件数 qty order_qty order_quantity",
                "Above 1, it is planned as ORDER/1, ORDER/2 and so on",
-               "大于 1 时拆为 订单号/1、订单号/2 等", default=1, most=limits.QUANTITY),
+               "大于 1 时拆为 订单号/1、订单号/2 等", default=1, most=limits.QUANTITY,
+               loose_names="生产数量 计划生产数量"),
         _number("weight", "权重", "Its weight in the cost; empty gives 4 to priority 1, 2 to priority 2, else 1",
                 "成本中的权重，留空时优先级 1 为 4，2 为 2，其余为 1"),
         _whole("next_step", "下一工序 下道工序 下一工序号", "Work in progress: the first step still to do",
@@ -196,6 +208,9 @@ _TABLES = (
                 "在制品：开始铺叠的时间"),
     ), (
         _STATUS,
+        Column("line", "行号 订单行号 分录号 分录行号 line_no line_number order_line",
+               "Tells the lines of one order apart: ORDER-1, ORDER-2", "区分同一订单的各行：订单号-1、订单号-2",
+               kind="text", loose_names="序号 行 项次 position pos"),
         _whole("completed_quantity", "完成数量 已完成数量 完工数量 已完工数量 入库数量 已入库数量 已完成 completed "
                "completed_qty qty_completed quantity_completed qty_complete qty_done delivered_qty delivered_quantity "
                "produced_qty quantity_produced", "Subtracted from the quantity", "从数量中扣除", added=True),
@@ -216,11 +231,11 @@ _TABLES = (
           "The only times at which an autoclave or tool can be used. With no rows it always can.",
           "热压罐或工装仅在这些时段可用；没有记录则始终可用。", False, _periods(inward=True)),
     Table("downtime", "停机 停机时间 downtimes", "Times at which an autoclave or tool cannot be used.",
-          "热压罐或工装不可用的时段。", False, _periods(inward=False)),
+          "热压罐或工装不可用的时段。", False, _periods(inward=False), (_BOOKING,)),
     Table("shifts", "班次 shift", "When layup and demould can be worked. With no rows, round the clock.",
           "可进行铺叠和脱模的时间；没有记录则为全天。", False, (
-        _needed("day", "日期 星期 日 weekday date days", "Mon, Mon-Fri or a date, whose rows replace its weekday's",
-                "周一、周一至周五，或具体日期（取代当天的常规班次）", kind="days", carries=True),
+        _needed("day", "日期 星期 日 weekday date days", "Mon, Mon-Fri, or dates, whose rows replace their weekday's",
+                "周一、周一至周五，或具体日期及日期范围（取代当天的常规班次）", kind="days", carries=True),
         _as(_START, "Such as 08:00; no times make the day a holiday", "如 08:00；不填时间表示休息日",
             kind="clock", required=False, seconds_up=True),
         _as(_END, "An end that is not after the start falls on the next day", "不晚于开始时间则为次日",
@@ -228,17 +243,22 @@ _TABLES = (
         _as(_CREW, "Whose shift it is; a holiday with no crew is for all",
             "该班次的班组；不填班组的休息日适用于全部班组"),
         _as(_PEOPLE, "How many are on shift; empty for no limit", "在岗人数，留空则不限"),
+    ), (
+        Column("kind", "类型", "A break is cut out of the shifts; a date of work with no times has the usual ones",
+               "休息时段从班次中扣除；上班日不填时间则沿用常规班次", kind="text", words=SHIFT_KINDS,
+               loose_names="班次类型 日期类型 是否上班 type day_type day_period working"),
     )),
     Table("absences", "缺勤 请假 absence", "Times at which some of a crew are away.",
           "班组中有人不在岗的时段。", False, (
         _as(_CREW, "Their crew", "所在的班组", added=False),
         *_periods(inward=False)[2:],
         _as(_PEOPLE, "How many are away", "缺勤的人数", default=1, added=False),
-    )),
+    ), (_BOOKING,)),
     Table("changeovers", "换程序 程序切换 changeover", "What it takes to go from one cure program to the next.",
           "从一个固化程序换到下一个所需的时间和成本。", False, (
-        _needed("from", "前一程序 原程序 从 from_program", "The program before", "前一罐的固化程序", carries=True),
-        _needed("to", "后一程序 新程序 到 to_program", "The program after", "后一罐的固化程序"),
+        _needed("from", "前一程序 原程序 从 from_program", "The program before, a list, or * for any other",
+                "前一罐的固化程序，可填多个，* 表示任意其他程序", carries=True),
+        _needed("to", "后一程序 新程序 到 to_program", "The program after, likewise", "后一罐的固化程序，写法同上"),
         _hours("hours", "换程序时间 时间 时长 time duration", "The gap, in place of changeover_h",
                "所需的间隔，取代罐次间隔", required=True),
         _number("cost", "成本 换程序成本", "What it costs", "每次的成本", default=0),

@@ -111,14 +111,33 @@ STATUSES = Words(
         # The short codes are SAP's.
         "open": "open 未完成 released firm firmed planned new created approved confirmed scheduled ready started "
         "active pending waiting in-progress in-process wip to-do partially-completed partially-complete not-started "
-        "ok good available in-use in-service normal crtd rel prc pcnf pdlv avlb "
+        "ok good available in-use in-service normal "
+        "crtd rel prel prc pcnf pdlv avlb prt pprt mspt macm manc nmat gmps setc cser resa ntup bcrq basc "
         "已下达 下达 开立 计划 新建 已审核 已确认 待生产 未开始 未开工 已开工 开工 生产中 进行中 执行中 在制 "
-        "部分完成 正常 在用 使用中 可用 合格 完好 启用",
+        "计划确认 审核 部分完成 正常 在用 使用中 可用 合格 完好 启用",
         "closed": "closed 已关闭 cancelled canceled complete completed done finished ended delivered shipped void "
         "voided deleted rejected technically-completed scrapped scrap retired obsolete disposed decommissioned "
-        "inactive out-of-service teco clsd dlv dlfl dlt inak "
+        "inactive out-of-service cnf teco clsd dlv dlfl dlt inak "
         "关闭 结案 已结案 取消 已取消 完成 已完成 完工 已完工 已入库 作废 已作废 已删除 终止 报废 已报废 "
-        "停用 已停用 封存",
+        "停用 已停用 封存 结算",
+    }
+)
+# Of a stop or an absence. "Closed" and "out of service" may describe the autoclave, so they do not cancel the row.
+BOOKINGS = Words(
+    {
+        "open": " ".join(["open 有效 已批准 已通过", *STATUSES.spellings["open"]]),
+        "cancelled": "cancelled 已取消 canceled void voided deleted rejected refused declined withdrawn "
+        "取消 作废 已作废 已删除 撤销 已撤销 驳回 已驳回 已拒绝",
+    }
+)
+SHIFT_KINDS = Words(
+    {
+        "work": "work 上班 working workday working-day shift normal regular overtime make-up make-up-day yes true "
+        "morning afternoon evening day night early late "
+        "正常 工作 工作日 加班 补班 调休上班 调休补班 是 上午 下午 早班 中班 晚班 白班 夜班",
+        "break": "break 休息 lunch lunch-break meal meal-break dinner rest pause no false 午休 午餐 晚餐 用餐 否",
+        "off": "off 放假 day-off holiday public-holiday closed shutdown non-working "
+        "休息日 假日 假期 节假日 法定节假日 法定假日 调休放假 停产",
     }
 )
 PRIORITIES = Words(
@@ -145,6 +164,10 @@ WEEKDAYS = Words(
 # Ways to say "nothing here". `n/a` and `NaN` are not among them: they may stand for a value that was lost.
 _DATABASE_NULLS = {"null", "(null)", "<null>", "[null]", "\\n", "(blank)", "(空白)"}
 BLANKS = frozenset({"-", "--", "–", "—", "——", "/", "none", "无", "不限", "no limit", "unlimited", *_DATABASE_NULLS})
+# Ways to say "each of them".
+EVERY = frozenset(
+    {"*", "any", "all", "(any)", "(all)", "other", "others", "任意", "任何", "全部", "所有", "全体", "其他"}
+)
 # What programs and people write where a name or a date is missing.
 NULLS = frozenset({"nan", "<na>", "n/a", "tbd", "?", "待定", "同上", *_DATABASE_NULLS})
 

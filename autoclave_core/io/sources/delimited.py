@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 
 from autoclave_core.io import limits
-from autoclave_core.io.diagnostics import CellError, quoted
+from autoclave_core.io.diagnostics import CellError
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.io.schema.words import key
 from autoclave_core.io.sources.encoding import decode
@@ -23,7 +23,8 @@ _HEAD = 50_000
 
 
 def read_delimited(data: bytes) -> Sheet:
-    text, encoding, unsure_of = decode(data)
+    decoded = decode(data)
+    text = decoded.text
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]  # Excel does not count that line as a row
     else:
@@ -37,12 +38,8 @@ def read_delimited(data: bytes) -> Sheet:
     if lines and all(not any(cells[1:]) for _, cells in lines):
         separator = _separator("\n".join(cells[0] for _, cells in lines[: limits.HEADER_ROWS]))
         lines = [(number, row) for number, cells in lines for row in _rows(cells[0], separator)]
-    form = Message(f"read.text_with_{_SEPARATORS[separator]}", encoding=encoding)
-    sheet = Sheet(lines, form, separator, decimal_point=separator in ",，")
-    if unsure_of:
-        problem = Message("read.encoding_guessed", encoding=encoding, sample=quoted(unsure_of))
-        sheet.doubts.append((problem, Message("read.if_wrong_save_utf8")))
-    return sheet
+    form = Message(f"read.text_with_{_SEPARATORS[separator]}", encoding=decoded.encoding)
+    return Sheet(lines, form, separator, decimal_point=separator in ",，", doubts=decoded.doubts)
 
 
 def _separator(text: str) -> str:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from autoclave_core.io.diagnostics import CellError
+from autoclave_core.io.diagnostics import CellError, quoted
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
 from autoclave_core.io.schema.words import STEP_KINDS, WEEKDAYS, folded
 from autoclave_core.messages import Message
@@ -36,6 +36,14 @@ class Decoded(NamedTuple):
     text: str
     encoding: str
     unsure_of: str | None = None  # a sample to show, where nothing in the file confirms the encoding
+
+    @property
+    def doubts(self) -> list[tuple[Message, Message]]:
+        """The warning that a guessed encoding calls for, with its fix."""
+        if not self.unsure_of:
+            return []
+        problem = Message("read.encoding_guessed", encoding=self.encoding, sample=quoted(self.unsure_of))
+        return [(problem, Message("read.if_wrong_save_utf8"))]
 
 
 def decode(data: bytes) -> Decoded:

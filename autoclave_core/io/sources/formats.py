@@ -6,19 +6,23 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from autoclave_core.io.parsing.cells import as_text
-from autoclave_core.io.parsing.names import DateCell
+from autoclave_core.io.parsing.names import DateCell, MonthCell
 from autoclave_core.io.parsing.numbers import NumberCell
 from autoclave_core.io.schema.words import ALL_UNITS, folded
 
 # Formats that workbooks give by number alone; those from 27 up are the East Asian ones.
 BUILT_IN = {
-    **dict.fromkeys((14, 15, 16, 17, 27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 57, 58), "yyyy-mm-dd"),
+    **dict.fromkeys((14, 15, 16, 27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 58), "yyyy-mm-dd"),
+    **dict.fromkeys((17, 57), "yyyy-mm"),
     **dict.fromkeys((18, 19, 20, 21, 32, 33, 34, 35, 45, 46, 47, 55, 56), "hh:mm"),
     **dict.fromkeys((9, 10), "0%"),
     2: "0.00",
     22: "yyyy-mm-dd hh:mm",
 }
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]|am/pm|(general|e[-+]|.)', re.IGNORECASE | re.DOTALL)
+# Words, the first digits, any thousands, decimals, any fraction or power of ten, and more words.
+_DISPLAYED = re.compile(r"(\D*)(\d+)(?:[.,'’\s]\d{3}(?!\d))*(?:[.,](\d+))?(?: \d+/\d+|E[+-]\d+)?(\D*)")
+_MONTH_SHOWN = re.compile(r"[^\W\d]+\W+[2-9]\d(\d\d)?|\d\d?\W\d{4}|\d{4}\D\d\d?月?")
 
 
 class _Format(NamedTuple):
@@ -61,7 +65,7 @@ def shown(number: float, pattern: str, from_1904: bool = False) -> str:
         if number <= 1 or (not form.has_date and number < 10_000):
             return as_text(elapsed)
         moment = datetime(*((1904, 1, 1) if from_1904 else (1899, 12, 30))) + elapsed
-        return moment_shown(moment, form.has_time)
+        return moment_shown(moment, pattern)
     if "%" in form.code:
         return NumberCell(f"{as_text(round(number * 100, 10))}%")
     text = as_text(float(f"{number:.15g}"))  # the digits that a spreadsheet shows, without a formula's noise
@@ -82,9 +86,32 @@ def _as_name(text: str, form: _Format) -> str:
     return "".join([*filter(None, form.pieces[:first]), *digits, *rest[::-1]])
 
 
-def moment_shown(moment: datetime, has_time: bool) -> DateCell:
-    """Midnight is a time only where the cell shows it; else the cell holds a day."""
-    return DateCell(as_text(moment if has_time or moment.time() != time() else moment.date()))
+def number_pattern(seen: str) -> str | None:
+    """Return a number format that would display this, for files that keep the display and not the format."""
+    match = _DISPLAYED.fullmatch(seen.lstrip("-"))
+    if not match:
+        return None
+    before, whole, decimals, after = match.groups("")
+    if "%" in after:
+        return "0%"
+    return f'"{before}"{"0" * len(whole)}.{"0" * len(decimals)}' + "".join(f"\\{letter}" for letter in after)
+
+
+def date_pattern(seen: str) -> str:
+    """Return a date format that shows as much as this does."""
+    if ":" in seen:
+        return "yyyy-mm-dd hh:mm"
+    return "yyyy-mm" if _MONTH_SHOWN.fullmatch(seen) else "yyyy-mm-dd"
+
+
+def moment_shown(moment: datetime, pattern: str) -> DateCell:
+    """Return the moment as text. Midnight is a time only where the format shows it; else the cell holds a day."""
+    form = _parsed(pattern)
+    if form.has_time or moment.time() != time():
+        return DateCell(as_text(moment))
+    if moment.day == 1 and "y" in form.code and "d" not in form.code:
+        return MonthCell(as_text(moment.date()))
+    return DateCell(as_text(moment.date()))
 
 
 def iso_shown(text: str, pattern: str = "") -> str:
@@ -94,4 +121,4 @@ def iso_shown(text: str, pattern: str = "") -> str:
     moment = datetime.fromisoformat(text).replace(tzinfo=None)
     if datetime(1899, 12, 31) <= moment < datetime(1900, 2, 28):
         return as_text(moment - datetime(1899, 12, 31))
-    return moment_shown(moment, _parsed(pattern).has_time)
+    return moment_shown(moment, pattern)

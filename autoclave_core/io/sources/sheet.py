@@ -21,6 +21,7 @@ class Sheet:
     doubts: list[tuple[Message, Message]] = field(default_factory=list)  # warnings, each with its fix
     hidden: set[int] = field(default_factory=set)  # row numbers
     struck: set[int] = field(default_factory=set)
+    merged: dict[int, set[int]] = field(default_factory=dict)  # by row number, the columns merged with the row above
 
 
 @dataclass(frozen=True)
@@ -56,15 +57,19 @@ class Grid:
             if struck:
                 self._struck.add(row)
 
-    def sheet(self, form: str) -> Sheet:
+    def sheet(self, form: str, doubts: Iterable[tuple[Message, Message]] = ()) -> Sheet:
         """A merged cell's value goes to each row that it covers."""
         last = max(self.rows, default=0)
+        merged: dict[int, set[int]] = {}
         for top, bottom, column in self.merged:
             for text in self.rows.get(top, [])[column : column + 1]:
                 for row in filter(self.rows.__contains__, range(top + 1, min(bottom, last) + 1)):
                     self.put(row, column, text)
+                    merged.setdefault(row + 1, set()).add(column)
         lines = [(row + 1, cells) for row, cells in sorted(self.rows.items()) if "".join(cells).strip(_EMPTY)]
-        return Sheet(lines, form, hidden={row + 1 for row in self.hidden}, struck={row + 1 for row in self._struck})
+        hidden = {row + 1 for row in self.hidden}
+        struck = {row + 1 for row in self._struck}
+        return Sheet(lines, form, doubts=list(doubts), hidden=hidden, struck=struck, merged=merged)
 
 
 def filled_lines(rows: Iterable[list[str]]) -> list[Line]:

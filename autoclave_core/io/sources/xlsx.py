@@ -95,8 +95,9 @@ def open_xlsx(data: bytes, archive: ZipFile) -> Loaders:
     options = {name for part in root for name, value in part.items() if value in ("1", "true")}
     loaders: Loaders = {}
     for sheet in root.iterfind("{*}sheets/{*}sheet"):
-        link = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
-        loaders[sheet.attrib["name"]] = partial(_load, book, paths[link], options)
+        link = next((value for attribute, value in sheet.items() if attribute.endswith("}id")), "")
+        if link:  # a module of macros is listed as a sheet with no part
+            loaders[sheet.attrib["name"]] = partial(_load, book, paths[link], options)
     return loaders
 
 
