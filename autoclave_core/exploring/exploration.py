@@ -66,7 +66,7 @@ class Exploration:
         return f"<Exploration of {self.plant!r}>"
 
     def _repr_html_(self) -> str:
-        from autoclave_core.views.explore_summary import exploration_html
+        from autoclave_core.views.study.pages import exploration_html
 
         return exploration_html(self)
 

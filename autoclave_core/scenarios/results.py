@@ -130,7 +130,7 @@ class ScenarioResults:
         return f"<What if for {self.plant.label}: {len(self.runs)} runs, {len(self.failures)} failures>"
 
     def _repr_html_(self) -> str:
-        from autoclave_core.views.scenario_summary import results_html
+        from autoclave_core.views.study.pages import results_html
 
         return results_html(self)
 
