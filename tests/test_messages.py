@@ -50,8 +50,9 @@ def test_every_call_names_a_message_and_gives_its_values():
 def test_every_code_in_the_source_is_in_a_catalogue_and_none_is_left_over():
     files = [path for end in ("py", "html", "js") for path in PACKAGE.rglob(f"*.{end}")]
     text = "".join(path.read_text(encoding="utf-8") for path in [*files, *resources.NOTEBOOKS.rglob("*.ipynb")])
-    found = re.findall(rf"""["']((?:{"|".join(AREAS)})\.\w*)(["'{{\\])""", text)
-    whole, prefixes = {code for code, end in found if end != "{"}, tuple(code for code, end in found if end == "{")
+    found = re.findall(rf"""["'`]((?:{"|".join(AREAS)})\.\w*)(["'\\]|\$?{{)""", text)
+    whole = {code for code, end in found if "{" not in end}
+    prefixes = tuple(code for code, end in found if "{" in end)
     file_names = {code for code in whole if code.partition(".")[2] in FILE_ENDINGS}
     assert sorted(code for code in whole - file_names - ENTRIES.keys() if not code.endswith(("_", "."))) == []
     prefixes += tuple(code for code in whole if code.endswith(("_", ".")))
