@@ -15,6 +15,7 @@ def parts(plant):
     "orders",
     [
         "order,Line,part\nA,1,SPAR\nA,2,FIN\nB,1,FIN\n",
+        "order,Line,part\nA,1,SPAR\nA,2,FIN\nB,1,FIN\n,2,\nTotal,4,\n",
         "序号,生产订单号,行号,存货编码\n1,A,1,SPAR\n2,A,2,FIN\n3,B,1,FIN\n",
         "单据编号,序号,物料编码\nA,1,SPAR\n,2,FIN\nB,1,FIN\n",
     ],
@@ -30,6 +31,13 @@ def test_further_lines_have_their_first_lines_status_and_date(small):
     plant = small.put("orders", f"单据编号,单据状态,计划完工时间,物料编码,数量\n{rows}").read()
     assert list(plant.orders) == ["A-SPAR/1", "A-SPAR/2", "A-FIN"]
     assert plant.orders["A-FIN"].due == datetime(2031, 5, 9, 23, 59)
+
+
+def test_a_line_may_be_closed_alone_and_a_part_listed_twice(small):
+    rows = "A,已审核,SPAR,1,结案\n,,SPAR,1,下达\n,,FIN,1,开工\n"
+    plant = small.put("orders", f"单据编号,单据状态,物料编码,数量,业务状态\n{rows}").read()
+    assert parts(plant) == {"A-SPAR-2": "SPAR", "A-FIN": "FIN"}
+    assert told(plant, "closed_rows")
 
 
 def test_a_merged_number_has_several_lines(small):
@@ -49,6 +57,7 @@ def test_single_lines_keep_their_names_unless_the_line_is_mapped(small):
     ("orders", "fault"),
     [
         ("order,part\nA,SPAR\nA,FIN\n", ("order", 3, "duplicate")),
+        ("单据编号,part\nA,FIN\nA,FIN\n", ("单据编号", 3, "duplicate")),
         ("order,line,part\nA,1,SPAR\nA,1,FIN\n", ("order", 3, "duplicate")),
         ("line,order,part\n1,A,SPAR\n2,A,FIN\n3,B,FIN\n", ("order", 3, "duplicate")),
         ("order,line,part\nA,1,SPAR\nA,2,FIN\n,1,FIN\n", ("order", 4, "empty_cell")),
@@ -67,6 +76,8 @@ def test_an_erps_header_gives_way_to_ours(small):
     ("status", "planned", "warning"),
     [
         ("REL  PRT  CNF  PRC", False, "closed_rows"),
+        ("已审核 已关闭", False, "closed_rows"),
+        ("Not completed", True, "unknown_status"),
         ("REL/TECO", False, "closed_rows"),
         ("REL  PCNF PRC  GMPS", True, None),
         ("REL  LKD", True, "unknown_status"),

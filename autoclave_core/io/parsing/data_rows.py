@@ -139,6 +139,8 @@ def cut_to_headers(records: Records, lines: list[Line]) -> list[Line]:
 
 def drop_merged_rows(records: Records, merged: dict[int, set[int]]) -> None:
     """Leave out each row that has no cell of its own to be read: it is the lower half of the row above."""
+    if not merged:
+        return
     read = {found.position for found in records.headings.values()}
     records.lines = [
         (number, cells)
@@ -169,8 +171,7 @@ def unquote_names(records: Records) -> None:
     for found in records.headings.values():
         if found.column.kind != "name":
             continue
-        texts = records.values(found.position)
-        if texts and all(_QUOTED.fullmatch(text) for text in texts):
+        if all(_QUOTED.fullmatch(cells[found.position]) for _, cells in records.lines if cells[found.position]):
             for _, cells in records.lines:
                 cells[found.position] = cells[found.position][1:-1]
 

@@ -186,6 +186,8 @@ def date_ranges(text: str) -> list[list[str]]:
         read_moment(text)
         return [[text]]
     items = re.split(r"[|;,、\n]", folded(text).translate(_DASHES))
+    if len(items) == 1 and not _UNTIL.search(items[0]):
+        return [[text]]
     return [[end.strip() for end in _UNTIL.split(item, maxsplit=1)] for item in items]
 
 

@@ -8,7 +8,7 @@ from autoclave_core.io.parsing.headers import DIGIT, stem_and_unit
 from autoclave_core.io.parsing.other_columns import mostly, sample
 from autoclave_core.io.parsing.records import Records
 from autoclave_core.io.parsing.statuses import is_closed
-from autoclave_core.io.schema.columns import Column
+from autoclave_core.io.schema.columns import Column, Table
 from autoclave_core.io.schema.words import PRIORITIES, UNITS, YES_NO, folded, key, nearest, resembled
 from autoclave_core.messages import Message
 
@@ -22,7 +22,7 @@ _REMARK_HEADER = re.compile(
     r"(shift)?(name|id|no|code)?|notes?|remarks?|comments?|description|(班次)?(名称|编号)?|备注|说明|序号"
 )
 _NOT_PLAIN_WORK = re.compile(r"break|lunch|meal|\boff\b|holiday|week\b|\bodd\b|\beven\b|休|假|餐|饭|[单双大小隔]周")
-_WORK_WORD = re.compile(r"\bwork|make.?up|[上补加]班")
+_WORK_WORD = re.compile(r"(?<!non.)(?<!no )(?<!not )\bwork|make.?up|(?<!不)[上补加]班|调休(?!放假)")
 _REPEATS = re.compile(r"repeat|recur|frequen|\bevery|daily|weekly|monthly|重复|周期|频[率次]|每[天日周月]")
 _TIME_STAMP = re.compile(r"\d{4}.*\d:\d\d")  # whose zone is only that of the export
 _ZONE = re.compile(
@@ -60,6 +60,7 @@ def account_for_rest(records: Records) -> None:
     for position in ignored:
         header, texts = records.headers[position].strip(), sample(records, position)
         stem, unit = stem_and_unit(header)
+        hint = Message("read.map_or_ignore")
         close = resembled(stem, spellings) or nearest(stem, [column.name for column in table.columns], cutoff=0.8)
         if close and key(header):
             problem = Message("read.close_name", name=table.by_name[close].label(records.language))
@@ -67,15 +68,16 @@ def account_for_rest(records: Records) -> None:
             continue
         elif alike := [c.label(records.language) for c in lacking if _looks_like(c, stem, unit, texts)]:
             problem = Message("read.looks_like", names=alike, sample=quoted(texts[0]))
-        elif _is_status(stem, texts):
+        elif _is_status(stem, texts, table):
             problem = Message("read.looks_like_status", words=some(map(quoted, texts)))
         elif _qualifies_times(records, position, stem, texts):
             problem = Message("read.tells_rows_apart", words=some(map(quoted, texts)))
+            hint = Message("read.rows_of_their_own")
         else:
             if header and _are_amounts(texts):
                 numbers.append(quoted(header))
             continue
-        records.diagnostics.warn(Place(records.place, header or None), problem, Message("read.map_or_ignore"))
+        records.diagnostics.warn(Place(records.place, header or None), problem, hint)
     if numbers:
         problem = Message("read.numbers_ignored", columns=some(numbers), count=len(numbers))
         records.warn(None, None, problem, Message("read.map_or_ignore"))
@@ -100,12 +102,14 @@ def _qualifies_times(records: Records, position: int, stem: str, texts: list[str
     """Return whether the column may say when, or whether, the times of a row hold."""
     if "end" not in records.headings:
         return False
+    repeats = bool(_REPEATS.search(folded(" ".join([stem, *texts]))))
     if "day" not in records.headings:
-        return bool(_REPEATS.search(folded(" ".join([stem, *texts]))))
+        return repeats
     # Calendars mark breaks, weeks and seasons in too many ways to list, so only a shift's name or remark is let pass.
     if not _REMARK_HEADER.fullmatch(key(stem)):
         differs = len(set(records.texts(position))) > 1
-        return differs or bool(_NOT_PLAIN_WORK.search(stem) or DIGIT.search(texts[0]) or _REPEATS.search(stem))
+        first = folded(texts[0])
+        return differs or repeats or bool(_NOT_PLAIN_WORK.search(f"{stem} {first}") or DIGIT.search(first))
     cells_by_row = dict(records.lines)
     for row in records.sound:
         remark = folded(cells_by_row[row.number][position])
@@ -122,11 +126,11 @@ def _are_amounts(texts: list[str]) -> bool:
     return len(texts) < 3 or texts != [str(number) for number in range(1, len(texts) + 1)]
 
 
-def _is_status(stem: str, texts: list[str]) -> bool:
-    """Whether it is named so, holds a word such as `Closed`, or has ticks under such a header."""
+def _is_status(stem: str, texts: list[str], table: Table) -> bool:
+    """Return whether it is named so, holds a word such as `Closed`, or has ticks that may switch a row off."""
     if any(is_closed(text) or _CLOSED_WORD.search(folded(text)) for text in texts):
         return True
     if _STATUS_HEADER.search(stem):
         return None in map(is_closed, texts)
     ticks = all(key(text) in {"x", *YES_NO.meanings} for text in texts)
-    return ticks and bool(_FLAG_HEADER.search(stem) or is_closed(stem))
+    return ticks and bool(not table.required or _FLAG_HEADER.search(stem) or is_closed(stem))

@@ -1,5 +1,6 @@
 """Orders with several lines, as Kingdee and Yonyou list them. Each line becomes an order with a name of its own."""
 
+from collections import defaultdict
 from contextlib import suppress
 from itertools import pairwise
 
@@ -7,16 +8,16 @@ from autoclave_core.io.diagnostics import CellError, Place, quoted
 from autoclave_core.io.parsing.headers import Choices, Heading, headings_in
 from autoclave_core.io.parsing.names import read_name, tidy
 from autoclave_core.io.parsing.records import Records
+from autoclave_core.io.parsing.statuses import status_columns
 from autoclave_core.io.schema.words import key
 from autoclave_core.messages import Message
 
-_OF_WHOLE_ORDER = ("status", "priority", "release", "due")
+_OF_WHOLE_ORDER = ("priority", "release", "due")
 
 
 def name_lines(records: Records, own: Choices, merged: dict[int, set[int]]) -> None:
     """Name each row `ORDER-LINE` if some order has several. `merged` has each row's cells that are merged upwards."""
     order = records.headings["order"]
-    records.headings.pop("line", None)
     if not records.lines:
         return
     line = _line_column(records, own)
@@ -38,11 +39,15 @@ def name_lines(records: Records, own: Choices, merged: dict[int, set[int]]) -> N
         records.headings["line"] = line
     _fill_further_lines(records)
     suffix = line or records.headings["part"]
+    namesakes: dict[str, dict[tuple[str, ...], int]] = defaultdict(dict)
     for _, cells in records.lines:
         if cells[order.position] and cells[suffix.position]:
             # A number that Excel has spoilt stays as it is, to be refused with its column.
             with suppress(CellError):
-                cells[order.position] = f"{read_name(cells[order.position])}-{tidy(cells[suffix.position])}"
+                name = f"{read_name(cells[order.position])}-{tidy(cells[suffix.position])}"
+                # An order may list a part twice, as for two dates. A row that is only repeated stays a duplicate.
+                turn = namesakes[name].setdefault(tuple(cells), len(namesakes[name]) + 1)
+                cells[order.position] = name if line or turn == 1 else f"{name}-{turn}"
     records.note(Message("read.lines_named", order=quoted(order.text), line=quoted(suffix.text)))
 
 
@@ -68,6 +73,7 @@ def _fill_further_lines(records: Records) -> None:
     if line := records.headings.get("line"):  # a first line with no number is a slip
         further = [(above, cells) for above, cells in further if tidy(cells[line.position]).lstrip("0") != "1"]
     positions = [found.position for name, found in records.headings.items() if name in _OF_WHOLE_ORDER]
+    positions += [found.position for found in status_columns(records)]
     only_on_first = [position for position in positions if not any(cells[position] for _, cells in further)]
     for above, cells in further:
         for position in (order, *only_on_first):

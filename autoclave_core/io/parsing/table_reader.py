@@ -52,6 +52,7 @@ def read_records(
     lines = data_rows.join_blocks(records, sheet.lines[header.end :], own, sheet.separator if header.named else None)
     records.lines = data_rows.cut_to_headers(records, lines)
     _take_headings(records, own, place)
+    records.headings.pop("line", None)  # a row with only its number is no data, so `name_lines` finds it again later
     data_rows.drop_merged_rows(records, sheet.merged)
     data_rows.drop_rows_about_columns(records)
     other_columns.take_units_below(records)

@@ -66,16 +66,20 @@ def _drop_descriptions(records: Records, column: str, register: Register | None)
     if register is None:
         return
     codes = {}
-    for text in dict.fromkeys(row[column] for row in records.rows if row[column]):
+    for row in records.rows:
+        text = row[column]
+        if not text or text in codes:
+            continue
         pieces = _AROUND_DESCRIPTION.split(text)
         known = [piece for piece in pieces if register.find(piece)]
         if len(pieces) == 1 or len(known) != 1 or register.find(text):
             return
         codes[text] = known[0]
-    if codes:
-        pairs = some(f"{quoted(text)} = {code}" for text, code in codes.items())
-        problem = Message("read.words_taken", column=records.header(column), words=pairs)
-        records.warn(None, None, problem, Message("read.give_code_alone"))
+    if not codes:
+        return
+    pairs = some(f"{quoted(text)} = {code}" for text, code in codes.items())
+    problem = Message("read.words_taken", column=records.header(column), words=pairs)
+    records.warn(None, None, problem, Message("read.give_code_alone"))
     for row in records.rows:
         row[column] = codes.get(row[column])
 

@@ -77,7 +77,8 @@ def filled_lines(rows: Iterable[list[str]]) -> list[Line]:
     for number, cells in enumerate(rows, 1):
         if "".join(cells).strip(_EMPTY):
             lines.append((number, cells))
-            check_size(len(lines), 1)
+            if len(lines) > limits.ROWS:
+                check_size(len(lines), 1)
     return lines
 
 
