@@ -19,7 +19,7 @@ reference: $(VENV)/installed
 
 # Before the tests, so that none of them waits for the compiler.
 compiled: $(VENV)/installed-dev
-	$(BIN)/python -c "from autoclave_core.engine.optimiser import get_ready, is_compiled; is_compiled() or get_ready()"
+	$(BIN)/python -c "from autoclave_core.engine.optimiser import get_ready; get_ready()"
 
 quick: compiled
 	$(BIN)/pytest $(ON_ALL_CORES) -m "not slow" $(TESTS)
