@@ -16,11 +16,11 @@ from autoclave_core.engine.solve import METHODS
 from autoclave_core.errors import InputError
 from autoclave_core.explaining.causes import Remedy
 from autoclave_core.io.parsing.cells import parse_moment
-from autoclave_core.io.plan.folder import read_plan
-from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.reader import read_plant, read_tables
 from autoclave_core.lab.workspace import FIRST_PLANT, PLANS
 from autoclave_core.messages import LANGUAGES, Message, choose_language, current_language, default_language
-from autoclave_core.panel import events, folders
+from autoclave_core.panel import events, folders, saved_plans
+from autoclave_core.panel.draft import Draft
 from autoclave_core.panel.events import Moment
 from autoclave_core.panel.history import History, fingerprint
 from autoclave_core.panel.state import State
@@ -45,15 +45,22 @@ class PanelController(History):
         if not self._restore():
             self.preferences.sources = {self.state.plant.name: fingerprint(self.state.plant)}
         elif plant:
-            self.resume(plant)
+            self._resume(plant, source)
         if self.preferences.language in LANGUAGES:
             choose_language(self.preferences.language)
 
     def resume(self, source: Source) -> None:
         """The notebook was run again with this plant. The work stays; if the plant is another one, Undo leads back."""
-        if not (plant := self._given(source, self.folder)):
-            return
-        known = self.preferences.sources.get(plant.name)
+        if plant := self._given(source, self.folder):
+            self._resume(plant, source)
+
+    def _resume(self, plant: Plant, source: Source) -> None:
+        sources = self.preferences.sources
+        known = sources.get(plant.name)
+        if not isinstance(source, Plant):
+            known = sources.get(self._key(self._path(source, self.folder)), known)
+        elif fingerprint(plant) in sources.values():
+            known = fingerprint(plant)
         if known == fingerprint(plant):
             self.preferences.sources = {plant.name: known}
         elif not (known and self.state.plan and plant.orders.keys() & self.state.plant.orders.keys()):
@@ -76,11 +83,11 @@ class PanelController(History):
 
     # The plant
 
-    def open_plant(self, source: Source) -> None:
+    def open_plant(self, source: Source | Draft) -> None:
         """Start on another plant, with no plan. A path also becomes the working folder's chosen plant."""
         self._open(source, lambda plant: State(plant, (Message("panel.opened", name=plant.label),)))
 
-    def open_export(self, source: Source) -> None:
+    def open_export(self, source: Source | Draft) -> None:
         """Take today's export of the same plant, and keep the plan and what is known of work in progress."""
         self._open(source, lambda export: events.with_export(self.state, export))
 
@@ -156,15 +163,17 @@ class PanelController(History):
             job.stop.set()
 
     def open_plan(self, source: str | PathLike[str]) -> None:
-        """A saved plan that breaks today's rules counts as out of date: it can only be replanned."""
+        """Open a plan's folder or zip, with its own plant. If it breaks a rule, it can only be replanned."""
         with self._changing() as state:
-            path = folders.locate(self.folder, source)
-            plan = read_plan(path, state.plant)
-            sentence = Message("panel.opened_plan", name=str(source))
-            if violations := check(state.plant, plan):
+            plan, path = saved_plans.open_saved(folders.locate(self.folder, source), self.folder, state.plant)
+            sentence = Message("panel.opened_plan", name=path.name)
+            if violations := check(plan.plant, plan):
                 self._autosave.keep_files(plan, path)
-                sentence = Message("panel.opened_broken_plan", name=str(source), fault=violations[0].message)
-            self._adopt(plan, sentence, state.plan, broken=bool(violations), pins=plan.pinned, freeze=plan.frozen_until)
+                sentence = Message("panel.opened_broken_plan", name=path.name, fault=violations[0].message)
+            changes = {"broken": bool(violations), "pins": plan.pinned, "freeze": plan.frozen_until}
+            previous = state.plan if plan.plant == state.plant else None
+            self._adopt(plan, sentence, previous, plant=plan.plant, now=None, actuals=(), **changes)
+            saved_plans.note_folder(self.folder, self.state.version, path)
 
     # Edits by hand
 
@@ -210,7 +219,8 @@ class PanelController(History):
         with self._changing() as state:
             plan, language = state.current_plan(), self.language
             target = folders.new_plan_folder(self.folder, name)
-            folders.save(replace(plan, pinned=state.pins), state.record, target, language)
+            saved_plans.save(replace(plan, pinned=state.pins), state.record, target, language)
+            saved_plans.note_folder(self.folder, state.version, target)
             self.notice = Message("panel.saved", folder=f"{PLANS}/{target.name}")
             self.report = job = BackgroundJob(Message("panel.reporting"))
 
@@ -219,8 +229,6 @@ class PanelController(History):
                 self.report = None if self.report is job else self.report
                 if job.error:
                     self.error = Message("panel.no_report", folder=f"{PLANS}/{target.name}", cause=in_words(job.error))
-                else:
-                    self.preferences.last_saved = target.name
 
         job.start(lambda: write_report(replace(plan, pinned=state.pins), target, language=language), finish)
         return job
@@ -236,9 +244,9 @@ class PanelController(History):
         self.unread = None
         if isinstance(source, Plant):
             return source
-        path = folders.locate(folder, source) if source else chosen_plant(folder)
+        path = self._path(source, folder)
         try:
-            return read_plant(path)
+            return read_tables(path, {}, home=folder)
         except InputError:
             self.unread = path
             return None
@@ -248,20 +256,36 @@ class PanelController(History):
             if (new := event(state, *arguments)) is not state:
                 self._become(new)
 
-    def _open(self, source: Source, state_with: Callable[[Plant], State]) -> None:
+    def _open(self, source: Source | Draft, state_with: Callable[[Plant], State]) -> None:
+        """Write nothing until the plant has been read, and accepted by `state_with`."""
         with self._changing():
             if isinstance(source, Plant):
-                plant, others = source, {}
+                self._become(state_with(source))
+                self.preferences.sources = {source.name: fingerprint(source)}
             else:
-                path = folders.locate(self.folder, source)
-                # The notebook may name its plant outright, and then must not count as having chosen another.
-                plant, others = read_plant(path), self.preferences.sources
-            state = state_with(plant)
-            if not isinstance(source, Plant):
+                if isinstance(source, Draft):
+                    plant = source.plant()
+                    state = state_with(plant)
+                    path = source.keep()
+                else:
+                    path = folders.locate(self.folder, source)
+                    plant = read_tables(path, {}, home=self.folder)
+                    state = state_with(plant)
                 choose_plant(path, self.folder)
-            self._become(state)
-            self.preferences.sources = {**others, plant.name: fingerprint(plant)}
+                self._become(state)
+                # The notebook may name another plant of this name outright, and then must not count as changed.
+                self.preferences.sources.setdefault(plant.name, fingerprint(plant))
+                self.preferences.sources[self._key(path)] = fingerprint(plant)
             self.new_export = self.unread = None
+
+    def _path(self, source: str | PathLike[str], folder: Path) -> Path:
+        return folders.locate(folder, source) if source else chosen_plant(folder)
+
+    def _key(self, path: Path) -> str:
+        """Return the key in `preferences.sources` of a plant that was opened by its path."""
+        home = self.folder.resolve()
+        whole = path.resolve()
+        return f"./{whole.relative_to(home).as_posix()}" if whole.is_relative_to(home) else str(whole)
 
     def _adopt(self, plan: Plan, sentence: str, previous: Plan | None, **changes: Any) -> None:
         self.preferences.versions += 1

@@ -21,6 +21,7 @@ from autoclave_core.explaining.explain import Explanation
 from autoclave_core.io.schema.measures import measure_label, measure_text
 from autoclave_core.messages import catalogue, say, words
 from autoclave_core.panel.controller import PanelController
+from autoclave_core.panel.saved_plans import report_of
 from autoclave_core.panel.status import BackgroundJob
 from autoclave_core.replanning import Changes, changes
 from autoclave_core.views.contents import contents_of
@@ -145,13 +146,14 @@ def status_data(controller: PanelController) -> Data:
     state, job, preferences = controller.state, controller.job, controller.preferences
     undoable, start = controller.undoable, state.plant.settings.horizon_start
     now = controller.clock or start
+    report = report_of(controller.folder, state.version)
     return {
         "notice": words(controller.notice),
         "error": words(controller.error),
         "job": words(job.title) if job else None,
         "stoppable": bool(job and job.seconds),
         "reporting": controller.report is not None,
-        "report": preferences.last_saved,
+        "report": report.parent.name if report else None,
         "undo": say("panel.undo_hint", change=undoable) if undoable else None,
         "due": sum(start <= load.start < now for load in state.plan.loads) if state.plan else 0,
         "stale": state.stale,

@@ -1,204 +1,182 @@
-"""How each column of a plant's files was read, with drop-downs to say what the reader could not tell."""
+"""How a draft's files were read, as data for the Open dialog, with lists to say what the reader could not tell."""
 
-import json
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from html import escape
-from pathlib import Path
-from typing import Any
-
-import anywidget
-import traitlets
+from collections.abc import Mapping
 
 from autoclave_core.engine.model.plant import Plant
-from autoclave_core.errors import InputError
-from autoclave_core.io.diagnostics import Diagnostics
+from autoclave_core.io import limits
 from autoclave_core.io.parsing.headers import Heading
 from autoclave_core.io.parsing.records import Records
-from autoclave_core.io.parsing.source_index import SourceIndex
-from autoclave_core.io.plant.choices import PlantChoices, save_choices, saved_choices
-from autoclave_core.io.plant.reader import read_tables
+from autoclave_core.io.plant.choices import HORIZON
+from autoclave_core.io.plant.layouts import likest_header, numbered
+from autoclave_core.io.plant.settings import table_entries
 from autoclave_core.io.schema.columns import Column
+from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.io.schema.words import DATE_ORDERS, key
-from autoclave_core.messages import Message, current_language, default_language, say, words
+from autoclave_core.messages import current_language, say, words
+from autoclave_core.panel.display import Data
+from autoclave_core.panel.draft import IGNORE, Draft, headings_at
 
-_IGNORE = "-"
-_SAMPLES, _MOST_WORDS, _MOST_COLUMNS = 3, 40, 200
-
-_SCRIPT = """
-export default { render({ model, el }) {
-  const draw = () => {
-    const open = new Set([...el.querySelectorAll("details[open]")].map((each) => each.dataset.table));
-    const focused = el.querySelector("select:focus")?.name;
-    el.innerHTML = model.get("html");
-    for (const each of el.querySelectorAll("details")) each.open ||= open.has(each.dataset.table);
-    for (const each of el.querySelectorAll("select")) if (each.name === focused) each.focus();
-  };
-  el.classList.add("ac-mapping");
-  el.onchange = ({ target }) => model.send({ choice: JSON.parse(target.name), value: target.value });
-  model.on("change:html", draw);
-  draw();
-} };
-"""
-_STYLE = """
-.ac-mapping { font-size: 13px; }
-.ac-mapping [role] { white-space: pre-wrap; overflow: auto; max-height: 11em; margin: 6px 0; padding: 6px 10px;
-  border-left: 4px solid #2e7d32; background: #8881; }
-.ac-mapping [role=alert] { border-color: #c62828; }
-.ac-mapping .warned { border-color: #ef8f00; }
-.ac-mapping summary { cursor: pointer; padding: 4px 0; font-weight: 600; }
-.ac-mapping table { width: 100%; border-collapse: collapse; table-layout: fixed; }
-.ac-mapping th, .ac-mapping td { padding: 3px 8px; text-align: left; border-bottom: 1px solid #8883;
-  overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
-.ac-mapping select { width: 100%; font: inherit; }
-.ac-mapping td:last-child select { width: 49%; margin-right: 1%; }
-.ac-mapping .unread > :first-child, .ac-mapping td:nth-child(2), .ac-mapping ul { opacity: 0.7; }
-"""
+_SAMPLES = 3
+_MOST_COLUMNS = 200
+_ROW_LETTERS = 90
 
 
-class MappingView(anywidget.AnyWidget):
-    """Each choice is saved beside the plant at once, where `read_plant` finds it.
+def reading_data(draft: Draft) -> Data:
+    outcome = draft.outcome
+    held = draft.held()
+    if isinstance(outcome, Plant):
+        lines = [say("panel.map_read", name=outcome.label, count=len(outcome.orders)), *map(words, outcome.warnings)]
+        verdict = "warned" if outcome.warnings else "read"
+    else:
+        lines = [words(outcome)]
+        verdict = "refused"
+    tables = [records for name, records in draft.tables.items() if records.headers and name in held]
+    match = draft.match
+    offer = None
+    if match and not match.sure:
+        offer = _tick(say("panel.map_offer", name=match.saved.plant or match.path.name), draft.uses_match)
+    return {
+        "verdict": verdict,
+        "text": "\n".join(lines),
+        "name": draft.name if draft.needs_name else None,
+        "joined": _tick(say("panel.map_rest", name=draft.current.name), draft.joined) if draft.upload else None,
+        "offer": offer,
+        "horizon": _horizon(draft),
+        "sheets": [_sheet_list(draft, name, held) for name in TABLES if name != "columns"],
+        "sheets_wanted": _sheets_wanted(draft, held),
+        "tables": [_table(draft, records, held[records.table.name]) for records in tables],
+        "notes": [words(note) for records in tables[:1] for note in records.diagnostics.notes],
+    }
 
-    `on_read` is given the plant after each choice that leaves it readable.
-    """
 
-    _esm, _css = _SCRIPT, _STYLE
-    html = traitlets.Unicode().tag(sync=True)
+def _tick(label: str, ticked: bool) -> Data:
+    return {"label": label, "ticked": ticked}
 
-    def __init__(self, source: Path, on_read: Callable[[Plant], None]) -> None:
-        super().__init__()
-        self._source, self._on_read = source, on_read
-        self._tables: dict[str, Records] = {}
-        self._choices: PlantChoices = {}
-        self.on_msg(lambda _, content, __: self.choose(*content["choice"], value=content["value"]))
-        self._read()
 
-    def choose(self, table: str, position: int, what: str, word: str = "", *, value: str) -> None:
-        """Set a header's `column`, `unit` or `form`, or a `word` under it. An empty value leaves it to the reader."""
-        records, chosen = self._tables[table], self._choices.setdefault(table, {})
-        header = records.headers[position].strip()
-        if what == "column":
-            # One header for a column: the last one that was given it.
-            rivals = [other for other, found in chosen.items() if found and found.column.name == value]
-            for other in (*rivals, key(header)):
-                chosen.pop(other, None)
-            if value:
-                chosen[key(header)] = None if value == _IGNORE else Heading(header, records.table.by_name[value])
-        else:
-            read = _headings_at(records, position)[0]
-            # A unit that a title gives is not saved, since tomorrow's title may give another.
-            found = chosen.get(key(header)) or replace(read, unit=read.unit if read.mapped else None)
-            meanings = {text: meaning for text, meaning in {**found.words, key(word): value}.items() if meaning}
-            changes: dict[str, Any] = {"words": meanings} if what == "word" else {what: value or None}
-            chosen[key(header)] = replace(found, **changes)
-        try:
-            save_choices(self._source, self._choices)
-        except InputError as error:
-            self._draw(error)
-        else:
-            if plant := self._read():
-                self._on_read(plant)
+def _list(what: str, label: str, first: str, options: Mapping[str, str], value: str | None) -> Data:
+    """Return a drop-down. Its `first` option leaves the matter to the reader."""
+    listed = [{"value": each, "text": text} for each, text in {"": first, **options}.items()]
+    return {"what": what, "label": label, "options": listed, "value": value or ""}
 
-    def _read(self) -> Plant | None:
-        self._tables = {}
-        try:
-            self._choices = saved_choices(SourceIndex(self._source, Diagnostics()))
-            plant = read_tables(self._source, self._tables)
-        except InputError as error:
-            self._draw(error)
-            return None
-        self._draw(plant)
-        return plant
 
-    def _draw(self, outcome: Plant | InputError) -> None:
-        with default_language(getattr(outcome, "language", "en")):
-            if isinstance(outcome, Plant):
-                read = Message("read.map_read", name=outcome.label, count=len(outcome.orders))
-                text = "\n".join(map(words, (read, *outcome.warnings)))
-                head = f'<div role="status" class="{"warned" * bool(outcome.warnings)}">{escape(text)}</div>'
-            else:
-                head = f'<div role="alert">{escape(words(outcome))}</div>'
-            tables = [records for records in self._tables.values() if records.headers]
-            notes = [note for records in tables[:1] for note in records.diagnostics.notes]
-            unread = [note for note in notes if note.values["place"] not in {records.place for records in tables}]
-            self.html = head + "".join(self._table(records, notes) for records in tables) + _listed(unread)
+def _horizon(draft: Draft) -> list[Data]:
+    """Return a field for each end of the horizon that the files do not give."""
+    if "settings" not in draft.tables:
+        return []
+    given = table_entries(draft.tables["settings"])
+    return [{"what": name, "value": draft.mapping.horizon.get(name, "")} for name in HORIZON if name not in given]
 
-    def _table(self, records: Records, notes: list[Message]) -> str:
-        titles = "</th><th>".join(say(f"read.map_title_{name}") for name in ("header", "values", "column", "form"))
-        positions = [position for position, header in enumerate(records.headers[:_MOST_COLUMNS]) if key(header)]
-        rows = "".join(row for position in positions for row in self._rows(records, position))
-        summary = say("read.map_table", place=records.place, count=len(records.lines))
-        wanting = records.diagnostics.concerns(records.place) or bool(records.ignored)
-        return (
-            f'<details data-table="{records.table.name}" {"open" * wanting}><summary>{escape(summary)}</summary>'
-            f"<table><tr><th>{titles}</th></tr>{rows}</table>"
-            f"{_listed(note.values['text'] for note in notes if note.values['place'] == records.place)}</details>"
-        )
 
-    def _rows(self, records: Records, position: int) -> Iterator[str]:
-        """The column's own row, then one for each of its words."""
-        language, table, header = current_language(), records.table, records.headers[position].strip()
-        chosen, read = self._choices.get(table.name, {}), _headings_at(records, position)
-        saved, values = chosen.get(key(header)), records.values(position)
+def _sheets_wanted(draft: Draft, held: Mapping[str, str | None]) -> bool:
+    """Return whether a sheet is left over while a table is lacking."""
+    needed = {name for name, table in TABLES.items() if table.required and name != "settings"}
+    return bool(needed - held.keys()) and bool(draft.sheets.keys() - set(held.values()))
 
-        def select(what: str, first: str, options: dict[str, str], value: str | None, word: str = "") -> str:
-            name, label = (
-                json.dumps([table.name, position, what, word]),
-                say(f"read.map_for_{what}", name=word or header),
-            )
-            listed = "".join(
-                f'<option value="{escape(each)}" {"selected" * (each == value)}>{escape(text)}</option>'
-                for each, text in ({"": first} | options).items()
-            )
-            return f'<select name="{escape(name)}" aria-label="{escape(label)}">{listed}</select>' * bool(options)
 
-        automatic = say("read.map_automatic")
+def _sheet_list(draft: Draft, table: str, held: Mapping[str, str | None]) -> Data:
+    chosen = draft.mapped(table).sheet
+    options = {place: words(sheet.place) for place, sheet in draft.sheets.items()}
+    place = held.get(table)
+    if table not in held:
+        first = say("panel.map_kept" if draft.joined else "panel.map_unread")
+    elif place and not chosen:
+        first = say("panel.map_taken", names=options[place])
+    else:
+        first = say("panel.map_automatic")
+    return {"table": table, "list": _list("sheet", TABLES[table].label(current_language()), first, options, chosen)}
+
+
+def _table(draft: Draft, records: Records, place: str | None) -> Data:
+    headers = numbered(records.headers[:_MOST_COLUMNS])
+    return {
+        "table": records.table.name,
+        "summary": say("panel.map_table", place=records.place, count=len(records.lines)),
+        "wanting": records.diagnostics.concerns(records.place) or bool(records.ignored),
+        "header": _header_list(draft, records, place) if place else None,
+        "columns": [_column(draft, records, place, at, text.strip()) for at, text in enumerate(headers) if key(text)],
+    }
+
+
+def _header_list(draft: Draft, records: Records, place: str) -> Data:
+    lines = draft.lines(place)
+    mapped = draft.mapped(records.table.name)
+    options = {}
+    for index, (number, cells) in enumerate(lines[: limits.HEADER_ROWS]):
+        options[str(index)] = say("panel.map_row", number=number, cells=" · ".join(filter(None, cells))[:_ROW_LETTERS])
+    chosen = str(likest_header(lines, records.table, mapped).line) if mapped.header_chosen else None
+    return _list("header", say("panel.map_header_row"), say("panel.map_automatic"), options, chosen)
+
+
+def _column(draft: Draft, records: Records, place: str | None, position: int, header: str) -> Data:
+    language = current_language()
+    chosen = draft.mapped(records.table.name).columns
+    saved = chosen.get(key(header))
+    read = headings_at(records, position)
+    if key(header) in chosen:
+        first = say("panel.map_automatic")
+        value = saved.column.name if saved else IGNORE
+    else:
         names = [found.column.label(language) for found in read]
-        first = (
-            automatic
-            if key(header) in chosen
-            else say("read.map_taken", names=names)
-            if read
-            else say("read.map_unread")
-        )
-        options = {name: column.label(language) for name, column in table.by_name.items()}
-        value = saved.column.name if saved else _IGNORE * (key(header) in chosen)
-        column = select("column", first, options | {_IGNORE: say("read.map_ignore")}, value)
-        forms = ""
-        if plain := read[0] if len(read) == 1 and not read[0].sources else None:
-            unit = automatic if saved and saved.unit else say("read.map_taken", names=plain.unit or plain.column.unit)
-            forms = select("unit", unit, {name: name for name in plain.column.units}, saved.unit if saved else None)
-            options = {form: say(f"read.map_form_{form}") for form in _forms(plain.column)}
-            forms += select("form", automatic, options, saved.form if saved else None)
-        yield _row(header, " · ".join(values[:_SAMPLES]), column, forms, unread=not read)
-        if plain and (meanings := _meanings(plain.column, language)):
-            for word in [text.strip() for text in values if key(text)][:_MOST_WORDS]:
-                known = plain.column.words and plain.column.words.meanings.get(key(word))
-                if word not in meanings.values() or key(word) in plain.words:
-                    first = say("read.map_taken", names=plain.column.spell(known, language)) if known else automatic
-                    yield _row("", word, select("word", first, meanings, plain.words.get(key(word)), word), "")
+        first = say("panel.map_taken", names=names) if read else say("panel.map_unread")
+        value = ""
+    options = {name: column.label(language) for name, column in records.table.by_name.items()}
+    options[IGNORE] = say("panel.map_ignore")
+    values = records.values(position)
+    if place and records.closed:  # closed orders are gone from the records, and their words must stay in reach
+        closed = [cells for number, cells in draft.lines(place) if number in records.closed and position < len(cells)]
+        values = [*dict.fromkeys([*values, *(cells[position] for cells in closed if cells[position])])]
+    plain = read[0] if len(read) == 1 and not read[0].sources else None
+    return {
+        "position": position,
+        "header": header[:200],
+        "samples": " · ".join(values[:_SAMPLES])[:200],
+        "read": bool(read),
+        "list": _list("column", say("panel.map_for_column", name=header), first, options, value),
+        "forms": _form_lists(plain, saved, header) if plain else [],
+        "words": _word_lists(plain, values) if plain else [],
+    }
 
 
-def _headings_at(records: Records, position: int) -> list[Heading]:
-    return [found for found in records.headings.values() if position in found.origins]
+def _form_lists(found: Heading, saved: Heading | None, header: str) -> list[Data]:
+    """Return the lists of a column's units, and of the ways to write its dates or numbers."""
+    column = found.column
+    automatic = say("panel.map_automatic")
+    lists = []
+    if column.units:
+        unit = saved.unit if saved else None
+        first = automatic if unit else say("panel.map_taken", names=found.unit or column.unit)
+        units = {name: name for name in column.units}
+        lists.append(_list("unit", say("panel.map_for_unit", name=header), first, units, unit))
+    if forms := {form: say(f"panel.map_form_{form}") for form in _forms(column)}:
+        form = saved.form if saved else None
+        lists.append(_list("form", say("panel.map_for_form", name=header), automatic, forms, form))
+    return lists
+
+
+def _word_lists(found: Heading, values: list[str]) -> list[Data]:
+    language = current_language()
+    column = found.column
+    meanings = _meanings(column, language)
+    if not meanings:
+        return []
+    lists = []
+    for word in {key(text): text.strip() for text in values if key(text)}.values():
+        if word in meanings.values() and key(word) not in found.words:
+            continue
+        known = column.words and column.words.meanings.get(key(word))
+        first = say("panel.map_taken", names=column.spell(known, language)) if known else say("panel.map_automatic")
+        label = say("panel.map_for_word", name=word)
+        lists.append({"word": word, "list": _list("word", label, first, meanings, found.words.get(key(word)))})
+    return lists
 
 
 def _forms(column: Column) -> list[str]:
     if column.kind in ("moment", "days"):
-        return [*DATE_ORDERS.spellings, *("date", "time") * column.whole_day]
-    return ["point", "comma"] * (column.numeric and not column.ordinal)
+        return [*DATE_ORDERS.spellings, "date", "time"] if column.whole_day else [*DATE_ORDERS.spellings]
+    return ["point", "comma"] if column.numeric and not column.ordinal else []
 
 
 def _meanings(column: Column, language: str) -> dict[str, str]:
     if column.name == "priority":
         return {number: number for number in "12345"}
     return dict(zip(column.words.choices(), column.words.choices(language), strict=True)) if column.words else {}
-
-
-def _row(header: str, values: str, column: str, forms: str, unread: bool = False) -> str:
-    texts = "".join(f'<td title="{escape(text)}">{escape(text)}</td>' for text in (header[:200], values[:200]))
-    return f'<tr class="{"unread" * unread}">{texts}<td>{column}</td><td>{forms}</td></tr>'
-
-
-def _listed(notes: Iterable[Message]) -> str:
-    return "<ul>" + "".join(f"<li>{escape(words(note))}</li>" for note in notes) + "</ul>"

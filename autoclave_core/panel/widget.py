@@ -22,7 +22,8 @@ from autoclave_core.messages import Message, default_language, say, words
 from autoclave_core.panel import display, folders
 from autoclave_core.panel.controller import PanelController, Source
 from autoclave_core.panel.display import Data
-from autoclave_core.panel.mapping import MappingView
+from autoclave_core.panel.opening import Opening
+from autoclave_core.panel.saved_plans import report_of
 from autoclave_core.panel.status import in_words
 from autoclave_core.reports.parameters import refuse_unknown_injected
 from autoclave_core.views.theme import offline_charts
@@ -31,7 +32,7 @@ STATIC = Path(__file__).parent / "static"
 _SENDING_S = 0.05  # the kernel sends from another thread, which is slow while this one computes
 _EDITS = ("move_order", "take_out", "move_load", "move_to_new_load", "swap_orders", "move_tool")
 _CALLS = (
-    *("open_plant", "open_export", "open_plan", "add_breakdown", "add_absence", "add_order", "change_order"),
+    *("add_breakdown", "add_absence", "add_order", "change_order"),
     *("change_settings", "choose_method", "choose_language", "pin", "freeze", "plan", "replan", "stop", "undo", "save"),
 )
 
@@ -57,12 +58,13 @@ class BoardWidget(anywidget.AnyWidget):
         self._dropped = False
         self._request: str | None = None  # the one that has not been answered yet
         self._explanation: tuple[Plan, Explanation] | None = None
-        self._mapping: MappingView | None = None
+        opening = Opening(controller)
         self._changes: dict[str, Callable[..., object]] = {
             **{name: getattr(controller, name) for name in _CALLS},
             **{name: partial(controller.edit, getattr(replanning, name)) for name in _EDITS},
             "tick": lambda now, rows: controller.tick(now, _actuals(rows)),
             "record_actuals": lambda now, rows, end: controller.record_actuals(now, _actuals(rows), end),
+            "confirm_opening": opening.confirm,
             "apply_remedy": self._apply_remedy,
             "open_new_export": lambda: controller.open_export(controller.new_export or ""),
             "dismiss": lambda: setattr(controller, "error", ""),
@@ -76,15 +78,15 @@ class BoardWidget(anywidget.AnyWidget):
                 "plants": folders.plants_in(controller.folder),
                 "plans": folders.plans_in(controller.folder),
             },
-            "inspect": self._inspect,
-            "upload": lambda names, files: self._inspect(
-                folders.keep_upload(controller.folder, dict(zip(names, map(bytes, files), strict=True)))
-            ),
+            "inspect": opening.inspect,
+            "upload": opening.upload,
+            "choose": opening.choose,
+            "discard": opening.discard,
             "suggested_name": lambda: folders.suggested_name(
                 controller.folder, controller.state.plant.name, datetime.now()
             ),
             "printed_page": lambda start, end: controller.print_today(start, end).read_text(encoding="utf-8"),
-            "saved_report": lambda: folders.report_page(controller.folder, controller.preferences.last_saved or ""),
+            "saved_report": self._saved_report,
         }
         controller.on_change, controller.on_progress = self._send_changes, self._send_progress
         self.on_msg(self._receive)
@@ -162,11 +164,9 @@ class BoardWidget(anywidget.AnyWidget):
         ]
         return {"now": display.minute(now), "actuals": rows}
 
-    def _inspect(self, source: str) -> Data:
-        if self._mapping:
-            self._mapping.close()
-        self._mapping = MappingView(folders.locate(self.controller.folder, source), lambda _: None)
-        return {"source": source, "widget": self._mapping.model_id}
+    def _saved_report(self) -> str:
+        page = report_of(self.controller.folder, self.controller.state.version)
+        return page.read_text(encoding="utf-8") if page else ""
 
 
 def _actuals(rows: Iterable[Data]) -> list[Actual]:

@@ -62,7 +62,15 @@ def test_every_message_and_answer_is_as_declared(tmp_path):
     controller.plan(method="paper").wait()
     ask("take_out", "A")
     ask("tick", "2027-03-02 08:00", [{"load": "L1", "outcome": "not_run"}])
-    questions = [("takers", "A"), ("ticked",), ("sources",), ("inspect", "plants/small"), ("suggested_name",)]
+    files = {path.name: path.read_bytes() for path in (tmp_path / "plants" / "small").glob("[!s]*.csv")}
+    files["routes.csv"] = files["routes.csv"].replace(b"layup", b"Drape")
+    questions = [
+        ("takers", "A"),
+        ("ticked",),
+        ("sources",),
+        ("suggested_name",),
+        ("upload", "plant", list(files), list(files.values())),
+    ]
     for question, *arguments in [*questions, *(("explain", order) for order in "ABC")]:
         assert fits(ask(question, *arguments), SHAPES["Answers"][question], seen), question
     assert all(fits(message, "Update", seen) for message in sent)

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import datetime
 from threading import Event
 
@@ -11,7 +10,6 @@ from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.panel import folders
 from autoclave_core.replanning import take_out
 from autoclave_core.reports import ReportError
-from tests.support.builders import period
 
 
 def test_plants_and_plans_are_found_and_nothing_else(plant, controller, tmp_path):
@@ -24,24 +22,12 @@ def test_plants_and_plans_are_found_and_nothing_else(plant, controller, tmp_path
     assert folders.plans_in(tmp_path) == ["plans/monday"]
 
 
-@pytest.mark.parametrize("name", ["tables", "book.xlsx"])
-def test_an_upload_is_a_workbook_or_all_the_tables_and_replaces_the_last(plant, tmp_path, name):
-    def upload(plant, folder):
-        write_plant(plant, folder / name)
-        files = {f"C:\\exports\\{path.name}": path.read_bytes() for path in folder.rglob("[!.]*.*")}
-        return folders.keep_upload(tmp_path / "work", files)
-
-    upload(replace(plant, downtime=(period("autoclave", "AC", 0, 1),)), tmp_path / "first")
-    source = upload(plant, tmp_path / "second")
-    assert folders.plants_in(tmp_path / "work") == [source]
-    assert read_plant(tmp_path / "work" / source) == plant
-
-
-@pytest.mark.parametrize("name", ["", "..", "../out", "a\\b", "C:x", "taken"])
+@pytest.mark.parametrize("name", ["", "..", "../out", "a\\b", "C:x", "nul", "CON", "com1.txt", "Aux .x", "taken"])
 def test_a_plan_is_saved_only_in_a_new_folder_under_plans(tmp_path, name):
     (tmp_path / "plans" / "taken").mkdir(parents=True)
-    with pytest.raises(InputError):
+    with pytest.raises(InputError) as refusal:
         folders.new_plan_folder(tmp_path, name)
+    assert refusal.value.message.code == ("panel.folder_exists" if name == "taken" else "panel.bad_folder_name")
 
 
 def test_the_suggested_name_is_free(tmp_path):

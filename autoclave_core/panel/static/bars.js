@@ -3,7 +3,7 @@
 import { whatRan } from "./actuals.js";
 import { button, fill, h } from "./dom.js";
 import * as forms from "./forms.js";
-import { openPlant } from "./opening.js";
+import { openFiles } from "./opening.js";
 import { printToday, report } from "./pages.js";
 import { moment, say } from "./text.js";
 
@@ -48,7 +48,7 @@ export function toolbar(board) {
       h(
         "div.segments",
         {},
-        opens("panel.open_export", () => openPlant(board, "export")),
+        opens("panel.open_export", () => openFiles(board, "export")),
         opens("panel.breakdown", forms.breakdown),
         opens("panel.absence", forms.absence),
         opens("panel.rush_order", forms.rushOrder),
@@ -68,7 +68,7 @@ export function toolbar(board) {
           disabled: !status.undo || Boolean(status.job),
           title: status.undo ?? "",
         }),
-        opens("panel.open", () => openPlant(board, "plant")),
+        opens("panel.open", () => openFiles(board, "plant")),
         opens("panel.save", forms.save, board.editable),
         opens("panel.settings", forms.settings),
         button(say("panel.other_language"), () => board.ask("choose_language", [other]), { lang: other }),

@@ -24,8 +24,10 @@ interface Answers {
   explain: Explanation;
   ticked: Ticked;
   sources: Sources;
-  inspect: Inspected;
-  upload: Inspected;
+  inspect: Reading | null; // null for a saved plan
+  upload: Reading | null;
+  choose: Reading;
+  discard: null;
   suggested_name: string;
   printed_page: string;
   saved_report: string;
@@ -244,7 +246,66 @@ interface Sources {
   plans: string[];
 }
 
-interface Inspected {
-  source: string;
-  widget: string;
+/** How a plant's files were read. `mapping.py` makes it. */
+interface Reading {
+  verdict: "read" | "warned" | "refused";
+  text: string;
+  name: string | null; // null where the files name the plant
+  joined: Tick | null;
+  offer: Tick | null;
+  horizon: HorizonEnd[];
+  sheets: SheetChoice[];
+  sheets_wanted: boolean;
+  tables: ReadTable[];
+  notes: string[];
+}
+
+interface Tick {
+  label: string;
+  ticked: boolean;
+}
+
+interface HorizonEnd {
+  what: string;
+  value: string;
+}
+
+interface DropDown {
+  what: string;
+  label: string;
+  options: DropDownOption[];
+  value: string;
+}
+
+interface DropDownOption {
+  value: string;
+  text: string;
+}
+
+interface SheetChoice {
+  table: string;
+  list: DropDown;
+}
+
+interface ReadTable {
+  table: string;
+  summary: string;
+  wanting: boolean;
+  header: DropDown | null;
+  columns: ReadColumn[];
+}
+
+interface ReadColumn {
+  position: number;
+  header: string;
+  samples: string;
+  read: boolean;
+  list: DropDown;
+  forms: DropDown[];
+  words: WordChoice[];
+}
+
+interface WordChoice {
+  word: string;
+  list: DropDown;
 }

@@ -5,7 +5,7 @@ import { details } from "./details.js";
 import { fill, h } from "./dom.js";
 import { gantt } from "./gantt.js";
 import { loadPane } from "./load.js";
-import { openPlant } from "./opening.js";
+import { openFiles } from "./opening.js";
 import { orderGrid } from "./orders.js";
 import { say } from "./text.js";
 
@@ -46,7 +46,7 @@ function render({ model, el }) {
   window.addEventListener("keydown", undoByKey, true);
   board
     .ask("hello")
-    .then(() => board.status?.unread && openPlant(board, board.plan ? "export" : "plant", board.status.unread));
+    .then(() => board.status?.unread && openFiles(board, board.plan ? "export" : "plant", board.status.unread));
   return () => {
     model.off("msg:custom", board.receive);
     window.removeEventListener("keydown", undoByKey, true);

@@ -1,84 +1,90 @@
-// Opening a plant, today's export or a saved plan. A plant's file is first displayed as it was read.
+// Opening a plant, today's export or a saved plan. Python holds the files as a draft until the user presses Open.
 /** @import { Board } from "./board.js" */
 import { dialog } from "./dialog.js";
 import { button, field, fill, h, select } from "./dom.js";
+import { drawReading } from "./reading.js";
 import { say } from "./text.js";
 
 /**
- * `as` is "plant" or "export". `source` is a path to begin with.
  * @param {Board} board
+ * @param {"plant" | "export" | "plan"} purpose
+ * @param {string} source a path to begin with
  */
-export async function openPlant(board, as, source = null) {
+export async function openFiles(board, purpose, source = "") {
   const { value: found } = await board.ask("sources");
-  const mapping = h("div.reading");
-  let view;
+  const shown = h("div.mapping");
+  let asked = 0;
+  let lookedAt = "";
 
-  async function inspect(question, args, buffers) {
-    opened.main.disabled = true;
-    view?.remove();
-    fill(mapping);
-    const { value } = await opened.attempt(board.ask(question, args, buffers));
-    if (!value) return;
-    path.value = value.source;
-    const manager = board.model.widget_manager;
-    view = await manager.create_view(await manager.get_model(value.widget));
-    fill(mapping, view.el);
-    view.trigger("displayed");
-    opened.main.disabled = false;
+  /**
+   * Only the last answer is drawn, as an earlier one would set a list back while the user moves through it.
+   * @param {"inspect" | "upload" | "choose"} question
+   */
+  async function ask(question, args, buffers = []) {
+    const mine = ++asked;
+    if (question !== "choose") {
+      opened.main.disabled = true;
+      fill(shown);
+    }
+    const { value, error } = await opened.attempt(board.ask(question, args, buffers));
+    if (mine !== asked || error) return;
+    if (value) drawReading(shown, value, (choice) => ask("choose", [choice]));
+    else fill(shown, h("p.verdict", { role: "status" }, say("panel.map_plan")));
+    opened.main.disabled = value?.verdict === "refused";
   }
 
   async function upload() {
     const chosen = [...files.files];
     const buffers = await Promise.all(chosen.map((file) => file.arrayBuffer()));
     files.value = ""; // or the same file, once fixed, could not be sent again
-    if (chosen.length) inspect("upload", [chosen.map((file) => file.name)], buffers);
+    if (!chosen.length) return;
+    listed.value = "";
+    path.value = "";
+    ask("upload", [purpose, chosen.map((file) => file.name)], buffers);
   }
 
-  const look = ({ target }) => target.value && inspect("inspect", [target.value]);
-  const plants = select([["", say("panel.choose")], ...found.plants], "", { onchange: look });
-  const path = h("input", { type: "text", onchange: look });
-  path.onkeydown = (event) => {
-    if (event.key !== "Enter" || event.isComposing) return;
-    event.preventDefault(); // Enter displays the file; it does not open it yet
-    path.blur();
-  };
-  const files = h("input", { type: "file", multiple: true, hidden: true, onchange: upload });
+  function look(at) {
+    if (!at) return;
+    lookedAt = at;
+    path.value = at;
+    listed.value = paths.includes(at) ? at : "";
+    ask("inspect", [purpose, at]);
+  }
+
+  const paths = purpose === "plan" ? found.plans : found.plants;
+  const listed = select([["", say("panel.choose")], ...paths], "", { onchange: () => look(listed.value) });
+  const path = h("input", { type: "text", onchange: () => look(path.value) });
+  const files = h("input", { type: "file", multiple: purpose !== "plan", hidden: true, onchange: upload });
   const savedPlan = () => {
     opened.close();
-    openPlan(board, found.plans);
+    openFiles(board, "plan");
   };
   const opened = dialog(board, {
-    title: say(`panel.open_${as}`),
+    title: say(`panel.open_${purpose}`),
     body: [
-      h("p", {}, say(as === "plant" ? "panel.open_plant_hint" : "panel.open_export_hint")),
+      h("p", {}, say(`panel.open_${purpose}_hint`)),
       h(
         "div.actions",
         {},
-        field(say("panel.in_folder"), plants),
+        field(say("panel.in_folder"), listed),
         field(say("panel.path"), path),
         files,
         button(say("panel.upload"), () => files.click()),
       ),
-      mapping,
+      shown,
     ],
     action: say("panel.use"),
-    submit: () => board.ask(`open_${as}`, [path.value]),
-    more: as === "plant" && found.plans.length > 0 && button(say("panel.open_plan"), savedPlan),
+    submit: () => board.ask("confirm_opening"),
+    more: purpose === "plant" && button(say("panel.open_plan"), savedPlan),
     wide: true,
   });
   opened.main.disabled = true;
-  opened.element.addEventListener("close", () => view?.remove());
-  if (source) inspect("inspect", [source]);
-}
-
-/** @param {Board} board */
-function openPlan(board, plans) {
-  const plan = select(plans);
-  const submit = () => board.ask("open_plan", [plan.value]);
-  dialog(board, {
-    title: say("panel.open_plan"),
-    body: field(say("panel.in_folder"), plan),
-    action: say("panel.use"),
-    submit,
+  opened.element.addEventListener("close", () => board.ask("discard"));
+  opened.element.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || event.isComposing || !event.target.matches("input")) return;
+    event.preventDefault(); // Enter displays what was typed; it does not open the files yet
+    if (event.target === path && path.value === lookedAt) look(path.value); // the file may have been mended
+    event.target.blur();
   });
+  look(source);
 }
