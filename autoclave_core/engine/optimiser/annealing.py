@@ -7,16 +7,16 @@ from itertools import count
 
 import numpy as np
 
-from autoclave_core.engine.optimiser.cooling import GREEDY, Cooling, Stakes
+from autoclave_core.engine.optimiser.cooling import GREEDY, Cooling, CostSplit
 from autoclave_core.engine.optimiser.kernel.left_shift import left_shift_rounds
-from autoclave_core.engine.optimiser.kernel.records import EQUAL, NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.fields import EQUAL, NONE, Array
 from autoclave_core.engine.optimiser.problem import Problem, Solution
 from autoclave_core.engine.optimiser.stopping import StoppingCriterion
 from autoclave_core.engine.optimiser.windows import Window, cut_windows
 from autoclave_core.engine.optimiser.worker import Epoch, Score, Worker
 from autoclave_core.engine.scheduling.request import Budget
 
-CURES_PER_WINDOW = 500  # with fewer, workers race on the whole plan, as fences would hem them in
+CURES_PER_WINDOW = 500  # with fewer, workers race on the whole plan, as windows would hem them in
 _POLL_SECONDS = 0.05
 
 
@@ -24,7 +24,10 @@ class Annealing:
     """Holds the current plan and the best so far."""
 
     def __init__(self, problem: Problem, start: Solution, lock_level: Array, budget: Budget, threads: Executor) -> None:
-        self._problem, self._lock_level, self._budget, self._threads = problem, lock_level, budget, threads
+        self._problem = problem
+        self._lock_level = lock_level
+        self._budget = budget
+        self._threads = threads
         own_seed, *seeds = np.random.SeedSequence(budget.seed).spawn(budget.workers + 1)
         self._random = np.random.default_rng(own_seed)
         self._workers = [Worker(problem.arrays, start.work.shape[1], seed) for seed in seeds]
@@ -50,12 +53,15 @@ class Annealing:
         report: Callable[[], None],
     ) -> None:
         """Until the budget is spent, the caller says stop, or the best cost is down to the target."""
-        progress, state = 0.0, GREEDY
+        progress = 0.0
+        state = GREEDY
         for epoch_number in count():
-            before, progress = progress, stopping.progress(self.iterations)
+            before = progress
+            progress = stopping.progress(self.iterations)
             if progress >= 1 or self.best_score.cost <= target or self._budget.stop.is_set():
                 break
-            capped, state = state.capped_program, cooling.state_at(progress, self._stakes())
+            capped = state.capped_program
+            state = cooling.state_at(progress, self._cost_split())
             if state.capped_program != capped or before < self._problem.parameters.last_stretch <= progress:
                 self.current = self.best
             # A cure can get to a distant window only while the plan is whole, and early on many need to.
@@ -73,16 +79,19 @@ class Annealing:
 
     def polish(self, seconds: float | None) -> None:
         """Among plans no costlier than the best, find one with smaller, more preferred autoclaves and less waiting."""
-        cures, autoclaves = len(self.best.rows), len(self._problem.autoclave_names)
+        cures = len(self.best.rows)
+        autoclaves = len(self._problem.autoclave_names)
         self._alone(self.best, min(500 + 10 * cures, 3000), seconds)
         self.best = self._alone(self.best, cures * left_shift_rounds(autoclaves), seconds, left_shift=True).last
 
-    def _stakes(self) -> Stakes:
-        cures, planned, score = self._problem.arrays["cures"], self.best.planned, self.best_score
+    def _cost_split(self) -> CostSplit:
+        cures = self._problem.arrays["cures"]
+        planned = self.best.planned
+        score = self.best_score
         penalties = cures["penalty"][~planned & ~cures["hopeless"]]
         avoidable = score.cost - cures["penalty"][~planned].sum() - cures["least_late"][planned].sum()
         timing_share = max(1 - max(score.load_cost, 0) / avoidable, 0) if avoidable > EQUAL else 0.0
-        return Stakes(
+        return CostSplit(
             float(np.median(penalties)) if len(penalties) else 0.0,
             float(timing_share),
             self._problem.load_costs(self.best),
@@ -115,7 +124,8 @@ class Annealing:
 
     def _merge(self, windows: Sequence[Window], epochs: Sequence[Epoch]) -> None:
         """Windows do not interact, so their plans can be joined and their gains added."""
-        current, best = epochs[0].last.copy(), epochs[0].best.copy()
+        current = epochs[0].last.copy()
+        best = epochs[0].best.copy()
         score = np.array(epochs[0].initial)
         for index, window in enumerate(windows):
             rivals = epochs[index :: len(windows)]
@@ -125,8 +135,10 @@ class Annealing:
                 whole[window.owned] = part[window.owned]
             score += np.subtract(record.best_score, record.initial)
         self.current = current
-        found, known = Score(*score.tolist()), self.best_score
+        found = Score(*score.tolist())
+        known = self.best_score
         if found.cost < known.cost - EQUAL or (
             found.cost < known.cost + EQUAL and found.tie_break < known.tie_break - EQUAL
         ):
-            self.best, self.best_score = best, found
+            self.best = best
+            self.best_score = found

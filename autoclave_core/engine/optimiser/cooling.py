@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from autoclave_core.engine.optimiser.kernel.records import NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE, Array
 from autoclave_core.engine.optimiser.problem import Problem
 
 _CHEAPER = 1e-6
@@ -20,10 +20,10 @@ class AnnealingState(NamedTuple):
     capped_program: int = NONE
     cap: float = 0.0  # on the cost of that program's loads
     waiting_price: float = 0.0
-    surcharge: float = 0.0
+    waiting_fee: float = 0.0
 
 
-class Stakes(NamedTuple):
+class CostSplit(NamedTuple):
     """What the best plan so far is paying for."""
 
     penalty: float  # the typical one of the cures that it has no room for
@@ -51,33 +51,36 @@ class Cooling:
     """`least_costs` are the lower bounds of each program's loads. A `warm` start stays cool."""
 
     def __init__(self, problem: Problem, least_costs: Array, iterations: int, warm: bool) -> None:
-        self._tuning, self._lateness, self._warm = problem.parameters, problem.lateness, warm
-        self._cures, self._least_costs = problem.arrays["cures"], least_costs
+        self._tuning = problem.parameters
+        self._lateness = problem.lateness
+        self._warm = warm
+        self._cures = problem.arrays["cures"]
+        self._least_costs = least_costs
         self._effort = max(iterations, 1) / max(len(self._cures), 1)
 
-    def state_at(self, progress: float, stakes: Stakes) -> AnnealingState:
+    def state_at(self, progress: float, costs: CostSplit) -> AnnealingState:
         tuning = self._tuning
         frozen = AnnealingState(tuning.frozen, 1.0, 0.0)
-        share = min(tuning.sequence_gain * stakes.timing_share, tuning.most_sequence_share)
+        share = min(tuning.sequence_gain * costs.timing_share, tuning.most_sequence_share)
         if self._warm:
             return _between(AnnealingState(tuning.replanning_temperature, 0.8, 0.3), frozen, progress, share / 2)
         # Steps uphill must be as large as what is traded: a load among a handful of cures, a delay, or a penalty.
         for_loads = tuning.hot * max(1, tuning.few_cures / max(len(self._cures), 1))
-        hottest = max(for_loads, tuning.hot_per_lateness * self._lateness, tuning.hot_per_penalty * stakes.penalty)
+        hottest = max(for_loads, tuning.hot_per_lateness * self._lateness, tuning.hot_per_penalty * costs.penalty)
         hot = AnnealingState(hottest, tuning.hot_flat_share, 1.0)
-        cold = AnnealingState(max(tuning.cold, tuning.cold_per_penalty * stakes.penalty), tuning.cold_flat_share, 1.0)
+        cold = AnnealingState(max(tuning.cold, tuning.cold_per_penalty * costs.penalty), tuning.cold_flat_share, 1.0)
         if progress >= tuning.last_stretch:
             return _between(cold, frozen, (progress - tuning.last_stretch) / (1 - tuning.last_stretch), share)
         progress /= tuning.last_stretch
-        above_bound = stakes.load_costs > self._least_costs + _CHEAPER
-        loads_decide = not stakes.penalty and stakes.timing_share <= tuning.most_timing_share
+        above_bound = costs.load_costs > self._least_costs + _CHEAPER
+        loads_decide = not costs.penalty and costs.timing_share <= tuning.most_timing_share
         if not (loads_decide and above_bound.any() and len(self._cures) <= tuning.most_capped_cures):
             return _between(hot, cold, self._phase(progress, tuning.round_iterations), share)
         cooling = min(max(tuning.cooling_iterations / self._effort, tuning.least_cooling), tuning.most_cooling)
         if progress < cooling:
             return _between(hot, cold, progress / cooling, share)
         phase = self._phase((progress - cooling) / (1 - cooling), tuning.cap_iterations / (1 - cooling))
-        return self._capped(phase, above_bound, stakes.load_costs)
+        return self._capped(phase, above_bound, costs.load_costs)
 
     def _phase(self, progress: float, iterations: float) -> float:
         """From 0 to 1 in each of as many rounds as the budget allows, with so many iterations for each cure."""
@@ -85,7 +88,8 @@ class Cooling:
 
     def _capped(self, phase: float, above_bound: Array, load_costs: Array) -> AnnealingState:
         """The programs take turns, each for a time in proportion to its cures."""
-        tuning, programs = self._tuning, self._cures["program"]
+        tuning = self._tuning
+        programs = self._cures["program"]
         sizes = np.bincount(programs) * above_bound
         ends = np.cumsum(sizes)
         program = int(np.searchsorted(ends, phase * ends[-1], "right"))
@@ -98,5 +102,5 @@ class Cooling:
             capped_program=program,
             cap=load_costs[program] - _CHEAPER,
             waiting_price=_geometric(tuning.first_waiting_price, tuning.last_waiting_price, phase),
-            surcharge=scale * tuning.surcharge,
+            waiting_fee=scale * tuning.waiting_fee,
         )

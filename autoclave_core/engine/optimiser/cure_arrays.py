@@ -7,8 +7,8 @@ import numpy as np
 
 from autoclave_core.engine.model.clock import DAY, NEVER, to_minute
 from autoclave_core.engine.model.plant import Step
-from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Array, table
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.plant import CureRecord, StepRecord
 from autoclave_core.engine.optimiser.time_arrays import LONGEST, MOST_PEOPLE, crew_order, families, kernel_minute
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, tool_mates
@@ -27,7 +27,7 @@ def cure_arrays(
 ) -> dict[str, Array]:
     kinds = _Kinds(timing, tool_index, tools)
     kind_of = [kinds.index_of(cure, feasible) for cure, feasible in zip(cures, feasibility, strict=True)]
-    array = table(records.CURE, kinds.rows)[kind_of]
+    array = CureRecord.table(kinds.rows)[kind_of]
     own = [_own_fields(timing, cure, feasible, unit) for cure, feasible in zip(cures, feasibility, strict=True)]
     for name in own[0] if own else ():
         array[name] = [fields[name] for fields in own]
@@ -35,16 +35,16 @@ def cure_arrays(
     finishes = np.array([feasible.finishes for feasible in feasibility], np.int64) - timing.start
     array["least_late"] = np.minimum(late_costs(array, finishes), array["penalty"])
     array["moulding"] = np.cumsum(array["opens"])
-    array["package_mate"] = array["tool_mate"] = np.arange(len(array))
+    array["next_in_package"] = array["next_lying_with"] = np.arange(len(array))
     for mates in tool_mates(cures).values():
         ring = [cure.index for cure in mates]
-        array["tool_mate"][ring] = np.roll(ring, 1)
+        array["next_lying_with"][ring] = np.roll(ring, 1)
     array["home_autoclave"] = array["home_start"] = array["home_tool"] = NONE
     preference = np.array(kinds.preferences, np.int16).reshape(len(kinds.rows), len(timing.plant.autoclaves))
     return {
         "cures": array,
         "preference": preference[kind_of],
-        "steps": table(records.STEP, kinds.steps),
+        "steps": StepRecord.table(kinds.steps),
         "tool_choices": np.array(kinds.tool_choices, np.int32),
     }
 
@@ -56,7 +56,8 @@ def late_costs(cures: Array, finishes: Array) -> Array:
 
 
 def _own_fields(timing: Timing, cure: Cure, feasible: CureFeasibility, unit: float) -> dict[str, Any]:
-    settings, order = timing.plant.settings, cure.order
+    settings = timing.plant.settings
+    order = cure.order
     due = to_minute(order.due) if order.due else NEVER
     # All of an order's lateness is charged to its last cure.
     weight = order.cost_weight / unit if cure.last and order.due else 0
@@ -83,9 +84,11 @@ class _Kinds:
     """What the cures of orders that stand at the same step of one part have in common, stored once."""
 
     def __init__(self, timing: Timing, tool_index: Mapping[str, int], tools: Array) -> None:
-        self._timing, self._tool_index = timing, tool_index
+        self._timing = timing
+        self._tool_index = tool_index
         self._needs = {field: tools[field].tolist() for field in ("area", "ports", "thermocouples", "weight")}
-        self._crews, self._families = crew_order(timing), families(timing)
+        self._crews = crew_order(timing)
+        self._families = families(timing)
         self._indices: dict[object, int] = {}
         self._programs: dict[str, int] = {}
         self.rows: list[dict[str, Any]] = []
@@ -96,7 +99,8 @@ class _Kinds:
     def index_of(self, cure: Cure, feasible: CureFeasibility) -> int:
         if (kind := cure.kind) not in self._indices:
             self._indices[kind] = len(self.rows)
-            fitting, listed = {autoclave for _, autoclave in feasible.fits}, cure.step.autoclaves
+            fitting = {autoclave for _, autoclave in feasible.fits}
+            listed = cure.step.autoclaves
             ranks = {name: listed.index(name) if listed else 0 for name in fitting}
             self.preferences.append([ranks.get(name, NONE) for name in self._timing.plant.autoclaves])
             allowed = sum({1 << index % 63 for index, rank in enumerate(self.preferences[-1]) if rank != NONE})
@@ -116,7 +120,8 @@ class _Kinds:
         }
 
     def _step_fields(self, cure: Cure) -> dict[str, Any]:
-        first_step, after_step = len(self.steps), len(self.steps) + len(cure.before)
+        first_step = len(self.steps)
+        after_step = len(self.steps) + len(cure.before)
         self.steps += map(self._step_row, cure.other_steps)
         layups = [first_step + rank for rank, step in enumerate(cure.before) if step.kind == "layup"]
         out_minutes = cure.step.out_minutes

@@ -9,8 +9,16 @@ import numpy as np
 
 from autoclave_core.engine.model.clock import Span, merged
 from autoclave_core.engine.model.plant import Attendance, Autoclave, Layer, Settings, Tool
-from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, STRAIGHT, TURNED, Array, table
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.plant import (
+    STRAIGHT,
+    TURNED,
+    AutoclaveRecord,
+    LayerRecord,
+    RulesRecord,
+    SpanRecord,
+    ToolRecord,
+)
 from autoclave_core.engine.optimiser.time_arrays import LONGEST, changeover_array, crew_order, families, kernel_minute
 from autoclave_core.engine.scheduling.capacity import layer_misfit, turns, usable_area
 from autoclave_core.engine.scheduling.cures import Cure
@@ -23,8 +31,11 @@ _KEY_BITS = 48  # a layer's sum of keys must not overflow
 
 
 def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence[str], unit: float) -> dict[str, Array]:
-    plant, settings, keys = timing.plant, timing.plant.settings, Random(0)
-    tools, autoclaves = [plant.tools[name] for name in tool_names], list(plant.autoclaves.values())
+    plant = timing.plant
+    settings = timing.plant.settings
+    keys = Random(0)
+    tools = [plant.tools[name] for name in tool_names]
+    autoclaves = list(plant.autoclaves.values())
     layers: list[Layer] = []
     closed: list[dict[str, int]] = []
 
@@ -33,10 +44,12 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         return {"first_closed": len(closed) - len(spans), "end_closed": len(closed)}
 
     occupants = tool_mates(cures)
-    held, tool_rows = timing.held_at_start, []
+    held = timing.held_at_start
+    tool_rows = []
     shape_keys: dict[tuple[float, ...], int] = {}
     for tool in tools:
-        spans, row = timing.closed("tool", tool.name), _tool_row(tool, settings)
+        spans = timing.closed("tool", tool.name)
+        row = _tool_row(tool, settings)
         # A part that needs no more cures on the tool simply blocks it.
         if tool.name in held and tool.name not in occupants:
             spans = merged([*spans, (timing.start, held[tool.name][1])])
@@ -44,7 +57,8 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         tool_rows.append(row | closed_range(spans) | {"key": key, "occupants": len(occupants.get(tool.name, ()))})
 
     family = families(timing)
-    largest, autoclave_rows = max((autoclave.area_mm2 for autoclave in autoclaves), default=1), []
+    largest = max((autoclave.area_mm2 for autoclave in autoclaves), default=1)
+    autoclave_rows = []
     for autoclave in autoclaves:
         place = {"bulk": autoclave.area_mm2 / largest, "first_layer": len(layers)}
         spans = timing.closed("autoclave", autoclave.name)
@@ -72,12 +86,12 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         "has_lengths": any(cure.flexible for cure in cures),
     }
     return {
-        "rules": table(records.RULES, [rules])[0],
-        "tools": table(records.TOOL, tool_rows),
-        "autoclaves": table(records.AUTOCLAVE, autoclave_rows),
-        "layers": table(records.LAYER, layer_rows),
+        "rules": RulesRecord.table([rules])[0],
+        "tools": ToolRecord.table(tool_rows),
+        "autoclaves": AutoclaveRecord.table(autoclave_rows),
+        "layers": LayerRecord.table(layer_rows),
         "suits": np.array(suits, bool).reshape(len(tools), len(layers)),
-        "closed": table(records.SPAN, closed),
+        "closed": SpanRecord.table(closed),
         "changeovers": changeover_array(timing, family, unit),
     }
 
@@ -119,7 +133,8 @@ def _running(timing: Timing, autoclave: Autoclave, family: Mapping[str | None, i
 
 def _limits(autoclave: Autoclave, settings: Settings) -> dict[str, Any]:
     area = sum(usable_area(layer, settings) for layer in autoclave.layers)
-    ports, thermocouples = _limit(autoclave.vacuum_ports), _limit(autoclave.thermocouples)
+    ports = _limit(autoclave.vacuum_ports)
+    thermocouples = _limit(autoclave.thermocouples)
     weight = _weight(autoclave.max_weight_kg)
     return {
         "layers": len(autoclave.layers),

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from autoclave_core.engine.optimiser.cure_arrays import late_costs
-from autoclave_core.engine.optimiser.kernel.records import NONE, STRAIGHT, TURNED, Array
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.plant import STRAIGHT, TURNED
 from autoclave_core.engine.optimiser.problem import Problem
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
 from autoclave_core.engine.scheduling.timing import Timing
@@ -35,12 +36,16 @@ class Bound(NamedTuple):
 def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Bound:
     """In the kernel's units. To be called before packages or a warm start narrow the problem."""
     problem = _relaxed(problem, feasibility)
-    cures, autoclaves = problem.arrays["cures"], problem.arrays["autoclaves"]
+    cures = problem.arrays["cures"]
+    autoclaves = problem.arrays["autoclaves"]
     floor, penalties = _floors(problem)
-    live, by_program = ~cures["hopeless"], np.zeros(cures["program"].max(initial=0) + 1)
+    live = ~cures["hopeless"]
+    by_program = np.zeros(cures["program"].max(initial=0) + 1)
     if not live.any():
         return Bound(floor, by_program)
-    cures, penalties, allowed = cures[live], penalties[live], problem.arrays["preference"][live] != NONE
+    cures = cures[live]
+    penalties = penalties[live]
+    allowed = problem.arrays["preference"][live] != NONE
     resources = list(_resources(problem.arrays, cures))
     for program in np.unique(cures["program"]):
         members = cures["program"] == program
@@ -52,14 +57,16 @@ def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Bou
         if (cost := _cover_jointly(demands[:3], penalties[members], costs, allowed[members][:, usable])) is None:
             cost = max(_cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3])
         by_program[program] = cost
-    most_loads, costs = _most_loads(problem, int(cures["minutes"].min())), _load_costs(autoclaves, cures)
+    most_loads = _most_loads(problem, int(cures["minutes"].min()))
+    costs = _load_costs(autoclaves, cures)
     by_time = max(_cover_in_time(needs, penalties, costs, supplies, most_loads) for needs, supplies in resources)
     return Bound(floor + max(float(by_program.sum()), by_time), by_program)
 
 
 def _relaxed(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Problem:
     """The search rounds the clearance up and gives the lead-ins their people first; another plan need not."""
-    plant, timing = problem.plant, problem.timing
+    plant = problem.plant
+    timing = problem.timing
     waits = timing.idle_crews.limited and timing.lead_ins
     if not waits and plant.settings.clearance_mm % 1 == 0:
         return problem
@@ -95,7 +102,9 @@ def _scarcest_tools(arrays: dict[str, Array], cures: Array, autoclaves: int) -> 
 
 def _resources(arrays: dict[str, Array], cures: Array) -> Iterator[tuple[Array, Array]]:
     """What each cure needs at the least, and what one load on each autoclave supplies at the most."""
-    tools, autoclaves, choices = arrays["tools"], arrays["autoclaves"], arrays["tool_choices"]
+    tools = arrays["tools"]
+    autoclaves = arrays["autoclaves"]
+    choices = arrays["tool_choices"]
     firsts, kind = np.unique(cures["first_tool"], return_inverse=True)
     ends = np.zeros(len(firsts), int)
     ends[kind] = cures["end_tool"]
@@ -119,13 +128,15 @@ def _layer_shares(arrays: dict[str, Array]) -> Iterator[Array]:
 
     However they are rounded so, the shares on one layer add up to at most 1.
     """
-    tools, layers = arrays["tools"], arrays["layers"]
+    tools = arrays["tools"]
+    layers = arrays["layers"]
     if len(tools) * len(layers) > 4000:  # where there are this many, other limits give the bound
         return
     lengths, widths = (layers[side].astype(np.int64) for side in ("length", "width"))
     lies = []
     for turn, along, across in ((STRAIGHT, "length", "width"), (TURNED, "width", "length")):
-        x, y = tools[along].astype(np.int64)[:, None], tools[across].astype(np.int64)[:, None]
+        x = tools[along].astype(np.int64)[:, None]
+        y = tools[across].astype(np.int64)[:, None]
         fits = arrays["suits"] & (tools["turns"][:, None] & turn != 0) & (x <= lengths) & (y <= widths)
         lies.append(np.where(fits, _rounded(x, lengths)[:, None] * _rounded(y, widths)[None, :], 1.0))
     yield from np.minimum(*lies).min(axis=-1).reshape(-1, len(tools))
@@ -199,7 +210,8 @@ def _mixes(offers: tuple[Offer, ...], enough: float) -> Array:
 def _most_loads(problem: Problem, minutes: int) -> Array:
     """How many of the shortest loads each autoclave's open time holds."""
     arrays = problem.arrays
-    horizon, changeover = int(arrays["rules"]["horizon"]), int(arrays["changeovers"]["minutes"].min())
+    horizon = int(arrays["rules"]["horizon"])
+    changeover = int(arrays["changeovers"]["minutes"].min())
     counts = []
     for autoclave in arrays["autoclaves"]:
         closed = arrays["closed"][autoclave["first_closed"] : autoclave["end_closed"]]
@@ -210,7 +222,8 @@ def _most_loads(problem: Problem, minutes: int) -> Array:
 
 def _cover_in_time(needs: Array, penalties: Array, costs: Array, supplies: Array, most_loads: Array) -> float:
     """With fractions of loads allowed, but only as many as each autoclave has time for."""
-    total, useful = needs.sum() * (1 - _SLACK), supplies > 0
+    total = needs.sum() * (1 - _SLACK)
+    useful = supplies > 0
     # Loads and unplanned cures are bought alike, the cheapest per unit first.
     rates = np.concatenate([costs[useful] / supplies[useful], penalties[needs > 0] / needs[needs > 0]])
     amounts = np.concatenate([np.minimum(supplies * most_loads, total)[useful], needs[needs > 0]])

@@ -1,10 +1,10 @@
 """Every number that tunes the search. The kernel reads them as data, so a change needs no compile."""
 
 from dataclasses import astuple, dataclass, fields
+from typing import Any
 
 import numpy as np
 
-from autoclave_core.engine.optimiser.kernel.records import Record
 from autoclave_core.engine.scheduling.request import CHANGE_SHARE
 
 
@@ -30,7 +30,7 @@ class Parameters:
     change_cost: float = CHANGE_SHARE  # for each load that replanning changes, unless the plant gives a price
     move_share: float = 0.06  # of that price, for each cure that changes its slot, and again for its tool
 
-    # Capping one program's load cost. Temperatures and the surcharge shrink for cures under `usual_cure` of a load.
+    # Capping one program's load cost. Temperatures and the waiting_fee shrink for cures under `usual_cure` of a load.
     cooling_iterations: int = 1000  # for each cure, before the caps, but within the next two shares of the time
     least_cooling: float = 0.25
     most_cooling: float = 0.65
@@ -44,7 +44,7 @@ class Parameters:
     over_cap_price: float = 30.0
     first_waiting_price: float = 3.5  # of a load's worth of cures that wait outside all loads
     last_waiting_price: float = 20.0
-    surcharge: float = 0.0004  # on one waiting cure, in each iteration
+    waiting_fee: float = 0.0004  # on one waiting cure, in each iteration
 
     # How often each move is drawn, as weights.
     regroup: float = 0.6
@@ -99,11 +99,11 @@ class Parameters:
     most_sequence_share: float = 0.95
     sequence_tries: int = 8  # in a run on the drafts, for each change that it may make
     longest_run: int = 400  # changes
-    trusted_run: float = 30.0  # where runs stay shorter, sequences get that much less of their share
-    least_trust: float = 0.05
+    full_share_run: float = 30.0  # where runs stay shorter, sequences get that much less of their share
+    least_draft_success: float = 0.05
     tries_per_iteration: int = 12  # that take about as long as one
     exchange_cures: float = 0.3  # where the other load has room
-    try_unpromising: float = 0.1  # a cure that a load would have to wait long for, or does not bear
+    try_unpromising: float = 0.1  # a cure that a load would have to wait long for, or would overcure
     transfer_cure: float = 0.5  # this and the next five are weights
     merge: float = 0.07
     split: float = 0.1
@@ -113,6 +113,7 @@ class Parameters:
     sequence_reach: int = 2  # loads either way
     far_in_sequence: float = 0.05
 
-    def record(self) -> Record:
+    def record(self) -> Any:
+        """Return the parameters as the kernel reads them."""
         columns = [(field.name, "i8" if field.type is int else "f8") for field in fields(self)]
         return np.array([astuple(self)], np.dtype(columns, align=True))[0]

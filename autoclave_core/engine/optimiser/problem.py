@@ -11,8 +11,8 @@ from autoclave_core.engine.model.clock import DAY, Span
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.optimiser.cure_arrays import cure_arrays
 from autoclave_core.engine.optimiser.equipment_arrays import equipment_arrays
-from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, Array, table
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.plan import PlanRow, SpellRecord
 from autoclave_core.engine.optimiser.parameters import Parameters
 from autoclave_core.engine.optimiser.time_arrays import crew_arrays, kernel_minute
 from autoclave_core.engine.scheduling.booking import Assignment, Booking
@@ -48,7 +48,10 @@ class Problem:
     def __init__(
         self, timing: Timing, cures: Sequence[Cure], feasibility: Sequence[CureFeasibility], parameters: Parameters
     ) -> None:
-        self.timing, self.plant, self.cures, self.parameters = timing, timing.plant, cures, parameters
+        self.timing = timing
+        self.plant = timing.plant
+        self.cures = cures
+        self.parameters = parameters
         load, lateness = _typical_prices(self.plant, cures)
         self.unit = max(load, _LEAST_UNIT * lateness) if load else parameters.lateness_per_unit * lateness
         self.unit = self.unit or self.plant.settings.unplanned_cost or 1.0
@@ -65,7 +68,8 @@ class Problem:
 
     def load_costs(self, solution: Solution) -> Array:
         """What the loads of each program cost."""
-        rows, programs = solution.rows, self.arrays["cures"]["program"]
+        rows = solution.rows
+        programs = self.arrays["cures"]["program"]
         slots = np.where(solution.planned, rows["autoclave"].astype(np.int64) * FAR + rows["start"], NONE)
         loads, firsts = np.unique(slots, return_index=True)
         firsts = firsts[loads != NONE]
@@ -85,21 +89,23 @@ class Problem:
                 if each.tool in each.cure.tools and booking.autoclave in each.cure.autoclaves and each.layer in layers:
                     spells[each.cure.index] = self._spells(each)
                     fields[each.cure.index] = self._row(booking, each) | {"layer": layers[each.layer]}
-        rows = np.zeros(len(self.cures), records.ASSIGNMENT_ROW)
+        rows = PlanRow.zeros(len(self.cures))
         rows["autoclave"] = NONE
-        rows[list(fields)] = table(records.ASSIGNMENT_ROW, list(fields.values()))
+        rows[list(fields)] = PlanRow.table(list(fields.values()))
         rows["spells"][list(spells)] = list(map(len, spells.values()))
-        cures, so_far = self.arrays["cures"], np.cumsum([0, *self.arrays["steps"]["most_spells"]])
+        cures = self.arrays["cures"]
+        so_far = np.cumsum([0, *self.arrays["steps"]["most_spells"]])
         most = max(
             (so_far[cures["end_step"]] - so_far[cures["first_step"]]).max(initial=0), rows["spells"].max(initial=0)
         )
-        work = np.zeros((len(rows), most), records.SPELL)
+        work = SpellRecord.zeros(len(rows), most)
         for index in np.flatnonzero(rows["spells"]).tolist():
             work[index, : len(spells[index])] = spells[index]
         return Solution(rows, work)
 
     def _row(self, booking: Booking, assignment: Assignment) -> dict[str, Any]:
-        timing, times = self.timing, booking.times(self.timing, assignment)
+        timing = self.timing
+        times = booking.times(self.timing, assignment)
         moments = {"start": booking.start, "begins": times.begins, "takes": times.takes_tool, "frees": times.frees_tool}
         if assignment.cure.under_way and not assignment.cure.opens:
             moments["takes"] = times.begins  # the moulding's first cure holds the tool from the start
@@ -118,7 +124,9 @@ class Problem:
     def _spells(self, assignment: Assignment) -> list[tuple[int, int, int]]:
         if assignment.work is None or not self.timing.idle_crews.limited:
             return []
-        cure, start, spells = assignment.cure, self.timing.start, []
+        cure = assignment.cure
+        start = self.timing.start
+        spells = []
         first_step = int(self.arrays["cures"]["first_step"][cure.index])
         for index, (step, work) in enumerate(zip(cure.other_steps, assignment.work, strict=True), first_step):
             if self.arrays["steps"]["counted"][index]:
@@ -136,7 +144,8 @@ class Problem:
             self.cures, *columns, strict=True
         ):
             if autoclave != NONE:
-                name, start = self.autoclave_names[autoclave], self.timing.start + start
+                name = self.autoclave_names[autoclave]
+                start = self.timing.start + start
                 work = self._work(cure, start, minutes, solution.work[cure.index, :spells]) if spells else None
                 number = self.plant.autoclaves[name].layers[layer].number
                 loads.setdefault((name, start), []).append(
@@ -146,13 +155,17 @@ class Problem:
 
     def _work(self, cure: Cure, start: int, minutes: int, spells: Array) -> list[Spells]:
         """A step with no spells runs right beside its neighbour on the cure's side."""
-        timing, steps, first_step = self.timing, cure.other_steps, self.arrays["cures"]["first_step"][cure.index]
+        timing = self.timing
+        steps = cure.other_steps
+        first_step = self.arrays["cures"]["first_step"][cure.index]
         listed: list[list[Span]] = [[] for _ in steps]
         for index, first, end in sorted(spells.tolist()):
             clock = timing.shifts[steps[index - first_step].crew].work
             zero = clock.worked(timing.start)
             listed[index - first_step].append(clock.span_of(zero + first, zero + end))
-        work, next_start, ready = list(map(tuple, listed)), start, start + minutes + timing.transfer
+        work = list(map(tuple, listed))
+        next_start = start
+        ready = start + minutes + timing.transfer
         for rank in reversed(range(len(cure.before))):
             work[rank] = work[rank] or timing.shifts.backward([steps[rank]], next_start)[0]
             next_start = work[rank][0][0]
@@ -162,9 +175,10 @@ class Problem:
         return work
 
     def keep_together(self, packages: Sequence[Sequence[int]]) -> None:
-        cures, preference = self.arrays["cures"], self.arrays["preference"]
+        cures = self.arrays["cures"]
+        preference = self.arrays["preference"]
         for members in map(list, packages):
-            cures["package_mate"][members] = np.roll(members, 1)
+            cures["next_in_package"][members] = np.roll(members, 1)
             cures["package_area"][members] = (cures["least_area"] * cures["tool_share"])[members].sum()
             cures["size"][members] = cures["size"][members].sum()
             cures["earliest"][members] = cures["earliest"][members].max()
@@ -175,7 +189,8 @@ def _typical_prices(plant: Plant, cures: Sequence[Cure]) -> tuple[float, float]:
     """Of a load in the costliest autoclave, and of an order that misses one load."""
     if not cures or not plant.autoclaves:
         return 0, 0
-    settings, minutes = plant.settings, median(cure.minutes for cure in cures)
+    settings = plant.settings
+    minutes = median(cure.minutes for cure in cures)
     load = max(autoclave.cost_of(minutes) for autoclave in plant.autoclaves.values())
     load += median([row.cost for row in plant.changeovers] or [0])
     weight = fmean([cure.order.cost_weight for cure in cures if cure.order.due] or [0])

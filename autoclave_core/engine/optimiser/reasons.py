@@ -19,15 +19,19 @@ Opening = tuple[int, str]  # a start, and the autoclave
 
 class Reasons:
     def __init__(self, timing: Timing, feasibility: Sequence[CureFeasibility], bookings: Sequence[Booking]) -> None:
-        self._timing, self._feasibility, self._bookings = timing, feasibility, bookings
+        self._timing = timing
+        self._feasibility = feasibility
+        self._bookings = bookings
         self._assigned = {each.cure.index: (booking, each) for booking in bookings for each in booking.assignments}
         self._found: dict[object, list[Opening] | Reason] = {}
 
     def __call__(self, cure: Cure) -> Reason:
-        feasible, timing = self._feasibility[cure.index], self._timing
+        feasible = self._feasibility[cure.index]
+        timing = self._timing
         if feasible.never:
             return feasible.never
-        ready, fits = timing.ready(cure.order), feasible.fits
+        ready = timing.ready(cure.order)
+        fits = feasible.fits
         if not cure.first:
             booking, earlier = self._assigned[cure.index - 1]
             ready = booking.times(timing, earlier).finishes + timing.transfer
@@ -52,7 +56,8 @@ class Reasons:
         return Reason("lost_to_other_work", Message("plan.lost_to_other_work", cause=cause))
 
     def _weigh(self, cure: Cure, openings: Sequence[Opening]) -> Reason:
-        plant, order = self._timing.plant, cure.order
+        plant = self._timing.plant
+        order = cure.order
 
         def lateness(finish: int) -> float:
             return late_cost(plant.settings, order, to_moment(finish)) if cure.last and order.due else 0

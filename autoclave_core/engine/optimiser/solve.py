@@ -16,7 +16,7 @@ from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant, Settings
 from autoclave_core.engine.optimiser.annealing import Annealing
 from autoclave_core.engine.optimiser.cooling import Cooling
-from autoclave_core.engine.optimiser.kernel.records import NONE
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE
 from autoclave_core.engine.optimiser.lower_bound import lower_bound
 from autoclave_core.engine.optimiser.parameters import Parameters
 from autoclave_core.engine.optimiser.problem import Problem
@@ -51,15 +51,18 @@ def get_ready() -> None:
 def plan_by_optimiser(
     plant: Plant, budget: Budget, warm_start: WarmStart | None = None, parameters: Parameters | None = None
 ) -> Plan:
-    started, parameters = time.perf_counter(), parameters or Parameters()
-    timing, cures = Timing(plant, warm_start), cures_of(plant)
+    started = time.perf_counter()
+    parameters = parameters or Parameters()
+    timing = Timing(plant, warm_start)
+    cures = cures_of(plant)
     feasibility = feasibility_of(timing, cures)
     problem = Problem(timing, cures, feasibility, parameters)
     bound = lower_bound(problem, feasibility)
     reading_seconds = time.perf_counter() - started
 
     warm = WarmStartState(problem, warm_start) if warm_start else None
-    keep_packages, paper_finished = plant.settings.keep_packages, True
+    keep_packages = plant.settings.keep_packages
+    paper_finished = True
     if keep_packages or not warm:
         paper, paper_finished = _paper_in_time(timing, cures, feasibility, budget, started)
     if keep_packages:
@@ -97,7 +100,8 @@ def plan_by_optimiser(
 
 def _late_cost_of_cured(problem: Problem, finish: Callable[[str], int]) -> float:
     """Of the orders with no cure left, which the search does not see."""
-    plant, searched = problem.plant, {cure.order.name for cure in problem.cures}
+    plant = problem.plant
+    searched = {cure.order.name for cure in problem.cures}
     cured = (order for name, order in plant.orders.items() if name not in searched)
     return sum(late_cost(plant.settings, order, to_moment(finish(order.name))) for order in cured)
 
@@ -108,13 +112,11 @@ class _History:
     def __init__(
         self, problem: Problem, annealing: Annealing, warm: WarmStartState | None, budget: Budget, started: float
     ) -> None:
-        self._unit, self._annealing, self._warm, self._budget, self._started = (
-            problem.unit,
-            annealing,
-            warm,
-            budget,
-            started,
-        )
+        self._unit = problem.unit
+        self._annealing = annealing
+        self._warm = warm
+        self._budget = budget
+        self._started = started
         timing = problem.timing
         self._settled = _late_cost_of_cured(
             problem, lambda order: work[-1][-1][1] if (work := timing.lead_ins.get(order)) else timing.start

@@ -6,7 +6,8 @@ from typing import Any
 
 import numba
 
-from autoclave_core.engine.optimiser.kernel.records import SearchState
+from autoclave_core.engine.optimiser.kernel.jit import UNCOMPILED
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.search import run_epoch
 
 _entry: Any = run_epoch
@@ -16,11 +17,13 @@ _loaded: list[Callable[[SearchState], int]] = []
 
 def is_compiled() -> bool:
     """False if the next plan must wait for the compiler."""
-    return bool(_loaded) or _entry.code_cache.has_code()
+    return UNCOMPILED or bool(_loaded) or _entry.code_cache.has_code()
 
 
 def machine_code(example: SearchState) -> Callable[[SearchState], int]:
     """`run_epoch` without numba's dispatch, which would work out the type of some sixty arrays on every call."""
+    if UNCOMPILED:
+        return run_epoch
     with _lock:
         if not _loaded:
             with _entry.code_cache.one_compiler():

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from autoclave_core.engine.optimiser.kernel import records
-from autoclave_core.engine.optimiser.kernel.records import FAR, Array
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, Array
+from autoclave_core.engine.optimiser.kernel.records.plant import ChangeoverRecord
 from autoclave_core.engine.scheduling.crews import Crew
 from autoclave_core.engine.scheduling.timing import Timing
 
@@ -38,7 +38,8 @@ def crew_arrays(timing: Timing) -> dict[str, Array]:
     for index, row in enumerate(working):
         work_minutes[index, : worked[index, -1]] = np.flatnonzero(row)
     limited = [crew for crew in crews if crew.limited]
-    people, shift_ends = np.zeros((len(limited), most), np.int16), np.zeros((len(limited), most), np.int32)
+    people = np.zeros((len(limited), most), np.int16)
+    shift_ends = np.zeros((len(limited), most), np.int32)
     for index, crew in enumerate(limited):
         people[index] = _by_minute(timing, crew, crew.edges, np.clip(crew.free, 0, MOST_PEOPLE), most)
         ends = np.array([0, *crew.shift_ends])
@@ -60,7 +61,7 @@ def families(timing: Timing) -> dict[str | None, int]:
 
 def changeover_array(timing: Timing, family: Mapping[str | None, int], unit: float) -> Array:
     names = list(timing.plant.autoclaves)
-    array = np.zeros((len(names), len(family) + 1, len(family) + 1), records.CHANGEOVER)
+    array = ChangeoverRecord.zeros(len(names), len(family) + 1, len(family) + 1)
     array["minutes"] = min(timing.changeover, LONGEST)
     for row in sorted(timing.plant.changeovers, key=lambda row: row.autoclave is not None):
         where = (

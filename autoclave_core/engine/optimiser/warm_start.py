@@ -7,7 +7,8 @@ import numpy as np
 
 from autoclave_core.engine.checker.layers import layer_faults
 from autoclave_core.engine.model.plan import Placement
-from autoclave_core.engine.optimiser.kernel.records import NONE, SEALED
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE
+from autoclave_core.engine.optimiser.kernel.records.plan import SEALED
 from autoclave_core.engine.optimiser.problem import Problem, Solution
 from autoclave_core.engine.scheduling.booking import Assignment, Booking, bookings_of
 from autoclave_core.engine.scheduling.pins import kept_bookings, with_earlier_work
@@ -19,7 +20,8 @@ _HOME = ("autoclave", "start", "tool")
 
 class WarmStartState:
     def __init__(self, problem: Problem, warm_start: WarmStart) -> None:
-        self._problem, timing = problem, problem.timing
+        self._problem = problem
+        timing = problem.timing
         self._old = bookings_of(warm_start.plan, problem.cures)
         self._programs = {load.name: load.program for load in warm_start.plan.loads}
         pins = [b for b in kept_bookings(timing, warm_start, problem.cures) if b.name in warm_start.pinned]
@@ -40,8 +42,12 @@ class WarmStartState:
 
     def _set_prices(self, promised: set[int]) -> None:
         """Charge for each old load that changes, a little for each cure that moves, and much for a broken promise."""
-        problem, rows, placed = self._problem, self.solution.rows, self.solution.planned
-        cures, rules, price = problem.arrays["cures"], problem.arrays["rules"], problem.plant.settings.change_cost
+        problem = self._problem
+        rows = self.solution.rows
+        placed = self.solution.planned
+        cures = problem.arrays["cures"]
+        rules = problem.arrays["rules"]
+        price = problem.plant.settings.change_cost
         for field in _HOME:
             cures[f"home_{field}"] = np.where(placed, rows[field], NONE)
         for booking in self._old:
@@ -54,15 +60,20 @@ class WarmStartState:
 
     def charges(self, solution: Solution) -> float:
         """By how much these prices have raised the kernel's cost of a solution."""
-        cures, rules, rows = self._problem.arrays["cures"], self._problem.arrays["rules"], solution.rows
-        planned, had_home = solution.planned, cures["home_autoclave"] != NONE
+        cures = self._problem.arrays["cures"]
+        rules = self._problem.arrays["rules"]
+        rows = solution.rows
+        planned = solution.planned
+        had_home = cures["home_autoclave"] != NONE
         other_autoclave, other_start, other_tool = (cures[f"home_{field}"] != rows[field] for field in _HOME)
-        strays = np.where(planned, (other_autoclave | other_start).astype(int) + other_tool, 2) * had_home
+        moves_from_home = np.where(planned, (other_autoclave | other_start).astype(int) + other_tool, 2) * had_home
         _, load, sizes = np.unique(rows[["autoclave", "start"]][planned], return_inverse=True, return_counts=True)
-        as_it_was = (had_home & (strays == 0))[planned] & (cures["home_size"][planned] == sizes[load])
+        as_it_was = (had_home & (moves_from_home == 0))[planned] & (cures["home_size"][planned] == sizes[load])
         unchanged = np.sum(np.bincount(load, as_it_was, len(sizes)) == sizes)
         broken = np.sum(cures["promised"] & ~planned)
-        return float(rules["move_cost"] * strays.sum() - rules["change_cost"] * unchanged + PROMISE_COST * broken)
+        return float(
+            rules["move_cost"] * moves_from_home.sum() - rules["change_cost"] * unchanged + PROMISE_COST * broken
+        )
 
     def keeps_together(self, package: Sequence[int]) -> bool:
         loads = {(row["autoclave"], row["start"]) for row in self.solution.rows[list(package)]}

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from autoclave_core.engine.model.clock import NEVER
 from autoclave_core.engine.optimiser.cooling import AnnealingState
-from autoclave_core.engine.optimiser.kernel.calendar import route_allows
+from autoclave_core.engine.optimiser.kernel.calendar import next_start_for_route
 from autoclave_core.engine.optimiser.kernel.jit import by_reference, entry_point
-from autoclave_core.engine.optimiser.kernel.load_index import autoclave_allows
-from autoclave_core.engine.optimiser.kernel.records import EXACT, FAR
+from autoclave_core.engine.optimiser.kernel.load_index import next_start_on_autoclave
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR
+from autoclave_core.engine.optimiser.kernel.records.search import EXACT
 from autoclave_core.engine.optimiser.parameters import Parameters
 from autoclave_core.engine.optimiser.problem import Problem
 from autoclave_core.engine.optimiser.windows import cut_windows
@@ -24,11 +25,11 @@ from tests.support.strategies import shops
 
 
 @entry_point
-def ask(state, index, autoclave, start):
-    w = by_reference(state)
-    cure = w.cures[index]
-    free = autoclave_allows(w, autoclave, start, cure.family, cure.minutes)
-    return free, route_allows(w, cure, start, cure.minutes, EXACT) == start
+def ask(by_value, index, autoclave, start):
+    state = by_reference(by_value)
+    cure = state.cures[index]
+    free = next_start_on_autoclave(state, autoclave, start, cure.family, cure.minutes)
+    return free, next_start_for_route(state, cure, start, cure.minutes, EXACT) == start
 
 
 def paper_plan(plant, share=1):
@@ -52,7 +53,7 @@ def facts(state):
     fields = ["autoclave", "start", "minutes", "program", "count", "tools", "area", "ports", "thermocouples", "weight"]
     lanes = [
         sorted(state.loads[lane[:size]][fields].tolist())
-        for lane, size in zip(state.lanes, state.lane_sizes, strict=True)
+        for lane, size in zip(state.load_lists, state.list_sizes, strict=True)
     ]
     on_tools = {}
     for tool, cure in enumerate(state.tool_use["cursor"]):
@@ -96,7 +97,7 @@ def test_after_many_changes_and_undos_the_state_is_that_of_its_plan(plant, tempe
 def test_under_a_cap_the_search_knows_what_its_program_and_its_plan_cost(plant):
     problem, bookings = paper_plan(plant)
     start = problem.solution(bookings)
-    cap = {"capped_program": 0, "cap": 0.9 * problem.load_costs(start)[0], "waiting_price": 2, "surcharge": 0.01}
+    cap = {"capped_program": 0, "cap": 0.9 * problem.load_costs(start)[0], "waiting_price": 2, "waiting_fee": 0.01}
     searched, epoch = run(problem, start, 1500, 0.05, **cap)
     rebuilt, again = run(problem, epoch.last)
     assert facts(searched) == facts(rebuilt)

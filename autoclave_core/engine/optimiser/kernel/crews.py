@@ -3,23 +3,26 @@
 import numpy as np
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
-from autoclave_core.engine.optimiser.kernel.records import FAR, Array, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, Array
+from autoclave_core.engine.optimiser.kernel.records.plant import StepRecord
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 
 _BLOCK = 32  # minutes that the processor compares at once
 
 
 @inlined
 def _staffed_in_block(spare: Array, first: int, people: int) -> int:
-    count, needed = np.int16(0), np.int16(people)
+    count = np.int16(0)
+    needed = np.int16(people)
     for offset in range(_BLOCK):
         count = np.int16(count + (spare[np.uint64(first + offset)] >= needed))
     return int(count)
 
 
 @compiled
-def _run_end(w: SearchState, step: Record, minute: int, limit: int, staffed: bool) -> int:
+def _run_end(state: SearchState, step: StepRecord, minute: int, limit: int, staffed: bool) -> int:
     """The end of the stretch, from this minute on, that has the step's people throughout, or lacks them."""
-    spare = w.spare[step.crew]
+    spare = state.spare[step.crew]
     while minute + _BLOCK <= limit and _staffed_in_block(spare, minute, step.people) == _BLOCK * staffed:
         minute += _BLOCK
     while minute < limit and (spare[minute] >= step.people) == staffed:
@@ -28,8 +31,8 @@ def _run_end(w: SearchState, step: Record, minute: int, limit: int, staffed: boo
 
 
 @compiled
-def _run_start(w: SearchState, step: Record, minute: int, limit: int, staffed: bool) -> int:
-    spare = w.spare[step.crew]
+def _run_start(state: SearchState, step: StepRecord, minute: int, limit: int, staffed: bool) -> int:
+    spare = state.spare[step.crew]
     while minute - _BLOCK >= limit and _staffed_in_block(spare, minute - _BLOCK, step.people) == _BLOCK * staffed:
         minute -= _BLOCK
     while minute > limit and (spare[minute - 1] >= step.people) == staffed:
@@ -38,64 +41,67 @@ def _run_start(w: SearchState, step: Record, minute: int, limit: int, staffed: b
 
 
 @inlined
-def _add_spell(w: SearchState, step: int, first: int, end: int) -> None:
-    spell = w.trial_work[w.times.spells]
-    spell.step, spell.first, spell.end = step, first, end
-    w.times.spells += 1
+def _add_spell(state: SearchState, step: int, first: int, end: int) -> None:
+    spell = state.trial_work[state.times.spells]
+    spell.step = step
+    spell.first = first
+    spell.end = end
+    state.times.spells += 1
 
 
 @compiled
-def work_forward(w: SearchState, index: int, start: int) -> int:
-    """The soonest end of a step that may start here, or FAR. Its spells are added to `w.trial_work`."""
-    step = w.steps[index]
-    left, limit, last_spell = (
-        step.minutes,
-        w.worked[step.crew, w.task.work_until],
-        w.times.spells + step.most_spells - 1,
-    )
+def work_forward(state: SearchState, index: int, start: int) -> int:
+    """The soonest end of a step that may start here, or FAR. Its spells are added to `state.trial_work`."""
+    step = state.steps[index]
+    left = step.minutes
+    limit = state.worked[step.crew, state.task.work_until]
+    last_spell = state.times.spells + step.most_spells - 1
     while True:
-        start = _run_end(w, step, start, limit, False)
+        start = _run_end(state, step, start, limit, False)
         if start + left > limit:
             return FAR
-        end = _run_end(w, step, start, start + left, True)
+        end = _run_end(state, step, start, start + left, True)
         if end == start + left:
-            _add_spell(w, index, start, end)
+            _add_spell(state, index, start, end)
             return end
-        pause = w.shift_ends[step.crew, end]
-        if pause > start and w.times.spells < last_spell:
-            _add_spell(w, index, start, pause)
+        pause = state.shift_ends[step.crew, end]
+        if pause > start and state.times.spells < last_spell:
+            _add_spell(state, index, start, pause)
             left -= pause - start
         start = end
 
 
 @compiled
-def work_backward(w: SearchState, index: int, floor: int, end: int) -> int:
+def work_backward(state: SearchState, index: int, floor: int, end: int) -> int:
     """The latest start of a step that must lie between these two, or -FAR."""
-    step = w.steps[index]
-    left, first_spell = step.minutes, w.times.spells
+    step = state.steps[index]
+    left = step.minutes
+    first_spell = state.times.spells
     while True:
-        end = _run_start(w, step, end, floor, False)
+        end = _run_start(state, step, end, floor, False)
         if end - left < floor:
             return -FAR
-        start = _run_start(w, step, end, max(end - step.minutes, floor), True)
-        pause = max(w.shift_ends[step.crew, end], start)
+        start = _run_start(state, step, end, max(end - step.minutes, floor), True)
+        pause = max(state.shift_ends[step.crew, end], start)
         # Only a step's last spell may end in mid-shift, so it can pay to give up the later ones.
         if end - pause >= step.minutes - left:
-            w.times.spells, left, pause = first_spell, step.minutes, end
+            state.times.spells = first_spell
+            left = step.minutes
+            pause = end
         if pause - start >= left:
-            _add_spell(w, index, pause - left, pause)
+            _add_spell(state, index, pause - left, pause)
             return pause - left
-        if pause > start and w.times.spells < first_spell + step.most_spells - 1:
-            _add_spell(w, index, start, pause)
+        if pause > start and state.times.spells < first_spell + step.most_spells - 1:
+            _add_spell(state, index, start, pause)
             left -= pause - start
         end = start
 
 
 @compiled
-def trial_work_fits(w: SearchState) -> bool:
-    for index in range(w.times.spells):
-        spell = w.trial_work[index]
-        if _run_end(w, w.steps[spell.step], spell.first, spell.end, True) < spell.end:
+def trial_work_fits(state: SearchState) -> bool:
+    for index in range(state.times.spells):
+        spell = state.trial_work[index]
+        if _run_end(state, state.steps[spell.step], spell.first, spell.end, True) < spell.end:
             return False
     return True
 
@@ -107,34 +113,36 @@ def copy_spells(source: Array, target: Array, count: int) -> None:
 
 
 @compiled
-def book_people(w: SearchState, cure: int, sign: int) -> None:
+def book_people(state: SearchState, cure: int, sign: int) -> None:
     """Take (1) or give back (-1) the people of the cure's spells."""
-    for index in range(w.assigned[cure].spells):
-        spell = w.work[cure, index]
-        step = w.steps[spell.step]
-        spare, people = w.spare[step.crew], np.int16(sign * step.people)
+    for index in range(state.assigned[cure].spells):
+        spell = state.work[cure, index]
+        step = state.steps[spell.step]
+        spare = state.spare[step.crew]
+        people = np.int16(sign * step.people)
         for minute in range(np.uint64(spell.first), np.uint64(spell.end)):
             spare[minute] -= people
-        w.spare_reach[step.crew] = max(w.spare_reach[step.crew], spell.end)
+        state.spare_reach[step.crew] = max(state.spare_reach[step.crew], spell.end)
 
 
 @compiled
-def free_all_people(w: SearchState) -> None:
-    for crew in range(len(w.spare)):
-        for minute in range(w.spare_reach[crew]):
-            w.spare[crew, minute] = w.people[crew, minute]
-        w.spare_reach[crew] = 0
+def free_all_people(state: SearchState) -> None:
+    for crew in range(len(state.spare)):
+        for minute in range(state.spare_reach[crew]):
+            state.spare[crew, minute] = state.people[crew, minute]
+        state.spare_reach[crew] = 0
 
 
 @compiled
-def keep_people_to_window(w: SearchState) -> None:
-    """Those who are idle outside the window are another worker's. Those whom its own cures give up stay its own."""
-    task = w.task
-    for crew in range(len(w.spare)):
-        before, until = w.worked[crew, task.window_start], w.worked[crew, task.work_until]
-        after = w.worked[crew, task.window_end] if task.window_end < w.rules.horizon else until
+def keep_people_to_window(state: SearchState) -> None:
+    """Take away the people who are idle outside this worker's window, as they are another worker's."""
+    task = state.task
+    for crew in range(len(state.spare)):
+        before = state.worked[crew, task.window_start]
+        until = state.worked[crew, task.work_until]
+        after = state.worked[crew, task.window_end] if task.window_end < state.rules.horizon else until
         for minute in range(before):
-            w.spare[crew, minute] = 0
+            state.spare[crew, minute] = 0
         for minute in range(after, until):
-            w.spare[crew, minute] = 0
-        w.spare_reach[crew] = max(w.spare_reach[crew], before, until if after < until else 0)
+            state.spare[crew, minute] = 0
+        state.spare_reach[crew] = max(state.spare_reach[crew], before, until if after < until else 0)

@@ -10,8 +10,12 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
 from autoclave_core.engine.optimiser.kernel.cache import CodeCache
+from autoclave_core.engine.optimiser.kernel.uncompiled import as_plain_python
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# With NUMBA_DISABLE_JIT=1 the kernel runs as plain Python, in which a debugger can step through it.
+UNCOMPILED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 
 class _InnerLibrary(codegen.JITCodeLibrary):
@@ -47,6 +51,8 @@ def compiled(function: Function, inline: bool = False) -> Function:
     Numba would compile one for each mix of integer widths and constants that it is called with. Widening the
     arguments first gives one version, and a far shorter first run.
     """
+    if UNCOMPILED:
+        return function
     dispatcher: Any = numba.njit(forceinline=inline, **_INNER)(function)
     specialise = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kwargs: specialise(tuple(map(_widened, args)), kwargs)
@@ -64,6 +70,8 @@ def _widened(argument: Any) -> Any:
 
 def entry_point(function: Function) -> Function:
     """For a function that Python calls. Its machine code, callees included, is kept on disk."""
+    if UNCOMPILED:
+        return function
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
     dispatcher.code_cache = dispatcher._cache = CodeCache(function)
     return cast(Function, dispatcher)
@@ -105,4 +113,4 @@ def _by_reference(typing_context: Any, target: Any) -> Any:
     return _Reference(target)(target), store
 
 
-by_reference: Any = intrinsic(_by_reference)
+by_reference = cast(Callable[[Any], Any], as_plain_python if UNCOMPILED else intrinsic(_by_reference))

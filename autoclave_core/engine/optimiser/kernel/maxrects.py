@@ -1,29 +1,35 @@
 """Packing by maximal free rectangles (after Jylänki), which suits few or large tools."""
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.records import NONE, STRAIGHT, TURNED, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE
+from autoclave_core.engine.optimiser.kernel.records.plant import STRAIGHT, TURNED, LayerRecord, ToolRecord
+from autoclave_core.engine.optimiser.kernel.records.search import PieceRecord, RectangleRecord
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.rng import below
 
 _AVOIDED = 2**60
 
 
 @compiled
-def extents(piece: Record, rotated: bool) -> tuple[int, int]:
+def extents(piece: PieceRecord | ToolRecord, rotated: bool) -> tuple[int, int]:
     return (piece.width, piece.length) if rotated else (piece.length, piece.width)
 
 
 @compiled
-def may_lie(piece: Record, rotated: bool) -> bool:
+def may_lie(piece: PieceRecord | ToolRecord, rotated: bool) -> bool:
     return (piece.turns & (TURNED if rotated else STRAIGHT)) != 0
 
 
 @compiled
-def _set(rectangle: Record, left: int, bottom: int, right: int, top: int) -> None:
-    rectangle.left, rectangle.bottom, rectangle.right, rectangle.top = left, bottom, right, top
+def _set(rectangle: RectangleRecord, left: int, bottom: int, right: int, top: int) -> None:
+    rectangle.left = left
+    rectangle.bottom = bottom
+    rectangle.right = right
+    rectangle.top = top
 
 
 @compiled
-def _contains(outer: Record, inner: Record) -> bool:
+def _contains(outer: RectangleRecord, inner: RectangleRecord) -> bool:
     return (
         (outer.left <= inner.left) & (outer.bottom <= inner.bottom) & (outer.right >= inner.right)
         & (outer.top >= inner.top)
@@ -31,11 +37,15 @@ def _contains(outer: Record, inner: Record) -> bool:
 
 
 @compiled
-def _cut(w: SearchState, count: int, piece: Record, least_side: int, least_area: int) -> int:
+def _cut(state: SearchState, count: int, piece: PieceRecord, least_side: int, least_area: int) -> int:
     """Take the piece out of the free rectangles, keeping only those big enough to matter."""
-    holes, offcuts = w.holes, w.offcuts
+    holes = state.holes
+    offcuts = state.offcuts
     along, across = extents(piece, piece.rotated)
-    left, bottom, right, top = piece.x, piece.y, piece.x + along, piece.y + across
+    left = piece.x
+    bottom = piece.y
+    right = piece.x + along
+    top = piece.y + across
     kept = made = 0
     for index in range(count):
         hole = holes[index]
@@ -43,7 +53,8 @@ def _cut(w: SearchState, count: int, piece: Record, least_side: int, least_area:
             holes[kept] = hole
             kept += 1
             continue
-        length, width = hole.right - hole.left, hole.top - hole.bottom
+        length = hole.right - hole.left
+        width = hole.top - hole.bottom
         if left - hole.left >= least_side and (left - hole.left) * width >= least_area:
             _set(offcuts[made], hole.left, hole.bottom, left, hole.top)
             made += 1
@@ -69,7 +80,7 @@ def _cut(w: SearchState, count: int, piece: Record, least_side: int, least_area:
 
 
 @compiled
-def _drop(w: SearchState, count: int, piece: Record) -> bool:
+def _drop(state: SearchState, count: int, piece: PieceRecord) -> bool:
     """Put the piece where the strip that it leaves beside itself is smallest."""
     best = NONE
     for rotated in (False, True):
@@ -78,38 +89,45 @@ def _drop(w: SearchState, count: int, piece: Record) -> bool:
         along, across = extents(piece, rotated)
         handicap = _AVOIDED if piece.prefer == (STRAIGHT if rotated else TURNED) else 0
         for index in range(count):
-            hole = w.holes[index]
-            spare_along, spare_across = hole.right - hole.left - along, hole.top - hole.bottom - across
+            hole = state.holes[index]
+            spare_along = hole.right - hole.left - along
+            spare_across = hole.top - hole.bottom - across
             if spare_along >= 0 and spare_across >= 0:
                 score = 16 * min(spare_along * across, spare_across * along) + spare_along + spare_across + handicap
                 if best == NONE or score < best:
-                    best, piece.x, piece.y, piece.rotated = score, hole.left, hole.bottom, rotated
+                    best = score
+                    piece.x = hole.left
+                    piece.y = hole.bottom
+                    piece.rotated = rotated
     return best != NONE
 
 
 @compiled
-def fill_holes(w: SearchState, layer: Record, fixed: int, count: int) -> int:
-    """Place the pieces in `w.order` after the first `fixed`, which stay. Returns how many then have a place."""
-    least_side, least_area = max(layer.length, layer.width), layer.padded_area
+def fill_holes(state: SearchState, layer: LayerRecord, fixed: int, count: int) -> int:
+    """Place the pieces in `state.order` after the first `fixed`, which stay. Returns how many then have a place."""
+    least_side = max(layer.length, layer.width)
+    least_area = layer.padded_area
     for rank in range(fixed, count):
-        piece = w.pieces[w.order[rank]]
-        least_side, least_area = min(least_side, piece.length, piece.width), min(least_area, piece.area)
-    _set(w.holes[0], 0, 0, layer.length, layer.width)
+        piece = state.pieces[state.order[rank]]
+        least_side = min(least_side, piece.length, piece.width)
+        least_area = min(least_area, piece.area)
+    _set(state.holes[0], 0, 0, layer.length, layer.width)
     holes = 1
     for rank in range(count):
-        piece = w.pieces[w.order[rank]]
-        if holes == 0 or (rank >= fixed and not _drop(w, holes, piece)):
+        piece = state.pieces[state.order[rank]]
+        if holes == 0 or (rank >= fixed and not _drop(state, holes, piece)):
             return max(rank, fixed)
         if rank + 1 < count:
-            holes = _cut(w, holes, piece, least_side, least_area)
+            holes = _cut(state, holes, piece, least_side, least_area)
     return count
 
 
 @compiled
-def promote(w: SearchState, failed: int) -> None:
+def promote(state: SearchState, failed: int) -> None:
     """Move the piece that found no place up the order, and turn one of those ahead of it."""
-    index, target = w.order[failed], below(w, failed)
+    index = state.order[failed]
+    target = below(state, failed)
     for rank in range(failed, target, -1):
-        w.order[rank] = w.order[rank - 1]
-    w.order[target] = index
-    w.pieces[w.order[below(w, failed + 1)]].prefer = below(w, 3)
+        state.order[rank] = state.order[rank - 1]
+    state.order[target] = index
+    state.pieces[state.order[below(state, failed + 1)]].prefer = below(state, 3)

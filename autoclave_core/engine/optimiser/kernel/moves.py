@@ -1,10 +1,12 @@
 """The kinds of change that the search tries. Each leaves some cures pending, or says that it cannot be made."""
 
-from autoclave_core.engine.optimiser.kernel.calendar import route_allows
+from autoclave_core.engine.optimiser.kernel.calendar import next_start_for_route
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.load_index import lane_position
+from autoclave_core.engine.optimiser.kernel.load_index import position_at
 from autoclave_core.engine.optimiser.kernel.opening import random_start
-from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, ROUGH, SearchState
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE
+from autoclave_core.engine.optimiser.kernel.records.search import ROUGH
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.reschedule import bring_forward, move_load
 from autoclave_core.engine.optimiser.kernel.rng import below, chance, nudge, uniform
 from autoclave_core.engine.optimiser.kernel.ruin import (
@@ -23,195 +25,206 @@ from autoclave_core.engine.optimiser.kernel.state import lift, new_load
 
 
 @compiled
-def _cycle(w: SearchState, cure: int) -> int:
-    return w.cures[cure].minutes + w.rules.changeover
+def _cycle(state: SearchState, cure: int) -> int:
+    return state.cures[cure].minutes + state.rules.changeover
 
 
 @compiled
-def _slot_near(w: SearchState, cure: int, autoclave: int, start: int) -> int:
-    """Often right beside another load, which leaves no gap too short to use."""
-    position = lane_position(w, autoclave, start) - below(w, 2)
-    if not 0 <= position < w.lane_sizes[autoclave] or chance(w, w.tuning.start_between_loads):
+def _slot_near(state: SearchState, cure: int, autoclave: int, start: int) -> int:
+    """Return a start near this one: often right beside another load, which leaves no gap too short to use."""
+    position = position_at(state, autoclave, start) - below(state, 2)
+    if not 0 <= position < state.list_sizes[autoclave] or chance(state, state.tuning.start_between_loads):
         return start
-    load, record = w.loads[w.lanes[autoclave, position]], w.cures[cure]
+    load = state.loads[state.load_lists[autoclave, position]]
+    record = state.cures[cure]
     if load.start < start:
-        return load.start + load.minutes + w.changeovers[autoclave, load.family, record.family].minutes
-    return load.start - record.minutes - w.changeovers[autoclave, record.family, load.family].minutes
+        return load.start + load.minutes + state.changeovers[autoclave, load.family, record.family].minutes
+    return load.start - record.minutes - state.changeovers[autoclave, record.family, load.family].minutes
 
 
 @compiled
-def _regroup(w: SearchState, cure: int, start: int) -> bool:
-    load = w.assigned[cure].load
-    eject(w, cure)
+def _regroup(state: SearchState, cure: int, start: int) -> bool:
+    load = state.assigned[cure].load
+    eject(state, cure)
     if load >= 0:
-        thin(w, load, below(w, 2))
-    if w.rules.has_crews and chance(w, w.tuning.eject_crew_rivals):
-        eject_crew_rivals(w, cure, start)
-    if chance(w, w.tuning.eject_tool_rivals):
-        eject_tool_rivals(w, cure, start + nudge(w, 8 * _cycle(w, cure)))
-    if chance(w, w.tuning.clear_space):
-        w.tally.avoid_own_load = cure
-        clear_space(w, cure, start)
-        thin_neighbours(w, cure, start, below(w, 3))
+        thin(state, load, below(state, 2))
+    if state.rules.has_crews and chance(state, state.tuning.eject_crew_rivals):
+        eject_crew_rivals(state, cure, start)
+    if chance(state, state.tuning.eject_tool_rivals):
+        eject_tool_rivals(state, cure, start + nudge(state, 8 * _cycle(state, cure)))
+    if chance(state, state.tuning.clear_space):
+        state.counters.avoid_own_load = cure
+        clear_space(state, cure, start)
+        thin_neighbours(state, cure, start, below(state, 3))
     else:
-        thin_neighbours(w, cure, start, 1 + below(w, 3))
+        thin_neighbours(state, cure, start, 1 + below(state, 3))
     return True
 
 
 @compiled
-def _dissolve(w: SearchState, cure: int, start: int) -> bool:
-    load = weak_neighbour(w, cure, start, 1 + below(w, 4))
-    if load == NONE or w.loads[load].anchors:
+def _dissolve(state: SearchState, cure: int, start: int) -> bool:
+    load = weak_neighbour(state, cure, start, 1 + below(state, 4))
+    if load == NONE or state.loads[load].locked_cures:
         return False
-    empty(w, load)
-    if chance(w, w.tuning.close_dissolved):
-        lift(w, load)
-    thin_neighbours(w, cure, start, below(w, 4))
+    empty(state, load)
+    if chance(state, state.tuning.close_dissolved):
+        lift(state, load)
+    thin_neighbours(state, cure, start, below(state, 4))
     return True
 
 
 @compiled
-def _evict(w: SearchState, autoclave: int, start: int) -> int:
+def _evict(state: SearchState, autoclave: int, start: int) -> int:
     """Break up the autoclave's next load from this start on, and return when it began."""
-    position = lane_position(w, autoclave, start)
-    if position == w.lane_sizes[autoclave] or w.loads[w.lanes[autoclave, position]].anchors:
+    position = position_at(state, autoclave, start)
+    if position == state.list_sizes[autoclave] or state.loads[state.load_lists[autoclave, position]].locked_cures:
         return start
-    load = w.lanes[autoclave, position]
-    empty(w, load)
-    lift(w, load)
-    return w.loads[load].start
+    load = state.load_lists[autoclave, position]
+    empty(state, load)
+    lift(state, load)
+    return state.loads[load].start
 
 
 @compiled
-def _nearest_timely(w: SearchState, cure: int, start: int) -> int:
+def _nearest_timely(state: SearchState, cure: int, start: int) -> int:
     """A start from this one on that suits the cure's own steps, or else its earliest."""
     for _ in range(4):
-        later = route_allows(w, w.cures[cure], start, w.cures[cure].minutes, ROUGH) if start < w.rules.horizon else FAR
+        later = (
+            next_start_for_route(state, state.cures[cure], start, state.cures[cure].minutes, ROUGH)
+            if start < state.rules.horizon
+            else FAR
+        )
         if later == start:
             return start
         start = later
-    return w.cures[cure].earliest
+    return state.cures[cure].earliest
 
 
 @compiled
-def _open_new_load(w: SearchState, cure: int, start: int) -> bool:
+def _open_new_load(state: SearchState, cure: int, start: int) -> bool:
     """Open a load for the cure, perhaps in the place of others."""
-    autoclave = random_autoclave(w, cure)
-    for _ in range(below(w, 3)):
-        load = weak_neighbour(w, cure, start, 1 + below(w, 3))
-        if load != NONE and not w.loads[load].anchors:
-            empty(w, load)
-            lift(w, load)
-    eject(w, cure)
+    autoclave = random_autoclave(state, cure)
+    for _ in range(below(state, 3)):
+        load = weak_neighbour(state, cure, start, 1 + below(state, 3))
+        if load != NONE and not state.loads[load].locked_cures:
+            empty(state, load)
+            lift(state, load)
+    eject(state, cure)
     start = (
-        random_start(w, w.cures[cure]) if chance(w, w.tuning.open_anywhen) else start + nudge(w, 6 * _cycle(w, cure))
+        random_start(state, state.cures[cure])
+        if chance(state, state.tuning.open_anywhen)
+        else start + nudge(state, 6 * _cycle(state, cure))
     )
-    start = _slot_near(w, cure, autoclave, start)
-    if chance(w, w.tuning.open_in_place_of):
-        start = _evict(w, autoclave, start)
-    start = _nearest_timely(w, cure, start)
-    if w.saved[cure].load < 0 and chance(w, w.tuning.clear_for_unplanned):
-        eject_tool_rivals(w, cure, start)
-        if chance(w, w.tuning.clear_for_unplanned):
-            _evict(w, autoclave, start - _cycle(w, cure))
-    load = w.tally.favourite = new_load(w, cure)
-    if load == NONE or not move_load(w, load, autoclave, start):
+    start = _slot_near(state, cure, autoclave, start)
+    if chance(state, state.tuning.open_in_place_of):
+        start = _evict(state, autoclave, start)
+    start = _nearest_timely(state, cure, start)
+    if state.saved[cure].load < 0 and chance(state, state.tuning.clear_for_unplanned):
+        eject_tool_rivals(state, cure, start)
+        if chance(state, state.tuning.clear_for_unplanned):
+            _evict(state, autoclave, start - _cycle(state, cure))
+    load = state.counters.favourite = new_load(state, cure)
+    if load == NONE or not move_load(state, load, autoclave, start):
         return False
-    thin_neighbours(w, cure, w.loads[load].start, below(w, 4))
-    recall_unplanned(w, w.cures[cure].program, w.loads[load].start, 1 + below(w, 16))
+    thin_neighbours(state, cure, state.loads[load].start, below(state, 4))
+    recall_unplanned(state, state.cures[cure].program, state.loads[load].start, 1 + below(state, 16))
     return True
 
 
 @compiled
-def _shift(w: SearchState, cure: int, load: int) -> bool:
-    record, home = w.loads[load], w.cures[cure].home_start
-    if chance(w, w.tuning.bring_forward):
-        return bring_forward(w, load, record.autoclave, record.start - abs(nudge(w, 4 * _cycle(w, cure))))
-    start = record.start + nudge(w, 2 * _cycle(w, cure))
-    if w.cures[cure].home_autoclave == record.autoclave and home != record.start:
+def _shift(state: SearchState, cure: int, load: int) -> bool:
+    record = state.loads[load]
+    home = state.cures[cure].home_start
+    if chance(state, state.tuning.bring_forward):
+        return bring_forward(state, load, record.autoclave, record.start - abs(nudge(state, 4 * _cycle(state, cure))))
+    start = record.start + nudge(state, 2 * _cycle(state, cure))
+    if state.cures[cure].home_autoclave == record.autoclave and home != record.start:
         start = home
-    lift(w, load)
-    return move_load(w, load, record.autoclave, start)
+    lift(state, load)
+    return move_load(state, load, record.autoclave, start)
 
 
 @compiled
-def _relocate(w: SearchState, cure: int, load: int) -> bool:
-    record = w.loads[load]
-    autoclave = record.autoclave if chance(w, w.tuning.relocate_in_time_only) else random_autoclave(w, cure)
+def _relocate(state: SearchState, cure: int, load: int) -> bool:
+    record = state.loads[load]
+    autoclave = record.autoclave if chance(state, state.tuning.relocate_in_time_only) else random_autoclave(state, cure)
     changes = autoclave != record.autoclave
-    lift(w, load)
-    start = _slot_near(w, cure, autoclave, record.start + nudge(w, 6 * _cycle(w, cure)))
-    if not move_load(w, load, autoclave, start):
+    lift(state, load)
+    start = _slot_near(state, cure, autoclave, record.start + nudge(state, 6 * _cycle(state, cure)))
+    if not move_load(state, load, autoclave, start):
         return False
     if changes:
-        w.tally.favourite = load
-    thin_neighbours(w, cure, start, below(w, 3))
+        state.counters.favourite = load
+    thin_neighbours(state, cure, start, below(state, 3))
     return True
 
 
 @compiled
-def _swap(w: SearchState, cure: int, load: int) -> bool:
-    """Two loads trade places."""
-    record = w.loads[load]
-    home, start = record.autoclave, record.start
-    autoclave = home if chance(w, w.tuning.swap_in_time_only) else random_autoclave(w, cure)
-    position = lane_position(w, autoclave, start) + below(w, 5) - 2
-    if not 0 <= position < w.lane_sizes[autoclave]:
+def _swap(state: SearchState, cure: int, load: int) -> bool:
+    """Make two loads trade places."""
+    record = state.loads[load]
+    home = record.autoclave
+    start = record.start
+    autoclave = home if chance(state, state.tuning.swap_in_time_only) else random_autoclave(state, cure)
+    position = position_at(state, autoclave, start) + below(state, 5) - 2
+    if not 0 <= position < state.list_sizes[autoclave]:
         return False
-    other = w.lanes[autoclave, position]
-    if other == load or w.loads[other].anchors:
+    other = state.load_lists[autoclave, position]
+    if other == load or state.loads[other].locked_cures:
         return False
-    other_start, longer_by = w.loads[other].start, w.loads[other].minutes - record.minutes
-    lift(w, load)
-    lift(w, other)
+    other_start = state.loads[other].start
+    longer_by = state.loads[other].minutes - record.minutes
+    lift(state, load)
+    lift(state, other)
     # On one autoclave the pair keeps its outer edges.
     if autoclave == home and other_start > start:
         other_start += longer_by
     elif autoclave == home:
         start -= longer_by
-    return move_load(w, load, autoclave, other_start) and move_load(w, other, home, start)
+    return move_load(state, load, autoclave, other_start) and move_load(state, other, home, start)
 
 
 @compiled
-def _avoidable_cost(w: SearchState, cure: int) -> float:
-    return w.assigned[cure].cost - w.cures[cure].least_late
+def _avoidable_cost(state: SearchState, cure: int) -> float:
+    return state.assigned[cure].cost - state.cures[cure].least_late
 
 
 @compiled
-def _pick_cure(w: SearchState) -> int:
+def _pick_cure(state: SearchState) -> int:
     """Any cure, with some favour for the unplanned and the late."""
-    if w.tally.unplanned and chance(w, w.tuning.pick_unplanned):
-        return w.unplanned[below(w, w.tally.unplanned)]
-    cure = w.movable[below(w, w.tally.movable)]
-    for _ in range(w.tuning.costly_draws if chance(w, w.tuning.pick_costly) else 0):
-        rival = w.movable[below(w, w.tally.movable)]
-        cure = rival if _avoidable_cost(w, rival) > _avoidable_cost(w, cure) else cure
+    if state.counters.unplanned and chance(state, state.tuning.pick_unplanned):
+        return state.unplanned[below(state, state.counters.unplanned)]
+    cure = state.movable[below(state, state.counters.movable)]
+    for _ in range(state.tuning.costly_draws if chance(state, state.tuning.pick_costly) else 0):
+        rival = state.movable[below(state, state.counters.movable)]
+        cure = rival if _avoidable_cost(state, rival) > _avoidable_cost(state, cure) else cure
     return cure
 
 
 @compiled
-def perturb(w: SearchState) -> bool:
+def perturb(state: SearchState) -> bool:
     """Make one random change around a cure: where it is, or if it is late or unplanned, where it should be."""
-    cure = _pick_cure(w)
-    load, tuning = w.assigned[cure].load, w.tuning
-    settled = load >= 0 and (_avoidable_cost(w, cure) <= 0 or chance(w, tuning.stay_though_late))
-    start = w.tally.focus = w.loads[load].start if settled else random_start(w, w.cures[cure])
+    cure = _pick_cure(state)
+    load = state.assigned[cure].load
+    tuning = state.tuning
+    settled = load >= 0 and (_avoidable_cost(state, cure) <= 0 or chance(state, tuning.stay_though_late))
+    start = state.counters.focus = state.loads[load].start if settled else random_start(state, state.cures[cure])
     regrouping = tuning.regroup + tuning.dissolve + tuning.open_load
-    draw = uniform(w) * (regrouping + tuning.shift + tuning.relocate + tuning.swap)
+    draw = uniform(state) * (regrouping + tuning.shift + tuning.relocate + tuning.swap)
     if draw < tuning.regroup:
-        made = _regroup(w, cure, start)
+        made = _regroup(state, cure, start)
     elif draw < tuning.regroup + tuning.dissolve:
-        made = _dissolve(w, cure, start)
+        made = _dissolve(state, cure, start)
     elif draw < regrouping or load < 0:
-        made = _open_new_load(w, cure, start)
-    elif w.loads[load].anchors:
+        made = _open_new_load(state, cure, start)
+    elif state.loads[load].locked_cures:
         made = False
     elif draw < regrouping + tuning.shift:
-        made = _shift(w, cure, load)
+        made = _shift(state, cure, load)
     elif draw < regrouping + tuning.shift + tuning.relocate:
-        made = _relocate(w, cure, load)
+        made = _relocate(state, cure, load)
     else:
-        made = _swap(w, cure, load)
-    if made and w.tally.unplanned:
-        recall_unplanned(w, w.cures[cure].program, start + _cycle(w, cure), below(w, 5))
+        made = _swap(state, cure, load)
+    if made and state.counters.unplanned:
+        recall_unplanned(state, state.cures[cure].program, start + _cycle(state, cure), below(state, 5))
     return made

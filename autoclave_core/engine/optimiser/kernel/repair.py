@@ -1,9 +1,10 @@
 """The rules that tie cures and loads together, which an iteration may bend on its way but must keep at its end."""
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.load_index import can_follow, delist, load_before
-from autoclave_core.engine.optimiser.kernel.prices import measured
-from autoclave_core.engine.optimiser.kernel.records import FAR, NONE, SearchState
+from autoclave_core.engine.optimiser.kernel.load_index import can_follow, load_before, remove_from_lists
+from autoclave_core.engine.optimiser.kernel.prices import with_lengths
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.reschedule import give_up, resize
 from autoclave_core.engine.optimiser.kernel.state import leave_unplanned, unassign, unassign_all
 from autoclave_core.engine.optimiser.kernel.tool_holds import is_assigned, neighbours_on_tool
@@ -13,96 +14,102 @@ _BEYOND_REPAIR = -2
 
 
 @compiled
-def _culprit(w: SearchState, index: int) -> int:
+def _cure_that_must_go(state: SearchState, index: int) -> int:
     """An assigned cure that cannot stay, given whether this one and its order's next are assigned."""
-    cure, own = w.cures[index], w.assigned[index]
+    cure = state.cures[index]
+    own = state.assigned[index]
     if own.load >= 0:
-        if (cure.previous != NONE and not is_assigned(w, cure.previous)) or w.tool_use[own.tool].waiting:
+        if (cure.previous != NONE and not is_assigned(state, cure.previous)) or state.tool_use[own.tool].waiting:
             return index
-        if cure.closes or is_assigned(w, cure.following):
+        if cure.closes or is_assigned(state, cure.following):
             return _SOUND
         # The moulding is left unfinished, so its tool is never freed.
-        tool, follower = own.tool, own.next_on_tool
-        if follower != NONE and not w.lock_level[index]:
+        tool = own.tool
+        follower = own.next_on_tool
+        if follower != NONE and not state.lock_level[index]:
             return index
     else:
-        if is_assigned(w, cure.following):
+        if is_assigned(state, cure.following):
             return cure.following
-        if not cure.opens and is_assigned(w, cure.previous):
-            tool, follower = w.assigned[cure.previous].tool, w.assigned[cure.previous].next_on_tool
-            if follower != NONE and not w.lock_level[cure.previous]:
+        if not cure.opens and is_assigned(state, cure.previous):
+            tool = state.assigned[cure.previous].tool
+            follower = state.assigned[cure.previous].next_on_tool
+            if follower != NONE and not state.lock_level[cure.previous]:
                 return cure.previous
         elif cure.lies_on != NONE:
-            tool, follower = cure.lies_on, neighbours_on_tool(w, cure.lies_on, -FAR)[1]
+            tool = cure.lies_on
+            follower = neighbours_on_tool(state, cure.lies_on, -FAR)[1]
         else:
             return _SOUND
-    return _BEYOND_REPAIR if w.tool_fences[tool].end < FAR else follower
+    return _BEYOND_REPAIR if state.tool_windows[tool].end < FAR else follower
 
 
 @compiled
-def _unplan_dependants(w: SearchState) -> bool:
+def _unplan_dependants(state: SearchState) -> bool:
     """Unplan whatever depends on an unplanned cure. False if that is not allowed."""
     index = 0
-    while index < w.tally.touched_cures:
-        cure = w.touched_cures[index]
-        culprit = _culprit(w, cure) if w.assigned[cure].moved else _SOUND
-        if culprit == _SOUND:
+    while index < state.counters.touched_cures:
+        cure = state.touched_cures[index]
+        must_go = _cure_that_must_go(state, cure) if state.assigned[cure].moved else _SOUND
+        if must_go == _SOUND:
             index += 1
             continue
-        if culprit == _BEYOND_REPAIR or w.lock_level[culprit]:
+        if must_go == _BEYOND_REPAIR or state.lock_level[must_go]:
             return False
-        unassign(w, culprit)
-        leave_unplanned(w, culprit)
+        unassign(state, must_go)
+        leave_unplanned(state, must_go)
         index = 0
     return True
 
 
 @compiled
-def _trim_loads(w: SearchState) -> bool:
+def _trim_loads(state: SearchState) -> bool:
     """Close the empty loads, and cut the others to the length that they need. True if a cure was timed anew."""
     retimed = False
-    for index in range(w.tally.touched_loads):
-        load = w.touched_loads[index]
-        record = w.loads[load]
+    for index in range(state.counters.touched_loads):
+        load = state.touched_loads[index]
+        record = state.loads[load]
         if record.open and record.count == 0:
-            delist(w, load)
-        elif record.open and w.rules.has_lengths and measured(w, load).needs < record.minutes:
-            resize(w, load, record.needs)
+            remove_from_lists(state, load)
+        elif record.open and state.rules.has_lengths and with_lengths(state, load).least_minutes < record.minutes:
+            resize(state, load, record.least_minutes)
             retimed = True
     return retimed
 
 
 @compiled
-def _unplan_a_broken_changeover(w: SearchState) -> bool:
-    """A first plan cannot be rejected, so one of two loads that cannot follow each other must go."""
-    for autoclave in range(len(w.autoclaves)):
-        for position in range(w.lane_sizes[autoclave]):
-            before = load_before(w, autoclave, position)
-            if can_follow(w, autoclave, before.family, before.start + before.minutes, position):
+def _unplan_a_broken_changeover(state: SearchState) -> bool:
+    """Unplan one of two loads that cannot follow each other, as a first plan cannot be rejected."""
+    for autoclave in range(len(state.autoclaves)):
+        for position in range(state.list_sizes[autoclave]):
+            before = load_before(state, autoclave, position)
+            if can_follow(state, autoclave, before.family, before.start + before.minutes, position):
                 continue
             for place in range(position, max(position - 2, -1), -1):
-                if not w.loads[w.lanes[autoclave, place]].anchors:
-                    for index in range(unassign_all(w, w.lanes[autoclave, place])):
-                        give_up(w, w.members[index])
+                if not state.loads[state.load_lists[autoclave, place]].locked_cures:
+                    for index in range(unassign_all(state, state.load_lists[autoclave, place])):
+                        give_up(state, state.members[index])
                     return True
     return False
 
 
 @compiled
-def _packages_are_whole(w: SearchState) -> bool:
-    for index in range(w.tally.touched_cures):
-        cure = w.touched_cures[index]
-        mate = w.cures[cure].package_mate
-        if mate != cure and (w.assigned[cure].load < 0 or w.assigned[cure].load != w.assigned[mate].load):
+def _packages_are_whole(state: SearchState) -> bool:
+    for index in range(state.counters.touched_cures):
+        cure = state.touched_cures[index]
+        other = state.cures[cure].next_in_package
+        if other != cure and (state.assigned[cure].load < 0 or state.assigned[cure].load != state.assigned[other].load):
             return False
     return True
 
 
 @compiled
-def repair(w: SearchState) -> bool:
+def repair(state: SearchState) -> bool:
     """False if the iteration cannot be made valid."""
     while True:
-        if not _unplan_dependants(w) and not w.task.verify:
+        if not _unplan_dependants(state) and not state.task.verify:
             return False
-        if not _trim_loads(w) and not (w.totals.broken and w.task.verify and _unplan_a_broken_changeover(w)):
-            return w.totals.broken <= w.saved_totals.broken and _packages_are_whole(w)
+        if not _trim_loads(state) and not (
+            state.totals.broken and state.task.verify and _unplan_a_broken_changeover(state)
+        ):
+            return state.totals.broken <= state.saved_totals.broken and _packages_are_whole(state)

@@ -2,133 +2,143 @@
 
 import math
 
-from autoclave_core.engine.optimiser.kernel.calendar import cure_allows, load_suits
+from autoclave_core.engine.optimiser.kernel.calendar import load_suits, next_start_for_cure
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.load_index import (
-    autoclave_allows,
     can_follow,
-    lane_position,
     load_before,
+    next_start_on_autoclave,
+    position_at,
     position_of,
 )
-from autoclave_core.engine.optimiser.kernel.records import FAR, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR
+from autoclave_core.engine.optimiser.kernel.records.plan import LoadRecord
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.state import assign, leave_unplanned, lift, open_load, queue, unassign_all
-from autoclave_core.engine.optimiser.kernel.timetable import open_start, start_behind
+from autoclave_core.engine.optimiser.kernel.timetable import nearest_open_start, start_behind
 
 
 @compiled
-def return_to(w: SearchState, cure: int, load: int) -> bool:
+def return_to(state: SearchState, cure: int, load: int) -> bool:
     """Put a cure back on its tool and in its position, if the load's new times allow."""
-    own = w.assigned[cure]
-    suits = load_suits(w, cure, own.tool, load)
+    own = state.assigned[cure]
+    suits = load_suits(state, cure, own.tool, load)
     if suits:
-        assign(w, cure, load, own.tool, own.layer)
+        assign(state, cure, load, own.tool, own.layer)
     return suits
 
 
 @compiled
-def give_up(w: SearchState, cure: int) -> None:
+def give_up(state: SearchState, cure: int) -> None:
     """Leave a pending cure unplanned. If it had to stay, the iteration will be rejected."""
-    leave_unplanned(w, cure)
-    if w.lock_level[cure] and not w.task.verify:
-        w.tally.ceiling = -math.inf
+    leave_unplanned(state, cure)
+    if state.lock_level[cure] and not state.task.verify:
+        state.counters.ceiling = -math.inf
 
 
 @compiled
-def _set_down(w: SearchState, load: int, count: int, autoclave: int, start: int) -> None:
-    """Put a lifted load back. On the same autoclave, the unassigned cures in `w.members` stay where time allows."""
-    stays = w.loads[load].autoclave == autoclave
-    open_load(w, load, autoclave, start)
+def _set_down(state: SearchState, load: int, count: int, autoclave: int, start: int) -> None:
+    """Put a lifted load back. On the same autoclave, the unassigned cures in `state.members` stay where time allows."""
+    stays = state.loads[load].autoclave == autoclave
+    open_load(state, load, autoclave, start)
     for index in range(count):
-        if not (stays and return_to(w, w.members[index], load)):
-            queue(w, w.members[index])
+        if not (stays and return_to(state, state.members[index], load)):
+            queue(state, state.members[index])
 
 
 @compiled
-def can_last(w: SearchState, load: int, minutes: int) -> bool:
+def can_last(state: SearchState, load: int, minutes: int) -> bool:
     """Whether the autoclave allows the load this length, with nothing moved."""
-    record = w.loads[load]
-    autoclave, start = record.autoclave, record.start
-    following = position_of(w, autoclave, load) + 1
-    fits = can_follow(w, autoclave, record.family, start + minutes, following)
-    return fits and open_start(w, autoclave, start, minutes, 0, True) == start
+    record = state.loads[load]
+    autoclave = record.autoclave
+    start = record.start
+    following = position_of(state, autoclave, load) + 1
+    fits = can_follow(state, autoclave, record.family, start + minutes, following)
+    return fits and nearest_open_start(state, autoclave, start, minutes, 0, True) == start
 
 
 @compiled
-def resize(w: SearchState, load: int, minutes: int) -> None:
-    """Cures whose other steps find no new times are left unplanned, and so are all if the length is not allowed."""
-    record, allowed = w.loads[load], can_last(w, load, minutes)
-    count = unassign_all(w, load)
+def resize(state: SearchState, load: int, minutes: int) -> None:
+    """Give the load this length. Cures that find no new times are unplanned, and all if the length is refused."""
+    record = state.loads[load]
+    allowed = can_last(state, load, minutes)
+    count = unassign_all(state, load)
     if allowed:
-        lift(w, load)
+        lift(state, load)
         record.minutes = minutes
-        open_load(w, load, record.autoclave, record.start)
+        open_load(state, load, record.autoclave, record.start)
     for index in range(count):
-        if not (allowed and return_to(w, w.members[index], load)):
-            give_up(w, w.members[index])
+        if not (allowed and return_to(state, state.members[index], load)):
+            give_up(state, state.members[index])
 
 
 @compiled
-def _push(w: SearchState, autoclave: int, position: int, pusher: Record, start: int, forwards: bool) -> bool:
+def _push(state: SearchState, autoclave: int, position: int, pusher: LoadRecord, start: int, forwards: bool) -> bool:
     """Move the loads from this position on, in this direction, until they are clear of `pusher` at this start."""
-    pushes, count = w.entries[0], 0
-    while 0 <= position < w.lane_sizes[autoclave]:
-        load = w.loads[w.lanes[autoclave, position]]
+    pushes = state.pushes
+    count = 0
+    while 0 <= position < state.list_sizes[autoclave]:
+        load = state.loads[state.load_lists[autoclave, position]]
         if forwards:
-            if can_follow(w, autoclave, pusher.family, start + pusher.minutes, position):
+            if can_follow(state, autoclave, pusher.family, start + pusher.minutes, position):
                 break
-            changeover = w.changeovers[autoclave, pusher.family, load.family]
-            start = start_behind(w, autoclave, changeover, start + pusher.minutes, load.start, load.minutes)
+            changeover = state.changeovers[autoclave, pusher.family, load.family]
+            start = start_behind(state, autoclave, changeover, start + pusher.minutes, load.start, load.minutes)
         else:
-            start -= w.changeovers[autoclave, load.family, pusher.family].minutes + load.minutes
+            start -= state.changeovers[autoclave, load.family, pusher.family].minutes + load.minutes
             if start >= load.start:
                 break
-            lead = w.changeovers[autoclave, load_before(w, autoclave, position).family, load.family].lead
-            start = open_start(w, autoclave, start, load.minutes, lead, False)
-        if start == FAR or load.anchors or count == w.tuning.longest_push:
+            lead = state.changeovers[autoclave, load_before(state, autoclave, position).family, load.family].lead
+            start = nearest_open_start(state, autoclave, start, load.minutes, lead, False)
+        if start == FAR or load.locked_cures or count == state.tuning.longest_push:
             return False
-        pushes[count].load, pushes[count].start = w.lanes[autoclave, position], start
-        pusher, position, count = load, position + (1 if forwards else -1), count + 1
-    # The farthest goes first, so that the lane stays in order.
+        pushes[count].load = state.load_lists[autoclave, position]
+        pushes[count].start = start
+        pusher = load
+        position = position + (1 if forwards else -1)
+        count = count + 1
+    # The farthest goes first, so that the list stays in order.
     for index in range(count - 1, -1, -1):
         push = pushes[index]
-        lift(w, push.load)
-        _set_down(w, push.load, unassign_all(w, push.load), autoclave, push.start)
+        lift(state, push.load)
+        _set_down(state, push.load, unassign_all(state, push.load), autoclave, push.start)
     return True
 
 
 @compiled
-def move_load(w: SearchState, load: int, autoclave: int, wanted: int) -> bool:
+def move_load(state: SearchState, load: int, autoclave: int, wanted: int) -> bool:
     """Make room for a lifted load at about this start, and put it there. Cures that cannot follow become pending."""
-    record = w.loads[load]
-    before = load_before(w, autoclave, lane_position(w, autoclave, wanted))
-    lead = w.changeovers[autoclave, before.family, record.family].lead
-    start = open_start(w, autoclave, wanted, record.minutes, lead, True)
+    record = state.loads[load]
+    before = load_before(state, autoclave, position_at(state, autoclave, wanted))
+    lead = state.changeovers[autoclave, before.family, record.family].lead
+    start = nearest_open_start(state, autoclave, wanted, record.minutes, lead, True)
     if start == FAR:
-        start = open_start(w, autoclave, wanted, record.minutes, lead, False)
+        start = nearest_open_start(state, autoclave, wanted, record.minutes, lead, False)
     if start == FAR:
         return False
-    position = lane_position(w, autoclave, start)
+    position = position_at(state, autoclave, start)
     if not (
-        _push(w, autoclave, position, record, start, True) and _push(w, autoclave, position - 1, record, start, False)
+        _push(state, autoclave, position, record, start, True)
+        and _push(state, autoclave, position - 1, record, start, False)
     ):
         return False
-    _set_down(w, load, unassign_all(w, load), autoclave, start)
+    _set_down(state, load, unassign_all(state, load), autoclave, start)
     return True
 
 
 @compiled
-def bring_forward(w: SearchState, load: int, autoclave: int, start: int) -> bool:
+def bring_forward(state: SearchState, load: int, autoclave: int, start: int) -> bool:
     """Move a load to the first start from this one on that suits each of its cures and disturbs nothing else."""
-    lift(w, load)
-    record, count = w.loads[load], unassign_all(w, load)
+    lift(state, load)
+    record = state.loads[load]
+    count = unassign_all(state, load)
     while start < FAR:
-        tried = start = autoclave_allows(w, autoclave, start, record.family, record.minutes)
+        tried = start = next_start_on_autoclave(state, autoclave, start, record.family, record.minutes)
         for index in range(count):
             if start == tried and start < FAR:
-                cure = w.members[index]
-                start = cure_allows(w, cure, w.assigned[cure].tool, start, record.minutes)
+                cure = state.members[index]
+                start = next_start_for_cure(state, cure, state.assigned[cure].tool, start, record.minutes)
         if start == tried and start < FAR:
-            _set_down(w, load, count, autoclave, start)
+            _set_down(state, load, count, autoclave, start)
             return True
     return False

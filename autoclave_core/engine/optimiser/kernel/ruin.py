@@ -1,8 +1,11 @@
 """Choosing which cures to take out of their loads."""
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.load_index import lane_position, program_lane
-from autoclave_core.engine.optimiser.kernel.records import NONE, PENDING, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.load_index import position_at, program_list
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE
+from autoclave_core.engine.optimiser.kernel.records.plan import PENDING
+from autoclave_core.engine.optimiser.kernel.records.plant import StepRecord
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.rng import below, chance
 from autoclave_core.engine.optimiser.kernel.state import list_members, queue, unassign
 from autoclave_core.engine.optimiser.kernel.tool_holds import is_assigned, is_in, neighbours_on_tool, sharer_in
@@ -11,172 +14,193 @@ _RIVAL_LOADS = 8  # looked at
 
 
 @compiled
-def _eject_package(w: SearchState, cure: int) -> None:
-    mate = cure
+def _eject_package(state: SearchState, cure: int) -> None:
+    other = cure
     while True:
-        if w.assigned[mate].load != PENDING and not w.lock_level[mate] and not w.cures[mate].hopeless:
-            unassign(w, mate)
-            queue(w, mate)
-        mate = w.cures[mate].package_mate
-        if mate == cure:
+        if state.assigned[other].load != PENDING and not state.lock_level[other] and not state.cures[other].hopeless:
+            unassign(state, other)
+            queue(state, other)
+        other = state.cures[other].next_in_package
+        if other == cure:
             return
 
 
 @compiled
-def _eject_sharers(w: SearchState, cure: int) -> None:
-    """Parts that already lie on one tool always go together. Others that share one sometimes do, which frees it."""
-    own, mate = w.assigned[cure], w.cures[cure].tool_mate
-    if own.load >= 0 and chance(w, w.tuning.eject_sharers):
-        load, sharer = own.load, sharer_in(w, own.tool, own.load)
-        while is_in(w, sharer, load):
-            following = w.assigned[sharer].next_on_tool
-            _eject_package(w, sharer)
+def _eject_sharers(state: SearchState, cure: int) -> None:
+    """Eject the parts that already lie on the cure's tool, and sometimes those that only share it."""
+    own = state.assigned[cure]
+    other = state.cures[cure].next_lying_with
+    if own.load >= 0 and chance(state, state.tuning.eject_sharers):
+        load = own.load
+        sharer = sharer_in(state, own.tool, own.load)
+        while is_in(state, sharer, load):
+            following = state.assigned[sharer].next_on_tool
+            _eject_package(state, sharer)
             sharer = following
-    while mate != cure:
-        _eject_package(w, mate)
-        mate = w.cures[mate].tool_mate
+    while other != cure:
+        _eject_package(state, other)
+        other = state.cures[other].next_lying_with
 
 
 @compiled
-def eject(w: SearchState, cure: int) -> None:
-    """Its package goes with it and, sometimes, its order's other cures, which hem it in."""
-    if w.cures[cure].tool_share < 1:
-        _eject_sharers(w, cure)
-    _eject_package(w, cure)
-    if (w.cures[cure].previous != NONE or w.cures[cure].following != NONE) and chance(w, w.tuning.eject_order):
-        while w.cures[cure].previous != NONE:
-            cure = w.cures[cure].previous
+def eject(state: SearchState, cure: int) -> None:
+    """Make the cure pending. Its package goes with it and, sometimes, its order's other cures, which hem it in."""
+    if state.cures[cure].tool_share < 1:
+        _eject_sharers(state, cure)
+    _eject_package(state, cure)
+    if (state.cures[cure].previous != NONE or state.cures[cure].following != NONE) and chance(
+        state, state.tuning.eject_order
+    ):
+        while state.cures[cure].previous != NONE:
+            cure = state.cures[cure].previous
         while cure != NONE:
-            _eject_package(w, cure)
-            cure = w.cures[cure].following
+            _eject_package(state, cure)
+            cure = state.cures[cure].following
 
 
 @compiled
-def random_autoclave(w: SearchState, cure: int) -> int:
+def random_autoclave(state: SearchState, cure: int) -> int:
     while True:
-        autoclave = below(w, len(w.autoclaves))
-        if w.preference[cure, autoclave] != NONE:
+        autoclave = below(state, len(state.autoclaves))
+        if state.preference[cure, autoclave] != NONE:
             return autoclave
 
 
 @compiled
-def thin(w: SearchState, load: int, wanted: int) -> None:
+def thin(state: SearchState, load: int, wanted: int) -> None:
     """Eject this many of the load's cures, at random."""
-    count = list_members(w, load)
+    count = list_members(state, load)
     for left in range(count, max(count - wanted, 0), -1):
-        pick = below(w, left)
-        eject(w, w.members[pick])
-        w.members[pick] = w.members[left - 1]
+        pick = below(state, left)
+        eject(state, state.members[pick])
+        state.members[pick] = state.members[left - 1]
 
 
 @compiled
-def empty(w: SearchState, load: int) -> None:
-    thin(w, load, w.loads[load].count)
+def empty(state: SearchState, load: int) -> None:
+    thin(state, load, state.loads[load].count)
 
 
 @compiled
-def neighbour(w: SearchState, cure: int, start: int) -> int:
+def neighbour(state: SearchState, cure: int, start: int) -> int:
     """A load of the cure's program: one near this start, or any that the cure could be in on time."""
-    record = w.cures[cure]
-    lane = program_lane(w, record.program)
-    here = lane_position(w, lane, start)
-    first, end = here - 2, here + 3
-    if chance(w, w.tuning.any_timely_neighbour):
-        first = min(here - 1, lane_position(w, lane, max(record.earliest, w.task.window_start)))
-        end = max(here + 2, lane_position(w, lane, min(record.due, w.task.window_end)))
-    first, end = max(first, 0), min(end, w.lane_sizes[lane])
-    return w.lanes[lane, first + below(w, end - first)] if first < end else NONE
+    record = state.cures[cure]
+    load_list = program_list(state, record.program)
+    here = position_at(state, load_list, start)
+    first = here - 2
+    end = here + 3
+    if chance(state, state.tuning.any_timely_neighbour):
+        first = min(here - 1, position_at(state, load_list, max(record.earliest, state.task.window_start)))
+        end = max(here + 2, position_at(state, load_list, min(record.due, state.task.window_end)))
+    first = max(first, 0)
+    end = min(end, state.list_sizes[load_list])
+    return state.load_lists[load_list, first + below(state, end - first)] if first < end else NONE
 
 
 @compiled
-def weak_neighbour(w: SearchState, cure: int, start: int, draws: int) -> int:
+def weak_neighbour(state: SearchState, cure: int, start: int, draws: int) -> int:
     """The emptiest of a few neighbours."""
-    weakest, least = NONE, 2.0
+    weakest = NONE
+    least = 2.0
     for _ in range(draws):
-        load = neighbour(w, cure, start)
-        if load != NONE and w.loads[load].count and not w.loads[load].sealed:
-            fill = w.loads[load].area * w.autoclaves[w.loads[load].autoclave].per_area
+        load = neighbour(state, cure, start)
+        if load != NONE and state.loads[load].count and not state.loads[load].sealed:
+            fill = state.loads[load].area * state.autoclaves[state.loads[load].autoclave].per_area
             if fill < least:
-                weakest, least = load, fill
+                weakest = load
+                least = fill
     return weakest
 
 
 @compiled
-def thin_neighbours(w: SearchState, cure: int, start: int, loads: int) -> None:
-    most = 1 + below(w, 3)
+def thin_neighbours(state: SearchState, cure: int, start: int, loads: int) -> None:
+    most = 1 + below(state, 3)
     for _ in range(loads):
-        load = weak_neighbour(w, cure, start, 1 + chance(w, w.tuning.weaker_neighbour))
+        load = weak_neighbour(state, cure, start, 1 + chance(state, state.tuning.weaker_neighbour))
         if load != NONE:
-            thin(w, load, 1 + below(w, most))
+            thin(state, load, 1 + below(state, most))
 
 
 @compiled
-def clear_space(w: SearchState, cure: int, start: int) -> None:
+def clear_space(state: SearchState, cure: int, start: int) -> None:
     """Thin a neighbouring load until it has the area for this cure."""
     for _ in range(4):
-        load = neighbour(w, cure, start)
-        if load == NONE or load == w.saved[cure].load:
+        load = neighbour(state, cure, start)
+        if load == NONE or load == state.saved[cure].load:
             continue
-        record = w.loads[load]
-        if record.anchors or w.preference[cure, record.autoclave] == NONE or record.start < w.cures[cure].earliest:
+        record = state.loads[load]
+        if (
+            record.locked_cures
+            or state.preference[cure, record.autoclave] == NONE
+            or record.start < state.cures[cure].earliest
+        ):
             continue
-        thin(w, load, 1 + below(w, 2))
-        while record.count and record.area + w.cures[cure].package_area > w.autoclaves[record.autoclave].usable_area:
-            thin(w, load, 1)
+        thin(state, load, 1 + below(state, 2))
+        while (
+            record.count
+            and record.area + state.cures[cure].package_area > state.autoclaves[record.autoclave].usable_area
+        ):
+            thin(state, load, 1)
         return
 
 
 @compiled
-def eject_tool_rivals(w: SearchState, cure: int, start: int) -> None:
+def eject_tool_rivals(state: SearchState, cure: int, start: int) -> None:
     """Eject the cures just before and after this start on one of the cure's tools."""
-    record = w.cures[cure]
-    tool = w.tool_choices[record.first_tool + below(w, record.end_tool - record.first_tool)]
-    earlier, later = neighbours_on_tool(w, tool, start)
-    if earlier != NONE and chance(w, w.tuning.eject_each_rival):
-        eject(w, earlier)
-    if later != NONE and chance(w, w.tuning.eject_each_rival):
-        eject(w, later)
+    record = state.cures[cure]
+    tool = state.tool_choices[record.first_tool + below(state, record.end_tool - record.first_tool)]
+    earlier, later = neighbours_on_tool(state, tool, start)
+    if earlier != NONE and chance(state, state.tuning.eject_each_rival):
+        eject(state, earlier)
+    if later != NONE and chance(state, state.tuning.eject_each_rival):
+        eject(state, later)
 
 
 @compiled
-def _uses_crew(w: SearchState, cure: int, step: Record, first: int, end: int) -> bool:
-    for index in range(w.assigned[cure].spells):
-        spell = w.work[cure, index]
-        if w.steps[spell.step].crew == step.crew and spell.first < end and first < spell.end:
+def _uses_crew(state: SearchState, cure: int, step: StepRecord, first: int, end: int) -> bool:
+    for index in range(state.assigned[cure].spells):
+        spell = state.work[cure, index]
+        if state.steps[spell.step].crew == step.crew and spell.first < end and first < spell.end:
             return True
     return False
 
 
 @compiled
-def eject_crew_rivals(w: SearchState, index: int, start: int) -> None:
+def eject_crew_rivals(state: SearchState, index: int, start: int) -> None:
     """Eject a few cures, of any program, that have the people whom one of this cure's steps would need then."""
-    cure = w.cures[index]
-    rank = cure.first_step + below(w, cure.end_step - cure.first_step)
-    if rank == cure.end_step or not w.steps[rank].counted or start >= w.rules.horizon:
+    cure = state.cures[index]
+    rank = cure.first_step + below(state, cure.end_step - cure.first_step)
+    if rank == cure.end_step or not state.steps[rank].counted or start >= state.rules.horizon:
         return
-    step, before = w.steps[rank], rank < cure.after_step
-    edge = w.worked[step.crew, max(start, 0) if before else min(max(start, 0) + cure.minutes, w.rules.horizon)]
-    first, wanted = edge - 2 * step.minutes * before, 1 + below(w, 4)
-    w.tally.leader = index
+    step = state.steps[rank]
+    before = rank < cure.after_step
+    edge = state.worked[step.crew, max(start, 0) if before else min(max(start, 0) + cure.minutes, state.rules.horizon)]
+    first = edge - 2 * step.minutes * before
+    wanted = 1 + below(state, 4)
+    state.counters.leader = index
     for _ in range(_RIVAL_LOADS):
-        autoclave = below(w, len(w.autoclaves))
-        position = lane_position(w, autoclave, start) + below(w, 4) - 1
-        if 0 <= position < w.lane_sizes[autoclave]:
-            count = list_members(w, w.lanes[autoclave, position])
-            offset = below(w, count)
+        autoclave = below(state, len(state.autoclaves))
+        position = position_at(state, autoclave, start) + below(state, 4) - 1
+        if 0 <= position < state.list_sizes[autoclave]:
+            count = list_members(state, state.load_lists[autoclave, position])
+            offset = below(state, count)
             for turn in range(count):
-                rival = w.members[(turn + offset) % count]
-                if wanted and is_assigned(w, rival) and _uses_crew(w, rival, step, first, first + 2 * step.minutes):
-                    eject(w, rival)
+                rival = state.members[(turn + offset) % count]
+                if (
+                    wanted
+                    and is_assigned(state, rival)
+                    and _uses_crew(state, rival, step, first, first + 2 * step.minutes)
+                ):
+                    eject(state, rival)
                     wanted -= 1
                     break
 
 
 @compiled
-def recall_unplanned(w: SearchState, program: int, start: int, wanted: int) -> None:
+def recall_unplanned(state: SearchState, program: int, start: int, wanted: int) -> None:
     """Give some unplanned cures of this program another chance."""
-    for _ in range(min(4 * w.tally.unplanned, 8 * wanted)):
-        cure = w.unplanned[below(w, w.tally.unplanned)]
-        if wanted and w.cures[cure].program == program and w.cures[cure].earliest <= start:
-            eject(w, cure)
+    for _ in range(min(4 * state.counters.unplanned, 8 * wanted)):
+        cure = state.unplanned[below(state, state.counters.unplanned)]
+        if wanted and state.cures[cure].program == program and state.cures[cure].earliest <= start:
+            eject(state, cure)
             wanted -= 1

@@ -9,91 +9,105 @@ from autoclave_core.engine.optimiser.kernel.layout import lay_out_the_rest
 from autoclave_core.engine.optimiser.kernel.left_shift import propose_left_shift
 from autoclave_core.engine.optimiser.kernel.moves import perturb
 from autoclave_core.engine.optimiser.kernel.prices import unplanned_surrogate
-from autoclave_core.engine.optimiser.kernel.records import EQUAL, NONE, SearchState
+from autoclave_core.engine.optimiser.kernel.records.fields import EQUAL, NONE
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.recreate import recreate
 from autoclave_core.engine.optimiser.kernel.repair import repair
 from autoclave_core.engine.optimiser.kernel.rng import below, uphill
-from autoclave_core.engine.optimiser.kernel.sequence_moves import resequence, trust
+from autoclave_core.engine.optimiser.kernel.sequence_moves import draft_success, resequence
 from autoclave_core.engine.optimiser.kernel.state import begin, commit, copy_totals, undo
 
 
 @compiled
-def _keep_if_best(w: SearchState) -> None:
-    totals, best = w.totals, w.best_totals
+def _keep_if_best(state: SearchState) -> None:
+    totals = state.totals
+    best = state.best_totals
     if totals.cost < best.cost - EQUAL or (
         totals.cost < best.cost + EQUAL and totals.tie_break < best.tie_break - EQUAL
     ):
         copy_totals(totals, best)
-        for index in range(w.tally.unexported):
-            export(w, w.unexported[index], w.best, w.best_work)
-            w.is_unexported[w.unexported[index]] = False
-        w.tally.unexported = 0
+        for index in range(state.counters.unexported):
+            export(state, state.unexported[index], state.best, state.best_work)
+            state.is_unexported[state.unexported[index]] = False
+        state.counters.unexported = 0
 
 
 @compiled
-def _conclude(w: SearchState, proposed: bool) -> bool:
+def _conclude(state: SearchState, proposed: bool) -> bool:
     """Assign what is pending, then keep the iteration or undo it."""
-    sound = proposed and recreate(w) and repair(w)
-    if not w.task.verify and not (sound and w.totals.surrogate <= w.tally.ceiling and lay_out_the_rest(w)):
-        undo(w)
+    sound = proposed and recreate(state) and repair(state)
+    if not state.task.verify and not (
+        sound and state.totals.surrogate <= state.counters.ceiling and lay_out_the_rest(state)
+    ):
+        undo(state)
         return False
-    commit(w)
-    _keep_if_best(w)
+    commit(state)
+    _keep_if_best(state)
     return True
 
 
 @compiled
-def _surcharge(w: SearchState) -> None:
-    """A cure that waits grows dearer, so that in the end one that is easier to place waits in its stead."""
-    cure = w.unplanned[below(w, w.tally.unplanned)]
-    w.surcharges[cure] += w.task.surcharge
-    surrogate = unplanned_surrogate(w, cure)
-    w.totals.surrogate += surrogate - w.assigned[cure].surrogate
-    w.assigned[cure].surrogate = surrogate
+def _raise_waiting_fee(state: SearchState) -> None:
+    """Make one waiting cure dearer, so that in the end one that is easier to place waits instead."""
+    cure = state.unplanned[below(state, state.counters.unplanned)]
+    state.waiting_fees[cure] += state.task.waiting_fee
+    surrogate = unplanned_surrogate(state, cure)
+    state.totals.surrogate += surrogate - state.assigned[cure].surrogate
+    state.assigned[cure].surrogate = surrogate
 
 
 @compiled
-def _search(w: SearchState) -> int:
-    """A run on the drafts counts as so many iterations as take the same time."""
-    task, tally, tuning, done, credit = w.task, w.tally, w.tuning, 0, 0.0
-    while done < task.iterations and tally.movable and not task.halt and w.best_totals.cost > task.target:
-        if task.capped_program != NONE and tally.unplanned:
-            _surcharge(w)
-        begin(w)
-        tally.ceiling, spent = w.totals.surrogate + uphill(w), 1
+def _search(state: SearchState) -> int:
+    """Anneal, and return the iterations made. A run on the drafts counts as so many as take the same time."""
+    task = state.task
+    counters = state.counters
+    tuning = state.tuning
+    done = 0
+    credit = 0.0
+    while done < task.iterations and counters.movable and not task.halt and state.best_totals.cost > task.target:
+        if task.capped_program != NONE and counters.unplanned:
+            _raise_waiting_fee(state)
+        begin(state)
+        counters.ceiling = state.totals.surrogate + uphill(state)
+        spent = 1
         resequences = credit > 0
         if resequences:
-            spent += resequence(w, 1 + int(tally.run_length)) // tuning.tries_per_iteration + tally.touched_cures // 50
-            proposed = tally.changed_drafts > 0
+            spent += (
+                resequence(state, 1 + int(counters.run_length)) // tuning.tries_per_iteration
+                + counters.touched_cures // 50
+            )
+            proposed = counters.changed_drafts > 0
         else:
-            proposed = propose_left_shift(w, done) if task.left_shift else perturb(w)
-        kept = _conclude(w, proposed)
+            proposed = propose_left_shift(state, done) if task.left_shift else perturb(state)
+        kept = _conclude(state, proposed)
         if resequences and proposed:
-            # Runs grow for as long as the real plan bears the drafts out.
-            tally.run_length = min(1.2 * tally.run_length + 0.2, tuning.longest_run) if kept else tally.run_length / 2
-        credit += spent * (task.sequence_share * max(trust(w), tuning.least_trust) - resequences)
+            # Runs grow for as long as the real plan confirms the drafts.
+            counters.run_length = (
+                min(1.2 * counters.run_length + 0.2, tuning.longest_run) if kept else counters.run_length / 2
+            )
+        credit += spent * (task.sequence_share * max(draft_success(state), tuning.least_draft_success) - resequences)
         done += spent
     return min(done, task.iterations)
 
 
 @entry_point
-def run_epoch(state: SearchState) -> int:
-    """Returns the number of iterations made. The state must be blank."""
-    w = by_reference(state)
-    task = w.task
-    free_all_people(w)
-    begin(w)
-    adopt(w)
-    keep_people_to_window(w)
-    w.tally.ceiling = w.best_totals.cost = math.inf
+def run_epoch(blank_state: SearchState) -> int:
+    """Returns the number of iterations made."""
+    state: SearchState = by_reference(blank_state)
+    task = state.task
+    free_all_people(state)
+    begin(state)
+    adopt(state)
+    keep_people_to_window(state)
+    state.counters.ceiling = state.best_totals.cost = math.inf
     if task.verify:
-        _conclude(w, True)
+        _conclude(state, True)
     else:
-        commit(w)
-        _keep_if_best(w)
-    copy_totals(w.totals, w.initial_totals)
+        commit(state)
+        _keep_if_best(state)
+    copy_totals(state.totals, state.initial_totals)
     task.verify = False
-    done = _search(w)
-    for cure in range(len(w.cures)):
-        export(w, cure, w.current, w.current_work)
+    done = _search(state)
+    for cure in range(len(state.cures)):
+        export(state, cure, state.current, state.current_work)
     return done

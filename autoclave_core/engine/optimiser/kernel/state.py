@@ -2,7 +2,7 @@
 
 from autoclave_core.engine.optimiser.kernel.crews import book_people, copy_spells
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.load_index import delist, enlist
+from autoclave_core.engine.optimiser.kernel.load_index import add_to_lists, remove_from_lists
 from autoclave_core.engine.optimiser.kernel.prices import (
     TIE_WEIGHT,
     UNPLANNED_TIE,
@@ -11,93 +11,105 @@ from autoclave_core.engine.optimiser.kernel.prices import (
     late_cost,
     load_cost,
     load_surrogate,
-    measured,
-    strays,
+    moves_from_home,
     unchanged_bonus,
     unplanned_surrogate,
+    with_lengths,
 )
-from autoclave_core.engine.optimiser.kernel.records import NONE, PENDING, UNPLANNED, Record, SearchState
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE
+from autoclave_core.engine.optimiser.kernel.records.plan import (
+    PENDING,
+    UNPLANNED,
+    AssignmentRecord,
+    LayerUseRecord,
+    TotalsRecord,
+)
+from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.tool_holds import is_in, put_on_tool, take_off_tool
 
 
 @compiled
-def shelf_of(w: SearchState, load: int, layer: int) -> Record:
-    return w.shelves[load * w.rules.most_layers + layer]
+def layer_use_of(state: SearchState, load: int, layer: int) -> LayerUseRecord:
+    return state.layer_use[load * state.rules.most_layers + layer]
 
 
 @compiled
-def touch_load(w: SearchState, load: int) -> None:
-    if w.loads[load].stamp != w.tally.stamp:
-        w.saved_loads[load] = w.loads[load]
-        w.loads[load].stamp = w.tally.stamp
-        w.touched_loads[w.tally.touched_loads] = load
-        w.tally.touched_loads += 1
+def touch_load(state: SearchState, load: int) -> None:
+    if state.loads[load].stamp != state.counters.stamp:
+        state.saved_loads[load] = state.loads[load]
+        state.loads[load].stamp = state.counters.stamp
+        state.touched_loads[state.counters.touched_loads] = load
+        state.counters.touched_loads += 1
 
 
 @compiled
-def touch_cure(w: SearchState, cure: int) -> None:
-    own = w.assigned[cure]
-    if own.stamp != w.tally.stamp:
-        w.saved[cure] = own
+def touch_cure(state: SearchState, cure: int) -> None:
+    own = state.assigned[cure]
+    if own.stamp != state.counters.stamp:
+        state.saved[cure] = own
         if own.spells:
-            copy_spells(w.work[cure], w.saved_work[cure], own.spells)
-        own.stamp, own.moved = w.tally.stamp, False
-        w.touched_cures[w.tally.touched_cures] = cure
-        w.tally.touched_cures += 1
+            copy_spells(state.work[cure], state.saved_work[cure], own.spells)
+        own.stamp = state.counters.stamp
+        own.moved = False
+        state.touched_cures[state.counters.touched_cures] = cure
+        state.counters.touched_cures += 1
 
 
 @compiled
-def new_load(w: SearchState, cure: int) -> int:
+def new_load(state: SearchState, cure: int) -> int:
     """An empty load for the cure's program, not yet on any autoclave; NONE if no record is spare."""
-    first = len(w.autoclaves)
-    for _ in range(first, len(w.loads)):
-        load = w.tally.load_cursor = max((w.tally.load_cursor + 1) % len(w.loads), first)
-        record = w.loads[load]
-        if not record.open and record.stamp != w.tally.stamp:
-            touch_load(w, load)
-            record.program, record.family, record.minutes = (
-                w.cures[cure].program,
-                w.cures[cure].family,
-                w.cures[cure].minutes,
-            )
+    first = len(state.autoclaves)
+    for _ in range(first, len(state.loads)):
+        load = state.counters.load_cursor = max((state.counters.load_cursor + 1) % len(state.loads), first)
+        record = state.loads[load]
+        if not record.open and record.stamp != state.counters.stamp:
+            touch_load(state, load)
+            record.program = state.cures[cure].program
+            record.family = state.cures[cure].family
+            record.minutes = state.cures[cure].minutes
             return load
     return NONE
 
 
 @compiled
-def open_load(w: SearchState, load: int, autoclave: int, start: int) -> int:
+def open_load(state: SearchState, load: int, autoclave: int, start: int) -> int:
     """Put a load that is on no timetable on this autoclave's. It costs nothing but changeovers until it is used."""
     if load != NONE:
-        w.loads[load].autoclave, w.loads[load].start = autoclave, start
-        enlist(w, load)
+        state.loads[load].autoclave = autoclave
+        state.loads[load].start = start
+        add_to_lists(state, load)
     return load
 
 
 @compiled
-def lift(w: SearchState, load: int) -> None:
+def lift(state: SearchState, load: int) -> None:
     """Take the load off its autoclave's timetable, cures and all."""
-    touch_load(w, load)
-    delist(w, load)
+    touch_load(state, load)
+    remove_from_lists(state, load)
 
 
 @compiled
-def _count_in(w: SearchState, cure: int, sign: int) -> None:
-    """For a cure that is on its tool's list. A shared tool is counted with the first of its parts."""
-    own = w.assigned[cure]
-    load = w.loads[own.load]
+def _count_in(state: SearchState, cure: int, sign: int) -> None:
+    """Add (1) or subtract (-1) a cure in its load's sums. A shared tool is counted with the first of its parts."""
+    own = state.assigned[cure]
+    load = state.loads[own.load]
     load.count += sign
-    load.measured = False
+    load.lengths_known = False
     if own.at_home:
-        load.at_home, load.home_size = load.at_home + sign, w.cures[cure].home_size
+        load.at_home = load.at_home + sign
+        load.home_size = state.cures[cure].home_size
     if own.spells:
-        book_people(w, cure, sign)
-    if w.rules.has_sharing and (is_in(w, own.previous_on_tool, own.load) or is_in(w, own.next_on_tool, own.load)):
+        book_people(state, cure, sign)
+    if state.rules.has_sharing and (
+        is_in(state, own.previous_on_tool, own.load) or is_in(state, own.next_on_tool, own.load)
+    ):
         return
-    tool, shelf = w.tools[own.tool], shelf_of(w, own.load, own.layer)
-    shelf.area += sign * tool.area
-    shelf.padded_area += sign * tool.padded_area
-    shelf.key += sign * tool.key
-    shelf.count += sign
+    tool = state.tools[own.tool]
+    use = layer_use_of(state, own.load, own.layer)
+    use.area += sign * tool.area
+    use.padded_area += sign * tool.padded_area
+    use.key += sign * tool.key
+    use.count += sign
     load.area += sign * tool.area
     load.ports += sign * tool.ports
     load.thermocouples += sign * tool.thermocouples
@@ -106,185 +118,228 @@ def _count_in(w: SearchState, cure: int, sign: int) -> None:
 
 
 @compiled
-def _link(w: SearchState, cure: int) -> None:
-    own = w.assigned[cure]
-    own.next_in_load, w.loads[own.load].first = w.loads[own.load].first, cure
-    put_on_tool(w, cure)
-    _count_in(w, cure, 1)
+def _link(state: SearchState, cure: int) -> None:
+    own = state.assigned[cure]
+    own.next_in_load = state.loads[own.load].first
+    state.loads[own.load].first = cure
+    put_on_tool(state, cure)
+    _count_in(state, cure, 1)
 
 
 @compiled
-def _unlink(w: SearchState, cure: int) -> None:
-    assigned, own = w.assigned, w.assigned[cure]
-    other = w.loads[own.load].first
+def _unlink(state: SearchState, cure: int) -> None:
+    assigned = state.assigned
+    own = state.assigned[cure]
+    other = state.loads[own.load].first
     if other == cure:
-        w.loads[own.load].first = own.next_in_load
+        state.loads[own.load].first = own.next_in_load
     else:
         while assigned[other].next_in_load != cure:
             other = assigned[other].next_in_load
         assigned[other].next_in_load = own.next_in_load
-    _count_in(w, cure, -1)
-    take_off_tool(w, cure)
+    _count_in(state, cure, -1)
+    take_off_tool(state, cure)
 
 
 @compiled
-def _charge(w: SearchState, own: Record, sign: int) -> None:
+def _charge(state: SearchState, own: AssignmentRecord, sign: int) -> None:
     """Bring the totals up to date after a cure has been assigned (1) or unassigned (-1)."""
-    totals = w.totals
+    totals = state.totals
     totals.cost += sign * own.cost
     totals.tie_break += sign * own.tie_break
     totals.surrogate += sign * own.surrogate
     if own.load < 0:
         return
-    load = w.loads[own.load]
-    autoclave, cost, surrogate = w.autoclaves[load.autoclave], 0.0, 0.0
+    load = state.loads[own.load]
+    autoclave = state.autoclaves[load.autoclave]
+    cost = 0.0
+    surrogate = 0.0
     if load.count:
         # While it is being changed, a load may keep more time than its cures need. It pays for what they need.
-        minutes = measured(w, own.load).needs if w.rules.has_lengths else load.minutes
-        bonus = unchanged_bonus(w, load.count, load.at_home, load.home_size)
-        cost, surrogate = (
-            load_cost(autoclave, minutes) - bonus,
-            load_surrogate(w, autoclave, load, NONE, minutes) - bonus,
-        )
+        minutes = with_lengths(state, own.load).least_minutes if state.rules.has_lengths else load.minutes
+        bonus = unchanged_bonus(state, load.count, load.at_home, load.home_size)
+        cost = load_cost(autoclave, minutes) - bonus
+        surrogate = load_surrogate(state, autoclave, load, NONE, minutes) - bonus
     totals.cost += cost - load.cost
     totals.load_cost += cost - load.cost
     totals.surrogate += surrogate - load.surrogate
-    if load.program == w.task.capped_program:
-        totals.surrogate += cap_price(w, totals.capped_cost + cost - load.cost) - cap_price(w, totals.capped_cost)
+    if load.program == state.task.capped_program:
+        totals.surrogate += cap_price(state, totals.capped_cost + cost - load.cost) - cap_price(
+            state, totals.capped_cost
+        )
         totals.capped_cost += cost - load.cost
-    load.cost, load.surrogate = cost, surrogate
+    load.cost = cost
+    load.surrogate = surrogate
     if load.count == (sign > 0):
         totals.tie_break += sign * autoclave.bulk
 
 
 @compiled
-def assign(w: SearchState, index: int, load: int, tool: int, layer: int) -> None:
-    """Put a pending cure in the load, at the times in `w.times`. If its tool is there already, it takes that place."""
-    touch_load(w, load)
-    own, times, cure, record = w.assigned[index], w.times, w.cures[index], w.loads[load]
-    own.load, own.start, own.tool, own.layer, own.spells = load, record.start, tool, layer, times.spells
-    own.begins, own.takes, own.frees, own.finishes = times.begins, times.takes, times.frees, times.finishes
+def assign(state: SearchState, index: int, load: int, tool: int, layer: int) -> None:
+    """Put a pending cure in the load, at `state.times`. If its tool is there already, it takes that place."""
+    touch_load(state, load)
+    own = state.assigned[index]
+    times = state.times
+    cure = state.cures[index]
+    record = state.loads[load]
+    own.load = load
+    own.start = record.start
+    own.tool = tool
+    own.layer = layer
+    own.spells = times.spells
+    own.begins = times.begins
+    own.takes = times.takes
+    own.frees = times.frees
+    own.finishes = times.finishes
     if times.spells:
-        copy_spells(w.trial_work, w.work[index], times.spells)
-    astray = strays(cure, record, tool)
-    own.at_home = cure.home_autoclave != NONE and not astray
-    own.cost = late_cost(cure, times.finishes - cure.due) + w.rules.move_cost * astray
-    own.tie_break = cure_tie_break(w, index, record.autoclave)
+        copy_spells(state.trial_work, state.work[index], times.spells)
+    moves = moves_from_home(cure, record, tool)
+    own.at_home = cure.home_autoclave != NONE and not moves
+    own.cost = late_cost(cure, times.finishes - cure.due) + state.rules.move_cost * moves
+    own.tie_break = cure_tie_break(state, index, record.autoclave)
     own.surrogate = own.cost + TIE_WEIGHT * own.tie_break
-    _link(w, index)
-    if w.rules.has_sharing and is_in(w, own.next_on_tool, load):
-        mate = w.assigned[own.next_on_tool]
-        own.layer, own.x, own.y, own.rotated, own.laid = mate.layer, mate.x, mate.y, mate.rotated, mate.laid
-    _charge(w, own, 1)
+    _link(state, index)
+    if state.rules.has_sharing and is_in(state, own.next_on_tool, load):
+        other = state.assigned[own.next_on_tool]
+        own.layer = other.layer
+        own.x = other.x
+        own.y = other.y
+        own.rotated = other.rotated
+        own.laid = other.laid
+    _charge(state, own, 1)
 
 
 @compiled
-def unassign(w: SearchState, cure: int) -> None:
+def unassign(state: SearchState, cure: int) -> None:
     """Make an assigned or unplanned cure pending. It still remembers its tool and position."""
-    touch_cure(w, cure)
-    own = w.assigned[cure]
+    touch_cure(state, cure)
+    own = state.assigned[cure]
     if own.load >= 0:
-        touch_load(w, own.load)
-        _unlink(w, cure)
-    _charge(w, own, -1)
-    own.load, own.moved = PENDING, True
+        touch_load(state, own.load)
+        _unlink(state, cure)
+    _charge(state, own, -1)
+    own.load = PENDING
+    own.moved = True
 
 
 @compiled
-def queue(w: SearchState, cure: int) -> None:
-    w.pending[w.tally.pending] = cure
-    w.tally.pending += 1
+def queue(state: SearchState, cure: int) -> None:
+    state.pending[state.counters.pending] = cure
+    state.counters.pending += 1
 
 
 @compiled
-def leave_unplanned(w: SearchState, cure: int) -> None:
-    own = w.assigned[cure]
-    own.load, own.cost, own.tie_break = UNPLANNED, w.cures[cure].penalty, UNPLANNED_TIE
-    own.surrogate = unplanned_surrogate(w, cure)
-    _charge(w, own, 1)
+def leave_unplanned(state: SearchState, cure: int) -> None:
+    own = state.assigned[cure]
+    own.load = UNPLANNED
+    own.cost = state.cures[cure].penalty
+    own.tie_break = UNPLANNED_TIE
+    own.surrogate = unplanned_surrogate(state, cure)
+    _charge(state, own, 1)
 
 
 @compiled
-def list_members(w: SearchState, load: int) -> int:
-    count, cure = 0, w.loads[load].first
+def list_members(state: SearchState, load: int) -> int:
+    count = 0
+    cure = state.loads[load].first
     while cure != NONE:
-        w.members[count] = cure
-        count, cure = count + 1, w.assigned[cure].next_in_load
+        state.members[count] = cure
+        count = count + 1
+        cure = state.assigned[cure].next_in_load
     return count
 
 
 @compiled
-def unassign_all(w: SearchState, load: int) -> int:
-    """Leaves them in `w.members`."""
-    count = list_members(w, load)
+def unassign_all(state: SearchState, load: int) -> int:
+    """Make the load's cures pending, list them in `state.members`, and return their number."""
+    count = list_members(state, load)
     for index in range(count):
-        unassign(w, w.members[index])
+        unassign(state, state.members[index])
     return count
 
 
 @compiled
-def copy_totals(source: Record, target: Record) -> None:
-    target.cost, target.tie_break, target.surrogate = source.cost, source.tie_break, source.surrogate
-    target.load_cost, target.capped_cost, target.broken = source.load_cost, source.capped_cost, source.broken
+def copy_totals(source: TotalsRecord, target: TotalsRecord) -> None:
+    target.cost = source.cost
+    target.tie_break = source.tie_break
+    target.surrogate = source.surrogate
+    target.load_cost = source.load_cost
+    target.capped_cost = source.capped_cost
+    target.broken = source.broken
 
 
 @compiled
-def begin(w: SearchState) -> None:
-    tally = w.tally
-    tally.stamp += 1
-    tally.touched_cures = tally.touched_loads = tally.pending = 0
-    tally.favourite = tally.avoid_own_load = tally.leader = NONE
-    copy_totals(w.totals, w.saved_totals)
+def begin(state: SearchState) -> None:
+    counters = state.counters
+    counters.stamp += 1
+    counters.touched_cures = counters.touched_loads = counters.pending = 0
+    counters.favourite = counters.avoid_own_load = counters.leader = NONE
+    copy_totals(state.totals, state.saved_totals)
 
 
 @compiled
-def commit(w: SearchState) -> None:
-    tally = w.tally
-    for index in range(tally.touched_cures):
-        cure = w.touched_cures[index]
-        if not w.is_unexported[cure]:
-            w.is_unexported[cure], w.unexported[tally.unexported] = True, cure
-            tally.unexported += 1
-        position = w.unplanned_at[cure]
-        if w.assigned[cure].load >= 0 and position != NONE:
-            tally.unplanned -= 1
-            w.unplanned[position] = w.unplanned[tally.unplanned]
-            w.unplanned_at[w.unplanned[position]] = position
-            w.unplanned_at[cure] = NONE
-        elif w.assigned[cure].load < 0 and position == NONE and not w.cures[cure].hopeless and not w.lock_level[cure]:
-            w.unplanned[tally.unplanned], w.unplanned_at[cure] = cure, tally.unplanned
-            tally.unplanned += 1
+def commit(state: SearchState) -> None:
+    counters = state.counters
+    for index in range(counters.touched_cures):
+        cure = state.touched_cures[index]
+        if not state.is_unexported[cure]:
+            state.is_unexported[cure] = True
+            state.unexported[counters.unexported] = cure
+            counters.unexported += 1
+        position = state.unplanned_at[cure]
+        if state.assigned[cure].load >= 0 and position != NONE:
+            counters.unplanned -= 1
+            state.unplanned[position] = state.unplanned[counters.unplanned]
+            state.unplanned_at[state.unplanned[position]] = position
+            state.unplanned_at[cure] = NONE
+        elif (
+            state.assigned[cure].load < 0
+            and position == NONE
+            and not state.cures[cure].hopeless
+            and not state.lock_level[cure]
+        ):
+            state.unplanned[counters.unplanned] = cure
+            state.unplanned_at[cure] = counters.unplanned
+            counters.unplanned += 1
 
 
 @compiled
-def undo(w: SearchState) -> None:
-    for index in range(w.tally.touched_cures):
-        cure = w.touched_cures[index]
-        if w.assigned[cure].moved and w.assigned[cure].load >= 0:
-            _unlink(w, cure)
-    for index in range(w.tally.touched_loads):
-        load = w.touched_loads[index]
-        record, saved = w.loads[load], w.saved_loads[load]
-        record.cost, record.surrogate = saved.cost, saved.surrogate
+def undo(state: SearchState) -> None:
+    for index in range(state.counters.touched_cures):
+        cure = state.touched_cures[index]
+        if state.assigned[cure].moved and state.assigned[cure].load >= 0:
+            _unlink(state, cure)
+    for index in range(state.counters.touched_loads):
+        load = state.touched_loads[index]
+        record = state.loads[load]
+        saved = state.saved_loads[load]
+        record.cost = saved.cost
+        record.surrogate = saved.surrogate
         same_slot = (
             record.autoclave == saved.autoclave and record.start == saved.start and record.minutes == saved.minutes
         )
         if record.open != saved.open or record.program != saved.program or not same_slot:
             if record.open:
-                delist(w, load)
-            record.autoclave, record.start, record.minutes = saved.autoclave, saved.start, saved.minutes
-            record.program, record.family = saved.program, saved.family
+                remove_from_lists(state, load)
+            record.autoclave = saved.autoclave
+            record.start = saved.start
+            record.minutes = saved.minutes
+            record.program = saved.program
+            record.family = saved.family
             if saved.open:
-                enlist(w, load)
-    for index in range(w.tally.touched_cures):
-        cure = w.touched_cures[index]
-        own, saved = w.assigned[cure], w.saved[cure]
+                add_to_lists(state, load)
+    for index in range(state.counters.touched_cures):
+        cure = state.touched_cures[index]
+        own = state.assigned[cure]
+        saved = state.saved[cure]
         if own.moved:
-            w.assigned[cure] = saved
+            state.assigned[cure] = saved
             if saved.spells:
-                copy_spells(w.saved_work[cure], w.work[cure], saved.spells)
+                copy_spells(state.saved_work[cure], state.work[cure], saved.spells)
             if saved.load >= 0:
-                _link(w, cure)
+                _link(state, cure)
         else:
-            own.x, own.y, own.rotated = saved.x, saved.y, saved.rotated
-    copy_totals(w.saved_totals, w.totals)
+            own.x = saved.x
+            own.y = saved.y
+            own.rotated = saved.rotated
+    copy_totals(state.saved_totals, state.totals)

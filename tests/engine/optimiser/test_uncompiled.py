@@ -1,0 +1,30 @@
+"""The kernel as plain Python, which is how a debugger steps through it."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from random import Random
+
+from autoclave_core import plan
+from tests.support.strategies import random_shop
+
+
+def plans():
+    """Return the tables of a few searched plans, as text."""
+    made = [plan(random_shop(Random(seed), 14), iterations=300, workers=1) for seed in range(6)]
+    assert sum(len(each.placements) for each in made) > 20
+    return repr([(each.loads, each.placements, each.steps, each.work) for each in made])
+
+
+def test_it_makes_the_same_plans_as_the_compiled_kernel():
+    script = "from tests.engine.optimiser.test_uncompiled import plans; print(plans())"
+    uncompiled = subprocess.run(
+        [sys.executable, "-c", script],
+        env={**os.environ, "NUMBA_DISABLE_JIT": "1"},
+        cwd=Path(__file__).parents[3],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert uncompiled.stdout.strip() == plans()
