@@ -6,7 +6,7 @@ TESTS ?= tests
 # A core that has finished its share takes over tests from the others.
 ON_ALL_CORES := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo compiled quick test test-lowest lint lab reference offline-windows offline-linux
+.PHONY: demo compiled quick test test-bounds test-lowest lint lab reference offline-windows offline-linux
 
 demo: $(VENV)/installed
 	$(BIN)/autoclave report data/crewed_shop --out out/demo
@@ -26,6 +26,10 @@ quick: compiled
 
 test: compiled
 	$(BIN)/pytest $(ON_ALL_CORES) $(TESTS)
+
+# Compiled code does not notice an index out of range, unless it is compiled for that.
+test-bounds: $(VENV)/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/engine/optimiser/test_kernel.py tests/engine/optimiser/test_properties.py
 
 # Each dependency at its floor in pyproject.toml, in an environment of its own. pip cannot choose those, but uv can.
 test-lowest:

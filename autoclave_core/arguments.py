@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Real
 
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
-    if isinstance(value, int | float) and least <= value < math.inf and value == int(value) <= (most or math.inf):
-        return int(value)
+    """Return the value as an int. It may be any kind of number, such as one from numpy or pandas."""
+    if isinstance(value, Real) and float(value).is_integer() and least <= float(value) <= (most or math.inf):
+        return int(value)  # type: ignore[call-overload]
     if most is None:
         raise InputError(Message("common.not_whole", name=name, value=repr(value), least=least))
     raise InputError(Message("common.not_whole_up_to", name=name, value=repr(value), least=least, most=most))

@@ -61,9 +61,12 @@ def chosen_language() -> str | None:
 
 
 def choose_language(language: str | None) -> None:
-    """The user's own choice, `en` or `zh`, which wins over any plant's. None lets each plant decide again."""
+    """Set the user's own choice, `en` or `zh`, which wins over any plant's. None lets each plant decide again."""
     global _chosen
-    _chosen = language
+    if language and language.lower() not in LANGUAGES:
+        noun = Message("common.noun_language")
+        raise ValueError(Message("common.no_choice", noun=noun, name=language, choices=LANGUAGES))
+    _chosen = language.lower() if language else None
 
 
 def assume_language(language: str) -> None:

@@ -6,31 +6,39 @@ load.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from typing import NamedTuple
 
 import polars as pl
 
 from autoclave_core.arguments import one_of
-from autoclave_core.engine.model.clock import NEVER, first_overlap, to_minute
+from autoclave_core.engine.model.clock import to_moment
 from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Load, Plan
-from autoclave_core.engine.model.plant import Tool
-from autoclave_core.engine.scheduling.capacity import exceeded, layer_misfit, layer_usage, usage
-from autoclave_core.engine.scheduling.crews import Spells, step_work
-from autoclave_core.engine.scheduling.cures import Cure, cures_of
-from autoclave_core.engine.scheduling.feasibility import feasibility_of
-from autoclave_core.engine.scheduling.holds import tool_holds
-from autoclave_core.engine.scheduling.timing import CureTimes, Timing
+from autoclave_core.engine.model.plant import Layer, Tool
+from autoclave_core.engine.scheduling.admission import program_obstacle
+from autoclave_core.engine.scheduling.capacity import SUM_RULES, layer_misfit, layer_obstacles, misfit
+from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.explaining.labels import LIMIT_OF_RULE
-from autoclave_core.replanning.insertion.room import free_spot
+from autoclave_core.replanning.editing.cure_move import CureMove
+from autoclave_core.replanning.editing.editor import PlanEditor
+from autoclave_core.replanning.editing.room import free_spot
 
 # The values of the column `limit`. `labels.label` gives their words.
 PARTS, PORTS, THERMOCOUPLES, WEIGHT, AREA = LIMIT_OF_RULE.values()
-LAYOUT, TOOLS_BUSY, CREW_FULL, LENGTH = "no gap on the bed", "tools in use", "crew full", "load length"
-NO_LIMIT, NOTHING_WAITING = "room for more", "nothing waiting"
-LIMITS = (*LIMIT_OF_RULE.values(), LAYOUT, TOOLS_BUSY, CREW_FULL, LENGTH, NO_LIMIT, NOTHING_WAITING)
+LAYOUT = "no gap on the bed"
+TOOLS_BUSY = "tools in use"
+CREW_FULL = "crew full"
+LENGTH = "load length"
+FROZEN = "frozen"
+OTHER_WORK = "other work in the way"  # the load before or after, or another step of the same order
+NO_LIMIT = "room for more"
+NOTHING_WAITING = "nothing waiting"
+LIMITS = (*LIMIT_OF_RULE.values(), LAYOUT, TOOLS_BUSY, CREW_FULL, LENGTH, FROZEN, OTHER_WORK, NO_LIMIT, NOTHING_WAITING)
+
+# With one of these obstacles, a cure could not be in the load whatever room it had.
+_NOT_WAITING = {"release", "lead_time", "earlier_step", "shifts", "out_time"}
 
 
 @dataclass(frozen=True)
@@ -78,121 +86,116 @@ class LoadLimits:
 
 
 def load_limits(plan: Plan) -> LoadLimits:
-    """What closes each of the plan's loads."""
-    queue = _Queue(plan)
+    """Return the limit that closes each of the plan's loads."""
+    editor = PlanEditor.of(plan)
+    editor.effort = 0
     loads = sorted((load for load in plan.loads if plan.contents[load.name]), key=lambda load: load.start)
-    return LoadLimits(plan, tuple(_closing(queue, load) for load in loads))
+    of_program: dict[str, list[Load]] = defaultdict(list)
+    for load in loads:
+        of_program[load.program].append(load)
+    spots = _Spots(plan)
+    kept_out: dict[str, list[_KeptOut]] = defaultdict(list)
+    for cure in editor.timing.cures():
+        own = editor.load_of(cure)
+        soonest = to_moment(editor.timing.released(cure.order))
+        earlier = [
+            load
+            for load in of_program[cure.program]
+            if load.autoclave in cure.autoclaves and soonest <= load.start and (own is None or load.start < own.start)
+        ]
+        if not earlier:
+            continue
+        move = CureMove(plan, cure, editor.copy())
+        for load in earlier:
+            if answer := _what_keeps_out(move, load, spots):
+                kept_out[load.name].append(answer)
+    return LoadLimits(plan, tuple(_binding_limit(load, kept_out[load.name]) for load in loads))
 
 
-def _closing(queue: "_Queue", load: Load) -> BindingLimit:
-    plan, start = queue.plan, to_minute(load.start)
-    aboard = [(placed.tool, queue.cures[placed.order, placed.step]) for placed in plan.contents[load.name]]
-    lacks = cache(partial(_lacks, plan, load))
-    kept_out: Counter[str] = Counter()
-    waits = []
-    waiting = list(queue.waiting_for(load))
-    for cure, tools in waiting:
-        minutes = max(cure.minutes, to_minute(load.end) - start)
-        shared = {
-            tool
-            for tool in tools
-            if 0 < sum(c.step.tool_share for t, c in aboard if t == tool) <= 1 - cure.step.tool_share
-        }
-        # With no name, a tool that is in the load already counts as a copy of it would.
-        lacking = {tool: [] if tool in shared else lacks(replace(plan.plant.tools[tool], name="")) for tool in tools}
-        fitting = [tool for tool in tools if not lacking[tool]]
-        if not cure.bears(minutes) or not all(other.bears(minutes) for _, other in aboard):
-            kept_out[LENGTH] += 1
-        elif not fitting:
-            fewest = min(lacking.values(), key=len)
-            kept_out.update(fewest)
-        elif wait := queue.held_up_by(cure.lasting(minutes), fitting, shared, start):
-            kept_out[wait[0]] += 1
-            waits.append((*wait, cure.order.name))
-        else:
-            kept_out[NO_LIMIT] += 1
-    limit = max(LIMITS, key=lambda name: kept_out[name]) if waiting else NOTHING_WAITING
-    return BindingLimit(load.name, load.autoclave, load.program, limit, len(waiting), kept_out[limit], tuple(waits))
+class _KeptOut(NamedTuple):
+    """The limits that keep one waiting cure out of one load, and the tool or crew that it waits for."""
+
+    order: str
+    limits: Sequence[str]
+    waits_for: str | None = None
 
 
-def _lacks(plan: Plan, load: Load, tool: Tool) -> list[str]:
-    """The limits that one more tool would break, with the others lying where they do. It must fit the autoclave."""
-    plant, settings, placed = plan.plant, plan.plant.settings, plan.contents[load.name]
-    autoclave, on_layers = plant.autoclaves[load.autoclave], []
-    for layer in autoclave.layers:
-        if not layer_misfit(tool, layer, settings):
-            neighbours = [p for p in placed if p.layer == layer.number]
-            sums = exceeded(layer_usage([tool, *(plant.tools[p.tool] for p in neighbours)], [layer], settings))
-            # With no threshold set, the layer itself is what runs out.
-            over = [LIMIT_OF_RULE[each.rule] for each in sums if each.rule != "area" or settings.max_area_share < 1]
-            on_layers.append(over or ([] if free_spot(plant, layer, neighbours, tool) else [LAYOUT]))
-    best = min(on_layers, key=lambda lack: (len(lack), lack != [LAYOUT]))
-    sums = exceeded(usage([tool, *(plant.tools[p.tool] for p in placed)], autoclave))
-    # Laying the load out anew may open a gap, but it never lifts a sum.
-    return [LIMIT_OF_RULE[each.rule] for each in sums] + ([] if sums and best == [LAYOUT] else best)
+def _binding_limit(load: Load, waiting: Sequence[_KeptOut]) -> BindingLimit:
+    counts = Counter(limit for each in waiting for limit in each.limits)
+    limit = max(LIMITS, key=lambda name: counts[name]) if waiting else NOTHING_WAITING
+    waits = tuple((each.limits[0], each.waits_for, each.order) for each in waiting if each.waits_for is not None)
+    return BindingLimit(load.name, load.autoclave, load.program, limit, len(waiting), counts[limit], waits)
 
 
-class _Queue:
-    """When each cure is ready and when it is cured, and who has each tool and crew, by the plan's own times."""
+def _what_keeps_out(move: CureMove, load: Load, spots: "_Spots") -> _KeptOut | None:
+    """Return the first of length, room, tools, crews and the rest that keeps the cure out, if it is waiting."""
+    plant = move.plan.plant
+    order = move.cure.order.name
+    admission = move.admission(load)
+    if any(obstacle.kind in _NOT_WAITING for obstacle in admission.of_cure):
+        return None
+    autoclave = plant.autoclaves[load.autoclave]
+    tools = [tool for tool in move.lifted.tools if not misfit(plant.tools[tool], autoclave, plant.settings)]
+    if not tools:
+        return None
+    cures = [move.cure, *(part.cure for part in admission.load.parts)]
+    if any(program_obstacle(cure, admission.load) for cure in cures):
+        return _KeptOut(order, [LENGTH])
+
+    obstacles = {tool: list(admission.obstacles(tool)) for tool in tools}
+    lacks = {}
+    for tool in tools:
+        sums = [LIMIT_OF_RULE[each.kind] for each in obstacles[tool] if each.kind in SUM_RULES]
+        shares = admission.load.parts_on(tool) and not any(each.tool for each in obstacles[tool])
+        on_layers = [] if shares else spots.lacks(load, tool)
+        # Laying the load out anew may open a gap, but it never lifts a sum.
+        lacks[tool] = sums if sums and on_layers == [LAYOUT] else sums + on_layers
+    with_room = [obstacles[tool] for tool in tools if not lacks[tool]]
+    if not with_room:
+        return _KeptOut(order, min(lacks.values(), key=len))
+    if all(with_room):
+        nearest = min(with_room, key=lambda found: any(each.tool for each in found))
+        return _kept_out_by(order, nearest)
+    # The cure itself is welcome. Only the whole edit shows whether other work allows the move.
+    moved = move.attempt(load)
+    return _KeptOut(order, [NO_LIMIT]) if isinstance(moved, PlanEditor) else _kept_out_by(order, moved)
+
+
+def _kept_out_by(order: str, obstacles: Sequence[Obstacle]) -> _KeptOut:
+    if any(obstacle.kind == "frozen" for obstacle in obstacles):
+        return _KeptOut(order, [FROZEN])
+    for obstacle in obstacles:
+        if obstacle.tool:
+            return _KeptOut(order, [TOOLS_BUSY], obstacle.tool)
+    for obstacle in obstacles:
+        if obstacle.kind == "crew":
+            return _KeptOut(order, [CREW_FULL], obstacle.crew)
+    return _KeptOut(order, [LIMIT_OF_RULE.get(obstacles[0].kind, OTHER_WORK)])
+
+
+class _Spots:
+    """What a load's layers lack for one more tool, with the others lying where they do."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.timing, self.holds = plan, Timing(plan.plant), tool_holds(plan)
-        timing, cures = self.timing, cures_of(plan.plant)
-        self.cures = {cure.key: cure for cure in cures}
-        self.crews = timing.idle_crews.copy()
-        self.work: dict[tuple[str, int], Spells] = {}
-        for order, step, spells in step_work(plan, self.crews):
-            self.work[order, step.number] = spells
-            self.crews.book([step], [spells])
-        self.ready: dict[int, int] = {}  # by the cure's index: from when the steps before it may run
-        # By program and autoclave: each cure, the tools on which it fits there, and its earliest start.
-        self.queues: dict[tuple[str, str], list[tuple[Cure, list[str], int]]] = defaultdict(list)
-        for cure, feasible in zip(cures, feasibility_of(timing, cures), strict=True):
-            ready, lies_on = timing.ready(cure.order), None
-            if not cure.first:
-                previous = cures[cure.index - 1]
-                if not (placed := plan.placement_of.get(previous.key)):
-                    continue
-                last_step = (previous.step, *previous.after)[-1]
-                ready = self.work.get((cure.order.name, last_step.number), [(0, NEVER)])[-1][1] + timing.transfer
-                lies_on = None if cure.opens else placed.tool
-            self.ready[cure.index], earliest = ready, max(feasible.earliest, timing.start_after(cure.before, ready))
-            for autoclave in cure.autoclaves:
-                if tools := [tool for tool, there in feasible.fits if there == autoclave and lies_on in (None, tool)]:
-                    self.queues[cure.program, autoclave].append((cure, tools, earliest))
+        self._plan = plan
+        self._known: dict[tuple[str, Tool], list[str]] = {}
 
-    def waiting_for(self, load: Load) -> Iterator[tuple[Cure, list[str]]]:
-        start = to_minute(load.start)
-        for cure, tools, earliest in self.queues[load.program, load.autoclave]:
-            cured = self.work[cure.key][0][0] if cure.key in self.work else NEVER
-            if earliest <= start < cured and not cure.is_stale(start, self.timing.around(cure, start).laid_up):
-                yield cure, tools
+    def lacks(self, load: Load, tool: str) -> list[str]:
+        """Return the limits of the layer that comes nearest to taking the tool, which must suit one."""
+        shape = replace(self._plan.plant.tools[tool], name="")  # copies of a tool get one answer
+        if (load.name, shape) not in self._known:
+            layers = self._plan.plant.autoclaves[load.autoclave].layers
+            suited = [layer for layer in layers if not layer_misfit(shape, layer, self._plan.plant.settings)]
+            by_layer = [self._layer_lacks(load, layer, shape) for layer in suited]
+            self._known[load.name, shape] = min(by_layer, key=lambda lack: (len(lack), lack != [LAYOUT]))
+        return self._known[load.name, shape]
 
-    def held_up_by(self, cure: Cure, tools: Sequence[str], shared: set[str], start: int) -> tuple[str, str] | None:
-        """The limit, and the tool or crew, that keeps a cure out of a load which has room for it on these tools."""
-
-        def has_tool(times: CureTimes) -> bool:
-            return any(self._is_free(cure, tool, times, start if tool in shared else NEVER) for tool in tools)
-
-        nearest = self.timing.around(cure, start)
-        if not has_tool(nearest):
-            return TOOLS_BUSY, tools[0]
-        steps = [step for step in cure.other_steps if (cure.order.name, step.number) in self.work]
-        own = [self.work[cure.order.name, step.number] for step in steps]
-        self.crews.book(steps, own, -1)
-        times = self.timing.around(cure, start, self.crews)
-        self.crews.book(steps, own)
-        in_time = self.ready[cure.index] <= times.begins and times.finishes < NEVER
-        if in_time and not cure.is_stale(start, times.laid_up) and has_tool(times):
-            return None
-        moved = zip(cure.other_steps, times.work, nearest.work, strict=True)
-        return next(((CREW_FULL, step.crew) for step, new, old in moved if step.staffed and new != old), None)
-
-    def _is_free(self, cure: Cure, tool: str, times: CureTimes, shared_at: int) -> bool:
-        if cure.under_way or not cure.opens:
-            return True
-        taken, freed = times.takes_tool, times.frees_tool
-        return not first_overlap(self.timing.closed("tool", tool), taken, freed) and not any(
-            start < freed and taken < end and order != cure.order.name and not start <= shared_at < end
-            for start, end, order in self.holds.get(tool, ())
-        )
+    def _layer_lacks(self, load: Load, layer: Layer, tool: Tool) -> list[str]:
+        plant = self._plan.plant
+        neighbours = [placement for placement in self._plan.contents[load.name] if placement.layer == layer.number]
+        tools = [tool, *(plant.tools[placement.tool] for placement in neighbours)]
+        kinds = [obstacle.kind for obstacle in layer_obstacles(tools, [layer], plant.settings)]
+        # With no threshold set, the layer itself is what runs out.
+        if limits := [LIMIT_OF_RULE[kind] for kind in kinds if kind != "area" or plant.settings.max_area_share < 1]:
+            return limits
+        return [] if free_spot(plant, layer, neighbours, tool) else [LAYOUT]

@@ -9,9 +9,9 @@ from autoclave_core.engine.model.clock import NEVER, to_minute, to_moment
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Order, Plant, crew_name
 from autoclave_core.engine.scheduling.capacity import Reason
-from autoclave_core.engine.scheduling.no_start import crew_trouble, tool_trouble
+from autoclave_core.engine.scheduling.no_start import crew_shortage, tool_trouble
 from autoclave_core.messages import Message
-from autoclave_core.replanning.insertion.candidate import Candidate
+from autoclave_core.replanning.editing.cure_move import CureMove
 from autoclave_core.replanning.notes import shortened
 
 LONGER_HORIZON = timedelta(weeks=1)
@@ -30,41 +30,41 @@ class Cause(NamedTuple):
     remedies: Sequence[Remedy] = ()
 
 
-def soonest_start(candidate: Candidate) -> int:
-    """By its order's own steps alone."""
-    line = candidate.timeline
-    return line.timing.start_after(line.cure.before, line.ready)
-
-
-def scarcest(candidate: Candidate, with_room: Sequence[Load]) -> tuple[int, Callable[[], Cause]]:
+def scarcest(move: CureMove, with_room: Sequence[Load]) -> tuple[int, Callable[[], Cause]]:
     """Of out-time, tools, crews and autoclaves, the one that by itself keeps the cure waiting longest, and until when.
 
     All other work stays as it is planned. `with_room` are the loads that have room for the cure.
     """
-    calendar, line, cure = candidate.draft.calendar, candidate.timeline, replace(candidate.timeline.cure, closes=True)
-    staffed, soonest = calendar.without_head_counts(), soonest_start(candidate)
+    calendar = move.editor.calendar
+    lifted = move.lifted
+    cure = replace(move.lifted.cure, closes=True)
+    staffed = calendar.without_head_counts()
+    soonest = move.lifted.soonest
     fresh = staffed.cure_free_from(cure, None, soonest)
     if fresh >= NEVER:
-        return NEVER, lambda: _stale(candidate, soonest, NEVER)
-    tools = min((staffed.cure_free_from(cure, tool, fresh) for tool in candidate.tools), default=NEVER)
-    crews = calendar.cure_free_from(cure, None, max(fresh, calendar.crews.start_after(cure.before, line.ready)))
+        return NEVER, lambda: _stale(move, soonest, NEVER)
+    tools = min((staffed.cure_free_from(cure, tool, fresh) for tool in move.lifted.tools), default=NEVER)
+    crews = calendar.cure_free_from(cure, None, max(fresh, calendar.crews.start_after(cure.before, lifted.ready)))
     starts = [start for load in with_room if (start := to_minute(load.start)) >= fresh]
     autoclaves = min([NEVER, *starts, *(calendar.autoclave_free_from(name, fresh, cure) for name in cure.autoclaves)])
     waits: list[tuple[int, Callable[[], Cause]]] = [
-        (fresh, lambda: _stale(candidate, soonest, fresh)),
-        (tools, lambda: _tools(candidate, fresh, tools)),
-        (crews, lambda: _crews(candidate, fresh, crews)),
-        (autoclaves, lambda: _autoclaves(candidate, fresh, autoclaves)),
+        (fresh, lambda: _stale(move, soonest, fresh)),
+        (tools, lambda: _tools(move, fresh, tools)),
+        (crews, lambda: _crews(move, fresh, crews)),
+        (autoclaves, lambda: _autoclaves(move, fresh, autoclaves)),
     ]
     return max(waits, key=lambda wait: wait[0])
 
 
-def crew_after(candidate: Candidate, load: Load) -> Cause | None:
+def crew_after(move: CureMove, load: Load) -> Cause | None:
     """The crew for which the steps after the cure wait."""
-    cure = replace(candidate.timeline.cure, before=(), off_tool_before=0)
-    cure, draft = cure.lasting(to_minute(load.end) - to_minute(load.start)), candidate.draft
-    trouble = crew_trouble(draft.timing, draft.calendar.crews, cure, to_minute(load.start))
-    return Cause(Message("explain.crew_after", trouble=trouble), _more_people(candidate, trouble)) if trouble else None
+    cure = replace(move.lifted.cure, before=(), off_tool_before=0)
+    cure = cure.lasting(to_minute(load.end) - to_minute(load.start))
+    editor = move.editor
+    shortage = crew_shortage(editor.timing, editor.calendar.crews, cure, to_minute(load.start))
+    if shortage is None:
+        return None
+    return Cause(Message("explain.crew_after", trouble=shortage.detail), _more_people(editor.plant, shortage.crew))
 
 
 def never(plant: Plant, order: Order, reason: Reason) -> Cause:
@@ -88,9 +88,10 @@ def more_urgent(plant: Plant, order: Order) -> list[Remedy]:
     return [urgent] if order.priority > 1 and order.weight is None else []
 
 
-def _stale(candidate: Candidate, soonest: int, until: int) -> Cause:
-    plant, cure = candidate.plan.plant, candidate.timeline.cure
-    if soonest + cure.minutes > candidate.draft.timing.end or cure.step.max_out_time_h is None:
+def _stale(move: CureMove, soonest: int, until: int) -> Cause:
+    plant = move.plan.plant
+    cure = move.lifted.cure
+    if soonest + cure.minutes > move.editor.timing.end or cure.step.max_out_time_h is None:
         return Cause(Message("explain.no_time_left", end=plant.settings.horizon_end), [_longer_horizon(plant)])
     limit = cure.step.max_out_time_h
     if until >= NEVER:
@@ -98,22 +99,20 @@ def _stale(candidate: Candidate, soonest: int, until: int) -> Cause:
     return Cause(Message("explain.out_time", soonest=to_moment(soonest), until=to_moment(until), limit=limit))
 
 
-def _tools(candidate: Candidate, soonest: int, until: int) -> Cause:
+def _tools(move: CureMove, soonest: int, until: int) -> Cause:
     """Each tool's obstacle is the last that keeps the cure waiting."""
-    plant, calendar, cure = (
-        candidate.plan.plant,
-        candidate.draft.calendar,
-        replace(candidate.timeline.cure, closes=True),
-    )
+    plant = move.plan.plant
+    calendar = move.editor.calendar
+    cure = replace(move.lifted.cure, closes=True)
     tried = [calendar.timing.around(cure, start) for start in (until - 1, soonest) if start < NEVER - 1]
     obstacles = {
         tool: span
-        for tool in candidate.tools
+        for tool in move.lifted.tools
         for times in reversed(tried)
         if (span := calendar.tool_obstacle(cure, tool, times))
     }
     troubles = shortened([tool_trouble(calendar, tool, span) for tool, span in obstacles.items()], 4)
-    values = {"count": len(candidate.tools), "troubles": troubles, "soonest": to_moment(soonest)}
+    values = {"count": len(move.lifted.tools), "troubles": troubles, "soonest": to_moment(soonest)}
     if until < NEVER:
         message = Message("explain.tools_until", until=to_moment(until), **values)
     else:
@@ -132,22 +131,20 @@ def _tools(candidate: Candidate, soonest: int, until: int) -> Cause:
     return Cause(message, [*remedies[:2], *(more_urgent(plant, cure.order) if held else ())])
 
 
-def _crews(candidate: Candidate, soonest: int, until: int) -> Cause:
-    draft, plant = candidate.draft, candidate.plan.plant
-    trouble = crew_trouble(draft.timing, draft.calendar.crews, candidate.timeline.cure, soonest)
-    values = {"soonest": to_moment(soonest), "trouble": trouble or Message("replan.no_people")}
+def _crews(move: CureMove, soonest: int, until: int) -> Cause:
+    editor = move.editor
+    plant = move.plan.plant
+    shortage = crew_shortage(editor.timing, editor.calendar.crews, move.lifted.cure, soonest)
+    values = {"soonest": to_moment(soonest), "trouble": shortage.detail if shortage else Message("obstacle.no_people")}
     if until < NEVER:
         message = Message("explain.crew_until", until=to_moment(until), **values)
     else:
         message = Message("explain.crew_never", **values)
-    people = _more_people(candidate, trouble) if trouble else []
-    return Cause(message, [*people, *more_urgent(plant, candidate.cure.order)])
+    people = _more_people(plant, shortage.crew) if shortage else []
+    return Cause(message, [*people, *more_urgent(plant, move.cure.order)])
 
 
-def _more_people(candidate: Candidate, trouble: Message) -> list[Remedy]:
-    plant = candidate.plan.plant
-    crew = next(step.crew for step in plant.steps_left(candidate.cure.order) if step.number == trouble.values["step"])
-
+def _more_people(plant: Plant, crew: str) -> list[Remedy]:
     def apply() -> Plant:
         shifts = (replace(s, people=s.people + 1) if s.crew == crew and s.people else s for s in plant.shifts)
         return replace(plant, shifts=tuple(shifts))
@@ -155,8 +152,9 @@ def _more_people(candidate: Candidate, trouble: Message) -> list[Remedy]:
     return [Remedy(Message("explain.more_people", crew=crew_name(crew)), "plant", apply)]
 
 
-def _autoclaves(candidate: Candidate, soonest: int, until: int) -> Cause:
-    plant, cure = candidate.plan.plant, candidate.cure
+def _autoclaves(move: CureMove, soonest: int, until: int) -> Cause:
+    plant = move.plan.plant
+    cure = move.cure
     values = {"soonest": to_moment(soonest), "autoclaves": cure.autoclaves, "program": cure.program}
     if until < NEVER:
         message = Message("explain.autoclaves_until", until=to_moment(until), **values)

@@ -13,17 +13,17 @@ from autoclave_core.engine.model.clock import NEVER, to_minute, to_moment
 from autoclave_core.engine.model.measures import Outcome, outcomes
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Order
-from autoclave_core.engine.scheduling.cures import Cure, cures_of, released
+from autoclave_core.engine.model.validate import validate
+from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
+from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.explaining import causes
 from autoclave_core.explaining.causes import Cause, Remedy
 from autoclave_core.messages import Message, default_language, words
+from autoclave_core.replanning.editing.cure_move import CureMove
+from autoclave_core.replanning.editing.editor import PlanEditor
 from autoclave_core.replanning.edits import move_order, move_to_new_load
-from autoclave_core.replanning.insertion.candidate import Candidate
-from autoclave_core.replanning.insertion.draft import Draft
-from autoclave_core.replanning.insertion.timeline import Obstacle
-from autoclave_core.replanning.past import with_waiting_work
 
 if TYPE_CHECKING:
     import polars as pl
@@ -80,10 +80,13 @@ class Explanation:
 
     def in_language(self, language: str) -> str:
         """Loads that start before the order can be ready are left to the table."""
-        helps = [Message("explain.remedies", remedies=[each.label for each in self.remedies])] * bool(self.remedies)
-        lines, step = [*self.summary[:2], *helps, *self.summary[2:]], None
+        labels = [each.label for each in self.remedies]
+        helps = [Message("explain.remedies", remedies=labels)] if labels else []
+        lines = [*self.summary[:2], *helps, *self.summary[2:]]
+        step = None
         for verdict in (each for each in self.verdicts if not each.too_early):
-            load, details = verdict.load, [detail for _, detail in verdict.findings()]
+            load = verdict.load
+            details = [detail for _, detail in verdict.findings()]
             if verdict.step != step:
                 step = verdict.step
                 lines += ["", Message("explain.heading", step=step, program=load.program)]
@@ -101,21 +104,24 @@ class _Trial:
     """One cure tried in each earlier load of its program, and in a load of its own."""
 
     def __init__(self, plan: Plan, cure: Cure, feasible: CureFeasibility, troubled: bool) -> None:
-        self.candidate = candidate = Candidate(plan, cure)
-        self.feasible, self.load = feasible, candidate.load
+        self.move = move = CureMove(plan, cure)
+        self.feasible = feasible
+        self.load = move.load
         end = self.load.start if self.load else datetime.max
         loads = sorted(plan.loads, key=lambda load: (load.start, load.autoclave))
         verdicts = (self._verdict(load) for load in loads if load.program == cure.program and load.start < end)
         self.verdicts = sorted(verdicts, key=lambda verdict: verdict.too_early)
-        own = candidate.own_load() if troubled and not feasible.never else None
-        self.own = (own[0], own[1].plan().cost - plan.cost) if own and own[0].start < end else None
-        self.wait = (to_minute(self.load.start) if self.load else NEVER) - causes.soonest_start(candidate)
+        own = move.own_load() if troubled and not feasible.never else None
+        self.own = (own.load, own.editor.plan().cost - plan.cost) if own and own.load.start < end else None
+        self.wait = (to_minute(self.load.start) if self.load else NEVER) - move.lifted.soonest
 
     def _verdict(self, load: Load) -> Verdict:
-        plan, step, result = self.candidate.plan, self.candidate.cure.step.number, self.candidate.attempt(load)
+        plan = self.move.plan
+        step = self.move.cure.step.number
+        result = self.move.attempt(load)
         pins = [each.name for each in (load, self.load) if each and each.name in plan.pinned]
         obstacles = [Obstacle("pinned", Message("explain.pinned", load=name)) for name in pins]
-        if not isinstance(result, Draft):
+        if not isinstance(result, PlanEditor):
             return Verdict(step, load, (*obstacles, *result))
         return Verdict(step, load, tuple(obstacles), None if obstacles else result.plan().cost - plan.cost)
 
@@ -125,28 +131,35 @@ class _Trial:
 
     def edits(self) -> list[Remedy]:
         """The cheapest first."""
-        plan, (order, step), edits = self.candidate.plan, self.candidate.cure.key, []
+        plan = self.move.plan
+        (order, step) = self.move.cure.key
+        edits = []
         free = sorted((each for each in self.verdicts if not each.obstacles), key=lambda each: each.cost_change or 0)
         for verdict in free[:MOST_MOVES]:
-            load, change = verdict.load, _rounded(verdict.cost_change or 0)
+            load = verdict.load
+            change = _rounded(verdict.cost_change or 0)
             label = Message("explain.move", load=load.name, autoclave=load.autoclave, start=load.start, change=change)
             edits.append((change, Remedy(label, "edit", partial(move_order, plan, order, load.name, step))))
         if self.own:
-            load, change = self.own[0], _rounded(self.own[1])
+            load = self.own[0]
+            change = _rounded(self.own[1])
             label = Message("explain.own_load", autoclave=load.autoclave, start=load.start, change=change)
             apply = partial(move_to_new_load, plan, order, load.autoclave, load.start, step)
             edits.append((change, Remedy(label, "edit", apply)))
         return [remedy for _, remedy in sorted(edits, key=lambda edit: edit[0])]
 
     def sentences(self) -> Iterator[Message]:
-        plan, cure, load = self.candidate.plan, self.candidate.cure, self.load
+        plan = self.move.plan
+        cure = self.move.cure
+        load = self.load
         step = {"step": cure.step.number, "program": cure.program}
         if load:
             place = {"load": load.name, "autoclave": load.autoclave, "start": load.start}
             yield Message("explain.in_load", tool=plan.placement_of[cure.key].tool, **place, **step)
         else:
             yield Message("explain.in_no_load", why=_listed_reason(plan, cure), **step)
-        scope, early = "earlier" if load else "any", sum(verdict.too_early for verdict in self.verdicts)
+        scope = "earlier" if load else "any"
+        early = sum(verdict.too_early for verdict in self.verdicts)
         if free := [verdict.load.name for verdict in self.verdicts if not verdict.obstacles]:
             yield Message("explain.could_move", loads=free)
         elif self.verdicts:
@@ -158,38 +171,43 @@ class _Trial:
 def explain(plan: Plan, order: str) -> Explanation:
     """Why the order is late or unplanned, and what keeps it out of each earlier load while other orders stay put."""
     plant = plan.plant
+    validate(plant)
     subject = plant.orders[known_name("order", order, plant.orders)]
     [outcome] = outcomes(replace(plant, orders={order: subject}), plan)
-    troubled, later = bool(outcome.cures_unplanned or outcome.days_late), []
+    troubled = bool(outcome.cures_unplanned or outcome.days_late)
+    later = []
     trials: list[_Trial] = []
     for cure, feasible in _feasibility(plan, subject):
         if trials and not trials[-1].load:
             later.append(cure.step.number)
         else:
             trials.append(_Trial(plan, cure, feasible, troubled))
-    standing, edits = _standing(plan, outcome), []
+    standing = _standing(plan, outcome)
+    edits = []
     if not troubled:
         cause = Cause(standing)
     elif not trials:
-        cause = Cause(Message("explain.no_cure_left", ready=to_moment(released(plant, subject))))
+        cause = Cause(Message("explain.no_cure_left", ready=to_moment(Timing(plant).released(subject))))
     else:
         binding = max(trials, key=lambda trial: trial.wait) if trials[-1].load else trials[-1]
         cause = _why_late(binding, trials, outcome) if binding.load else _why_unplanned(binding)
         edits = binding.edits()
     summary = [standing, cause.message, *(sentence for trial in trials for sentence in trial.sentences())]
-    summary += [Message("explain.later_cures", steps=later)] * bool(later)
+    if later:
+        summary.append(Message("explain.later_cures", steps=later))
     verdicts = tuple(verdict for trial in trials for verdict in trial.verdicts)
     remedies = (*edits, *cause.remedies)
     return Explanation(order, tuple(dict.fromkeys(summary)), verdicts, cause.message, remedies, plant.language)
 
 
 def _why_unplanned(trial: _Trial) -> Cause:
-    plan, cure = trial.candidate.plan, trial.candidate.cure
+    plan = trial.move.plan
+    cure = trial.move.cure
     if trial.edits():
         return Cause(Message("explain.left_out", why=_listed_reason(plan, cure)))
     if trial.feasible.never:
         return causes.never(plan.plant, cure.order, trial.feasible.never)
-    until, cause = causes.scarcest(trial.candidate, trial.with_room())
+    until, cause = causes.scarcest(trial.move, trial.with_room())
     return (
         cause()
         if until >= NEVER
@@ -199,28 +217,35 @@ def _why_unplanned(trial: _Trial) -> Cause:
 
 def _why_late(trial: _Trial, trials: Sequence[_Trial], outcome: Outcome) -> Cause:
     """What is scarce, if that alone makes the order late and delays it more than its own dates do."""
-    candidate, load, order, last = trial.candidate, trial.load, outcome.order, trials[-1]
+    move = trial.move
+    load = trial.load
+    order = outcome.order
+    last = trials[-1]
     assert load and last.load and order.due
-    plan, draft, due = candidate.plan, candidate.draft, to_minute(order.due)
-    timing, ready = draft.timing, to_minute(_held_back_until(plan, order) or datetime.min)
-    begins = ready = max(ready, released(plan.plant, order) if trials[0].feasible.never else timing.ready(order))
+    plan = move.plan
+    editor = move.editor
+    due = to_minute(order.due)
+    timing = editor.timing
+    ready = to_minute(_held_back_until(plan, order) or datetime.min)
+    begins = ready = max(ready, timing.released(order) if trials[0].feasible.never else timing.ready(order))
     for each in trials:
-        cure = each.candidate.cure
+        cure = each.move.cure
         ready = timing.around(cure, timing.start_after(cure.before, ready)).finishes + timing.transfer
-    best, cure, start = ready - timing.transfer, last.candidate.cure, to_minute(last.load.start)
+    best = ready - timing.transfer
+    cure = last.move.cure
+    start = to_minute(last.load.start)
     unhindered = timing.around(cure.lasting(to_minute(last.load.end) - start), start).finishes
-    if unhindered <= due and (crew := causes.crew_after(last.candidate, last.load)):
+    if unhindered <= due and (crew := causes.crew_after(last.move, last.load)):
         return crew
-    if draft.frozen(load) and best <= due:
+    if editor.freeze_obstacles(load) and best <= due:
         return Cause(Message("explain.frozen", load=load.name, start=load.start, freeze=plan.frozen_until))
     if trial is last:
-        after = timing.shifts.backward(cure.after, due + timing.transfer)
-        in_time = (after[0][0][0] - timing.transfer if after else due) - cure.minutes
+        in_time = timing.last_end_on_time(cure, due) - cure.minutes
     else:
         in_time = to_minute(load.start) - (to_minute(outcome.finish) - due)
-    until, cause = causes.scarcest(candidate, trial.with_room())
-    soonest = causes.soonest_start(candidate)
-    if not draft.frozen(load) and until > in_time and until - soonest > max(best - due, 0):
+    until, cause = causes.scarcest(move, trial.with_room())
+    soonest = move.lifted.soonest
+    if not editor.freeze_obstacles(load) and until > in_time and until - soonest > max(best - due, 0):
         return cause()
     if NEVER > best > due:
         return _too_late_from_the_start(plan, order, to_moment(begins), to_moment(best))
@@ -253,12 +278,12 @@ def _held_back_until(plan: Plan, order: Order) -> datetime | None:
     freeze = plan.frozen_until
     if freeze is None or (order.release and order.release >= freeze):
         return None
-    steps = with_waiting_work(plan).steps
-    return None if any(step.order == order.name and step.start < freeze for step in steps) else freeze
+    return None if any(step.order == order.name and step.start < freeze for step in plan.steps) else freeze
 
 
 def _standing(plan: Plan, outcome: Outcome) -> Message:
-    order, due = outcome.order, outcome.order.due
+    order = outcome.order
+    due = outcome.order.due
     code = "explain.who_simulated" if plan.plant.settings.simulated else "explain.who"
     values = {"order": order.name, "about": Message(code, part=order.part, priority=order.priority), "due": due}
     if outcome.cures_unplanned:

@@ -12,9 +12,10 @@ from autoclave_core.engine.model.clock import DAY, Span, to_minute, to_moment
 from autoclave_core.engine.model.measures import Outcome
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Autoclave, Order, Plant, Tool
+from autoclave_core.engine.model.validate import validate
 from autoclave_core.engine.scheduling.capacity import Usage, layer_usage, usage
 from autoclave_core.engine.scheduling.crews import crew_demand
-from autoclave_core.engine.scheduling.cures import Cure, cures_of, lead_in
+from autoclave_core.engine.scheduling.cures import Cure, cures_of, steps_without_load
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.explaining.labels import LIMIT_OF_RULE
@@ -27,6 +28,7 @@ _LIMITS = LIMIT_OF_RULE | {"area": BED_AREA}
 
 def explore(plant: Plant) -> "Exploration":
     """Demand, capacity, tools, crews and hopeless orders, worked out from the plant alone."""
+    validate(plant)
     return Exploration(plant)
 
 
@@ -112,7 +114,7 @@ class Exploration:
         plant, days = self.plant, list(self._days())
         work = [(cure.order, cure.other_steps) for cure, _ in self._possible]
         needed: Counter[tuple[date, str]] = Counter()
-        for order, steps in (*work, *((order, lead_in(plant, order)) for order in plant.orders.values())):
+        for order, steps in (*work, *((order, steps_without_load(plant, order)) for order in plant.orders.values())):
             for step in steps:
                 needed[self._due_day(order), step.crew] += step.staffed * step.minutes * step.people
         levels = crew_demand(Plan(plant, (), (), (), ()))
@@ -188,4 +190,4 @@ class Exploration:
     def _load_hours(self, cure: Cure) -> float:
         """With the shortest changeover that can come before it."""
         listed = (row.minutes for row in self.plant.changeovers if row.after == cure.program)
-        return (cure.minutes + min([self._timing.changeover, *listed])) / 60
+        return (cure.minutes + min([self._timing.changeovers.usual.minutes, *listed])) / 60

@@ -7,6 +7,7 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.clock import NEVER
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant, Step, Tool
+from autoclave_core.engine.model.validate import validate
 from autoclave_core.engine.packing import Layout, Spot, find_layout
 from autoclave_core.engine.scheduling.booking import Assignment, Booking, assemble
 from autoclave_core.engine.scheduling.capacity import Reason, turns
@@ -53,7 +54,8 @@ class ManualResult:
 
     def lines(self) -> list[str]:
         """The broken rules, the score and the verdict, in the current language."""
-        plant, measures = self.plan.plant, self.plan.measures
+        plant = self.plan.plant
+        measures = self.plan.measures
         name = Message("study.manual_plan")
         name = Message("common.simulated", name=name) if plant.settings.simulated else name
         shown = ("loads", "utilisation", "cures_planned", "cures_unplanned", "late_orders", "cost")
@@ -71,13 +73,16 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
     """The plant's `manual_plan` as a whole plan, with the rules that it breaks."""
     if not plant.manual_plan:
         raise InputError(Message("study.no_manual_plan", plant=plant.name))
-    timing, cures = Timing(plant), cures_of(plant)
+    validate(plant)
+    timing = Timing(plant)
+    cures = cures_of(plant)
     timing.shifts = _LenientShifts(timing.shifts, timing.transfer)
     loads, violations = read_loads(plant, cures)
     chooser = ToolChooser(timing, loads)
     _choose_tools_that_fit(plant, chooser, loads)
 
-    bookings, unlaid = [], set()
+    bookings = []
+    unlaid = set()
     doubts: list[Violation] = []
     for load in loads:
         tools = chooser.tools(load)
@@ -109,11 +114,11 @@ class _LenientShifts(CrewCalendar):
 
     def forward(self, steps: Sequence[Step], ready: int) -> list[Spells]:
         work = super().forward(steps, ready)
-        return super().forward(_unstaffed(steps), ready) if work and work[-1][-1][1] >= NEVER else work
+        return super().forward(_unstaffed(steps), ready) if work and work[-1].end >= NEVER else work
 
     def backward(self, steps: Sequence[Step], next_start: int) -> list[Spells]:
         work = super().backward(steps, next_start)
-        return super().backward(_unstaffed(steps), next_start) if work and work[0][0][0] <= -NEVER else work
+        return super().backward(_unstaffed(steps), next_start) if work and work[0].start <= -NEVER else work
 
 
 def _unstaffed(steps: Sequence[Step]) -> list[Step]:

@@ -69,7 +69,7 @@ def _unmatched(plant: Plant, entry: ManualEntry, earlier_loads: Sequence[str]) -
 
 
 def _run_commonest_program(load: ManualLoad) -> None:
-    """Strays from other programs stay in the load for as long as it runs, and the checker names them."""
+    """Give the load the program of most of its cures. The others stay in it, and the checker names them."""
     program = Counter(cure.program for cure in load.cures).most_common(1)[0][0]
     minutes = max(cure.minutes for cure in load.cures if cure.program == program)
     load.cures = [cure.lasting(minutes) for cure in sorted(load.cures, key=lambda c: c.program != program)]

@@ -17,7 +17,8 @@ from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.manual_plans.entries import ManualLoad
 
-CHAINS, LONGEST_CHAIN = 30, 60
+CHAINS = 30
+LONGEST_CHAIN = 60
 MOST_PASSES = 10  # where tools are shared, one moulding's gain can be another's loss, so passes might never end
 SHARE_OF_RANDOM_EXCHANGES = 0.25
 NO_LAYOUT = 0.5  # counts for less than a broken rule, as it is often only a doubt
@@ -42,7 +43,9 @@ class _Moulding:
 
 class ToolChooser:
     def __init__(self, timing: Timing, loads: Sequence[ManualLoad]) -> None:
-        self._timing, self._plant, self._rng = timing, timing.plant, Random(0)
+        self._timing = timing
+        self._plant = timing.plant
+        self._rng = Random(0)
         self._moulding_of: dict[int, _Moulding] = {}  # by the cure's index
         self._refused: dict[ManualLoad, list[list[Tool]]] = defaultdict(list)
         mouldings = [self._moulding(planned) for planned in _by_moulding(loads)]
@@ -84,15 +87,18 @@ class ToolChooser:
         return sum(self._improve(moulding) for moulding in mouldings if load in moulding.loads) > 0
 
     def _moulding(self, planned: list[tuple[Cure, ManualLoad]]) -> _Moulding:
-        timing, tools = self._timing, self._plant.tools
-        (first, first_load), (last, last_load) = planned[0], planned[-1]
+        timing = self._timing
+        tools = self._plant.tools
+        (first, first_load) = planned[0]
+        (last, last_load) = planned[-1]
         taken = timing.around(first, first_load.start).takes_tool
         freed = timing.around(last, last_load.start).frees_tool
         given = [tool for cure, load in planned if (tool := load.given_tools.get(cure.index))]
         lies_on = [first.order.tool] if first.under_way and first.order.tool else []
         choices = tuple((given or lies_on)[:1]) or last.tools or first.step.tools
         moulding = _Moulding((taken, freed if last.closes else NEVER), choices, tool=choices[0])
-        moulding.share, moulding.load = first.step.tool_share, first_load
+        moulding.share = first.step.tool_share
+        moulding.load = first_load
         if len({replace(tools[name], name="") for name in choices}) > 1 or (moulding.share < 1 < len(choices)):
             moulding.loads = [load for _, load in planned]
         for name in choices:
@@ -111,7 +117,8 @@ class ToolChooser:
         if self._faults(start, start.tool) == 0:
             return False
         for _ in range(CHAINS):
-            moulding, gain = start, 0.0
+            moulding = start
+            gain = 0.0
             before: dict[_Moulding, str] = {}
             for _ in range(LONGEST_CHAIN):
                 before.setdefault(moulding, moulding.tool)
@@ -148,14 +155,16 @@ class ToolChooser:
         return moulding.flaws[tool] + overfull + sum(rival.tool == tool for rival in moulding.rivals)
 
     def _faults(self, moulding: _Moulding, tool: str) -> float:
-        present, moulding.tool = moulding.tool, tool
+        present = moulding.tool
+        moulding.tool = tool
         faults = self._own_faults(moulding, tool) + sum(map(self._load_faults, moulding.loads))
         moulding.tool = present
         return faults
 
     def _load_faults(self, load: ManualLoad) -> float:
         """One for each limit exceeded, and a little more by how far, so that coming nearer counts as a gain."""
-        autoclave, tools = load.autoclave, self.tools(load)
+        autoclave = load.autoclave
+        tools = self.tools(load)
         count, area = layer_usage(tools, autoclave.layers, self._plant.settings)
         faults = sum(2 - (over.limit or 0) / over.used for over in exceeded([*usage(tools, autoclave), count, area]))
         if refused := self._refused.get(load):

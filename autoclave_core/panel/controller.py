@@ -10,6 +10,7 @@ from typing import Any, cast
 from autoclave_core import planning, replanning
 from autoclave_core.arguments import known_name, one_of
 from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.fingerprint import fingerprint
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Actual, Plant, ResourceKind
 from autoclave_core.engine.solve import METHODS
@@ -22,7 +23,7 @@ from autoclave_core.messages import LANGUAGES, Message, choose_language, current
 from autoclave_core.panel import events, folders, saved_plans
 from autoclave_core.panel.draft import Draft
 from autoclave_core.panel.events import Moment
-from autoclave_core.panel.history import History, fingerprint
+from autoclave_core.panel.history import History
 from autoclave_core.panel.state import State
 from autoclave_core.panel.status import BackgroundJob, in_words
 from autoclave_core.reports import write_report

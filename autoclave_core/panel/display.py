@@ -10,8 +10,9 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
+from autoclave_core.engine.model.changeovers import TimedGap, gaps_of
 from autoclave_core.engine.model.clock import Span, merged, to_minute
-from autoclave_core.engine.model.measures import Measures, changeovers_of, outcomes
+from autoclave_core.engine.model.measures import Measures, outcomes
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Autoclave, Plant, crew_name
 from autoclave_core.engine.model.worktime import WorkTime
@@ -108,14 +109,12 @@ class LoadsData:
         known = sent if any_sent and (self._plant is plant or self._plant == plant) else set()
         self._plant = plant
         loads: list[Data | str] = []
-        used = {name for name, autoclave in plant.autoclaves.items() if autoclave.last_end}
-        for load, change in changeovers_of(plant, plan.loads):
+        for each in gaps_of(plant, plan.loads):
+            load = each.load
             if load.autoclave in plant.autoclaves:  # a broken plan may name others
-                gap = change.minutes if change else plant.settings.changeover_minutes * (load.autoclave in used)
-                key = (load, plan.contents[load.name], gap)
-                loads.append(load.name if key in known else _load_data(plan, load, gap))
+                key = (each, plan.contents[load.name])
+                loads.append(load.name if key in known else _load_data(plan, load, each))
                 self._sent.add(key)
-                used.add(load.autoclave)
         return loads
 
 
@@ -204,7 +203,7 @@ def explanation_data(plan: Plan, explanation: Explanation) -> Data:
     }
 
 
-def _load_data(plan: Plan, load: Load, changeover: int) -> Data:
+def _load_data(plan: Plan, load: Load, gap: TimedGap) -> Data:
     contents, start = contents_of(plan, load.name), to_minute(load.start)
     steps = {placement.order: placement.step for placement in plan.contents[load.name]}
     tools = [
@@ -225,7 +224,7 @@ def _load_data(plan: Plan, load: Load, changeover: int) -> Data:
         "program": load.program,
         "start": start,
         "end": to_minute(load.end),
-        "changeover": {"start": start - changeover, "end": start},
+        "changeover": {"start": to_minute(gap.start), "end": to_minute(gap.end)},
         "tools": tools,
         "gauges": [{"text": words(text), "share": of.used / of.limit} for of, text in contents.gauges if of.limit],
     }

@@ -1,9 +1,8 @@
 """The panel's states one after another: where the user left off, Undo, and saving after each change."""
 
-import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from threading import RLock
 
@@ -28,11 +27,6 @@ class Preferences:
     versions: int = 0  # so that no two printed plans get one number
     last_saved: str | None = None  # a folder in plans/
     sources: dict[str, str] = field(default_factory=dict)  # by name, the fingerprints of the plants that the work is on
-
-
-def fingerprint(plant: Plant) -> str:
-    tables = [getattr(plant, each.name) for each in fields(plant) if each.compare]
-    return hashlib.sha256(repr(tables).encode(errors="replace")).hexdigest()
 
 
 class History:

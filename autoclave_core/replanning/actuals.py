@@ -26,7 +26,9 @@ class AsRun:
     """
 
     def __init__(self, timing: Timing, plan: Plan, moment: datetime, actuals: Iterable[Actual]) -> None:
-        self._timing, self._plan, self._tools = timing, plan, cure_tools(plan)
+        self._timing = timing
+        self._plan = plan
+        self._tools = cure_tools(plan)
         self._moment = to_minute(moment)
         facts = [_checked(actual, plan, moment) for actual in actuals]
         self._loads = _loads_run(plan, facts, moment)
@@ -54,41 +56,47 @@ class AsRun:
         plant = self._plan.plant
         planned = {(order, step.number): spells for order, step, spells in step_work(self._plan, self._timing.shifts)}
         for name, order in plant.orders.items():
-            turn, left = -NEVER, plant.steps_left(order)
+            turn = -NEVER
+            left = plant.steps_left(order)
             if left and (moulding := moulding_at(plant, order, left[0].number)) and is_under_way(order, moulding):
                 self._hold(order, moulding, NEVER)
             for step in left:
                 if not (spells := planned.get((name, step.number))):
                     break
                 if moulding_at(plant, order, step.number)[:1] == (step,):
-                    turn = spells[0][0]
+                    turn = spells.start
                 yield turn, order, step, spells
 
     def _run(self, order: Order, step: Step, spells: Spells) -> bool:
         """Whether the order goes on after this step."""
-        timing, name, done = self._timing, order.name, self._done[order.name]
+        timing = self._timing
+        name = order.name
+        done = self._done[order.name]
         moulding = moulding_at(timing.plant, order, step.number)
-        ready = done[-1][1][-1][1] + timing.transfer if done else -NEVER
+        ready = done[-1][1].end + timing.transfer if done else -NEVER
         if moulding[:1] == (step,):
-            tool, load = moulding_tool(order, moulding, self._tools), self._load_of(order, moulding)
+            tool = moulding_tool(order, moulding, self._tools)
+            load = self._load_of(order, moulding)
             others = (until for until, theirs in self._on_tool[tool].values() if tool and theirs != load)
             self._curable_from[name] = max([self._curable_from[name], *others])
             ready = max(ready, self._curable_from[name])
         if step.kind == "cure":
             return self._cure(order, step, moulding)
-        if spells[0][0] < ready < NEVER:
+        if spells.start < ready < NEVER:
             spells = timing.shifts.forward([step], ready)[0]
-        if max(ready, spells[-1][1]) >= NEVER or spells[0][0] < timing.start:
+        if max(ready, spells.end) >= NEVER or spells.start < timing.start:
             return False
         done.append((step, spells))
-        self._hold(order, moulding, spells[-1][1] if moulding[-1:] == (step,) else NEVER)
+        self._hold(order, moulding, spells.end if moulding[-1:] == (step,) else NEVER)
         return True
 
     def _cure(self, order: Order, step: Step, moulding: tuple[Step, ...]) -> bool:
-        name, placement = order.name, self._plan.placement_of.get((order.name, step.number))
+        name = order.name
+        placement = self._plan.placement_of.get((order.name, step.number))
         if placement is None or (load := self._loads.get(placement.load)) is None:
             return False
-        start, end = to_minute(load.start), to_minute(load.end)
+        start = to_minute(load.start)
+        end = to_minute(load.end)
         if not max(self._timing.start, self._curable_from[name]) <= start < self._moment:
             return False
         if (load.name, name) in self._left_out:
@@ -99,8 +107,11 @@ class AsRun:
                 self._hold(order, moulding, start)
             return False
         # The load ran, so the steps before it were done by then, whatever the plan had said.
-        done = [(each, spells if spells[-1][1] <= start else ((start, start),)) for each, spells in self._done[name]]
-        self._done[name], self._curable_from[name] = [*done, (step, ((start, end),))], end
+        done = [
+            (each, spells if spells.end <= start else Spells.single(start, start)) for each, spells in self._done[name]
+        ]
+        self._done[name] = [*done, (step, Spells.single(start, end))]
+        self._curable_from[name] = end
         scrapped = (load.name, name) in self._scrapped
         self._hold(order, moulding, end if scrapped or moulding[-1] == step else NEVER)
         return not scrapped
@@ -149,7 +160,8 @@ def _loads_run(plan: Plan, facts: Iterable[Actual], moment: datetime) -> dict[st
         said[fact.load].append(fact)
     loads = {}
     for name, load in plan.load_by_name.items():
-        outcomes, starts = {fact.outcome for fact in said[name]}, {fact.start for fact in said[name] if fact.start}
+        outcomes = {fact.outcome for fact in said[name]}
+        starts = {fact.start for fact in said[name] if fact.start}
         ran = bool(starts or outcomes & {"ran", "left_out"})
         if len(starts) > 1 or (ran and "not_run" in outcomes):
             raise InputError(Message("replan.actuals_disagree", load=name))

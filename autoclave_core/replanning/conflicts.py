@@ -12,7 +12,7 @@ from autoclave_core.messages import Message
 from autoclave_core.replanning.frozen import FrozenPart
 from autoclave_core.replanning.notes import shortened
 from autoclave_core.replanning.open_problem import OpenProblem, tool_outages
-from autoclave_core.replanning.past import NO_LOAD, with_steps, with_waiting_work
+from autoclave_core.replanning.past import with_steps
 
 
 class Contradiction(NamedTuple):
@@ -28,17 +28,23 @@ def refuse(kept: FrozenPart, contradictions: Iterable[Contradiction]) -> None:
     found = list(dict.fromkeys(contradictions))
     if not found:
         return
-    lines, pins, starts = [], [], []
+    lines = []
+    pins = []
+    starts = []
     for why, name, order in found:
-        begun = [step.start for step in kept.begun.get(order or "", [])[:1]]
-        starts += begun
+        begun = kept.begun.get(order or "")
+        if begun:
+            starts.append(begun[0].start)
         if name is not None:
-            load, code = kept.old.load_by_name[name], "replan.in_frozen" if name in kept.frozen else "replan.in_pinned"
+            load = kept.old.load_by_name[name]
+            code = "replan.in_frozen" if name in kept.frozen else "replan.in_pinned"
             lines.append(Message(code, load=name, autoclave=load.autoclave, start=load.start, why=why))
-            pins += [name] * (name in kept.pinned)
-            starts += [load.start] * (name in kept.frozen)
+            if name in kept.pinned:
+                pins.append(name)
+            if name in kept.frozen:
+                starts.append(load.start)
         elif begun:
-            lines.append(Message("replan.in_begun", order=order, start=begun[0], why=why))
+            lines.append(Message("replan.in_begun", order=order, start=begun[0].start, why=why))
         else:
             lines.append(Message("replan.in_plan", why=why))
     fixes = [Message("replan.fix_data")]
@@ -52,7 +58,7 @@ def refuse(kept: FrozenPart, contradictions: Iterable[Contradiction]) -> None:
 
 
 def missing_from_plant(kept: FrozenPart) -> Iterator[Contradiction]:
-    """Orders, steps and equipment that the kept part needs and the plant no longer has."""
+    """Yield the orders, steps and equipment that the kept part needs and the plant no longer has."""
     for load in kept.old.loads:
         if load.name in kept.frozen or load.name in kept.pinned:
             if load.autoclave not in kept.old.plant.autoclaves:
@@ -63,10 +69,11 @@ def missing_from_plant(kept: FrozenPart) -> Iterator[Contradiction]:
 
 
 def pins_without_shifts(open_problem: OpenProblem) -> Iterator[Contradiction]:
-    """Steps that the shifts cannot hold have no times, so the checker cannot be asked about them."""
+    """Yield the pins whose steps the shifts cannot hold. Those have no times, so the checker cannot judge them."""
     for booking in open_problem.pins:
         for assignment in booking.assignments:
-            times, order = booking.times(open_problem.timing, assignment), assignment.cure.order.name
+            times = booking.times(open_problem.timing, assignment)
+            order = assignment.cure.order.name
             if times.begins <= -NEVER or times.finishes >= NEVER:
                 why = Message("replan.pin_without_shifts", order=order)
                 if booking.name in open_problem.pinned:
@@ -80,22 +87,22 @@ def rules_broken(open_problem: OpenProblem, pins_alone: Plan) -> Iterator[Contra
     whole = kept.joined(pins_alone)
     yield from _traced(kept, check(whole.plant, _with_old_endings(open_problem, whole)))
     yield from _tools_lost(open_problem)
-    yield from _open_layups(whole)
 
 
 def stuck_pins(open_problem: OpenProblem, violations: Sequence[Violation]) -> Iterator[Contradiction]:
-    """A pinned load can depend on another cure, which only the method finds it has no place for."""
+    """Yield the pinned loads that depend on a cure for which the method found no place."""
     for violation in violations:
         for load in sorted(loads_behind(open_problem.old, violation, open_problem.pinned)):
             yield Contradiction(Message("replan.pin_stuck", fault=violation), load)
 
 
 def loads_behind(old: Plan, violation: Violation, pinned: Set[str]) -> set[str]:
-    """The pinned loads that hold the cures at fault, or else a later cure of theirs, or else take their tools."""
+    """Return the pinned loads that hold the cures at fault, else a later cure of theirs, else their tools."""
     if violation.load in pinned:
         return {str(violation.load)}
     at_fault = [p for p in old.placements if p.load == violation.load or p.order == violation.order]
-    orders, tools = {p.order for p in at_fault}, {p.tool for p in at_fault}
+    orders = {p.order for p in at_fault}
+    tools = {p.tool for p in at_fault}
     held = [p for p in old.placements if p.load in pinned]
     return {p.load for p in held if p.order in orders} or {p.load for p in held if p.tool in tools}
 
@@ -107,7 +114,7 @@ def pins_moved(kept: FrozenPart, new: Plan) -> list[Contradiction]:
 
 
 def _traced(kept: FrozenPart, violations: Sequence[Violation]) -> Iterator[Contradiction]:
-    """Each violation under the kept load that it concerns, leaving out those of loads that will be planned anew."""
+    """Yield each violation under its kept load, leaving out those of loads that will be planned anew."""
     keep = kept.frozen | kept.pinned
     kept_load_of = {p.order: p.load for p in kept.old.placements if p.load in keep}
     for violation in violations:
@@ -118,7 +125,9 @@ def _traced(kept: FrozenPart, violations: Sequence[Violation]) -> Iterator[Contr
 
 
 def _why_not_curable(kept: FrozenPart, placement: Placement) -> Message | None:
-    plant, name, number = kept.old.plant, placement.order, placement.step
+    plant = kept.old.plant
+    name = placement.order
+    number = placement.step
     if name not in plant.orders:
         return Message("replan.no_order", order=name)
     if placement.tool not in plant.tools:
@@ -136,7 +145,7 @@ def _why_not_curable(kept: FrozenPart, placement: Placement) -> Message | None:
 
 
 def _with_old_endings(open_problem: OpenProblem, whole: Plan) -> Plan:
-    """Where a cured part can no longer be demoulded, its old steps make the checker say why."""
+    """Return the plan with the old steps of cured parts that cannot be demoulded, so that the checker says why."""
     kept = open_problem.kept
     busy = {cure.order.name for cure in open_problem.cures} | {s.order for s in whole.steps if s.start >= kept.freeze}
     stuck = (kept.begun.keys() & open_problem.plant.orders.keys()) - busy
@@ -146,32 +155,14 @@ def _with_old_endings(open_problem: OpenProblem, whole: Plan) -> Plan:
 
 
 def _tools_lost(open_problem: OpenProblem) -> Iterator[Contradiction]:
-    """Parts that lie on a tool at the freeze, which the plant says they cannot have had."""
-    kept, rolled = open_problem.kept, open_problem.plant
+    """Yield the parts on a tool at the freeze that is gone, or that was out of use before their old steps ended."""
+    kept = open_problem.kept
+    rolled = open_problem.plant
     outages = tool_outages(kept, rolled)
     for name, order in rolled.orders.items():
-        if name not in kept.begun or (tool := order.tool) is None:
+        if name not in kept.begun or order.tool is None:
             continue
-        occupants = kept.timing.held_at_start.get(tool, ((), 0))[0]
-        others = [other for other in occupants if other not in kept.begun and name not in occupants]
-        if tool not in rolled.tools:
-            yield Contradiction(Message("replan.tool_gone", tool=tool), order=name)
-        elif others and not _share_a_load(kept.worked, tool, name, others[0]):
-            yield Contradiction(Message("replan.tool_taken", tool=tool, other=others[0]), order=name)
-        elif name in outages and any(s.order == name and s.end > outages[name] for s in kept.old.steps):
-            yield Contradiction(Message("replan.tool_was_down", tool=tool, moment=outages[name]), order=name)
-
-
-def _share_a_load(plan: Plan, tool: str, first: str, second: str) -> bool:
-    """Or, with no load, wait together on the tool."""
-    loads = [{p.load for p in plan.placements if (p.order, p.tool) == (order, tool)} for order in (first, second)]
-    return bool(loads[0] & (loads[1] or {NO_LOAD}))
-
-
-def _open_layups(whole: Plan) -> Iterator[Contradiction]:
-    """Layups whose cure is still to plan are not in `whole`; with them in, only their times can be judged."""
-    worked = replace(with_waiting_work(whole), placements=whole.placements)
-    orders = {step.order for step in worked.steps[len(whole.steps) :]}
-    for violation in check(whole.plant, worked) if orders else ():
-        if violation.order in orders and violation.rule in ("sequence", "duration", "crew"):
-            yield Contradiction(violation, order=violation.order)
+        if order.tool not in rolled.tools:
+            yield Contradiction(Message("replan.tool_gone", tool=order.tool), order=name)
+        elif name in outages and any(step.order == name and step.end > outages[name] for step in kept.old.steps):
+            yield Contradiction(Message("replan.tool_was_down", tool=order.tool, moment=outages[name]), order=name)

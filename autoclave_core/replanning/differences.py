@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import astuple, dataclass, replace
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.measures import Measures
-from autoclave_core.engine.model.plan import Load, Placement, Plan
+from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.io.schema.measures import MEASURES, measure_label, measure_text
 from autoclave_core.messages import Message, default_language, words
@@ -93,15 +93,17 @@ class Changes:
         return bool(self.loads or self.orders)
 
     def lines(self, most: int | None = 12) -> list[str]:
-        """Counts, the measures that changed, then up to `most` loads and as many orders; None lists them all."""
+        """Return counts, the measures that changed, then up to `most` loads and as many orders; None lists them all."""
         loads = Counter(load.change for load in self.loads) + Counter(unchanged=self.loads_unchanged)
         lines: list[str] = [
             Message("replan.changed_loads", counts=_counts(loads)),
             Message("replan.changed_cures", counts=_counts(Counter(row.change for row in self.orders))),
         ]
         for name in MEASURES:
-            old, new = getattr(self.old, name), getattr(self.new, name)
-            if (texts := {"old": measure_text(name, old), "new": measure_text(name, new)})["old"] != texts["new"]:
+            old = getattr(self.old, name)
+            new = getattr(self.new, name)
+            texts = {"old": measure_text(name, old), "new": measure_text(name, new)}
+            if texts["old"] != texts["new"]:
                 step = measure_text(name, new - old, signed=True)
                 lines.append(Message("replan.changed_measure", measure=measure_label(name), change=step, **texts))
         if self.not_compared:
@@ -111,7 +113,7 @@ class Changes:
         return lines
 
     def table(self, name: str) -> pl.DataFrame:
-        """`loads`, `orders` or `measures`."""
+        """Return the table `loads`, `orders` or `measures`."""
         import polars as pl
 
         if one_of("table", name, ("loads", "orders", "measures")) == "measures":
@@ -129,12 +131,15 @@ class Changes:
 
 
 def changes(old: Plan, new: Plan) -> Changes:
-    """Loads are told apart by slot and contents, not by name. Those before the new plan's horizon are left out.
+    """Return what differs between two plans, from the new plan's horizon on.
 
-    Both plans are measured in the new plan's plant, on the orders whose remaining work both of them cover.
+    Loads are told apart by slot and contents, not by name. Both plans are measured in the new plan's plant, on the
+    orders whose remaining work both of them cover.
     """
-    plant, before = new.plant, _places(old)
-    old, new = without_history(old, plant), without_history(new, plant)
+    plant = new.plant
+    before = _places(old)
+    old = without_history(old, plant)
+    new = without_history(new, plant)
     left = {(name, step.number) for name, order in plant.orders.items() for step in plant.steps_left(order)}
     # A cure of a past load that is still to do has moved, and is not new.
     before = {key: place for key, place in before.items() if key in old.placement_of or key in left}
@@ -155,8 +160,9 @@ def changes(old: Plan, new: Plan) -> Changes:
 
 
 def _covered(plan: Plan) -> set[str]:
-    """The orders whose steps left the plan has all timed, up to a cure that it lists as unplanned."""
-    plant, timed = plan.plant, {(step.order, step.step) for step in plan.steps}
+    """Return the orders whose steps left the plan has all timed, up to a cure that it lists as unplanned."""
+    plant = plan.plant
+    timed = {(step.order, step.step) for step in plan.steps}
     listed = {(cure.order, cure.step) for cure in plan.unplanned}
     covered = set()
     for name, order in plant.orders.items():
@@ -183,46 +189,65 @@ def _layout(plan: Plan, load: Load) -> dict[tuple[str, int], object]:
 
 
 def load_changes(old: Plan, new: Plan, matches: dict[str, str]) -> Iterator[LoadChange]:
+    """Yield a row for each load that differs. `matches` has the old names by new name."""
     unmatched = dict(old.load_by_name)
     for load in new.loads:
-        has, was = _layout(new, load), unmatched.pop(matches[load.name]) if load.name in matches else None
-        had = _layout(old, was) if was else {}
-        if was is None:
-            change = "added"
-        elif (was.autoclave, was.start) != (load.autoclave, load.start):
+        has = _layout(new, load)
+        if load.name not in matches:
+            yield LoadChange(load.name, "added", load.program, None, load.autoclave, None, load.start, len(has), 0)
+            continue
+        was = unmatched.pop(matches[load.name])
+        had = _layout(old, was)
+        if (was.autoclave, was.start) != (load.autoclave, load.start):
             change = "retimed"
+        elif has.keys() != had.keys():
+            change = "refilled"
         elif has != had:
-            change = "refilled" if has.keys() != had.keys() else "rearranged"
+            change = "rearranged"
         else:
             continue
-        slots = was.autoclave if was else None, load.autoclave, was.start if was else None, load.start
-        traffic = len(has.keys() - had.keys()), len(had.keys() - has.keys())
-        yield LoadChange(load.name, change, load.program, *slots, *traffic)
+        yield LoadChange(
+            load.name,
+            change,
+            load.program,
+            old_autoclave=was.autoclave,
+            new_autoclave=load.autoclave,
+            old_start=was.start,
+            new_start=load.start,
+            cures_in=len(has.keys() - had.keys()),
+            cures_out=len(had.keys() - has.keys()),
+        )
     for name, was in unmatched.items():
         yield LoadChange(name, "gone", was.program, was.autoclave, None, was.start, None, 0, len(old.contents[name]))
 
 
-Places = dict[tuple[str, int], tuple[Load, Placement]]
+class _Place(NamedTuple):
+    """Where a cure is; all None if it has no load."""
+
+    load: str | None = None
+    tool: str | None = None
+    start: datetime | None = None
 
 
-def _places(plan: Plan) -> Places:
-    return {key: (plan.load_by_name[p.load], p) for key, p in plan.placement_of.items() if p.load in plan.load_by_name}
+def _places(plan: Plan) -> dict[tuple[str, int], _Place]:
+    loads = plan.load_by_name
+    return {key: _Place(p.load, p.tool, loads[p.load].start) for key, p in plan.placement_of.items() if p.load in loads}
 
 
-def _order_changes(before: Places, new: Plan, matches: dict[str, str]) -> Iterator[OrderChange]:
-    after, unplanned = _places(new), {(cure.order, cure.step) for cure in new.unplanned}
+def _order_changes(before: dict[tuple[str, int], _Place], new: Plan, matches: dict[str, str]) -> Iterator[OrderChange]:
+    after = _places(new)
+    unplanned = {(cure.order, cure.step) for cure in new.unplanned}
     for key in sorted(before.keys() | after.keys()):
-        was, now = before.get(key), after.get(key)
-        if was is None:
+        was = before.get(key, _Place())
+        now = after.get(key, _Place())
+        if was.load is None:
             change = "added"
-        elif now is None:
+        elif now.load is None:
             change = "unplanned" if key in unplanned else "gone"
-        elif matches.get(now[0].name) != was[0].name:
+        elif matches.get(now.load) != was.load:
             change = "moved"
-        elif was[1].tool != now[1].tool:
+        elif was.tool != now.tool:
             change = "retooled"
         else:
             continue
-        old_load, old_tool, old_start = (was[0].name, was[1].tool, was[0].start) if was else (None, None, None)
-        new_load, new_tool, new_start = (now[0].name, now[1].tool, now[0].start) if now else (None, None, None)
-        yield OrderChange(*key, change, old_load, new_load, old_tool, new_tool, old_start, new_start)
+        yield OrderChange(*key, change, was.load, now.load, was.tool, now.tool, was.start, now.start)

@@ -3,22 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from autoclave_core.engine.model.plan import Plan, Unplanned
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.scheduling.cures import Cure
+from autoclave_core.engine.scheduling.holds import cure_tools
 from autoclave_core.errors import Violation
 from autoclave_core.messages import Message
 from autoclave_core.replanning.frozen import FrozenPart
 
 
 def shortened(items: Sequence[str], most: int | None = 8, code: str = "replan.more") -> list[str]:
-    """A long list, cut to a length that people read."""
-    return (
-        list(items) if most is None or len(items) <= most else [*items[:most], Message(code, count=len(items) - most)]
-    )
+    """Return a long list cut to a length that people read."""
+    if most is None or len(items) <= most:
+        return list(items)
+    return [*items[:most], Message(code, count=len(items) - most)]
 
 
 def with_notes(new: Plan, kept: FrozenPart, cures: Sequence[Cure], old_plan: Plan, faults: Sequence[Violation]) -> Plan:
-    """`cures` are those that the method had to plan, and `faults` those of the old plan in today's plant."""
+    """Return the plan with its notes. The method had to plan `cures`; `faults` are the old plan's, in today's plant."""
     # New and cancelled orders show as `accounted`; they are no news here.
     overtaken = [Message("replan.overtaken", fault=fault) for fault in faults if fault.rule != "accounted"]
     notes = (
@@ -29,22 +30,16 @@ def with_notes(new: Plan, kept: FrozenPart, cures: Sequence[Cure], old_plan: Pla
         *_kept(kept),
         *new.notes,
     )
-    # The method sees only that no tool is left on the list, not that the frozen part took them.
-    no_tool = {cure.key for cure in cures if not cure.step.tools}
-    detail = Message("replan.no_tool_left", freeze=kept.freeze)
-    unplanned = tuple(
-        Unplanned(row.order, row.step, "no_tool", detail) if (row.order, row.step) in no_tool else row
-        for row in new.unplanned
-    )
-    return replace(new, unplanned=unplanned, notes=notes)
+    return replace(new, notes=notes)
 
 
 def _stranded(new: Plan, kept: FrozenPart, cures: Sequence[Cure]) -> Iterator[Message]:
-    """Parts that lie on a tool at the freeze, and have lost the cure that the old plan gave them."""
+    """Yield a warning for each part that lies on a tool at the freeze, and has lost its cure."""
     on_tools = {cure.key: cure.order.tool for cure in cures if cure.first and cure.under_way and cure.order.tool}
+    had_tool = cure_tools(kept.old)
     for row in new.unplanned:
-        if (key := (row.order, row.step)) in on_tools and key in kept.worked.placement_of:
-            yield Message("replan.stranded", order=row.order, why=row.detail)
+        if (key := (row.order, row.step)) in on_tools and key in had_tool:
+            yield Message("replan.stranded", order=row.order, tool=on_tools[key], why=row.detail)
 
 
 def _cancelled(kept: FrozenPart) -> Iterator[Message]:
@@ -59,7 +54,8 @@ def _cancelled(kept: FrozenPart) -> Iterator[Message]:
 
 
 def _history(kept: FrozenPart, old_plan: Plan) -> Iterator[Message]:
-    plant, history = kept.old.plant, old_plan.load_by_name.keys() - kept.old.load_by_name.keys()
+    plant = kept.old.plant
+    history = old_plan.load_by_name.keys() - kept.old.load_by_name.keys()
     if history:
         yield Message("replan.history", count=len(history))
     again = [

@@ -10,7 +10,8 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.validate import validate
-from autoclave_core.engine.scheduling.request import CHANGE_SHARE, Budget
+from autoclave_core.engine.scheduling.prices import change_price
+from autoclave_core.engine.scheduling.request import Budget
 from autoclave_core.errors import InvalidPlanError, Violation
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.planning import budget, run_method
@@ -72,7 +73,7 @@ def replan(
     started = time.perf_counter() - preparing - rest.seconds
     rest = named_after(open_problem.old, rest, {load.name for load in old_plan.loads})
     new = with_old_step_times(kept, with_old_layouts(kept.old, kept.joined(rest)))
-    if not old_faults and new.cost + _change_charge(kept.old, new) > kept.old.cost - LEAST_GAIN:
+    if not old_faults and new.cost + _change_charge(open_problem, kept.old, new) > kept.old.cost - LEAST_GAIN:
         new = _old_plan_again(kept, new)
     new = with_notes(new, kept, open_problem.cures, old_plan, old_faults)
     refuse(kept, pins_moved(kept, new))
@@ -83,13 +84,13 @@ def replan(
         frozen_until=kept.freeze if kept.freeze > plant.settings.horizon_start else None,
         pinned=tuple(load.name for load in new.loads if load.name in kept.pinned),
         seconds=time.perf_counter() - started,
-        lower_bound=None if rest.lower_bound is None else min(rest.lower_bound + frozen_cost, new.cost),
+        lower_bound=None if rest.lower_bound is None else rest.lower_bound + frozen_cost,
         history=tuple(replace(point, cost=point.cost + frozen_cost) for point in rest.history),
     )
 
 
 def _share_of(limits: Budget, spent: float, report: Watcher | None, frozen_cost: float) -> Budget:
-    """The search reports costs for the whole plant, and leaves as long for finishing as preparing took."""
+    """Return the search's budget. It reports costs for the whole plant, and leaves time for finishing."""
     return replace(
         limits,
         seconds=limits.seconds and max(limits.seconds - 2 * spent, limits.seconds / 2),
@@ -98,7 +99,8 @@ def _share_of(limits: Budget, spent: float, report: Watcher | None, frozen_cost:
 
 
 def _plan_rest(open_problem: OpenProblem, method: str, limits: Budget, old_faults: Sequence[Violation]) -> Plan:
-    plant, warm_start = open_problem.plant, open_problem.warm_start()
+    plant = open_problem.plant
+    warm_start = open_problem.warm_start()
     try:
         rest = run_method(plant, method, limits, warm_start)
     except InvalidPlanError as error:
@@ -121,27 +123,25 @@ def _plan_rest(open_problem: OpenProblem, method: str, limits: Budget, old_fault
 
     def merit(plan: Plan) -> tuple[int, float]:
         broken = sum((cure.order, cure.step) in warm_start.promised for cure in plan.unplanned)
-        return broken, plan.cost + _change_charge(warm_start.plan, plan)
+        return broken, plan.cost + _change_charge(open_problem, warm_start.plan, plan)
 
     return replace(min(added, rest, key=merit), seconds=added.seconds + rest.seconds)
 
 
-def _change_charge(old: Plan, new: Plan) -> float:
-    """For each old load that loses its slot, or has other cures."""
-    price = new.plant.settings.change_cost
-    if price is None:
-        price = CHANGE_SHARE * new.measures.load_cost / max(len(new.loads), 1)
+def _change_charge(open_problem: OpenProblem, old: Plan, new: Plan) -> float:
+    """Return the price of the old loads that lose their slot, or have other cures."""
+    price = change_price(open_problem.plant, open_problem.cures)
     rows = load_changes(old, new, match_loads(old, new))
     return price * sum(row.change not in ("added", "rearranged") for row in rows)
 
 
 def _old_plan_again(kept: FrozenPart, new: Plan) -> Plan:
-    """Not if a cure that it knows nothing of now has a load. Where both leave a cure out, today's reason is given."""
+    """Return the old plan with today's reasons; or the new one if it has loaded a cure that the old does not know."""
     old = kept.old
     reasons = {(cure.order, cure.step): cure for cure in (*old.unplanned, *new.unplanned)}
     if new.placement_of.keys() - old.placement_of.keys() - reasons.keys():
         return new
     left = {*new.placement_of, *((cure.order, cure.step) for cure in new.unplanned)} - old.placement_of.keys()
     unplanned = tuple(cure for key, cure in reasons.items() if key in left)
-    tables = {name: getattr(old, name) for name in ("loads", "placements", "steps", "work")}
+    tables = {name: getattr(old, name) for name in ("loads", "placements", "steps", "work", "waiting")}
     return replace(new, **tables, unplanned=unplanned, decisions=())

@@ -23,7 +23,9 @@ def plan_or_replan(
     **search: Any,
 ) -> tuple[Plan, Plan | None]:
     """The new plan, and the one in the folder `from_plan` that it was made from. `search` is as for `plan`."""
-    pins = [str(load) for load in ([pin] if pin and isinstance(pin, str | int) else pin or ())]
+    if isinstance(pin, str | int):
+        pin = [str(pin)] if pin else []
+    pins = [str(load) for load in pin or ()]
     if not from_plan:
         if freeze_until or pins:
             raise InputError(Message("cli.needs_earlier_plan"))

@@ -7,41 +7,42 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
+from datetime import datetime
 from itertools import count
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.plan import Plan, TimedStep
+from autoclave_core.engine.model.plan import Load, Plan, TimedStep
 from autoclave_core.errors import Violation
 from autoclave_core.replanning.frozen import FrozenPart
-from autoclave_core.replanning.past import NO_LOAD, with_waiting_work
 
 
 def match_loads(old: Plan, new: Plan) -> dict[str, str]:
-    """Old names by new name, for loads that keep their slot, or else more than half of their cures."""
-    by_slot = {(load.autoclave, load.start, load.program): load.name for load in old.loads}
-    matches = {
-        load.name: by_slot[slot]
-        for load in new.loads
-        if (slot := (load.autoclave, load.start, load.program)) in by_slot
-    }
+    """Return the old names by new name, for loads that keep their slot, or else more than half of their cures."""
+    old_by_slot = {_slot(load): load.name for load in old.loads}
+    matches = {load.name: old_by_slot[_slot(load)] for load in new.loads if _slot(load) in old_by_slot}
     taken = set(matches.values())
     was_in = {(p.order, p.step): p.load for p in old.placements}
     shared = Counter((p.load, was_in[p.order, p.step]) for p in new.placements if (p.order, p.step) in was_in)
-    old_size, new_size = Counter(was_in.values()), Counter(p.load for p in new.placements)
+    old_size = Counter(was_in.values())
+    new_size = Counter(p.load for p in new.placements)
     for (name, old_name), cures in shared.items():
         if name not in matches and old_name not in taken and 2 * cures > max(new_size[name], old_size[old_name]):
             matches[name] = old_name
     return matches
 
 
+def _slot(load: Load) -> tuple[str, datetime, str]:
+    return load.autoclave, load.start, load.program
+
+
 def new_names(used: Collection[str]) -> Iterator[str]:
-    """For new loads, numbered on from the names used."""
+    """Yield names for new loads, numbered on from the names used."""
     numbers = (int(found[1]) for name in used if (found := re.fullmatch(r"L?([0-9]{1,9})", name)))
     return (name for number in count(max(numbers, default=0) + 1) if (name := f"L{number}") not in used)
 
 
 def named_after(old: Plan, new: Plan, used_names: set[str]) -> Plan:
-    """The new plan with its loads under their old names. The others are numbered on from the names used."""
+    """Return the new plan with its loads under their old names. The others are numbered on from the names used."""
     names = match_loads(old, new)
     fresh_names = new_names(used_names)
     for load in new.loads:
@@ -56,11 +57,12 @@ def named_after(old: Plan, new: Plan, used_names: set[str]) -> Plan:
 
 
 def with_old_layouts(old: Plan, new: Plan) -> Plan:
-    """A load that has the same cures in the same autoclave gets its old tools and layout back, where they are valid."""
-    taken = {p.tool for p in with_waiting_work(new).contents.get(NO_LOAD, ())}
+    """Give a load that has the same cures in the same autoclave its old tools and layout, where they are valid."""
+    taken = {part.tool for part in new.waiting}
     users: dict[str, set[str]] = defaultdict(set)  # the loads that take or leave each tool
     for load in new.loads:
-        was, now = old.contents.get(load.name, ()), new.contents[load.name]
+        was = old.contents.get(load.name, ())
+        now = new.contents[load.name]
         same_cures = {(p.order, p.step) for p in was} == {(p.order, p.step) for p in now}
         same_place = same_cures and old.load_by_name[load.name].autoclave == load.autoclave
         if same_place and set(was) != set(now) and taken.isdisjoint(p.tool for p in was):
@@ -75,15 +77,17 @@ def with_old_layouts(old: Plan, new: Plan) -> Plan:
 
 
 def with_old_step_times(kept: FrozenPart, new: Plan) -> Plan:
-    """Where an order's cures did not move. With head counts the methods do this themselves, as they book the people."""
+    """Give an order whose cures did not move its old step times. With head counts, the methods do this themselves."""
     if kept.timing.idle_crews.limited:
         return new
-    old_steps, new_steps = _steps_by_order(kept.old), _steps_by_order(new)
-    old_cures, new_cures = _cures_by_order(kept.old), _cures_by_order(new)
+    old_steps = _steps_by_order(kept.old)
+    new_steps = _steps_by_order(new)
+    old_cures = _cures_by_order(kept.old)
+    new_cures = _cures_by_order(new)
     users: dict[str, set[str]] = defaultdict(set)
     for name, steps in new_steps.items():
         if old_cures[name] == new_cures[name] and _may_restore(kept, name, old_steps[name], steps):
-            for tool in [cure[0] for cure in new_cures[name]] or [""]:
+            for tool in [tool for tool, _, _ in new_cures[name]] or [""]:
                 users[tool].add(name)
 
     def restored(orders: set[str]) -> Plan:
@@ -103,7 +107,9 @@ def _restored_where_valid(
     """Restore all the `users` of each tool, then give up those that the checker names, or that use the same tools."""
     names = {name for of_tool in users.values() for name in of_tool}
     while names:
-        if not (violations := check(new.plant, trial := restored(names))):
+        trial = restored(names)
+        violations = check(new.plant, trial)
+        if not violations:
             return trial
         orders = {violation.order for violation in violations}
         sharing = {name for p in trial.placements if p.order in orders for name in users.get(p.tool, ())}

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import reduce
 from itertools import count
+from numbers import Real
 from typing import Any
 
 from autoclave_core.arguments import whole_number
@@ -49,7 +50,7 @@ def add_autoclave(
     fittings = {"vacuum_ports": vacuum_ports, "thermocouples": thermocouples}
     own: dict[str, Any] = {key: whole_number(key, value, 0) for key, value in fittings.items() if value is not None}
     if load_cost is not None:
-        if not isinstance(load_cost, int | float) or not 0 <= load_cost < math.inf:
+        if not isinstance(load_cost, Real) or not 0 <= load_cost < math.inf:
             raise InputError(Message("scenario.bad_load_cost", value=repr(load_cost)))
         own["load_cost"] = load_cost
 

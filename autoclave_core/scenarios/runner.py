@@ -21,7 +21,7 @@ from autoclave_core.progress import progress_bar
 from autoclave_core.scenarios.changes import Change, combined
 from autoclave_core.scenarios.processes import Failure, Finished, Task, attempt, run_on_processes
 from autoclave_core.scenarios.results import BASELINE, FailedRun, ScenarioResults, ScenarioRun
-from autoclave_core.scenarios.store import Store, fingerprint
+from autoclave_core.scenarios.store import Store, run_key
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -57,7 +57,7 @@ def run_scenarios(
             print(words(failure, language), file=sys.stderr)
 
     iterations, seeds = (0, 1) if method == "paper" else (int(iterations), int(seeds))  # it has no search and no luck
-    contents = {name: fingerprint(changed) for name, changed in plants.items()}
+    contents = {name: run_key(changed) for name, changed in plants.items()}
     requests = {
         (name, seed): _Request(contents[name], method, iterations, seed, changed)
         for name, changed in plants.items()

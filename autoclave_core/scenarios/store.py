@@ -1,13 +1,13 @@
 """Finished runs on disk, as ordinary plan folders, so that an interrupted study resumes."""
 
 import hashlib
-from dataclasses import fields
 from functools import cache
 from os import PathLike
 from pathlib import Path
 
 from autoclave_core import engine
 from autoclave_core.engine.checker import check
+from autoclave_core.engine.model.fingerprint import fingerprint
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
@@ -15,10 +15,9 @@ from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.messages import Message
 
 
-def fingerprint(plant: Plant) -> str:
-    """Differs when the plant's content does, or the code that plans it."""
-    content = repr([getattr(plant, field.name) for field in fields(plant) if field.compare])
-    return hashlib.sha256(_planning_code() + content.encode()).hexdigest()[:20]
+def run_key(plant: Plant) -> str:
+    """Return a text that differs when the plant's content does, or the code that plans it."""
+    return hashlib.sha256(_planning_code() + fingerprint(plant).encode()).hexdigest()[:20]
 
 
 class Store:

@@ -6,29 +6,31 @@ from random import Random
 from autoclave_core.engine.model.plant import Period, Plant, Settings, Shift
 
 HOUR = 60
-EARLY, LATE, NIGHT, SATURDAY = (
-    (6 * HOUR, 14 * HOUR),
-    (14 * HOUR, 22 * HOUR),
-    (22 * HOUR, 2 * HOUR),
-    (6 * HOUR, 14 * HOUR),
-)
-FIRST_HOLIDAY, DAYS_BETWEEN_HOLIDAYS = 7, 42
+EARLY = (6 * HOUR, 14 * HOUR)
+LATE = (14 * HOUR, 22 * HOUR)
+NIGHT = (22 * HOUR, 2 * HOUR)
+SATURDAY = (6 * HOUR, 14 * HOUR)
+FIRST_HOLIDAY = 7
+DAYS_BETWEEN_HOLIDAYS = 42
 SHARE_OF_TOOLS_OUT = 0.03
 
 
 def shifts(settings: Settings) -> tuple[Shift, ...]:
     """Two shifts on weekdays, a short night shift until Thursday, and Saturday morning."""
     week = [Shift(day, *hours) for day in range(5) for hours in (EARLY, LATE, NIGHT) if (day, hours) != (4, NIGHT)]
-    start, days = settings.horizon_start.date(), (settings.horizon_end - settings.horizon_start).days
+    start = settings.horizon_start.date()
+    days = (settings.horizon_end - settings.horizon_start).days
     holidays = [Shift(start + timedelta(days=day)) for day in range(FIRST_HOLIDAY, days, DAYS_BETWEEN_HOLIDAYS)]
     return (*week, Shift(5, *SATURDAY), *holidays)
 
 
 def outages(rng: Random, plant: Plant) -> tuple[tuple[Period, ...], tuple[Period, ...]]:
     """The `availability` and `downtime` tables."""
-    start, end = plant.settings.horizon_start, plant.settings.horizon_end
+    start = plant.settings.horizon_start
+    end = plant.settings.horizon_end
     days = (end - start).days
-    availability, downtime = [], []
+    availability = []
+    downtime = []
     for name, autoclave in plant.autoclaves.items():
         if len(autoclave.layers) > 1:  # the small autoclaves are shut from Saturday evening to Monday morning
             for monday in (start + timedelta(days=day) for day in range(0, days, 7)):

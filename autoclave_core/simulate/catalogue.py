@@ -73,7 +73,8 @@ def draw_part(
     suited = [a.name for a in sorted(qualified, key=lambda a: a.area_mm2) if not misfit(mould, a, settings)]
 
     def cure(program: str, tools: Sequence[Tool]) -> Step:
-        names, out_time = tuple(tool.name for tool in tools), rng.choice((72, 120, 240))
+        names = tuple(tool.name for tool in tools)
+        out_time = rng.choice((72, 120, 240))
         return Step(0, "cure", PROGRAM_HOURS[program], program, names, tuple(suited), out_time)
 
     area = _part_square_metres(mould.area_mm2)
@@ -81,7 +82,9 @@ def draw_part(
     bond_layup = replace(layup, hours=_half_hours(layup.hours / 2))
     demould = Step(0, "demould", _half_hours(area * DEMOULD_LABOUR_HOURS_PER_SQUARE_METRE / CREW))
     trim_and_inspect = Step(0, "other", rng.choice((4, 6, 8, 12)))
-    steps, tools, draw = [layup, cure(rng.choice(family.programs), moulds)], moulds, rng.random()
+    steps = [layup, cure(rng.choice(family.programs), moulds)]
+    tools = moulds
+    draw = rng.random()
     if draw < family.co_bonded:
         steps += [bond_layup, cure("EP180", moulds)]
     elif draw < family.co_bonded + family.bonded_in_jig:

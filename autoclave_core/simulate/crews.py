@@ -10,11 +10,18 @@ from autoclave_core.engine.model.plant import Changeover, Plant, Shift, Step
 from autoclave_core.engine.model.worktime import shift_spans
 from autoclave_core.simulate.calendar import EARLY, LATE
 
-LAYUP, DEMOULD, OPERATORS = "layup", "demould", "operators"
+LAYUP = "layup"
+DEMOULD = "demould"
+OPERATORS = "operators"
 BUSY_SHARE = 0.75  # of a crew's hours on shift that the order book calls for
-EARLY_SIZE, LATE_SIZE, SATURDAY_SIZE = 3, 2, 1  # the shifts' head counts, in proportion
+EARLY_SIZE = 3
+LATE_SIZE = 2
+SATURDAY_SIZE = 1  # the shifts' head counts, in proportion
 PAIR = 2
-SMALL_M2, MEDIUM_M2, LARGE_M2, HUGE_M2 = 0.5, 1, 3, 6  # of a tool
+SMALL_M2 = 0.5
+MEDIUM_M2 = 1
+LARGE_M2 = 3
+HUGE_M2 = 6  # of a tool
 PLANNING_MINUTES_PER_ORDER = 1
 RUN_OUT = timedelta(days=2)  # with no loads on Sundays, the last orders would else be left out of most plans
 CHANGEOVERS = (
@@ -66,7 +73,8 @@ def _shifts(plant: Plant) -> tuple[Shift, ...]:
         for shift in plant.shifts
         if shift.start in (EARLY[0], LATE[0])
     ]
-    start, end = to_minute(plant.settings.horizon_start), to_minute(plant.settings.horizon_end)
+    start = to_minute(plant.settings.horizon_start)
+    end = to_minute(plant.settings.horizon_end)
     spans = shift_spans(replace(plant, shifts=(*sizes, *holidays)))
     offered = sum((span.end - span.start) * (span.people or 0) for span in spans if start <= span.start < end)
     needed: Counter[str] = Counter()

@@ -15,7 +15,9 @@ from autoclave_core.simulate.planner import plan_by_rule_of_thumb, usual_package
 
 FIRST_MONDAY = datetime(2027, 3, 29)
 ORDERS_PER_AUTOCLAVE_DAY = 12
-MOST_ORDERS, MOST_DAYS, MOST_AUTOCLAVES = 50_000, 365, 100
+MOST_ORDERS = 50_000
+MOST_DAYS = 365
+MOST_AUTOCLAVES = 100
 
 
 def simulate_plant(

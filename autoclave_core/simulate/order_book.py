@@ -43,7 +43,8 @@ def draw_order_book(
 
 
 def _lines_of_part(rng: Random, settings: Settings, part: CataloguePart, demand: int, copies: int) -> Iterator[Line]:
-    start, days = settings.horizon_start, (settings.horizon_end - settings.horizon_start).days
+    start = settings.horizon_start
+    days = (settings.horizon_end - settings.horizon_start).days
     extra_days = 3 * (sum(step.kind == "cure" for step in part.route) - 1)
     last_release = max(0, days - 3 - extra_days)
     made = 0
@@ -58,7 +59,8 @@ def _lines_of_part(rng: Random, settings: Settings, part: CataloguePart, demand:
         penalty_clause = priority == 1 and rng.random() < 0.2
         order = Order("", part.name, priority, start + timedelta(days=day), due, 8 if penalty_clause else None)
         if made == 0 and rng.random() < SHARE_OF_PARTS_UNDER_WAY:
-            order, quantity = _under_way(rng, settings, order, part), 1
+            order = _under_way(rng, settings, order, part)
+            quantity = 1
         yield order, quantity
         made += quantity
 
@@ -81,7 +83,8 @@ def _hopeless(settings: Settings) -> tuple[list[CataloguePart], list[Line]]:
 
     cowl = part("COWL-001", Tool("T001", 3600, 2950, 6, 14, "any", 1400, 1500))
     door = part("DOOR-002", Tool("T002", 1500, 900, 2, 2, "any", 300, 180))
-    start, due = settings.horizon_start, settings.horizon_end - timedelta(hours=7)
+    start = settings.horizon_start
+    due = settings.horizon_end - timedelta(hours=7)
     stale = Order("", door.name, due=due, next_step=20, tool="T002", laid_up=start - timedelta(hours=136))
     return [cowl, door], [(Order("", cowl.name, release=start, due=due), 1), (stale, 1)]
 

@@ -11,9 +11,11 @@ from heapq import heappop, heappush
 
 from autoclave_core.engine.model.clock import DAY, NEVER, to_minute, to_moment
 from autoclave_core.engine.model.plant import ManualEntry, Package, PackagePlace, Plant
+from autoclave_core.engine.scheduling.admission import Admission, Candidate, LoadedPart, OpenLoad
+from autoclave_core.engine.scheduling.capacity import limit_obstacles
 from autoclave_core.engine.scheduling.cures import Cure, cures_of
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
-from autoclave_core.engine.scheduling.timing import CureTimes, Slot, Timing
+from autoclave_core.engine.scheduling.timing import Slot, Timing
 from autoclave_core.simulate.rows import RowLoad
 
 WELL_FILLED = 0.75  # of the area that the threshold allows
@@ -23,7 +25,7 @@ ORDERS_LOOKED_AT = 60  # for one load
 USUAL_FILL = 0.45  # a package leaves room for loose orders
 LEAST_PLACES = 3
 
-Choice = list[tuple[Cure, str]]  # cures, each as long as the load, with their tools
+Choice = list[LoadedPart]  # each cure is as long as the load
 
 
 def usual_packages(plant: Plant) -> tuple[Package, ...]:
@@ -35,9 +37,12 @@ def usual_packages(plant: Plant) -> tuple[Package, ...]:
             candidates[cures[0].autoclaves[0], cures[0].program].append((part, cures[0].tools))
     packages: list[Package] = []
     for (autoclave, _), parts in sorted(candidates.items()):
-        load, places = RowLoad(plant.autoclaves[autoclave], plant.settings), []
+        load = RowLoad(plant.autoclaves[autoclave], plant.settings)
+        places = []
         for part, tools in parts:
-            if load.fill < USUAL_FILL and load.add(plant.tools[tools[0]]):
+            tool = plant.tools[tools[0]]
+            has_room = load.fill < USUAL_FILL and not any(limit_obstacles(plant, load.autoclave, [*load.tools, tool]))
+            if has_room and not load.lay_out(tool):
                 places.append(PackagePlace(part, tools[0] if len(tools) == 1 else None))
         if len(places) >= LEAST_PLACES:
             packages.append(Package(f"PK{len(packages) + 1}", autoclave, tuple(places)))
@@ -56,7 +61,7 @@ def plan_by_rule_of_thumb(plant: Plant) -> tuple[ManualEntry, ...]:
             loads += 1
             planner.book(choice, autoclave, start)
             entries += (_entry(f"M{loads}", autoclave, start, cure, tool) for cure, tool in choice)
-            wait = -(-(choice[0][0].minutes + planner.timing.changeover) // 60) * 60
+            wait = -(-(choice[0].cure.minutes + planner.timing.changeovers.usual.minutes) // 60) * 60
         heappush(free, (start + wait, autoclave))
     return tuple(entries)
 
@@ -75,8 +80,10 @@ def _entry(load: str, autoclave: str, start: int, cure: Cure, tool: str) -> Manu
 
 class _Planner:
     def __init__(self, plant: Plant) -> None:
-        self.plant, self.timing = plant, Timing(plant)
-        self.calendar, self.cures = ResourceCalendar(self.timing), cures_of(plant)
+        self.plant = plant
+        self.timing = Timing(plant)
+        self.calendar = ResourceCalendar(self.timing)
+        self.cures = cures_of(plant)
         self.lengths: dict[str, set[int]] = defaultdict(set)  # that a load of each program can have
         for cure in self.cures:
             self.lengths[cure.program].add(cure.minutes)
@@ -95,7 +102,7 @@ class _Planner:
                 self.waiting[name].add(cure)
         by_cycle: dict[tuple[str, int], list[Cure]] = defaultdict(list)  # by program and length of load
         for cure in sorted(self.waiting[autoclave], key=lambda c: (self.last_start[c.index], c.index)):
-            for minutes in sorted(filter(cure.bears, self.lengths[cure.program]), reverse=True):
+            for minutes in sorted(filter(cure.allows, self.lengths[cure.program]), reverse=True):
                 by_cycle[cure.program, minutes].append(cure.lasting(minutes))
         for (_, minutes), cures in by_cycle.items():
             if self.calendar.autoclave_free_from(autoclave, start, cures[0]) != start:
@@ -110,7 +117,7 @@ class _Planner:
         return []
 
     def book(self, choice: Choice, autoclave: str, start: int) -> None:
-        self.calendar.book_load(autoclave, Slot(start, start + choice[0][0].minutes, choice[0][0].program))
+        self.calendar.book_load(autoclave, Slot(start, start + choice[0].cure.minutes, choice[0].cure.program))
         for cure, tool in choice:
             times = self.calendar.book_cure(cure, tool, start)
             for name in cure.autoclaves:
@@ -137,32 +144,20 @@ class _Planner:
                 return sorted(cures, key=lambda cure: matched.get(cure.order.part) is not cure)
         return cures
 
-    def _fill(self, load: RowLoad, cures: list[Cure], start: int) -> Choice:
-        """The people are taken while the load is put together, and given back, since it may not be run."""
-        choice: Choice = []
-        work = []
-        parts_on: Counter[str] = Counter()
+    def _fill(self, rows: RowLoad, cures: list[Cure], start: int) -> Choice:
+        """Return the cures that the load takes. Their people are given back at the end, since it may not be run."""
+        load = OpenLoad(rows.autoclave, cures[0].program, start, cures[0].minutes)
+        admitted = []
         for cure in cures:
-            times = self.calendar.around(cure, start)
-            usable = (t for t in cure.tools if parts_on[t] < cure.step.parts_per_tool and self._suits(cure, t, times))
-            tool = max(usable, key=parts_on.__getitem__, default=None)
-            if (
-                tool
-                and not cure.is_stale(start, times.laid_up)
-                and (parts_on[tool] or load.add(self.plant.tools[tool]))
-            ):
-                parts_on[tool] += 1
-                choice.append((cure, tool))
-                work.append((cure.other_steps, times.work))
-                self.calendar.crews.book(*work[-1])
-        for steps, spells in work:
-            self.calendar.crews.book(steps, spells, -1)
-        return choice
-
-    def _suits(self, cure: Cure, tool: str, times: CureTimes) -> bool:
-        return (
-            self.ready[cure.index] <= times.begins
-            and times.finishes < NEVER
-            and (cure.opens or bool(self.calendar.open_hold(cure, tool)))
-            and not self.calendar.tool_obstacle(cure, tool, times)
-        )
+            admission = Admission(self.calendar, load, Candidate(self.timing, cure, self.ready[cure.index]))
+            tools = [tool for tool in cure.tools if cure.opens or self.calendar.open_hold(cure, tool)]
+            # The planner looks at one tool only: the fullest of those that are free.
+            free = [tool for tool in tools if not admission.of_cure and not admission.of_tool_hold(tool)]
+            tool = max(free, key=lambda tool: len(load.parts_on(tool)), default=None)
+            if tool and not any(admission.obstacles(tool, rows.lay_out)):
+                load.parts.append(LoadedPart(cure, tool))
+                admitted.append(admission)
+                self.calendar.crews.book(cure.other_steps, admission.times.work)
+        for admission in admitted:
+            self.calendar.crews.release(admission.cure.other_steps, admission.times.work)
+        return load.parts

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
-from autoclave_core.engine.scheduling.capacity import exceeded, layer_misfit, layer_usage, turns, usage
+from autoclave_core.engine.scheduling.capacity import layer_misfit, layer_obstacles, no_spot, turns
+from autoclave_core.engine.scheduling.obstacle import Obstacle
 
 
 class RowLoad:
     """A load that takes tools one at a time, and lays all its rows out afresh, longest tool first, for each."""
 
     def __init__(self, autoclave: Autoclave, settings: Settings) -> None:
-        self.autoclave, self.settings = autoclave, settings
+        self.autoclave = autoclave
+        self.settings = settings
         self.on_layer: dict[Layer, list[Tool]] = {layer: [] for layer in autoclave.layers}
         self.tools: list[Tool] = []
 
@@ -18,21 +20,19 @@ class RowLoad:
     def fill(self) -> float:
         return sum(tool.area_mm2 for tool in self.tools) / self.autoclave.area_mm2
 
-    def add(self, tool: Tool) -> bool:
-        """Take the tool if every limit allows. Racks are tried first, to keep the bed for what needs it."""
-        if not exceeded(usage([*self.tools, tool], self.autoclave)):
-            for layer, tools in reversed(self.on_layer.items()):
-                if not layer_misfit(tool, layer, self.settings) and self._holds(layer, [*tools, tool]):
-                    tools.append(tool)
-                    self.tools.append(tool)
-                    return True
-        return False
+    def lay_out(self, tool: Tool) -> Obstacle | None:
+        """Put the tool on a layer that has room. Racks are tried first, to keep the bed for what needs it."""
+        for layer, tools in reversed(self.on_layer.items()):
+            if not layer_misfit(tool, layer, self.settings) and self._holds(layer, [*tools, tool]):
+                tools.append(tool)
+                self.tools.append(tool)
+                return None
+        return no_spot(tool)
 
     def _holds(self, layer: Layer, tools: list[Tool]) -> bool:
-        return (
-            not exceeded(layer_usage(tools, [layer], self.settings))
-            and _length_of_rows(tools, layer, self.settings.clearance_mm) <= layer.length_mm
-        )
+        if any(layer_obstacles(tools, [layer], self.settings)):
+            return False
+        return _length_of_rows(tools, layer, self.settings.clearance_mm) <= layer.length_mm
 
 
 @dataclass

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.routes import out_since
+from autoclave_core.engine.model.validate import validate
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message, default_language, words
 from autoclave_core.stress.replay import Minutes, Replay
@@ -25,7 +27,8 @@ from autoclave_core.stress.replay import Minutes, Replay
 __all__ = ["StressTest", "stress_test", "transfer_trials"]
 
 SLIP_MINUTES = 30  # a load that starts later than planned by more than this has slipped
-MOST_RUNS, MOST_SPREAD = 10_000, 3
+MOST_RUNS = 10_000
+MOST_SPREAD = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,12 +71,16 @@ def stress_test(
     shift to finish a step or start a load. `transfer_h` is the time that a transfer really takes: by default the
     plant's setting. If the plan was made with more, the rest is a buffer.
     """
-    if not isinstance(spread, int | float) or not 0 <= spread <= MOST_SPREAD:
+    if not isinstance(spread, Real) or not 0 <= spread <= MOST_SPREAD:
         raise InputError(Message("study.bad_spread", spread=repr(spread), most=MOST_SPREAD))
-    runs, rng = whole_number("runs", runs, 1, MOST_RUNS), np.random.default_rng(whole_number("seed", seed, 0))
+    runs = whole_number("runs", runs, 1, MOST_RUNS)
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
     transfer = whole_minutes(_hours(plan.plant.settings.transfer_h if transfer_h is None else transfer_h))
+    validate(plan.plant)
     replay = Replay(plan, runs, lambda: spread * rng.random(runs), transfer, whole_minutes(_hours(overtime_h)))
-    (loads, slips), (orders, turned), (out_time, stale) = _loads(replay), _orders(replay), _out_time(replay)
+    (loads, slips) = _loads(replay)
+    (orders, turned) = _orders(replay)
+    (out_time, stale) = _out_time(replay)
     by_run = {
         "run": np.arange(1, runs + 1),
         "loads_slipped": (slips > SLIP_MINUTES).sum(axis=0),
@@ -98,7 +105,8 @@ def transfer_trials(
 
     Transfers still take the plant's own time, so the extra hours are a buffer. `options` are those of `plan`.
     """
-    needed, rows = plant.settings.transfer_h, []
+    needed = plant.settings.transfer_h
+    rows = []
     for hours in [needed + _hours(extra) for extra in extra_h]:
         made = planning.plan(replace(plant, settings=replace(plant.settings, transfer_h=hours)), **options)
         tested = stress_test(
@@ -114,7 +122,7 @@ def _means(runs: pl.DataFrame) -> dict[str, float]:
 
 
 def _hours(value: float) -> float:
-    if not isinstance(value, int | float) or not 0 <= value < math.inf:
+    if not isinstance(value, Real) or not 0 <= value < math.inf:
         raise InputError(Message("study.bad_hours", value=repr(value)))
     return value
 
@@ -136,24 +144,26 @@ def _loads(replay: Replay) -> tuple[pl.DataFrame, Minutes]:
 
 def _orders(replay: Replay) -> tuple[pl.DataFrame, Minutes]:
     """Those that have a due date and are planned to their end."""
-    rows, lateness = [], []
+    rows = []
+    lateness = []
     for outcome in outcomes(replay.plan.plant, replay.plan):
         order = outcome.order
         if order.due and not outcome.cures_unplanned and order.name in replay.order_ends:
             rows.append((order.name, order.part, order.priority, order.due, outcome.days_late))
             lateness.append(np.maximum(replay.order_ends[order.name] - to_minute(order.due), 0))
     schema = {"order": pl.String, "part": pl.String, "priority": pl.Int64, "due": pl.Datetime}
-    table, late = (
-        pl.DataFrame(rows, {**schema, "planned_days_late": pl.Float64}, orient="row"),
-        _stacked(replay, lateness),
-    )
+    table = pl.DataFrame(rows, {**schema, "planned_days_late": pl.Float64}, orient="row")
+    late = _stacked(replay, lateness)
     turned = (late > 0) & (table["planned_days_late"].to_numpy() == 0)[:, None]
     return _worst_first(table, share_turned_late=turned.mean(axis=1), mean_days_late=late.mean(axis=1) / DAY), turned
 
 
 def _out_time(replay: Replay) -> tuple[pl.DataFrame, Minutes]:
     """Each planned cure that has a limit."""
-    plan, rows, times_out, limits = replay.plan, [], [], []
+    plan = replay.plan
+    rows = []
+    times_out = []
+    limits = []
     for name, started in replay.step_starts.items():
         order = plan.plant.orders[name]
         laid_up = np.full(replay.runs, to_minute(order.laid_up)) if order.laid_up else None

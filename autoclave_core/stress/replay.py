@@ -28,7 +28,11 @@ class Replay:
     """`overrun` gives, for each run, the share by which the next layup or load takes longer."""
 
     def __init__(self, plan: Plan, runs: int, overrun: Callable[[], Minutes], transfer: int, overtime: int) -> None:
-        self.plan, self.runs, self._overrun, self._transfer, self._overtime = plan, runs, overrun, transfer, overtime
+        self.plan = plan
+        self.runs = runs
+        self._overrun = overrun
+        self._transfer = transfer
+        self._overtime = overtime
         self.load_starts: dict[str, Minutes] = {}
         self.step_starts: dict[str, list[tuple[Step, Minutes]]] = defaultdict(list)  # by order
         self.order_ends: dict[str, Minutes] = {}
@@ -71,13 +75,14 @@ class Replay:
         self._finish(order, spell[1], end)
 
     def _run(self, load: Load, span: Span, cures: list[tuple[str, Step]]) -> None:
-        timing, minutes, ready = self._timing, span[1] - span[0], np.full(self.runs, span[0])
+        timing = self._timing
+        minutes = span[1] - span[0]
+        ready = np.full(self.runs, span[0])
         for order, _ in cures:
             ready = np.maximum(ready, self._ready(order, span[0], self._transfer))
         if load.autoclave in self._last_loads:
             program, ended = self._last_loads[load.autoclave]
-            row = timing.plant.changeover(load.autoclave, program, load.program)
-            ready = np.maximum(ready, ended + (row.minutes if row else timing.changeover))
+            ready = np.maximum(ready, ended + timing.changeovers.gap(load.autoclave, program, load.program).minutes)
         # It may start up to `overtime` after the last minute that its autoclave and operators allow.
         wanted = np.maximum(ready - self._overtime, span[0]).tolist()
         allowed = {
@@ -112,11 +117,14 @@ class _CrewQueue:
     """A crew that takes up its work in the planned order. Like `Crew`, it counts in working minutes."""
 
     def __init__(self, crew: Crew, runs: int, overtime: int) -> None:
-        self._work, self._runs, self._overtime = crew.work, np.arange(runs), overtime
+        self._work = crew.work
+        self._runs = np.arange(runs)
+        self._overtime = overtime
         self._starts, self._ends = np.array(crew.work.spans).T
         self._lengths = self._ends - self._starts
         self._worked = np.cumsum(self._lengths) - self._lengths
-        self._edges, self._strengths = np.array(crew.edges), np.array(crew.free)
+        self._edges = np.array(crew.edges)
+        self._strengths = np.array(crew.free)
         self._most = max((people for people in crew.free if people < UNLIMITED / 2), default=0) if crew.limited else 0
         self._free_at = np.zeros((runs, self._most), dtype=np.int64)  # for each person, the earliest first
 
@@ -129,7 +137,8 @@ class _CrewQueue:
             # Those who are not on shift count as the first to be free.
             last_needed = np.minimum(np.maximum(self._most - strength, 0) + people, self._most) - 1
             first = np.where(strength > self._most, first, np.maximum(first, self._free_at[self._runs, last_needed]))
-        opening, closing = self._span_at(first), self._span_at(first + minutes - 1)
+        opening = self._span_at(first)
+        closing = self._span_at(first + minutes - 1)
         left = first + minutes - self._worked[closing]
         stays_on = (opening < closing) & (left <= self._overtime) & (self._starts[closing] >= spell[1])
         if people <= self._most:

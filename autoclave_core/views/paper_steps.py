@@ -174,10 +174,8 @@ def _proposed(plan: Plan, load: str) -> list[_Proposed]:
     for row in rows:
         if row.action == "dropped" and row.order:
             cure = next(step for step in plant.steps_left(plant.orders[row.order]) if step.program == program)
-            tried = row.detail.values.get("tool") if isinstance(row.detail, Message) else None
-            proposed.append(
-                _Proposed(row.order, plant.tools[tried or cure.tools[0]], row.order in added, row.paper_step)
-            )
+            smallest = min((plant.tools[tool] for tool in cure.tools), key=lambda tool: tool.area_mm2)
+            proposed.append(_Proposed(row.order, smallest, row.order in added, row.paper_step))
     return sorted(proposed, key=lambda each: (each.added, each.order))
 
 

@@ -58,19 +58,19 @@ CASES = {
     "release": (
         lambda: plan_with(job("B", release=at(8.5))),
         lambda: plan_with(job("B", release=at(8))),
-        ("replan.not_released", {"release": at(8.5), "soonest": at(10.5)}),
+        ("obstacle.not_released", {"release": at(8.5), "soonest": at(10.5)}),
     ),
     "lead_time": (
         lambda: plan_with(job("B", hours=(11, 4, 1))),
         lambda: plan_with(job("B", hours=(10, 4, 1))),
-        ("replan.lead_time", {"work": timedelta(hours=11)}),
+        ("obstacle.lead_time", {"work": timedelta(hours=11)}),
     ),
-    "earlier_step": (lambda: bonded(5), lambda: bonded(4), ("replan.earlier_step", {"step": 20, "end": at(9)})),
-    "autoclave": (lambda: listed("Z"), lambda: listed("Z", "AC"), ("replan.unlisted_autoclave", {"allowed": ("Z",)})),
+    "earlier_step": (lambda: bonded(5), lambda: bonded(4), ("obstacle.earlier_step", {"step": 20, "end": at(9)})),
+    "autoclave": (lambda: listed("Z"), lambda: listed("Z", "AC"), ("obstacle.unlisted_autoclave", {"allowed": ("Z",)})),
     "out_time": (
         lambda: plan_with(job("B", max_out_time_h=5), first_hour=20, shifts=day_shifts()),
         lambda: plan_with(job("B", max_out_time_h=6), first_hour=20, shifts=day_shifts()),
-        ("replan.out_time", {"laid_up": at(14), "out": timedelta(hours=6)}),
+        ("obstacle.out_time", {"laid_up": at(14), "out": timedelta(hours=6)}),
     ),
     "tool_held": (
         lambda: shared_tool(4),
@@ -82,31 +82,31 @@ CASES = {
         lambda: plan_with(job("B"), downtime=[period("tool", "TB", 15, 30)]),
         ("plan.tool_down", {"start": at(14), "end": at(30)}),
     ),
-    "tool": (lambda: on_tool("T9"), lambda: on_tool("TB"), ("replan.unlisted_tool", {"tool": "T9"})),
+    "tool": (lambda: on_tool("T9"), lambda: on_tool("TB"), ("obstacle.unlisted_tool", {"tool": "T9"})),
     "vacuum": (
         lambda: limited("vacuum_ports", "vacuum_ports", 5),
         lambda: limited("vacuum_ports", "vacuum_ports", 6),
-        ("replan.over_limit", {"excess": 1}),
+        ("obstacle.over_limit", {"excess": 1}),
     ),
     "thermocouples": (
         lambda: limited("thermocouples", "thermocouples", 4),
         lambda: limited("thermocouples", "thermocouples", 6),
-        ("replan.over_limit", {"excess": 2}),
+        ("obstacle.over_limit", {"excess": 2}),
     ),
     "weight": (
         lambda: limited("max_weight_kg", "weight_kg", 5.5),
         lambda: limited("max_weight_kg", "weight_kg", 6),
-        ("replan.over_limit", {"excess": 0.5}),
+        ("obstacle.over_limit", {"excess": 0.5}),
     ),
     "area": (
         lambda: plan_with(job("B"), max_area_share=0.24),
         lambda: plan_with(job("B"), max_area_share=0.25),
-        ("plan.cover_all", {"share": "25.0%", "limit": "24.0%"}),
+        ("obstacle.over_area", {"share": "25.0%", "limit": "24.0%"}),
     ),
     "count": (
         lambda: plan_with(job("B"), max_parts_per_layer=1),
         lambda: plan_with(job("B"), max_parts_per_layer=2),
-        ("plan.count_all", {"tools": 2, "limit": 1}),
+        ("obstacle.over_count", {"tools": 2, "limit": 1}),
     ),
     "height": (
         lambda: beside(autoclave(height=490), height_mm=500),
@@ -121,7 +121,7 @@ CASES = {
     "frozen": (
         lambda: replace(plan_with(job("B")), frozen_until=at(9)),
         lambda: replace(plan_with(job("B")), frozen_until=at(8)),
-        ("replan.steps_frozen", {"freeze": at(9)}),
+        ("obstacle.steps_frozen", {"freeze": at(9)}),
     ),
     "crew": (
         lambda: plan_with(job("B", max_out_time_h=3), shifts=crew_of(1)),
@@ -131,7 +131,7 @@ CASES = {
     "program": (
         lambda: plan_with(job("B", hours=(2, 6, 1)), a=with_cure(A, max_hours=5.9)),
         lambda: plan_with(job("B", hours=(2, 6, 1)), a=with_cure(A, max_hours=6)),
-        ("replan.too_long", {"order": "A", "lasts": timedelta(hours=6)}),
+        ("obstacle.too_long", {"order": "A", "lasts": timedelta(hours=6)}),
     ),
 }
 
@@ -153,7 +153,7 @@ def test_lifting_the_named_obstacle_lets_the_order_in(kind):
 
 
 def test_a_later_step_keeps_a_cure_from_moving_later():
-    assert broken(move_order, second_cure_at(14), "B", "early")[1]["replan.later_step"]["begins"] == at(14)
+    assert broken(move_order, second_cure_at(14), "B", "early")[1]["obstacle.later_step"]["begins"] == at(14)
     assert [load.name for load in move_order(second_cure_at(15), "B", "early").loads] == ["early", "next"]
 
 
@@ -185,8 +185,8 @@ def test_every_obstacle_is_named_and_all_must_be_lifted():
 
 def test_each_alternative_tool_has_its_own_obstacle():
     plan = plan_with(job("B", tools=["TA", "T2"]), downtime=[period("tool", "T2", 0, 20)])
-    troubles = [detail.values["trouble"] for _, detail in obstacles_in_early_load(plan)]
-    assert [(each.code, each.values["tool"]) for each in troubles] == [
-        ("plan.tool_held", "TA"),
-        ("plan.tool_down", "T2"),
+    found = obstacles_in_early_load(plan)
+    assert [(kind, detail.values.get("trouble", detail).values["tool"]) for kind, detail in found] == [
+        ("tool_held", "TA"),
+        ("tool_down", "T2"),
     ]

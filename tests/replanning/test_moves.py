@@ -67,20 +67,20 @@ def test_a_move_that_cannot_work_names_each_rule_and_its_numbers():
     )
     rules, values = broken(move_order, plan_of(plant, L1=(10, "A"), L2=(50, "B")), "B", "L1")
     assert rules == ["sequence", "thermocouples"]
-    assert [values["replan.over_limit"][name] for name in ("used", "limit", "excess")] == [6, 4, 2]
+    assert [values["obstacle.over_limit"][name] for name in ("used", "limit", "excess")] == [6, 4, 2]
 
 
 def test_a_refusal_gives_figures_that_differ():
     plant = plant_of(job("A", 3200, 1000), job("B", 3201, 1000), max_area_share=0.8)
     _, values = broken(move_order, plan_of(plant, L1=(10, "A"), L2=(50, "B")), "B", "L1")
-    assert [values["plan.cover_all"][name] for name in ("share", "limit")] == ["80.01%", "80.00%"]
+    assert [values["obstacle.over_area"][name] for name in ("share", "limit")] == ["80.01%", "80.00%"]
 
 
 def test_a_layup_begun_before_the_freeze_stays_and_its_out_time_counts():
     plant = plant_of(job("A", max_out_time_h=20), B, C)
     plan = replace(plan_of(plant, L1=(10, "A"), L2=(20, "B"), L3=(30, "C")), frozen_until=at(9))
     assert steps_of(move_order(plan, "A", "L2"), "A")[0] == steps_of(plan, "A")[0]
-    assert broken(move_order, plan, "A", "L3")[1]["replan.out_time"]["out"] == timedelta(hours=22)
+    assert broken(move_order, plan, "A", "L3")[1]["obstacle.out_time"]["out"] == timedelta(hours=22)
 
 
 def test_the_planner_may_edit_a_pinned_load():
@@ -113,7 +113,7 @@ def test_an_order_with_two_cures_of_a_program_needs_its_step():
     plan = plan_of(plant_of(BONDED, A), L1=(10, "X:20"), L2=(50, "X:40"), L3=(90, "A"))
     assert refusal(move_order, plan, "X", "L3")["replan.which_cure"]["steps"] == [20, 40]
     assert load_of(move_order(plan, "X", "L3", 40), "X").name == "L1"
-    assert broken(move_order, plan, "X", "L3", 20)[1]["replan.later_step"]["step"] == 30
+    assert broken(move_order, plan, "X", "L3", 20)[1]["obstacle.later_step"]["step"] == 30
 
 
 def test_a_layup_begun_before_the_freeze_outlives_taking_its_order_out():
@@ -153,14 +153,14 @@ def test_a_load_grows_and_shrinks_with_its_longest_cure():
     longer = move_order(plan, "B", "L1")
     assert (longer.load_by_name["L1"].end, steps_of(longer, "A")[-1].start) == (at(16), at(16))
     assert take_out(longer, "B").load_by_name["L1"].end == at(14)
-    assert broken(move_order, plan, "B", "L3")[1]["replan.too_long"]["order"] == "C"
+    assert broken(move_order, plan, "B", "L3")[1]["obstacle.too_long"]["order"] == "C"
     assert loads_that_take(plan, "B") == ["L1"]
 
 
 def test_a_load_is_not_dropped_where_its_neighbours_then_lack_their_changeover():
     plant = plant_of(A, job("B", program="P2"), job("C", program="P3"), changeovers=[Changeover("P1", "P3", 9)])
     rules, values = broken(take_out, plan_of(plant, L1=(10, "A"), L2=(14, "B"), L3=(18, "C")), "B")
-    assert (rules, values["replan.changeover_until"]["first"]) == (["changeover"], at(23))
+    assert (rules, values["obstacle.changeover_until"]["first"]) == (["changeover"], at(23))
 
 
 def test_the_loads_that_take_an_order_may_be_later_ones():
@@ -184,13 +184,13 @@ def test_a_load_is_laid_out_again_in_a_narrower_autoclave():
 @pytest.mark.parametrize(
     ("hour", "rule", "code"),
     [
-        (33, "changeover", "replan.overlap"),
-        (37, "changeover", "replan.changeover_until"),
-        (57, "availability", "replan.autoclave_down"),
-        (20, "attended", "replan.unattended"),
-        (166, "horizon", "replan.outside_horizon"),
+        (33, "changeover", "obstacle.overlap"),
+        (37, "changeover", "obstacle.changeover_until"),
+        (57, "availability", "obstacle.autoclave_down"),
+        (20, "attended", "obstacle.unattended"),
+        (166, "horizon", "obstacle.outside_horizon"),
         (-5, "horizon", "replan.start_outside"),
-        (8, "sequence", "replan.lead_time"),
+        (8, "sequence", "obstacle.lead_time"),
     ],
 )
 def test_a_load_is_refused_a_time_that_breaks_a_rule(hour, rule, code):

@@ -25,7 +25,7 @@ from autoclave_core.replanning import (
     swap_orders,
     take_out,
 )
-from autoclave_core.replanning.past import with_steps, with_waiting_work, without_history
+from autoclave_core.replanning.past import with_steps, without_history
 from tests.replanning.plans import QUICK, contents, lived
 from tests.support.strategies import random_shop
 
@@ -48,9 +48,7 @@ def some_pins(rng, old):
 def assert_kept(old, new, freeze, pinned):
     kept = [load.name for load in old.loads if load.start < freeze or load.name in pinned]
     assert contents(new, *kept) == contents(old, *kept)
-    begun = [
-        with_steps(each, (s for s in each.steps if s.start < freeze)) for each in map(with_waiting_work, (old, new))
-    ]
+    begun = [with_steps(each, (s for s in each.steps if s.start < freeze)) for each in (old, new)]
     assert (set(begun[0].steps), set(begun[0].work)) == (set(begun[1].steps), set(begun[1].work))
 
 
@@ -66,6 +64,7 @@ def test_replanning_twice_keeps_what_is_kept_and_never_raises_the_cost(method, s
         assert check(plant, new) == []
         assert_kept(old, new, freeze, pinned)
         assert new.cost <= old.cost + 1e-9
+        assert (new.lower_bound or 0) <= new.cost + 1e-6
         old = new
 
 
@@ -90,23 +89,17 @@ def test_new_data_gives_a_valid_plan_or_names_what_it_contradicts(method, seed):
         assert refusal.message.code == "replan.contradicted"
     else:
         assert check(plant, new) == []
+        assert (new.lower_bound or 0) <= new.cost + 1e-6
         assert_kept(old, new, freeze, pinned)
 
 
 @given(seed=SEEDS)
 @settings(max_examples=60)
 def test_the_rest_of_a_plan_is_valid_in_the_rolled_plant(seed):
-    """A listed changeover cannot begin before a horizon, nor can a running demould share its tool."""
-    plant = replace(random_shop(rng := Random(seed)), changeovers=())
-    old = plan(plant, "paper")
-    rolled = roll_forward(old, moment := some_moment(rng, old))
-    running = {step.order for step in old.steps if step.start < moment < step.end}
-    tools = {p.tool for p in old.placements if p.order in running} | {plant.orders[name].tool for name in running}
-    sharers = {name for name, order in rolled.orders.items() if order.tool in tools - {None} and name not in running}
-    faults = check(rolled, without_history(old, rolled))
-    assert [
-        each for each in faults if not (each.message.code == "check.before_release" and each.order in sharers)
-    ] == []
+    rng = Random(seed)
+    old = plan(random_shop(rng), "paper")
+    rolled = roll_forward(old, some_moment(rng, old))
+    assert check(rolled, without_history(old, rolled)) == []
 
 
 @METHODS

@@ -71,7 +71,7 @@ def test_a_part_that_would_outlast_its_out_time_is_told_of_first_and_keeps_its_t
     new = replan(plant, old, freeze_until=at(9), **how)
     assert new.placements == ()
     told = said(new.notes[0])
-    assert (told["replan.stranded"]["order"], told["replan.laid_up"]["tool"]) == ("A", "TA")
+    assert (told["replan.stranded"]["order"], new.waiting[0].tool) == ("A", "TA")
     assert new.unplanned[0].reason == "out_time"
 
 
@@ -215,7 +215,7 @@ def test_work_in_progress_on_no_named_tool_takes_none_that_the_frozen_part_used(
     new = replan(plant_of(first, waiting), old, freeze_until=at(24), **how)
     assert {p.order: p.tool for p in new.placements} == {"A": "T1", "W": "T2"}
     new = replan(plant_of(first, job("W", tools=["T1"], next_step=20)), old, freeze_until=at(24), **how)
-    assert new.unplanned[0].detail.code == "replan.no_tool_left"
+    assert new.unplanned[0].detail.code == "plan.no_tool_left"
 
 
 def test_progress_history_and_bound_are_for_the_whole_plan():
@@ -253,7 +253,7 @@ def test_new_data_that_contradicts_a_kept_load_is_refused_with_the_cause_and_a_f
     [
         (plant_of(A, downtime=[period("tool", "TA", 8.25, 8.5)]), "replan.tool_was_down"),
         (plant_of(job("A", hours=(3, 4, 1))), "check.too_little_work"),
-        (plant_of(A, job("W", tools=["TA"], next_step=20, tool="TA")), "replan.tool_taken"),
+        (plant_of(A, job("W", tools=["TA"], next_step=20, tool="TA")), "check.tool_never_freed"),
         (plant_of(job("A", tools=["T9"])), "replan.tool_gone"),
     ],
 )

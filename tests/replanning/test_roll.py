@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 from autoclave_core import read_plant, write_plant
-from autoclave_core.engine.model.plant import Absence, Actual, Changeover
+from autoclave_core.engine.model.plant import Actual, Changeover
+from autoclave_core.engine.model.shop_state import HeldTool, RunningChangeover, RunningLoad, RunningStep
 from autoclave_core.replanning import carry_over, replan, roll_forward
 from tests.replanning.plans import crew_of, load_of, plan_of, refusal, said, sharing, steps_of
 from tests.support.builders import at, job, period, plant_of, route
@@ -13,23 +14,30 @@ TRIMMED = job("A", steps=route(("layup", 2), ("cure", 4, "P1", ("TA",)), ("demou
 PLAN = plan_of(plant_of(TRIMMED, transfer_h=1, changeover_h=2), L1=(10, "A"))
 
 
+LAYING_UP = RunningStep("A", 10, at(7), at(9), people=1)
+CURING = RunningStep("A", 20, at(10), at(14), load="L1")
+DEMOULDING = RunningStep("A", 30, at(15), at(17), people=1)
+LOAD = RunningLoad("L1", "AC", "P1", at(10), at(14))
+
+
 @pytest.mark.parametrize(
-    ("hour", "next_step", "tool", "laid_up", "release", "down"),
+    ("hour", "next_step", "tool", "laid_up", "running"),
     [
-        (7, None, None, None, None, []),
-        (8, 20, "TA", at(7), at(10), []),
-        (10, 20, "TA", at(7), None, []),
-        (11, 30, "TA", None, at(15), [period("autoclave", "AC", 10, 16)]),
-        (15, 30, "TA", None, None, [period("autoclave", "AC", 10, 16)]),
-        (16, 40, None, None, at(18), [period("tool", "TA", 15, 17)]),
-        (17, 40, None, None, at(18), []),
+        (7, None, None, None, []),
+        (8, 20, "TA", at(7), [LAYING_UP]),
+        (10, 20, "TA", at(7), []),
+        (11, 30, "TA", None, [LOAD, CURING]),
+        (15, 30, "TA", None, [LOAD]),
+        (16, 40, None, None, [DEMOULDING, HeldTool("TA", at(17), "A")]),
+        (17, 40, None, None, [DEMOULDING]),
     ],
 )
-def test_an_order_is_rolled_to_where_the_plan_has_it(hour, next_step, tool, laid_up, release, down):
+def test_an_order_is_rolled_to_where_the_plan_has_it(hour, next_step, tool, laid_up, running):
     rolled = roll_forward(PLAN, at(hour))
     order = rolled.orders["A"]
-    assert (order.next_step, order.tool, order.laid_up, order.release) == (next_step, tool, laid_up, release)
-    assert list(rolled.downtime) == down
+    assert (order.next_step, order.tool, order.laid_up) == (next_step, tool, laid_up)
+    assert [*rolled.running_loads, *rolled.running_steps, *rolled.held_tools] == running
+    assert (order.release, rolled.downtime, rolled.absences) == (None, (), ())
     assert (rolled.settings.horizon_start, rolled.settings.horizon_end) == (at(hour), at(168))
 
 
@@ -62,18 +70,16 @@ def test_times_out_of_order_are_refused():
 
 def test_a_running_layup_keeps_its_people():
     plan = plan_of(plant_of(job("A"), shifts=crew_of(1)), L1=(10, "A"))
-    assert roll_forward(plan, at(9)).absences == (Absence("", at(9), at(10), 1),)
-    assert roll_forward(plan, at(10)).absences == ()
+    assert roll_forward(plan, at(9)).running_steps == (RunningStep("A", 10, at(8), at(10), people=1),)
+    assert roll_forward(plan, at(10)).running_steps == ()
 
 
-@pytest.mark.parametrize(
-    ("hour", "last_end", "down"), [(12, at(14), [(10, 14)]), (15, None, [(10, 16)]), (16, None, [])]
-)
-def test_the_last_program_is_carried_and_a_listed_changeover_is_left_its_autoclave(hour, last_end, down):
+@pytest.mark.parametrize(("hour", "last_end", "running"), [(12, at(14), (LOAD,)), (15, None, (LOAD,)), (16, None, ())])
+def test_the_last_program_is_carried_and_the_last_load_until_its_gap_is_over(hour, last_end, running):
     plant = plant_of(job("A"), job("B", program="P2"), changeovers=[Changeover("P1", "P2", 1)], changeover_h=2)
     rolled = roll_forward(plan_of(plant, L1=(10, "A")), at(hour))
     assert (rolled.autoclaves["AC"].last_program, rolled.autoclaves["AC"].last_end) == ("P1", last_end)
-    assert list(rolled.downtime) == [period("autoclave", "AC", *hours) for hours in down]
+    assert rolled.running_loads == running
 
 
 def test_a_shared_tool_is_not_free_before_its_slowest_demould_ends():
@@ -110,7 +116,7 @@ def test_the_parts_of_a_load_that_did_not_run_keep_their_tools_and_clocks():
 
 def test_a_late_load_holds_its_autoclave_and_delays_the_next_part_on_its_tool():
     late = Actual("L1", "ran", at(14))
-    assert roll_forward(DAY, at(17), actuals=[late]).downtime == (period("autoclave", "AC", 14, 18),)
+    assert roll_forward(DAY, at(17), actuals=[late]).running_loads == (RunningLoad("L1", "AC", "P1", at(14), at(18)),)
     assert progress(late, hour=17)["A"] == (30, "TA", None)
     assert progress(late, hour=19.5) == {"C": (20, "TA", at(19))}
 
@@ -154,9 +160,9 @@ def test_an_export_gains_the_work_in_progress_and_loses_what_is_finished():
     export = plant_of(job("A"), job("C", tools=["TA"], priority=1), job("N"), horizon_h=200)
     plant = carry_over(roll_forward(DAY, at(22)), export)
     assert list(plant.orders) == ["C", "N"]
-    assert plant.orders["C"] == replace(export.orders["C"], next_step=30, tool="TA", release=at(24))
+    assert plant.orders["C"] == replace(export.orders["C"], next_step=30, tool="TA")
     assert (plant.settings.horizon_start, plant.settings.horizon_end) == (at(22), at(200))
-    assert (plant.downtime, plant.autoclaves["AC"].last_program) == ((period("autoclave", "AC", 20, 24),), "P1")
+    assert plant.running_loads == (RunningLoad("L2", "AC", "P1", at(20), at(24)),)
     assert said(plant.warnings) == {"replan.made_already": {"names": ["A"]}}
     assert list(carry_over(plant, export).orders) == ["C", "N"]
 
@@ -184,14 +190,14 @@ def test_a_roll_during_a_changeover_keeps_the_load_after_it(hour, changeover_h, 
         assert replan(plant, old, freeze_until=at(24), method="paper").loads == old.loads[1:]
 
 
-def test_a_begun_changeover_runs_to_its_end():
+def test_a_begun_changeover_is_recorded():
     rolled = roll_forward(changing(), at(9))
-    assert (rolled.autoclaves["AC"].last_program, rolled.downtime) == ("P2", (period("autoclave", "AC", 8, 12),))
+    assert rolled.running_changeovers == (RunningChangeover("AC", "P2", at(8)),)
 
 
 @pytest.mark.parametrize("actual", [Actual("L1", "not_run"), Actual("L1", "ran", at(4.5))])
 def test_a_changeover_that_the_actuals_overtook_has_not_begun(actual):
-    assert roll_forward(changing(), at(9), actuals=[actual]).autoclaves["AC"].last_program != "P2"
+    assert roll_forward(changing(), at(9), actuals=[actual]).running_changeovers == ()
 
 
 @pytest.mark.parametrize(("name", "language"), [("plant", "en"), ("plant.xlsx", "zh")])
@@ -199,3 +205,12 @@ def test_the_orders_made_survive_writing_and_reading(tmp_path, name, language):
     write_plant(roll_forward(DAY, at(22)), tmp_path / name, language)
     rolled = read_plant(tmp_path / name)
     assert (rolled.made_orders, list(carry_over(rolled, DAY.plant).orders)) == (("A", "B"), ["C"])
+
+
+@pytest.mark.parametrize(("name", "language"), [("plant", "en"), ("plant.xlsx", "zh")])
+@pytest.mark.parametrize("hour", [1, 3, 6.5, 9])
+def test_the_work_under_way_survives_writing_and_reading(tmp_path, name, language, hour):
+    rolled = roll_forward(changing(changeover_h=1), at(hour))
+    assert rolled.running_steps or rolled.running_changeovers
+    write_plant(rolled, tmp_path / name, language)
+    assert read_plant(tmp_path / name) == rolled

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from autoclave_core.engine.model.measures import changeovers_of
+from autoclave_core.engine.model.changeovers import gaps_of
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.cures import cures_of
 from autoclave_core.engine.scheduling.feasibility import feasibility_of
@@ -42,7 +42,7 @@ def test_the_crewed_shops_manual_plan_keeps_the_rules_and_meets_the_head_counts(
     assert {level.crew for level in crew_demand(plan) if level.demand == level.strength} == {"layup", "demould"}
     assert len({(placed.load, placed.tool) for placed in plan.placements}) < len(plan.placements)
     assert len({load.end - load.start for load in plan.loads if load.program == "EP180"}) > 1
-    assert any(row for _, row in changeovers_of(shop, plan.loads))
+    assert any(each.gap.listed for each in gaps_of(shop, plan.loads))
     assert all(autoclave.attended != "no" for autoclave in shop.autoclaves.values())
 
 

@@ -100,10 +100,12 @@ def _with_sharing(rng, plant):
 
 
 def _with_programs(rng, plant):
+    # In some plants no cure allows more than it needs, so one program has several fixed lengths.
+    extra_hours = rng.choice(((0,), (0, 0.25, 1, 2.5, 9), (0.25, 1, 2.5, 9)))
     plant = _with_steps(
         plant,
         lambda step, _: (
-            replace(step, max_hours=step.hours + rng.choice((0.25, 1, 2.5, 9)))
+            replace(step, max_hours=step.hours + rng.choice(extra_hours))
             if step.kind == "cure" and _maybe(rng, 60, True)
             else step
         ),

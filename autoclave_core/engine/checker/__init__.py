@@ -21,7 +21,8 @@ __all__ = ["check"]
 def check(plant: Plant, plan: Plan) -> list[Violation]:
     """The rules that the plan breaks in this plant, which need not be the one it was made for. Empty if none."""
     validate(plant)
-    records, calendar = PlanRows(plant, plan), Calendar(plant)
+    records = PlanRows(plant, plan)
+    calendar = Calendar(plant)
     return [
         *records.faults,
         *load_faults(plant, records, calendar),

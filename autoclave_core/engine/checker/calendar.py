@@ -35,7 +35,8 @@ class Calendar:
         for day in days if crew in self._rosters else ():
             for shift in self._rosters[crew].rows(day) if 0 < day < date.max.toordinal() else ():
                 if shift.start is not None and shift.end is not None:
-                    midnight, end = datetime.fromordinal(day), shift.end + DAY * (shift.end <= shift.start)
+                    midnight = datetime.fromordinal(day)
+                    end = shift.end + DAY * (shift.end <= shift.start)
                     yield midnight + timedelta(minutes=shift.start), midnight + timedelta(minutes=end), shift.people
 
     def ends_a_shift(self, crew: str, moment: datetime) -> bool:

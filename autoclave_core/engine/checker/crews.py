@@ -53,7 +53,7 @@ def _spell_faults(calendar: Calendar, step: Step, timed: TimedStep, spells: Sequ
 def _head_count_faults(
     plant: Plant, records: PlanRows, calendar: Calendar, crew: str, work: Sequence[_Work]
 ) -> Iterator[Violation]:
-    """One for each stretch in which the crew is short, under the step that began last."""
+    """Yield a fault for each stretch in which the crew is short, under the step that began last."""
     last = plant.settings.horizon_end.toordinal() + MOST_DAYS_PAST_HORIZON
     first = max(min(each.spell.start for each in work), plant.settings.horizon_start - timedelta(days=1))
     days = range(first.toordinal() - 1, min(max(each.spell.end for each in work).toordinal(), last) + 1)
@@ -61,11 +61,10 @@ def _head_count_faults(
         (w.spell.start, w.spell.end, "work", w.step.people) for w in work
     ]
     spans += ((away.start, away.end, "away", away.people) for away in plant.absences if away.crew == crew)
+    spans += ((step.start, step.end, "away", step.people) for step in plant.running_steps if step.crew == crew)
     for start, end, people in calendar.shifts(crew, days):
-        spans += [
-            (start, end, "shifts", 1),
-            (start, end, "uncounted" if people is None else "people", people or people is None),
-        ]
+        spans.append((start, end, "shifts", 1))
+        spans.append((start, end, "uncounted", 1) if people is None else (start, end, "people", people))
     events = sorted(event for start, end, kind, n in spans for event in ((start, kind, n), (end, kind, -n)))
     level: dict[str, int] = defaultdict(int)
     was_short = False
@@ -75,7 +74,8 @@ def _head_count_faults(
         strength = inf if level["uncounted"] or not level["shifts"] else max(level["people"] - level["away"], 0)
         if level["work"] > strength and not was_short:
             at_work = sorted((w for w in work if w.spell.start <= moment < w.spell.end), key=lambda w: w.spell.start)
-            order, orders = at_work[-1].spell.order, [w.spell.order for w in at_work[-6:]]
+            order = at_work[-1].spell.order
+            orders = [w.spell.order for w in at_work[-6:]]
             counts = {"need": level["work"], "strength": strength}
             message = Message("check.crew_short", crew=crew_name(crew), moment=moment, orders=orders, **counts)
             yield Violation("crew", message, records.load_near(order, at_work[-1].step), order)

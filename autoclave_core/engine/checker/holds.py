@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from fractions import Fraction
 from typing import NamedTuple
 
 from autoclave_core.engine.checker.calendar import Calendar
@@ -12,6 +13,7 @@ from autoclave_core.errors import Violation
 from autoclave_core.messages import Message
 
 FOR_EVER = datetime.max
+NO_LOAD = "no load"  # parts share a tool within one load, or while none of them has a load
 
 
 class _Use(NamedTuple):
@@ -24,6 +26,10 @@ class _Use(NamedTuple):
 
 def hold_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
     holds: dict[str, list[_Use]] = defaultdict(list)
+    start = plant.settings.horizon_start
+    for held in plant.held_tools:
+        if held.until > start:
+            holds[held.tool].append(_Use(start, held.until, held.order, None, NO_LOAD))
     stretches = {part: _mouldings(route) for part, route in plant.routes.items()}
     for order in plant.orders.values():
         for moulding in stretches[order.part]:
@@ -31,6 +37,7 @@ def hold_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator
                 yield from _moulding_faults(plant, records, calendar, order, moulding, holds)
     for tool, of_tool in holds.items():
         yield from _clashes(tool, of_tool)
+    yield from _overfull_waiting_tools(records)
 
 
 def _mouldings(route: Sequence[Step]) -> list[list[Step]]:
@@ -54,12 +61,15 @@ def _moulding_faults(
     moulding: list[Step],
     holds: dict[str, list[_Use]],
 ) -> Iterator[Violation]:
-    """Also adds the moulding to its tool's `holds`."""
-    name, cures, times = order.name, records.cures[order.name], records.times[order.name]
+    """Yield the moulding's own faults, and add it to its tool's `holds`."""
+    name = order.name
+    cures = records.cures[order.name]
+    times = records.times[order.name]
     placed = [cures[step.number] for step in moulding if step.number in cures]
     timed = [times[step.number] for step in moulding if step.number in times]
     under_way = moulding[0].number not in records.steps_left[name]
-    tools = dict.fromkeys(placement.tool for placement in placed)
+    waiting = [records.waiting[name, step.number] for step in moulding if (name, step.number) in records.waiting]
+    tools = dict.fromkeys([*(placement.tool for placement in placed), *(part.tool for part in waiting)])
     if under_way and order.tool:
         tools = {order.tool: None, **tools}
     load = placed[0].load if placed else None
@@ -67,13 +77,15 @@ def _moulding_faults(
         message = Message(
             "check.two_tools", order=name, first=moulding[0].number, last=moulding[-1].number, tools=list(tools)
         )
-        yield Violation("tool", message, placed[-1].load, name)
+        yield Violation("tool", message, placed[-1].load if placed else None, name)
     elif timed and not tools and not under_way and any(step.kind == "cure" for step in moulding):
         yield Violation("tool", Message("check.on_no_tool", order=name, step=timed[0].step), None, name)
 
-    # Parts share a tool within one load, or as they lie at the start if none of them gets a load.
-    waits = under_way and not placed and any(step.parts_per_tool > 1 for step in moulding)
-    sharers = ("load", load) if len(placed) == 1 else "waiting" if waits else ("own", name, moulding[0].number)
+    sharers: object = ("own", name, moulding[0].number)
+    if len(placed) == 1:
+        sharers = ("load", load)
+    elif (under_way or waiting) and not placed and any(step.parts_per_tool > 1 for step in moulding):
+        sharers = NO_LOAD
     start = plant.settings.horizon_start if under_way or not timed else min(step.start for step in timed)
     end = max((step.end for step in timed), default=start)
     for tool in tools:
@@ -82,6 +94,16 @@ def _moulding_faults(
             message = Message("check.tool_closed", order=name, tool=tool, start=start, end=end, obstacle=obstacle)
             yield Violation("availability", message, load, name)
         holds[tool].append(_Use(start, end if moulding[-1].number in times else FOR_EVER, name, load, sharers))
+
+
+def _overfull_waiting_tools(records: PlanRows) -> Iterator[Violation]:
+    shares: dict[str, dict[str, Fraction]] = defaultdict(dict)
+    for part in records.waiting.values():
+        shares[part.tool][part.order] = Fraction(1, records.steps_left[part.order][part.step].parts_per_tool)
+    for tool, of_orders in shares.items():
+        if sum(of_orders.values()) > 1:
+            orders = list(of_orders)
+            yield Violation("tool_clash", Message("check.too_many_wait", tool=tool, orders=orders), None, orders[-1])
 
 
 def _clashes(tool: str, holds: list[_Use]) -> Iterator[Violation]:

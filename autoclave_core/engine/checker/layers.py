@@ -49,7 +49,8 @@ def _about(box: Footprint, rule: str, code: str, **values: Any) -> Violation:
 
 
 def _tool_faults(box: Footprint, layer: Layer) -> Iterator[Violation]:
-    tool, lies = box.tool, "across" if box.placement.rotated else "along"
+    tool = box.tool
+    lies = "across" if box.placement.rotated else "along"
     if tool.orientation not in ("any", lies):
         yield _about(box, "layout", f"check.lies_{lies}")
     # Asking whether it is inside, not whether it is outside, also catches a position that is not a number.
@@ -75,7 +76,8 @@ def _spacing_faults(boxes: Sequence[Footprint], clearance: float) -> Iterator[Vi
 
 def _fill_faults(boxes: Sequence[Footprint], layer: Layer, settings: Settings) -> Iterator[Violation]:
     load = boxes[0].placement.load
-    where, covered = {"load": load, "layer": layer.number}, sum(box.tool.area_mm2 for box in boxes)
+    where = {"load": load, "layer": layer.number}
+    covered = sum(box.tool.area_mm2 for box in boxes)
     if (over := covered - settings.max_area_share * layer.area_mm2) > ROUNDING_MM2:
         shares = {"share": covered / layer.area_mm2, "limit": settings.max_area_share}
         yield Violation("area", Message("check.area", over=over / 100, **shares, **where), load)

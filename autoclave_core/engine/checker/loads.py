@@ -1,7 +1,8 @@
 """The rules of whole loads: their time, their autoclave, and what their tools need in sum."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 
@@ -19,12 +20,13 @@ MINUTE = timedelta(minutes=1)
 
 
 def load_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
+    program_minutes = plant.program_minutes
     for name, load in records.loads.items():
         contents = records.contents[name]
         if not contents:
             yield Violation("accounted", Message("check.empty_load", load=name), name)
         cures = {p.order: step for p in contents if (step := records.cure_of(p)) and step.program == load.program}
-        yield from _length_faults(plant, load, cures)
+        yield from _length_faults(program_minutes, load, cures)
         for rule, message in _time_faults(plant, calendar, load):
             yield Violation(rule, message, name)
         on_tool = defaultdict(list)
@@ -44,23 +46,25 @@ def load_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator
     yield from _changeover_faults(plant, calendar, records.loads.values())
 
 
-def _length_faults(plant: Plant, load: Load, cures: dict[str, Step]) -> Iterator[Violation]:
+def _length_faults(program_minutes: Mapping[str, int], load: Load, cures: dict[str, Step]) -> Iterator[Violation]:
     names = {"load": load.name, "program": load.program}
-    if load.program not in plant.program_minutes:
+    if load.program not in program_minutes:
         yield Violation("program", Message("check.no_program", **names), load.name)
         return
-    lasts, longest = load.end - load.start, plant.program_minutes[load.program]
+    lasts = load.end - load.start
+    longest = program_minutes[load.program]
     needs = MINUTE * max((longest if s.max_hours is None else s.minutes for s in cures.values()), default=longest)
     if lasts != needs:
         yield Violation("program", Message("check.load_length", lasts=lasts, needs=needs, **names), load.name)
     for order, step in cures.items():
-        if step.max_hours is not None and lasts > (bears := MINUTE * whole_minutes(step.max_hours)):
-            message = Message("check.overcured", load=load.name, order=order, lasts=lasts, bears=bears)
+        if step.max_hours is not None and lasts > (most := MINUTE * whole_minutes(step.max_hours)):
+            message = Message("check.overcured", load=load.name, order=order, lasts=lasts, bears=most)
             yield Violation("program", message, load.name, order)
 
 
 def _time_faults(plant: Plant, calendar: Calendar, load: Load) -> Iterator[tuple[str, str]]:
-    settings, times = plant.settings, {"load": load.name, "start": load.start, "end": load.end}
+    settings = plant.settings
+    times = {"load": load.name, "start": load.start, "end": load.end}
     if load.start < settings.horizon_start or load.end > settings.horizon_end:
         yield "horizon", Message("check.horizon", first=settings.horizon_start, last=settings.horizon_end, **times)
     if obstacle := calendar.obstacle("autoclave", load.autoclave, load.start, load.end):
@@ -70,7 +74,8 @@ def _time_faults(plant: Plant, calendar: Calendar, load: Load) -> Iterator[tuple
 def _sharing_faults(records: PlanRows, placements: Sequence[Placement]) -> Iterator[Violation]:
     if len(placements) == 1:
         return
-    first, last = placements[0], placements[-1]
+    first = placements[0]
+    last = placements[-1]
     names = {"load": first.load, "tool": first.tool, "orders": [placement.order for placement in placements]}
     if sum(Fraction(1, step.parts_per_tool if (step := records.cure_of(p)) else 1) for p in placements) > 1:
         yield Violation("tool_clash", Message("check.tool_overfull", **names), last.load, last.order)
@@ -92,7 +97,8 @@ def _sum_faults(load: Load, autoclave: Autoclave, tools: Sequence[Tool]) -> Iter
 def _attendance_faults(calendar: Calendar, load: Load, autoclave: Autoclave) -> Iterator[Violation]:
     if autoclave.attended == "no" or load.end <= load.start:
         return
-    first, last = (load.start, load.start + MINUTE), (load.end - MINUTE, load.end)
+    first = (load.start, load.start + MINUTE)
+    last = (load.end - MINUTE, load.end)
     watched = {"start": [first], "ends": [first, last], "throughout": [(load.start, load.end)]}[autoclave.attended]
     if not all(calendar.is_on_shift(autoclave.crew, *span) for span in watched):
         names = {"load": load.name, "autoclave": autoclave.name, "crew": crew_name(autoclave.crew)}
@@ -106,6 +112,10 @@ def _changeover_faults(plant: Plant, calendar: Calendar, loads: Iterable[Load]) 
         name: Load("", name, autoclave.last_program or "", datetime.min, autoclave.last_end or datetime.min)
         for name, autoclave in plant.autoclaves.items()
     }
+    for running in plant.running_loads:
+        known = last_out[running.autoclave]
+        last_out[running.autoclave] = replace(known, end=max(known.end, running.end))
+    begun = {(each.autoclave, each.program): each.start for each in plant.running_changeovers}
     for load in sorted(loads, key=lambda load: load.start):
         if (before := last_out.get(load.autoclave)) is None:
             continue
@@ -114,6 +124,7 @@ def _changeover_faults(plant: Plant, calendar: Calendar, loads: Iterable[Load]) 
         takes = MINUTE * whole_minutes(row.hours if row else plant.settings.changeover_h)
         values = {"load": load.name, "autoclave": load.autoclave, "start": load.start, "takes": takes}
         opens = min(plant.settings.horizon_start, plant.autoclaves[load.autoclave].last_end or datetime.max)
+        opens = min(opens, begun.get((load.autoclave, load.program), opens))
         message = None
         if (gap := load.start - before.end) < takes:
             code = "check.first_too_soon" if not before.name else "check.overlap" if gap.days < 0 else "check.too_soon"

@@ -1,7 +1,7 @@
 """The rules of each order's way through its route."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -16,11 +16,12 @@ StepFault = tuple[Step, str, str, dict[str, Any]]  # with the rule, and the mess
 
 
 def order_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
+    busy_until = {step.order: step.end for step in sorted(plant.running_steps, key=lambda step: step.end)}
     for name, order in plant.orders.items():
         for step, rule, code, values in (
             *_gap_faults(records, name),
             *_cure_faults(records, name),
-            *_time_faults(plant, records, calendar, order),
+            *_time_faults(plant, records, calendar, order, busy_until.get(name)),
             *_out_time_faults(records, order),
         ):
             message = Message(code, order=name, step=step.number, kind=Message(f"common.kind_{step.kind}"), **values)
@@ -44,7 +45,8 @@ def _unplanned_cures(records: PlanRows, order: str) -> list[int]:
 
 
 def _gap_faults(records: PlanRows, order: str) -> Iterator[StepFault]:
-    times, cures = records.times[order], records.cures[order]
+    times = records.times[order]
+    cures = records.cures[order]
     if not times and not cures:
         return
     last = max((*times, *cures))
@@ -82,8 +84,11 @@ def _cure_faults(records: PlanRows, order: str) -> Iterator[StepFault]:
             yield step, "sequence", "check.not_with_load", {"load": load.name, **times}
 
 
-def _time_faults(plant: Plant, records: PlanRows, calendar: Calendar, order: Order) -> Iterator[StepFault]:
-    horizon_start, transfer = plant.settings.horizon_start, _length(plant.settings.transfer_h)
+def _time_faults(
+    plant: Plant, records: PlanRows, calendar: Calendar, order: Order, busy_until: datetime | None
+) -> Iterator[StepFault]:
+    horizon_start = plant.settings.horizon_start
+    transfer = _length(plant.settings.transfer_h)
     previous = None
     for number, timed in sorted(records.times[order.name].items()):
         step = records.steps_left[order.name][number]
@@ -91,12 +96,15 @@ def _time_faults(plant: Plant, records: PlanRows, calendar: Calendar, order: Ord
             if timed.start < (ready := max(horizon_start, order.release or horizon_start)):
                 code = "check.before_horizon" if ready == horizon_start else "check.before_release"
                 yield step, "sequence", code, {"start": timed.start, "ready": ready}
+            elif busy_until and timed.start < busy_until + transfer:
+                yield step, "sequence", "check.before_running", {"start": timed.start, "ready": busy_until + transfer}
         elif timed.start - previous.end < transfer:
             earlier = {"previous": previous.step, "end": previous.end, "transfer": transfer}
             yield step, "sequence", "check.before_previous", {"start": timed.start, **earlier}
         previous = timed
 
-        needs, gets = _length(step.hours), timed.end - timed.start
+        needs = _length(step.hours)
+        gets = timed.end - timed.start
         if step.staffed:
             gets = timedelta()
             for spell in records.spells.get((order.name, number), (timed,)):
@@ -115,7 +123,8 @@ def _out_time_faults(records: PlanRows, order: Order) -> Iterator[StepFault]:
             laid_up = laid_up or timed.start
         elif step.kind == "cure":
             if laid_up and step.max_out_time_h is not None:
-                out, limit = timed.start - laid_up, _length(step.max_out_time_h)
+                out = timed.start - laid_up
+                limit = _length(step.max_out_time_h)
                 if out > limit:
                     yield step, "out_time", "check.out_time", {"out": out, "laid_up": laid_up, "limit": limit}
             laid_up = None

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep
+from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, WaitingPart
 from autoclave_core.engine.model.plant import Plant, Step
 from autoclave_core.errors import Violation
 from autoclave_core.messages import Message
@@ -16,6 +16,7 @@ class PlanRows:
         self.cures: dict[str, dict[int, Placement]] = defaultdict(dict)  # by order, then step
         self.times: dict[str, dict[int, TimedStep]] = defaultdict(dict)
         self.spells: dict[tuple[str, int], list[TimedStep]] = {}  # by order and step, earliest first
+        self.waiting: dict[tuple[str, int], WaitingPart] = {}  # by order and step
         self.explained: set[str] = set()  # orders with a reason for an unplanned cure
         self.steps_left: dict[str, dict[int, Step]] = {
             name: {step.number: step for step in plant.steps_left(order)} for name, order in plant.orders.items()
@@ -27,6 +28,8 @@ class PlanRows:
                 self.loads[load.name] = load
         for placement in plan.placements:
             self._add_placement(placement)
+        for part in plan.waiting:
+            self._add_waiting(part)
         for timed in plan.steps:
             self._add_step(timed)
         for spell in sorted(plan.work, key=lambda spell: spell.start):
@@ -52,7 +55,9 @@ class PlanRows:
         return cures[max(earlier) if earlier else min(later)].load if earlier or later else None
 
     def _add_placement(self, placement: Placement) -> None:
-        load, order, number = placement.load, placement.order, placement.step
+        load = placement.load
+        order = placement.order
+        number = placement.step
         if load in self.loads:
             self.contents[load].append(placement)
         else:
@@ -67,8 +72,19 @@ class PlanRows:
         else:
             self.cures[order][number] = placement
 
+    def _add_waiting(self, part: WaitingPart) -> None:
+        step = self.steps_left.get(part.order, {}).get(part.step)
+        if step is None or step.kind != "cure" or part.step in self.cures[part.order]:
+            self._lost(Message("check.not_waiting", order=part.order, step=part.step), None, part.order)
+            return
+        self.waiting[part.order, part.step] = part
+        if part.tool not in step.tools:
+            message = Message("check.waits_on_wrong_tool", order=part.order, tool=part.tool, allowed=step.tools)
+            self.faults.append(Violation("tool", message, None, part.order))
+
     def _add_step(self, timed: TimedStep) -> None:
-        order, number = timed.order, timed.step
+        order = timed.order
+        number = timed.step
         if order not in self.steps_left:
             self._lost(Message("check.unknown_timed", step=number, order=order), None, order)
         elif number not in self.steps_left[order]:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
-from autoclave_core.engine.model.plant import Changeover, Order, Plant, Settings
+from autoclave_core.engine.model.changeovers import gaps_of
+from autoclave_core.engine.model.plant import Order, Plant, Settings
 
 if TYPE_CHECKING:
-    from autoclave_core.engine.model.plan import Load, Plan
+    from autoclave_core.engine.model.plan import Plan
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,17 +49,9 @@ class Measures:
 
 
 def late_cost(settings: Settings, order: Order, finish: datetime) -> float:
-    """What it costs that the order is finished at this moment."""
+    """Return what it costs that the order is finished at this moment."""
     days = Outcome(order, finish, 0).days_late
     return order.cost_weight * (settings.late_cost_per_day * days + settings.late_cost_per_order * (days > 0))
-
-
-def changeovers_of(plant: Plant, loads: Iterable[Load]) -> Iterator[tuple[Load, Changeover | None]]:
-    """Each load, earliest first, with the row of the changeover directly before it if there is one."""
-    programs = {name: autoclave.last_program for name, autoclave in plant.autoclaves.items()}
-    for load in sorted(loads, key=lambda load: load.start):
-        yield load, plant.changeover(load.autoclave, programs.get(load.autoclave), load.program)
-        programs[load.autoclave] = load.program
 
 
 def outcomes(plant: Plant, plan: Plan) -> list[Outcome]:
@@ -75,7 +67,7 @@ def outcomes(plant: Plant, plan: Plan) -> list[Outcome]:
 
 
 def measure(plant: Plant, plan: Plan) -> Measures:
-    """Equipment that the plant no longer lists counts for nothing, so that an old plan can still be scored."""
+    """Return the plan's measures. Equipment that the plant no longer lists counts for nothing."""
     fared = outcomes(plant, plan)
     run = [(plant.autoclaves[load.autoclave], load) for load in plan.loads if load.autoclave in plant.autoclaves]
     offered = sum(autoclave.area_mm2 for autoclave, _ in run)
@@ -90,7 +82,7 @@ def measure(plant: Plant, plan: Plan) -> Measures:
         days_late=sum(outcome.days_late for outcome in fared),
         autoclave_hours=sum((load.end - load.start) / timedelta(hours=1) for load in plan.loads),
         load_cost=sum(autoclave.cost_of((load.end - load.start) / timedelta(minutes=1)) for autoclave, load in run),
-        changeover_cost=sum(row.cost for _, row in changeovers_of(plant, plan.loads) if row),
+        changeover_cost=sum(each.gap.cost for each in gaps_of(plant, plan.loads)),
         late_cost=sum(late_cost(plant.settings, outcome.order, outcome.finish) for outcome in fared),
         unplanned_cost=plant.settings.unplanned_cost * sum(o.order.cost_weight * o.cures_unplanned for o in fared),
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
@@ -62,6 +62,15 @@ class Unplanned:
 
 
 @dataclass(frozen=True, slots=True)
+class WaitingPart:
+    """A part that is laid up, and has no load for its cure at `step`. It keeps its tool for good."""
+
+    order: str
+    step: int
+    tool: str
+
+
+@dataclass(frozen=True, slots=True)
 class Decision:
     """One line of the paper method's log. `paper_step` is its number in the paper, such as `4.2`."""
 
@@ -86,7 +95,7 @@ class Progress:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Two plans are equal when their five tables are; the other fields say how the plan came about.
+    """Two plans are equal when their tables are; the other fields say how the plan came about.
 
     A layup or demould with no spells in `work` is worked in all of its crew's shifts from its start to its end.
     """
@@ -105,6 +114,8 @@ class Plan:
     frozen_until: datetime | None = field(default=None, compare=False)  # set by replanning, as is `pinned`
     pinned: tuple[str, ...] = field(default=(), compare=False)
     work: tuple[TimedStep, ...] = ()
+    _: KW_ONLY
+    waiting: tuple[WaitingPart, ...] = ()  # their steps so far are in `steps` and `work`
 
     @cached_property
     def load_by_name(self) -> Mapping[str, Load]:
@@ -112,7 +123,7 @@ class Plan:
 
     @cached_property
     def placement_of(self) -> Mapping[tuple[str, int], Placement]:
-        """By order and step."""
+        """Each cure's placement, by order and step."""
         return {(placement.order, placement.step): placement for placement in self.placements}
 
     @cached_property
@@ -136,10 +147,12 @@ class Plan:
         """The share of the cost by which this plan may, at worst, exceed the best possible one."""
         if self.lower_bound is None:
             return None
-        return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
+        return round(1 - self.lower_bound / self.cost, 9) + 0.0 if self.cost else 0.0
 
     def table(self, name: str) -> pl.DataFrame:
-        """`loads`, `placements`, `steps`, `work`, `crews`, `unplanned`, `orders`, `decisions` or `history`."""
+        """Return `loads`, `placements`, `steps`, `work`, `crews`, `unplanned`, `waiting`, `orders`, `decisions` or
+        `history`.
+        """
         from autoclave_core.io.plan.tables import plan_table
 
         return plan_table(self, name)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from autoclave_core.engine.model.changeovers import ChangeoverTable
 from autoclave_core.engine.model.clock import minutes_within, whole_minutes
+from autoclave_core.engine.model.shop_state import HeldTool, RunningChangeover, RunningLoad, RunningStep
 from autoclave_core.messages import Message
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ UNNAMED_CREW = ""
 
 
 def crew_name(crew: str) -> str:
-    """As people read it."""
+    """Return the crew's name as people read it."""
     return crew or Message("common.unnamed_crew")
 
 
@@ -92,7 +93,7 @@ class Autoclave:
     last_end: datetime | None = None
 
     def cost_of(self, minutes: float) -> float:
-        """Of one load of this length."""
+        """Return the price of one load of this length."""
         return self.load_cost + self.cost_per_hour * minutes / 60
 
     @property
@@ -162,6 +163,11 @@ class Step:
     def staffed(self) -> bool:
         """Whether it pauses outside shifts."""
         return self.kind in ("layup", "demould")
+
+
+def minutes_needed(cure: Step, program_minutes: Mapping[str, int]) -> int:
+    """Return how long a cure needs, given its plant's `program_minutes`."""
+    return program_minutes[cure.program or ""] if cure.max_hours is None else cure.minutes
 
 
 @dataclass(frozen=True, slots=True)
@@ -273,7 +279,10 @@ class Actual:
 
 @dataclass(frozen=True, repr=False)
 class Plant:
-    """Mappings are keyed by name (routes by part) and keep the order of the input."""
+    """Mappings are keyed by name (routes by part) and keep the order of the input.
+
+    They may be changed in place, so nothing that follows from them is kept.
+    """
 
     settings: Settings
     autoclaves: Mapping[str, Autoclave]
@@ -293,6 +302,11 @@ class Plant:
     actuals: tuple[Actual, ...] = ()
     header_language: str = field(default="en", compare=False)  # of the files that it was read from
     made_orders: tuple[str, ...] = ()  # that rolling forward saw finished, and that an export may still list
+    _: KW_ONLY
+    running_loads: tuple[RunningLoad, ...] = ()
+    running_changeovers: tuple[RunningChangeover, ...] = ()
+    running_steps: tuple[RunningStep, ...] = ()
+    held_tools: tuple[HeldTool, ...] = ()
 
     @property
     def language(self) -> str:
@@ -304,7 +318,7 @@ class Plant:
         """Its name wherever it shows, which says so if its data is simulated."""
         return Message("common.simulated", name=self.name) if self.settings.simulated else self.name
 
-    @cached_property
+    @property
     def program_minutes(self) -> Mapping[str, int]:
         """The longest that any route gives for each program."""
         minutes: dict[str, int] = {}
@@ -315,21 +329,16 @@ class Plant:
         return minutes
 
     def cure_minutes(self, step: Step) -> int:
-        """How long a cure needs: its own hours if it has `max_hours`, else its program's."""
-        return self.program_minutes[step.program or ""] if step.max_hours is None else step.minutes
-
-    @cached_property
-    def _changeover_rows(self) -> Mapping[tuple[str | None, str | None, str], Changeover]:
-        return {(row.autoclave, row.before, row.after): row for row in self.changeovers}
+        """Return how long a cure needs: its own hours if it has `max_hours`, else its program's."""
+        return minutes_needed(step, self.program_minutes)
 
     def changeover(self, autoclave: str, before: str | None, after: str) -> Changeover | None:
-        """The row for this change of program. Where there is none, `changeover_h` holds."""
-        rows = self._changeover_rows
-        return rows.get((autoclave, before, after)) or rows.get((None, before, after))
+        """Return the row for this change of program. Where there is none, `changeover_h` holds."""
+        return ChangeoverTable(self).row(autoclave, before, after)
 
-    @cached_property
+    @property
     def crews(self) -> tuple[str, ...]:
-        """Those that have shifts, then those that only a step or an autoclave calls for."""
+        """The crews that have shifts, then those that only a step or an autoclave calls for."""
         names = [shift.crew for shift in self.shifts if shift.start is not None]
         names += (step.crew for route in self.routes.values() for step in route if step.staffed)
         names += (autoclave.crew for autoclave in self.autoclaves.values() if autoclave.attended != "no")

@@ -34,7 +34,8 @@ def _route_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
         "read.doubt_long_work",
         (f"{part} ({s.hours:g} h)" for part, s in steps if s.staffed and s.hours > LONGEST_WORK_H),
     )
-    no_layup, too_short = [], []
+    no_layup = []
+    too_short = []
     for part, route in plant.routes.items():
         for moulding in mouldings(route):
             if moulding[-1].kind == "demould" and all(step.kind != "layup" for step in route):
@@ -52,7 +53,8 @@ def _route_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
 
 
 def _order_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
-    start, end = plant.settings.horizon_start, plant.settings.horizon_end
+    start = plant.settings.horizon_start
+    end = plant.settings.horizon_end
     dated = [(order, order.due) for order in plant.orders.values() if order.due]
     far = (f"{o.name} ({due:%Y-%m-%d})" for o, due in dated if start - due > FURTHEST or due - end > FURTHEST)
     yield "read.doubt_far_due", far
@@ -85,7 +87,8 @@ def _scale_doubts(plant: Plant) -> Iterator[Message]:
     beds = {name: _sides(autoclave.layers[0]) for name, autoclave in plant.autoclaves.items() if autoclave.layers}
     if len(sides) < 2 or not beds:
         return
-    tools, longest = [*map(_sides, plant.tools.values())], max(map(max, beds.values()))
+    tools = [*map(_sides, plant.tools.values())]
+    longest = max(map(max, beds.values()))
     tenfold_fit = all(
         any(10 * narrow <= bed[0] and 10 * long <= bed[1] for bed in beds.values()) for narrow, long in tools
     )

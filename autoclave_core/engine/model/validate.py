@@ -31,6 +31,7 @@ MOST_LISTED = 20
 
 # Every other number may be 0, and none may be negative.
 _ABOVE_ZERO = {"length_mm", "width_mm", "max_area_share", "max_parts_per_layer", "parts_per_tool", "priority"}
+_STATE = ("running_loads", "running_changeovers", "running_steps", "held_tools")
 _MOST = {"max_area_share": 1, "start": DAY, "end": DAY, "day": 6}
 _WORDS = {
     "orientation": get_args(Orientation),
@@ -42,10 +43,13 @@ _WORDS = {
 
 def validate(plant: Plant) -> None:
     """Raise an InputError that lists the plant's faults, if it has any."""
-    contents, passed = _contents(plant), vars(plant).get("_passed", ())
-    if len(contents) == len(passed) and all(map(is_, contents, passed)):
+    contents = contents_of(plant)
+    if is_same(contents, vars(plant).get("_passed", ())):
         return
-    faults = list(_field_faults(plant)) or [*_name_faults(plant), *_route_faults(plant), *_overfull_tools(plant)]
+    # Each stage takes for granted what the one before has tested.
+    faults = list(_field_faults(plant))
+    faults = faults or [*_name_faults(plant), *_shop_state_faults(plant), *_route_faults(plant)]
+    faults = faults or list(_overfull_tools(plant))
     if len(faults) > MOST_LISTED:
         faults[MOST_LISTED:] = [Message("model.more_faults", count=len(faults) - MOST_LISTED)]
     if faults:
@@ -56,8 +60,13 @@ def validate(plant: Plant) -> None:
         vars(plant)["_passed"] = contents
 
 
-def _contents(plant: Plant) -> tuple[Any, ...]:
-    """Every key and record, as a plant's dicts can be changed in place."""
+def is_same(contents: tuple[Any, ...], earlier: tuple[Any, ...]) -> bool:
+    """Return whether a plant still holds the very records that it held earlier."""
+    return len(contents) == len(earlier) and all(map(is_, contents, earlier))
+
+
+def contents_of(plant: Plant) -> tuple[Any, ...]:
+    """Return every key and record, as a plant's dicts can be changed in place."""
     contents: list[Any] = []
     for field in fields(plant):
         table = getattr(plant, field.name)
@@ -77,7 +86,7 @@ def _records(plant: Plant) -> Iterator[tuple[str, Any]]:
         yield from ((f"autoclaves[{name!r}].layers[{i}]", layer) for i, layer in enumerate(autoclave.layers))
     for part, route in plant.routes.items():
         yield from ((f"routes[{part!r}][{i}]", step) for i, step in enumerate(route))
-    for table in ("availability", "downtime", "shifts", "absences", "changeovers", "manual_plan", "actuals"):
+    for table in ("availability", "downtime", "shifts", "absences", "changeovers", "manual_plan", "actuals", *_STATE):
         yield from ((f"{table}[{i}]", record) for i, record in enumerate(getattr(plant, table)))
 
 
@@ -128,7 +137,8 @@ def _name_faults(plant: Plant) -> Iterator[Message]:
             if key != record.name:
                 yield Message("model.wrong_key", place=f"{table}[{key!r}]", name=record.name)
     for name, autoclave in plant.autoclaves.items():
-        place, numbers = f"autoclaves[{name!r}]", [layer.number for layer in autoclave.layers]
+        place = f"autoclaves[{name!r}]"
+        numbers = [layer.number for layer in autoclave.layers]
         if numbers[:1] != [1]:
             yield Message("model.no_bed", place=place)
         elif numbers != sorted(set(numbers)):
@@ -139,13 +149,14 @@ def _name_faults(plant: Plant) -> Iterator[Message]:
         if order.part not in plant.routes or order.tool:
             yield from _unknown(f"orders[{name!r}]", "part", order.part, plant.routes)
             yield from _unknown(f"orders[{name!r}]", "tool", order.tool, plant.tools)
+    crews = plant.crews
     for table in ("availability", "downtime", "absences"):
         for index, period in enumerate(getattr(plant, table)):
             place = f"{table}[{index}]"
             if period.end < period.start:
                 yield Message("model.ends_first", place=place)
             if table == "absences":
-                yield from _unknown(place, "crew", period.crew, plant.crews)
+                yield from _unknown(place, "crew", period.crew, crews)
             else:
                 yield from _unknown(place, period.kind, period.name, getattr(plant, f"{period.kind}s"))
     for index, shift in enumerate(plant.shifts):
@@ -163,8 +174,21 @@ def _name_faults(plant: Plant) -> Iterator[Message]:
             yield Message("model.twice", place=f"changeovers[{index}]")
 
 
+def _shop_state_faults(plant: Plant) -> Iterator[Message]:
+    for index, load in enumerate(plant.running_loads):
+        yield from _unknown(f"running_loads[{index}]", "autoclave", load.autoclave, plant.autoclaves)
+    for index, changeover in enumerate(plant.running_changeovers):
+        yield from _unknown(f"running_changeovers[{index}]", "autoclave", changeover.autoclave, plant.autoclaves)
+    for index, hold in enumerate(plant.held_tools):
+        yield from _unknown(f"held_tools[{index}]", "tool", hold.tool, plant.tools)
+    for table in ("running_loads", "running_steps"):
+        for index, record in enumerate(getattr(plant, table)):
+            if record.end < record.start:
+                yield Message("model.ends_first", place=f"{table}[{index}]")
+
+
 def _crew_faults(plant: Plant, place: str, crew: str) -> Iterator[Message]:
-    # A first-release plant may list nothing but holidays, and then has no working time.
+    # A plant may list nothing but holidays, and then has no working time.
     staffed = [shift.crew for shift in plant.shifts if shift.start is not None]
     if plant.shifts and crew not in staffed and (staffed or crew):
         yield Message("model.crew_without_shifts", place=place, crew=crew_name(crew))
@@ -195,6 +219,8 @@ def _route_faults(plant: Plant) -> Iterator[Message]:
 def _cure_faults(plant: Plant, place: str, step: Step) -> Iterator[Message]:
     if not step.program:
         yield Message("model.no_program", place=place)
+    if not step.tools:
+        yield Message("model.no_tools", place=place)
     if not step.minutes:
         yield Message("model.not_positive", place=place, field="hours", value=step.hours)
     if step.max_hours is not None and step.max_hours < step.hours:

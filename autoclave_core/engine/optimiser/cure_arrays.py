@@ -11,7 +11,7 @@ from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Arr
 from autoclave_core.engine.optimiser.kernel.records.plant import CureRecord, StepRecord
 from autoclave_core.engine.optimiser.time_arrays import LONGEST, MOST_PEOPLE, crew_order, families, kernel_minute
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.feasibility import CureFeasibility, tool_mates
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility, cures_lying_on_tools
 from autoclave_core.engine.scheduling.timing import Timing
 
 _MOST_SPELLS = 64  # of one step
@@ -36,8 +36,8 @@ def cure_arrays(
     array["least_late"] = np.minimum(late_costs(array, finishes), array["penalty"])
     array["moulding"] = np.cumsum(array["opens"])
     array["next_in_package"] = array["next_lying_with"] = np.arange(len(array))
-    for mates in tool_mates(cures).values():
-        ring = [cure.index for cure in mates]
+    for on_tool in cures_lying_on_tools(cures).values():
+        ring = [cure.index for cure in on_tool]
         array["next_lying_with"][ring] = np.roll(ring, 1)
     array["home_autoclave"] = array["home_start"] = array["home_tool"] = NONE
     preference = np.array(kinds.preferences, np.int16).reshape(len(kinds.rows), len(timing.plant.autoclaves))
@@ -50,7 +50,7 @@ def cure_arrays(
 
 
 def late_costs(cures: Array, finishes: Array) -> Array:
-    """`measures.late_cost`, for all cures at once."""
+    """Return `measures.late_cost` for all cures at once."""
     late = np.maximum(finishes - cures["due"].astype(np.int64), 0)
     return cures["late_rate"] * late + cures["late_fee"] * (late > 0)
 
@@ -63,8 +63,9 @@ def _own_fields(timing: Timing, cure: Cure, feasible: CureFeasibility, unit: flo
     weight = order.cost_weight / unit if cure.last and order.due else 0
     last_end = due
     if weight and cure.after:
-        begins = timing.shifts.backward(cure.after, due + timing.transfer)[0][0][0]
-        last_end = begins - timing.transfer if begins > -NEVER // 2 else min(due, timing.start)
+        last_end = timing.last_end_on_time(cure, due)
+        if last_end < -NEVER // 2:
+            last_end = min(due, timing.start)
     return {
         "previous": NONE if cure.first else cure.index - 1,
         "following": NONE if cure.last else cure.index + 1,

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from autoclave_core.engine.model.changeovers import last_ends
 from autoclave_core.engine.model.clock import Span, merged
 from autoclave_core.engine.model.plant import Attendance, Autoclave, Layer, Settings, Tool
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Array
@@ -22,7 +23,7 @@ from autoclave_core.engine.optimiser.kernel.records.plant import (
 from autoclave_core.engine.optimiser.time_arrays import LONGEST, changeover_array, crew_order, families, kernel_minute
 from autoclave_core.engine.scheduling.capacity import layer_misfit, turns, usable_area
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.feasibility import tool_mates
+from autoclave_core.engine.scheduling.feasibility import cures_lying_on_tools
 from autoclave_core.engine.scheduling.timing import Timing
 
 _NO_WEIGHT_LIMIT = 2**61
@@ -43,7 +44,7 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         closed.extend({"start": kernel_minute(timing, a), "end": kernel_minute(timing, b)} for a, b in spans)
         return {"first_closed": len(closed) - len(spans), "end_closed": len(closed)}
 
-    occupants = tool_mates(cures)
+    occupants = cures_lying_on_tools(cures)
     held = timing.held_at_start
     tool_rows = []
     shape_keys: dict[tuple[float, ...], int] = {}
@@ -52,7 +53,7 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         row = _tool_row(tool, settings)
         # A part that needs no more cures on the tool simply blocks it.
         if tool.name in held and tool.name not in occupants:
-            spans = merged([*spans, (timing.start, held[tool.name][1])])
+            spans = merged([*spans, (timing.start, held[tool.name].until)])
         key = shape_keys.setdefault((*row.values(), tool.height_mm), 1 + keys.getrandbits(_KEY_BITS))
         tool_rows.append(row | closed_range(spans) | {"key": key, "occupants": len(occupants.get(tool.name, ()))})
 
@@ -76,14 +77,14 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
     rules = {
         "horizon": kernel_minute(timing, timing.end),
         "transfer": min(timing.transfer, LONGEST),
-        "changeover": min(timing.changeover, LONGEST),
+        "changeover": min(timing.changeovers.usual.minutes, LONGEST),
         "parts_per_layer": _limit(settings.max_parts_per_layer),
         "most_layers": max((len(autoclave.layers) for autoclave in autoclaves), default=1),
         "cheapest_load": min((autoclave.cost_of(shortest) / unit for autoclave in autoclaves), default=0),
         "has_crews": timing.idle_crews.limited,
-        "has_changeovers": bool(family) or any(autoclave.last_end for autoclave in autoclaves),
+        "has_changeovers": bool(family) or bool(last_ends(plant)),
         "has_sharing": any(cure.step.parts_per_tool > 1 for cure in cures),
-        "has_lengths": any(cure.flexible for cure in cures),
+        "has_lengths": _lengths_differ(cures),
     }
     return {
         "rules": RulesRecord.table([rules])[0],
@@ -94,6 +95,17 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         "closed": SpanRecord.table(closed),
         "changeovers": changeover_array(timing, family, unit),
     }
+
+
+def load_costs(autoclaves: Array, minutes: Array) -> Array:
+    """Return `Autoclave.cost_of` for many loads at once, in the kernel's units."""
+    return autoclaves["cost"] + autoclaves["minute_cost"] * minutes
+
+
+def _lengths_differ(cures: Sequence[Cure]) -> bool:
+    """Return whether the loads of any one program can have different lengths."""
+    lengths = {(cure.program, minutes) for cure in cures for minutes in (cure.minutes, cure.most_minutes)}
+    return len(lengths) > len({cure.program for cure in cures})
 
 
 def _limit(limit: int | None) -> int:
@@ -125,9 +137,11 @@ def _running(timing: Timing, autoclave: Autoclave, family: Mapping[str | None, i
         "minute_cost": autoclave.cost_per_hour / 60 / unit,
         "attended": get_args(Attendance).index(autoclave.attended),
         "crew": crew_order(timing).get(autoclave.crew, NONE),
-        "last_family": family.get(autoclave.last_program, 0),
+        "last_family": len(family) + 1,
         "last_end": kernel_minute(timing, timing.last_load(autoclave.name).end),
-        "changeovers_from": kernel_minute(timing, timing.changeovers_from(autoclave.name)),
+        "changeovers_from": kernel_minute(
+            timing, min(timing.changeovers_from(autoclave.name, program) for program in (None, *family))
+        ),
     }
 
 

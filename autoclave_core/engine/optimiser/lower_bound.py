@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from autoclave_core.engine.optimiser.cure_arrays import late_costs
+from autoclave_core.engine.optimiser.equipment_arrays import load_costs
 from autoclave_core.engine.optimiser.kernel.records.fields import NONE, Array
 from autoclave_core.engine.optimiser.kernel.records.plant import STRAIGHT, TURNED
 from autoclave_core.engine.optimiser.problem import Problem
@@ -34,7 +35,7 @@ class Bound(NamedTuple):
 
 
 def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Bound:
-    """In the kernel's units. To be called before packages or a warm start narrow the problem."""
+    """Return the bound in the kernel's units. Call it before packages or a warm start narrow the problem."""
     problem = _relaxed(problem, feasibility)
     cures = problem.arrays["cures"]
     autoclaves = problem.arrays["autoclaves"]
@@ -50,7 +51,7 @@ def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Bou
     for program in np.unique(cures["program"]):
         members = cures["program"] == program
         usable = allowed[members].any(axis=0)
-        costs = _load_costs(autoclaves, cures[members])[usable]
+        costs = load_costs(autoclaves, cures["minutes"][members].min())[usable]
         demands = [(needs[members], supplies[usable]) for needs, supplies in resources]
         demands.append(_scarcest_tools(problem.arrays, cures[members], len(costs)))
         demands.sort(key=lambda demand: -demand[0].sum() * np.min(costs / np.maximum(demand[1], _SLACK)))
@@ -58,16 +59,16 @@ def lower_bound(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Bou
             cost = max(_cover(needs, penalties[members], costs, supplies) for needs, supplies in demands[:3])
         by_program[program] = cost
     most_loads = _most_loads(problem, int(cures["minutes"].min()))
-    costs = _load_costs(autoclaves, cures)
+    costs = load_costs(autoclaves, cures["minutes"].min())
     by_time = max(_cover_in_time(needs, penalties, costs, supplies, most_loads) for needs, supplies in resources)
     return Bound(floor + max(float(by_program.sum()), by_time), by_program)
 
 
 def _relaxed(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Problem:
-    """The search rounds the clearance up and gives the lead-ins their people first; another plan need not."""
+    """Return the problem less what only the search does: round the clearance up, and staff some work first."""
     plant = problem.plant
     timing = problem.timing
-    waits = timing.idle_crews.limited and timing.lead_ins
+    waits = timing.idle_crews.limited and timing.work_without_load
     if not waits and plant.settings.clearance_mm % 1 == 0:
         return problem
     settings = replace(plant.settings, clearance_mm=math.floor(plant.settings.clearance_mm))
@@ -76,10 +77,6 @@ def _relaxed(problem: Problem, feasibility: Sequence[CureFeasibility]) -> Proble
     return Problem(
         timing, problem.cures, feasibility_of(timing, problem.cures) if waits else feasibility, problem.parameters
     )
-
-
-def _load_costs(autoclaves: Array, cures: Array) -> Array:
-    return autoclaves["cost"] + autoclaves["minute_cost"] * cures["minutes"].min()
 
 
 def _floors(problem: Problem) -> tuple[float, Array]:
@@ -151,7 +148,8 @@ def _rounded(size: Array, room: Array) -> Array:
 
 def _shortfall_costs(needs: Array, penalties: Array, shortfalls: Array) -> Array:
     """The least penalty for which cures could be left out to make up each shortfall."""
-    needs, penalties = needs[needs > 0], penalties[needs > 0]
+    penalties = penalties[needs > 0]
+    needs = needs[needs > 0]
     if not len(needs):
         return np.zeros(len(shortfalls))
     cheapest = np.argsort(penalties / needs)

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from autoclave_core.engine.scheduling.request import CHANGE_SHARE
-
 
 @dataclass(frozen=True)
 class Parameters:
@@ -27,8 +25,7 @@ class Parameters:
     round_iterations: int = 2500  # for each cure; a longer cooling gains less than a second one
     most_rounds: int = 8
     replanning_temperature: float = 0.008  # too cool to wander, as the cures would never all find their way back
-    change_cost: float = CHANGE_SHARE  # for each load that replanning changes, unless the plant gives a price
-    move_share: float = 0.06  # of that price, for each cure that changes its slot, and again for its tool
+    move_share: float = 0.06  # of the price of a change, for each cure that changes its slot, and again for its tool
 
     # Capping one program's load cost. Temperatures and the waiting_fee shrink for cures under `usual_cure` of a load.
     cooling_iterations: int = 1000  # for each cure, before the caps, but within the next two shares of the time

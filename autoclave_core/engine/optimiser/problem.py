@@ -10,7 +10,7 @@ import numpy as np
 from autoclave_core.engine.model.clock import DAY, Span
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.optimiser.cure_arrays import cure_arrays
-from autoclave_core.engine.optimiser.equipment_arrays import equipment_arrays
+from autoclave_core.engine.optimiser.equipment_arrays import equipment_arrays, load_costs
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Array
 from autoclave_core.engine.optimiser.kernel.records.plan import PlanRow, SpellRecord
 from autoclave_core.engine.optimiser.parameters import Parameters
@@ -19,6 +19,7 @@ from autoclave_core.engine.scheduling.booking import Assignment, Booking
 from autoclave_core.engine.scheduling.crews import Spells
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility
+from autoclave_core.engine.scheduling.prices import typical_load_cost
 from autoclave_core.engine.scheduling.timing import Timing
 
 _LEAST_UNIT = 0.01  # of the price of missing a load, so that the cooling need not span many powers of ten
@@ -52,7 +53,8 @@ class Problem:
         self.plant = timing.plant
         self.cures = cures
         self.parameters = parameters
-        load, lateness = _typical_prices(self.plant, cures)
+        load = typical_load_cost(self.plant, cures)
+        lateness = _typical_lateness(self.plant, cures)
         self.unit = max(load, _LEAST_UNIT * lateness) if load else parameters.lateness_per_unit * lateness
         self.unit = self.unit or self.plant.settings.unplanned_cost or 1.0
         self.lateness = lateness / self.unit
@@ -67,18 +69,18 @@ class Problem:
         _measure_cures(arrays["cures"], arrays["autoclaves"])
 
     def load_costs(self, solution: Solution) -> Array:
-        """What the loads of each program cost."""
+        """Return what the loads of each program cost."""
         rows = solution.rows
         programs = self.arrays["cures"]["program"]
         slots = np.where(solution.planned, rows["autoclave"].astype(np.int64) * FAR + rows["start"], NONE)
         loads, firsts = np.unique(slots, return_index=True)
         firsts = firsts[loads != NONE]
         autoclaves = self.arrays["autoclaves"][rows["autoclave"][firsts]]
-        costs = autoclaves["cost"] + autoclaves["minute_cost"] * rows["minutes"][firsts]
+        costs = load_costs(autoclaves, rows["minutes"][firsts])
         return np.bincount(programs[firsts], costs, programs.max(initial=0) + 1)
 
     def solution(self, bookings: Sequence[Booking]) -> Solution:
-        """Assignments to equipment that their cure may not use are left out."""
+        """Return the loads as the kernel's rows, but for cures on equipment that they may not use."""
         fields: dict[int, dict[str, Any]] = {}
         spells: dict[int, list[tuple[int, int, int]]] = {}
         for booking in bookings:
@@ -154,7 +156,7 @@ class Problem:
         return [Booking(name, start, tuple(assignments)) for (name, start), assignments in loads.items()]
 
     def _work(self, cure: Cure, start: int, minutes: int, spells: Array) -> list[Spells]:
-        """A step with no spells runs right beside its neighbour on the cure's side."""
+        """Return the work of the cure's other steps. One with no spells runs right beside its neighbour."""
         timing = self.timing
         steps = cure.other_steps
         first_step = self.arrays["cures"]["first_step"][cure.index]
@@ -163,15 +165,15 @@ class Problem:
             clock = timing.shifts[steps[index - first_step].crew].work
             zero = clock.worked(timing.start)
             listed[index - first_step].append(clock.span_of(zero + first, zero + end))
-        work = list(map(tuple, listed))
+        work = list(map(Spells, listed))
         next_start = start
         ready = start + minutes + timing.transfer
         for rank in reversed(range(len(cure.before))):
             work[rank] = work[rank] or timing.shifts.backward([steps[rank]], next_start)[0]
-            next_start = work[rank][0][0]
+            next_start = work[rank].start
         for rank in range(len(cure.before), len(steps)):
             work[rank] = work[rank] or timing.shifts.forward([steps[rank]], ready)[0]
-            ready = work[rank][-1][1] + timing.transfer
+            ready = work[rank].end + timing.transfer
         return work
 
     def keep_together(self, packages: Sequence[Sequence[int]]) -> None:
@@ -185,17 +187,14 @@ class Problem:
             preference[np.ix_(members, (preference[members] == NONE).any(axis=0))] = NONE
 
 
-def _typical_prices(plant: Plant, cures: Sequence[Cure]) -> tuple[float, float]:
-    """Of a load in the costliest autoclave, and of an order that misses one load."""
+def _typical_lateness(plant: Plant, cures: Sequence[Cure]) -> float:
+    """Return what it costs that a typical order misses one load."""
     if not cures or not plant.autoclaves:
-        return 0, 0
+        return 0
     settings = plant.settings
-    minutes = median(cure.minutes for cure in cures)
-    load = max(autoclave.cost_of(minutes) for autoclave in plant.autoclaves.values())
-    load += median([row.cost for row in plant.changeovers] or [0])
     weight = fmean([cure.order.cost_weight for cure in cures if cure.order.due] or [0])
-    days = (minutes + settings.changeover_minutes) / DAY
-    return load, weight * (settings.late_cost_per_day * days + settings.late_cost_per_order)
+    days = (median(cure.minutes for cure in cures) + settings.changeover_minutes) / DAY
+    return weight * (settings.late_cost_per_day * days + settings.late_cost_per_order)
 
 
 def _measure_cures(cures: Array, autoclaves: Array) -> None:

@@ -9,7 +9,7 @@ from autoclave_core.engine.scheduling.booking import Booking
 from autoclave_core.engine.scheduling.capacity import Reason
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility
-from autoclave_core.engine.scheduling.no_start import Fit, why_no_start
+from autoclave_core.engine.scheduling.no_start import Fit, why_no_start, why_not_first
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import Message
@@ -48,10 +48,12 @@ class Reasons:
 
     def _openings(self, cure: Cure, fits: Sequence[Fit], ready: int) -> list[Opening] | Reason:
         calendar = self._calendar
-        shares = len(self._timing.held_at_start.get(cure.order.tool or "", ((), 0))[0]) > 1 and cure.under_way
+        shares = len(self._timing.occupants(cure.order.tool)) > 1 and cure.under_way
         starts = [(calendar.first_start(cure, tool, autoclave, ready), autoclave) for tool, autoclave in fits]
         if not shares and (openings := [opening for opening in starts if opening[0] < NEVER]):
             return openings
+        if own_reason := why_not_first(self._timing, cure, fits, ready):
+            return own_reason
         cause = why_no_start(calendar, cure, fits, ready).detail
         return Reason("lost_to_other_work", Message("plan.lost_to_other_work", cause=cause))
 

@@ -27,7 +27,7 @@ from autoclave_core.engine.optimiser.warm_start import WarmStartState
 from autoclave_core.engine.optimiser.worker import Worker
 from autoclave_core.engine.paper import PaperResult, run_paper
 from autoclave_core.engine.scheduling.booking import assemble
-from autoclave_core.engine.scheduling.cures import Cure, cures_of
+from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
 from autoclave_core.engine.scheduling.request import Budget, WarmStart
 from autoclave_core.engine.scheduling.timing import Timing
@@ -54,7 +54,7 @@ def plan_by_optimiser(
     started = time.perf_counter()
     parameters = parameters or Parameters()
     timing = Timing(plant, warm_start)
-    cures = cures_of(plant)
+    cures = timing.cures()
     feasibility = feasibility_of(timing, cures)
     problem = Problem(timing, cures, feasibility, parameters)
     bound = lower_bound(problem, feasibility)
@@ -90,16 +90,18 @@ def plan_by_optimiser(
     bookings = problem.bookings(annealing.best)
     bookings = warm.restore(bookings) if warm else bookings
     plan = assemble(timing, cures, bookings, Reasons(timing, feasibility, bookings))
-    notes = [Message("plan.paper_cut_short")] * (not paper_finished) + [
-        Message("plan.stopped_early")
-    ] * budget.stop.is_set()
+    notes = []
+    if not paper_finished:
+        notes.append(Message("plan.paper_cut_short"))
+    if budget.stop.is_set():
+        notes.append(Message("plan.stopped_early"))
     # An order with no cure left may, by the rules, be left with no steps, and then counts as finished at the start.
     least = bound.total * problem.unit + _late_cost_of_cured(problem, lambda _: timing.start)
     return replace(plan, lower_bound=least, history=history.closed(plan.cost), notes=tuple(notes))
 
 
 def _late_cost_of_cured(problem: Problem, finish: Callable[[str], int]) -> float:
-    """Of the orders with no cure left, which the search does not see."""
+    """Return the cost of lateness of the orders with no cure left, which the search does not see."""
     plant = problem.plant
     searched = {cure.order.name for cure in problem.cures}
     cured = (order for name, order in plant.orders.items() if name not in searched)
@@ -119,7 +121,7 @@ class _History:
         self._started = started
         timing = problem.timing
         self._settled = _late_cost_of_cured(
-            problem, lambda order: work[-1][-1][1] if (work := timing.lead_ins.get(order)) else timing.start
+            problem, lambda order: work[-1].end if (work := timing.work_without_load.get(order)) else timing.start
         )
         self._points: list[Progress] = []
         self._reported = -_REPORT_SECONDS

@@ -60,15 +60,23 @@ def families(timing: Timing) -> dict[str | None, int]:
 
 
 def changeover_array(timing: Timing, family: Mapping[str | None, int], unit: float) -> Array:
-    names = list(timing.plant.autoclaves)
-    array = ChangeoverRecord.zeros(len(names), len(family) + 1, len(family) + 1)
-    array["minutes"] = min(timing.changeover, LONGEST)
-    for row in sorted(timing.plant.changeovers, key=lambda row: row.autoclave is not None):
-        where = (
-            slice(None) if row.autoclave is None else names.index(row.autoclave),
-            family[row.before],
-            family[row.after],
-        )
-        array["minutes"][where] = array["lead"][where] = min(row.minutes, LONGEST)
-        array["cost"][where] = row.cost / unit
+    """Return the gaps by autoclave, family before and family after.
+
+    An autoclave's load before the horizon is one more family. Its gaps reach to the first start that each program may
+    have, which is sooner for the program of a changeover that is under way.
+    """
+    programs = [None, *family]
+    array = ChangeoverRecord.zeros(len(timing.plant.autoclaves), len(programs) + 1, len(programs))
+    for autoclave, rows in zip(timing.plant.autoclaves, array, strict=True):
+        last_load = timing.last_load(autoclave)
+        for before, row in zip([*programs, last_load.program], rows, strict=True):
+            gaps = [timing.changeovers.gap(autoclave, before, after) for after in programs]
+            row["minutes"] = [min(gap.minutes, LONGEST) for gap in gaps]
+            row["lead"] = [min(gap.lead, LONGEST) for gap in gaps]
+            row["cost"] = [gap.cost / unit for gap in gaps]
+        if any(each.autoclave == autoclave for each in timing.plant.running_changeovers):
+            first = rows[-1]
+            begins = np.array([kernel_minute(timing, timing.changeovers_from(autoclave, each)) for each in programs])
+            idle_before = np.maximum(begins - kernel_minute(timing, last_load.end), 0)
+            first["minutes"] += np.where(first["lead"] > 0, idle_before, 0)
     return array

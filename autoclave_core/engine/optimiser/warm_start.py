@@ -12,6 +12,7 @@ from autoclave_core.engine.optimiser.kernel.records.plan import SEALED
 from autoclave_core.engine.optimiser.problem import Problem, Solution
 from autoclave_core.engine.scheduling.booking import Assignment, Booking, bookings_of
 from autoclave_core.engine.scheduling.pins import kept_bookings, with_earlier_work
+from autoclave_core.engine.scheduling.prices import change_price
 from autoclave_core.engine.scheduling.request import WarmStart
 
 PROMISE_COST = 1e4  # on top of the penalty for leaving a promised cure unplanned
@@ -47,12 +48,11 @@ class WarmStartState:
         placed = self.solution.planned
         cures = problem.arrays["cures"]
         rules = problem.arrays["rules"]
-        price = problem.plant.settings.change_cost
         for field in _HOME:
             cures[f"home_{field}"] = np.where(placed, rows[field], NONE)
         for booking in self._old:
             cures["home_size"][[each.cure.index for each in booking.assignments]] = len(booking.assignments)
-        rules["change_cost"] = problem.parameters.change_cost if price is None else price / problem.unit
+        rules["change_cost"] = change_price(problem.plant, problem.cures) / problem.unit
         rules["move_cost"] = rules["change_cost"] * problem.parameters.move_share
         cures["promised"][list(promised)] = True
         cures["penalty"] += 2 * rules["move_cost"] * placed + PROMISE_COST * cures["promised"]

@@ -2,39 +2,35 @@
 
 from collections.abc import Iterator, Sequence
 
-from autoclave_core.engine.model.plant import Autoclave, Settings, Tool
+from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
 from autoclave_core.engine.packing.instance import Piece, Shelf
-from autoclave_core.engine.scheduling.capacity import Reason, exceeded, layer_misfit, layer_usage, percentages
+from autoclave_core.engine.scheduling.capacity import Reason, layer_misfit, layer_obstacles, misfit_obstacle
 from autoclave_core.messages import Message
-
-RULE_OF_MISFIT = {"too_large": "layout", "too_tall": "height", "area": "area"}
 
 
 def lone_misfits(tools: Sequence[Tool], autoclave: Autoclave, settings: Settings) -> Iterator[Reason]:
-    """Tools that suit no layer even of the empty autoclave."""
+    """Yield a reason for each tool that suits no layer even of the empty autoclave."""
     for tool in tools:
-        reasons = [reason for layer in autoclave.layers if (reason := layer_misfit(tool, layer, settings))]
-        if len(reasons) == len(autoclave.layers):
-            yield Reason(RULE_OF_MISFIT[reasons[0].code], reasons[0].detail)
+        if obstacle := misfit_obstacle(tool, autoclave, settings):
+            yield Reason(obstacle.kind, obstacle.detail)
 
 
-def exceeded_limits(tools: Sequence[Tool], autoclave: Autoclave, settings: Settings) -> Iterator[Reason]:
-    """The area threshold and part limit, over all layers and then over each that some tools are confined to."""
-    groups = [(autoclave.layers, tools, "all")]
-    for layer in autoclave.layers if len(autoclave.layers) > 1 else ():
-        confined = [t for t in tools if [on for on in autoclave.layers if not layer_misfit(t, on, settings)] == [layer]]
-        groups.append(((layer,), confined, "layer"))
-    for layers, group, scope in groups:
-        overs, number = exceeded(layer_usage(group, layers, settings)), layers[0].number
-        for over in reversed(overs):
-            if over.rule == "area":
-                share, limit = percentages(over.used / sum(each.area_mm2 for each in layers), settings.max_area_share)
-                yield Reason("area", Message(f"plan.cover_{scope}", layer=number, share=share, limit=limit))
-            else:
-                most = settings.max_parts_per_layer
-                yield Reason("count", Message(f"plan.count_{scope}", layer=number, tools=int(over.used), limit=most))
-        if overs:
-            return
+def exceeded_limits(tools: Sequence[Tool], autoclave: Autoclave, settings: Settings) -> list[Reason]:
+    """Return the area threshold and part limit if they are exceeded: on all layers, or on one that tools must use."""
+    if on_all := list(layer_obstacles(tools, autoclave.layers, settings)):
+        return [Reason(each.kind, each.detail) for each in reversed(on_all)]
+
+    def layers_for(tool: Tool) -> list[Layer]:
+        return [layer for layer in autoclave.layers if not layer_misfit(tool, layer, settings)]
+
+    for layer in autoclave.layers:
+        confined = [tool for tool in tools if layers_for(tool) == [layer]]
+        if on_one := list(layer_obstacles(confined, [layer], settings)):
+            return [
+                Reason(each.kind, Message("plan.confined", layer=layer.number, why=each.detail))
+                for each in reversed(on_one)
+            ]
+    return []
 
 
 def crowding(shelves: Sequence[Shelf], pieces: Sequence[Piece]) -> float:

@@ -19,7 +19,9 @@ class ExactSearch:
     """One budget of steps serves all the calls of `arrange`."""
 
     def __init__(self, shelves: Sequence[Shelf], pieces: Sequence[Piece], steps: int) -> None:
-        self.shelves, self.pieces, self.steps = shelves, pieces, steps
+        self.shelves = shelves
+        self.pieces = pieces
+        self.steps = steps
         self._later_room = [sum(s.length * s.width for s in shelves[index + 1 :]) for index in range(len(shelves))]
         self._dead_ends: set[tuple[tuple[int, ...], int, Staircase, int, int]] = set()
 
@@ -51,7 +53,9 @@ class ExactSearch:
         self, left: tuple[int, ...], level: int, stairs: Staircase, area: int, count: int
     ) -> list[tuple[int, Position]]:
         """Each way to add a piece to this shelf; none where the rest can be seen not to fit."""
-        shelf, moves, seen = self.shelves[level], [], set()
+        shelf = self.shelves[level]
+        moves = []
+        seen = set()
         corners = list(zip([0, *(x for x, _ in stairs)], [*(y for _, y in stairs), 0], strict=True))
         for index in left:
             piece = self.pieces[index]
@@ -68,7 +72,8 @@ class ExactSearch:
             if not options and piece.poses[-1].shelf <= level:
                 return []
             moves += options
-        room, ceiling = self._later_room[level], shelf.width
+        room = self._later_room[level]
+        ceiling = shelf.width
         for x, y in sorted({(position.x, position.y) for _, position in moves}):
             room += (shelf.length - x) * (ceiling - y)
             ceiling = y

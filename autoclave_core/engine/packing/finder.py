@@ -14,7 +14,8 @@ from autoclave_core.engine.scheduling.capacity import Reason
 from autoclave_core.messages import Message
 
 # Budgets are counts and not seconds, so that the answer is the same on every machine.
-SHORT_SEARCH, LONG_SEARCH = 30_000, 1_000_000  # trials times tools
+SHORT_SEARCH = 30_000
+LONG_SEARCH = 1_000_000  # trials times tools
 EXACT_STEPS = 300_000
 
 
@@ -79,7 +80,8 @@ def _lay_out(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool], effort: 
 
 def _search_hard(search: LocalSearch, tools: Sequence[Tool], effort: float) -> str | None:
     """Leave the best arrangement in `search`, and return the proof if there can be no whole one."""
-    shelves, pieces = search.shelves, search.pieces
+    shelves = search.shelves
+    pieces = search.pieces
     if (share := crowding(shelves, pieces)) > 1:
         return Message("plan.crowded", share=share)
     search.improve(round(effort * SHORT_SEARCH / len(tools)))

@@ -50,7 +50,8 @@ class LocalSearch:
     """`best` is the arrangement that has left out the least area so far."""
 
     def __init__(self, shelves: Sequence[Shelf], pieces: Sequence[Piece]) -> None:
-        self.shelves, self.pieces = shelves, pieces
+        self.shelves = shelves
+        self.pieces = pieces
         self.best: Arrangement = {}
         self._least_left_out = math.inf
         self._rng = Random(0)
@@ -83,7 +84,8 @@ class LocalSearch:
                 limit = stages[-1].left_out + warmth * self._rng.expovariate(1)
                 trial = self._lay(rule, changed, stages[: unchanged + 1], limit)
                 if trial[-1].left_out <= limit:
-                    turns, stages = changed, trial
+                    turns = changed
+                    stages = trial
 
     def _plain_starts(self) -> Iterator[tuple[Rule, list[Turn]]]:
         for size in ORDERINGS:
@@ -94,8 +96,11 @@ class LocalSearch:
 
     def _vary(self, turns: list[Turn], stages: list[_Stage]) -> tuple[list[Turn], int]:
         """A neighbouring list of turns, and how many at its head are as before."""
-        rng, changed = self._rng, turns.copy()
-        draw, first, second = rng.random(), rng.randrange(len(turns)), rng.randrange(len(turns))
+        rng = self._rng
+        changed = turns.copy()
+        draw = rng.random()
+        first = rng.randrange(len(turns))
+        second = rng.randrange(len(turns))
         piece = turns[first][0]
         if draw < 0.25 and len(self.pieces[piece].poses) > 1:
             lies = stages[first + 1].position
@@ -151,8 +156,10 @@ def _best_position(rule: Rule, floors: Sequence[_Floor], area: int, poses: Seque
 def _carve(boxes: list[Box], position: Position, narrowest: int) -> list[Box]:
     """The largest free boxes once this position is taken, without slivers that no piece could use."""
     pose, left, near = position
-    right, far = left + pose.along, near + pose.across
-    kept, cut = [], []
+    right = left + pose.along
+    far = near + pose.across
+    kept = []
+    cut = []
     for box in boxes:
         x0, y0, x1, y1 = box
         if x0 >= right or x1 <= left or y0 >= far or y1 <= near:

@@ -50,6 +50,7 @@ def _walk(shelves: Sequence[Shelf], pieces: Sequence[Piece], order: Sequence[int
         yield split if shared_out == len(order) else None
         for index in order[shared_out : shared_out + 1]:
             for level in sorted({pose.shelf for pose in pieces[index].poses}, reverse=True):
-                group, shelf = (*split[level], index), shelves[level]
+                group = (*split[level], index)
+                shelf = shelves[level]
                 if len(group) <= shelf.most_tools and sum(pieces[i].area for i in group) <= shelf.most_area:
                     stack.append((*split[:level], group, *split[level + 1 :]))

@@ -20,7 +20,8 @@ class Backlog:
     """An order has one cure in play at a time: booking it brings up the next."""
 
     def __init__(self, timing: Timing, jobs: dict[int, Job]) -> None:
-        self.timing, self.jobs = timing, jobs
+        self.timing = timing
+        self.jobs = jobs
         self.calendar = ResourceCalendar(timing)
         self.bookings: list[Booking] = []
         self.booked: set[int] = set()  # cures, by index

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from autoclave_core.engine.model.clock import DAY, NEVER, to_minute
 from autoclave_core.engine.model.plant import Tool
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.feasibility import CureFeasibility, tool_mates
+from autoclave_core.engine.scheduling.feasibility import CureFeasibility, cures_lying_on_tools
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.timing import Timing
 
@@ -27,7 +27,7 @@ class Job:
     latest: int  # the last start that keeps it on time, fresh and within the horizon
     promised: bool
     strands_tool: bool  # a later cure on its tool can never run, so others would never get the tool back
-    mates: Sequence[Job] = ()  # the other parts that already lie on its tool
+    lying_with: Sequence[Job] = ()  # the other parts that already lie on its tool
     rank: int = 0  # 0 is the most urgent
 
     @property
@@ -63,7 +63,8 @@ def jobs_of(
     demand = Counter(tool for cure in cures if cure.opens for tool in cure.tools)
     jobs: dict[int, Job] = {}
     for cure in reversed(cures):
-        feasible, following = feasibility[cure.index], None if cure.last else jobs.get(cure.index + 1)
+        feasible = feasibility[cure.index]
+        following = None if cure.last else jobs.get(cure.index + 1)
         if feasible.never:
             continue
         never_closed = not cure.closes and (following is None or following.strands_tool)
@@ -77,10 +78,10 @@ def jobs_of(
             promised=cure.key in promised or (following is not None and following.promised),
             strands_tool=never_closed and not cure.under_way and any(demand[tool] > 1 for tool in cure.tools),
         )
-    for mates in tool_mates(cures).values():
-        together = [jobs[cure.index] for cure in mates if cure.index in jobs]
+    for on_tool in cures_lying_on_tools(cures).values():
+        together = [jobs[cure.index] for cure in on_tool if cure.index in jobs]
         for job in together:
-            job.mates = [mate for mate in together if mate is not job]
+            job.lying_with = [other for other in together if other is not job]
     for rank, job in enumerate(sorted(jobs.values(), key=_urgency)):
         job.rank = rank
     return jobs
@@ -117,7 +118,6 @@ def _latest_start(timing: Timing, cure: Cure, earliest: int, following: Job | No
         next_start = to_minute(cure.order.due) + timing.transfer
     else:
         return limit
-    if cure.after:
-        next_start = timing.shifts.backward(cure.after, next_start)[0][0][0]
+    next_start = timing.shifts.start_before(cure.after, next_start)
     on_time = next_start - timing.transfer - cure.minutes
     return min(limit, on_time if on_time >= earliest else earliest + LATE_ORDER_WAITS_MINUTES)

@@ -8,7 +8,7 @@ from autoclave_core.engine.model.plan import Decision, Plan
 from autoclave_core.engine.paper.jobs import Job
 from autoclave_core.engine.paper.matching import Match
 from autoclave_core.engine.paper.proposal import Proposal
-from autoclave_core.engine.paper.trial import Trial
+from autoclave_core.engine.paper.trial import Trial, paper_step
 from autoclave_core.engine.scheduling.booking import Booking
 from autoclave_core.messages import Message
 
@@ -41,7 +41,8 @@ class Log:
         if not self.keep:
             return
         for match in matches:
-            self._package, autoclave = match.package.name, match.package.autoclave
+            self._package = match.package.name
+            autoclave = match.package.autoclave
             for job, place in match.places.items():
                 self._add("1", "matched", Message("paper.matched", part=place.part), job, autoclave)
             if match.missing:
@@ -54,12 +55,14 @@ class Log:
             self._add("2", "sorted", Message("paper.sorted", position=position, total=len(loose), **urgency), job)
 
     def waits(self, job: Job) -> None:
-        self._round, self._package = self._round + 1, None
+        self._round = self._round + 1
+        self._package = None
         self._add("5", "waits", Message("paper.waits", earliest=to_moment(job.earliest)), job)
 
     def proposed(self, proposal: Proposal, starts: Mapping[str, int]) -> None:
         self._round += 1
-        self._package, lead = proposal.package, proposal.core[0]
+        self._package = proposal.package
+        lead = proposal.core[0]
         code = "paper.package_proposed" if proposal.package else "paper.loose_proposed"
         others = len(proposal.loose) - (proposal.package is None)
         detail = Message(code, package=proposal.package, program=lead.cure.program, others=others)
@@ -90,8 +93,9 @@ class Log:
         for job in trial.assigned:
             if proposal.package and job not in proposal.core:
                 self._add("3", "topped up", Message("paper.topped_up"), job, autoclave)
-        for job, refusal in trial.dropped.items():
-            self._add(refusal.paper_step, "dropped", refusal.detail, job, autoclave)
+        for job, obstacle in trial.dropped.items():
+            detail = Message("paper.trouble", trouble=obstacle.detail)
+            self._add(paper_step(obstacle), "dropped", detail, job, autoclave)
         if trial.dropped_unlisted:
             self._add("4.4", "more", Message("paper.more", orders=trial.dropped_unlisted), None)
         self._add("5", "chosen", _ground_for_choice(proposal, rivals), None, autoclave)
@@ -100,8 +104,8 @@ class Log:
             detail = Message("paper.booked", step=each.cure.step.number, tool=each.tool, layer=each.layer)
             self._add("7", "booked", detail, jobs[each.cure], autoclave)
 
-    def loosened(self, job: Job, paper_step: str) -> None:
-        self._add(paper_step, "loose", Message("paper.loosened"), job)
+    def loosened(self, job: Job, step_number: str) -> None:
+        self._add(step_number, "loose", Message("paper.loosened"), job)
 
     def decisions(self, plan: Plan) -> Iterator[Decision]:
         """The rows with their loads' final names, and what was left at the end."""
@@ -116,10 +120,10 @@ class Log:
         counts = {"loads": len(plan.loads), "planned": len(plan.placements), "unplanned": len(plan.unplanned)}
         yield Decision(last, "8", "finished", Message("paper.finished", **counts))
 
-    def _add(self, paper_step: str, action: str, detail: str, job: Job | None, autoclave: str | None = None) -> None:
+    def _add(self, step_number: str, action: str, detail: str, job: Job | None, autoclave: str | None = None) -> None:
         if self.keep:
             order = job.cure.order.name if job else None
-            self._rows.append(_LogRow(self._round, paper_step, action, detail, order, self._package, autoclave))
+            self._rows.append(_LogRow(self._round, step_number, action, detail, order, self._package, autoclave))
 
 
 def _ground_for_choice(proposal: Proposal, rivals: int) -> str:

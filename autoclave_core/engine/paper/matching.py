@@ -32,7 +32,9 @@ def match_packages(packages: Sequence[Package], jobs: Iterable[Job]) -> tuple[li
     for job in queue:
         unmatched[job.cure.order.part][job] = None
 
-    matches, loose, filled = [], [], set()
+    matches = []
+    loose = []
+    filled = set()
     for job in queue:
         part = job.cure.order.part
         if job not in unmatched[part]:
@@ -60,13 +62,15 @@ def _fill(package: Package, lead: Job, unmatched: dict[str, dict[Job, None]]) ->
     """Each place goes to the most urgent order that can share a start with those before it, making none late."""
     places: dict[Job, PackagePlace] = {}
     missing = []
-    opens, closes = lead.earliest, max(lead.earliest, lead.latest)
+    opens = lead.earliest
+    closes = max(lead.earliest, lead.latest)
     for place in package.places:
         for job in unmatched[place.part]:
             timely = job.earliest <= closes and not job.late_at(opens)
             if timely and job.cure.program == lead.cure.program and job not in places and _suits(job, package):
                 places[job] = place
-                opens, closes = max(opens, job.earliest), min(closes, max(job.earliest, job.latest))
+                opens = max(opens, job.earliest)
+                closes = min(closes, max(job.earliest, job.latest))
                 break
         else:
             missing.append(place.part)

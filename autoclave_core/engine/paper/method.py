@@ -15,15 +15,17 @@ from autoclave_core.engine.paper.proposal import Proposal
 from autoclave_core.engine.paper.trial import Trial
 from autoclave_core.engine.scheduling.booking import Booking, assemble
 from autoclave_core.engine.scheduling.capacity import Reason
-from autoclave_core.engine.scheduling.cures import Cure, cures_of
+from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
-from autoclave_core.engine.scheduling.no_start import why_no_start
+from autoclave_core.engine.scheduling.no_start import why_no_start, why_not_first
 from autoclave_core.engine.scheduling.pins import kept_bookings
 from autoclave_core.engine.scheduling.request import WarmStart
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import Message
 
 RETRY_MINUTES = 60  # for parts on one tool, where a start suits one of them but not all
+# A cure that could run alone, and now finds these in use
+_BUSY = {"autoclave_unavailable": "autoclave_busy", "tool_unavailable": "tool_busy"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ class PaperResult:
 
 
 def plan_by_paper(plant: Plant, warm_start: WarmStart | None = None) -> Plan:
-    timing, cures = Timing(plant, warm_start), cures_of(plant)
+    timing = Timing(plant, warm_start)
+    cures = timing.cures()
     result = run_paper(timing, cures, feasibility_of(timing, cures), warm_start)
     plan = assemble(timing, cures, result.bookings, result.why)
     return replace(plan, method="paper", decisions=tuple(result.log.decisions(plan)))
@@ -51,7 +54,8 @@ def run_paper(
 ) -> PaperResult:
     """`give_up` is asked before each round; once it says yes, what is booked by then is the result."""
     jobs = jobs_of(timing, cures, feasibility, warm_start.promised if warm_start else ())
-    backlog, log = Backlog(timing, jobs), Log(keep_log)
+    backlog = Backlog(timing, jobs)
+    log = Log(keep_log)
     for booking in kept_bookings(timing, warm_start, cures) if warm_start else ():
         backlog.book(booking)
 
@@ -74,11 +78,14 @@ def run_paper(
 def _why_left_over(backlog: Backlog, job: Job) -> Reason:
     timing = backlog.timing
     fits = [(tool.name, autoclave) for autoclave, tools in job.tools.items() for tool in tools]
+    if own_reason := why_not_first(timing, job.cure, fits, job.ready):
+        return own_reason
     code, detail = why_no_start(backlog.calendar, job.cure, fits, job.ready)
     if code == "horizon":
-        finish, end = to_moment(job.ready - timing.transfer), to_moment(timing.end)
+        finish = to_moment(job.ready - timing.transfer)
+        end = to_moment(timing.end)
         return Reason("earlier_cure_late", Message("plan.earlier_cure_late", finish=finish, end=end))
-    return Reason(code.replace("_unavailable", "_busy"), detail)
+    return Reason(_BUSY.get(code, code), detail)
 
 
 def _match_and_sort(backlog: Backlog, log: Log) -> deque[Match]:
@@ -96,7 +103,8 @@ def _plan_package(backlog: Backlog, log: Log, match: Match) -> tuple[int, ...]:
     for job, place in match.places.items():
         if place.tool:
             job.prefer(place.tool)
-    package, loose = match.package, backlog.loose[match.lead.cure.program]
+    package = match.package
+    loose = backlog.loose[match.lead.cure.program]
     workable = _test_choose_and_book(backlog, log, Proposal([*match.places], loose, [package.autoclave], package.name))
     for job in match.places:
         if job.cure.index not in backlog.booked:
@@ -116,7 +124,7 @@ def _plan_loose(backlog: Backlog, log: Log, lead: Job) -> None:
     candidates = [autoclave for autoclave, start in firsts.items() if start <= max(lead.latest, soonest) < NEVER]
     _test_choose_and_book(backlog, log, Proposal([lead], backlog.loose[lead.cure.program], candidates))
     if lead.cure.index not in backlog.booked:
-        if lead.mates and soonest < NEVER:
+        if lead.lying_with and soonest < NEVER:
             backlog.postpone(lead, soonest + RETRY_MINUTES)
         else:
             log.unworkable(lead, backlog.set_aside(lead))
@@ -124,7 +132,8 @@ def _plan_loose(backlog: Backlog, log: Log, lead: Job) -> None:
 
 def _test_choose_and_book(backlog: Backlog, log: Log, proposal: Proposal) -> bool:
     """Steps 4 to 7. False if no candidate autoclave has a start for the proposal."""
-    calendar, autoclaves = backlog.calendar, backlog.timing.plant.autoclaves
+    calendar = backlog.calendar
+    autoclaves = backlog.timing.plant.autoclaves
 
     # Step 4.1. Preference and start come first in step 5, so only the autoclaves that win on both get a trial.
     starts: dict[str, int] = {}
@@ -139,22 +148,28 @@ def _test_choose_and_book(backlog: Backlog, log: Log, proposal: Proposal) -> boo
 
     # Steps 4.2 to 4.4, and 6: crews and tools, packing, ports and thermocouples, then part limit and area threshold.
     trials = [
-        Trial(calendar, autoclaves[name], start, minutes)
+        Trial(calendar, autoclaves[name], proposal.core[0].cure.program, start, minutes)
         for name in starts
         if starts[name] == start
         for minutes in proposal.lengths(calendar, name, start)
     ]
     for trial in trials:
         trial.fill(proposal.core, most_listed=len(proposal.core))
-        trial.fill(proposal.top_up(trial.autoclave.name, start), log.most_listed)
-    if not (trials := [t for t in trials if t.is_sound and any(job in t.assigned for job in proposal.core)]):
+        trial.fill(proposal.top_up(trial.load.autoclave.name, start), log.most_listed)
+    trials = [trial for trial in trials if trial.has_its_length and any(job in trial.assigned for job in proposal.core)]
+    if not trials:
         return False
 
     # Step 5: the most parts. The paper stops there; the cheaper and smaller autoclave settles what is still tied.
-    chosen = min(trials, key=lambda t: (-len(t.assigned), t.autoclave.cost_of(t.minutes), t.autoclave.area_mm2))
+    chosen = min(trials, key=_rank_of_trial)
 
     # Step 7.
     booking = chosen.booking()
     log.booked(proposal, chosen, booking, rivals=len(trials) - 1)
     backlog.book(booking)
     return True
+
+
+def _rank_of_trial(trial: Trial) -> tuple[float, ...]:
+    autoclave = trial.load.autoclave
+    return -len(trial.assigned), autoclave.cost_of(trial.load.minutes), autoclave.area_mm2

@@ -39,11 +39,11 @@ class Proposal:
 
     def lengths(self, calendar: ResourceCalendar, autoclave: str, start: int) -> list[int]:
         """How long the load might last: as its core needs, or longer where that admits the most loose orders."""
-        lengths = dict.fromkeys(each.cure.minutes for job in self.core for each in (job, *job.mates))
+        lengths = dict.fromkeys(each.cure.minutes for job in self.core for each in (job, *job.lying_with))
         lead = self.core[0].cure
         if flexible := [job.cure for job in self.core if job.cure.flexible]:
             ready = Counter((job.cure.minutes, job.cure.most_minutes) for job in self.loose if job.earliest <= start)
-            longer = sorted({needs for needs, _ in ready if any(cure.bears(needs) for cure in flexible)})
+            longer = sorted({needs for needs, _ in ready if any(cure.allows(needs) for cure in flexible)})
             longer.sort(key=lambda minutes: -sum(count for (a, b), count in ready.items() if a <= minutes <= b))
             lengths |= dict.fromkeys(longer[:LENGTHS_TRIED])
         return [each for each in lengths if calendar.autoclave_free_from(autoclave, start, lead.lasting(each)) == start]

@@ -9,7 +9,7 @@ from autoclave_core.engine.model.plan import Load, Placement, Plan, TimedStep, U
 from autoclave_core.engine.model.plant import Step
 from autoclave_core.engine.scheduling.capacity import Reason
 from autoclave_core.engine.scheduling.crews import CrewCalendar, Spells
-from autoclave_core.engine.scheduling.cures import Cure, lead_in
+from autoclave_core.engine.scheduling.cures import Cure, steps_without_load
 from autoclave_core.engine.scheduling.timing import CureTimes, Timing
 from autoclave_core.messages import Message
 
@@ -52,21 +52,25 @@ class Booking:
 
 
 def assemble(timing: Timing, cures: Sequence[Cure], bookings: Sequence[Booking], why: Callable[[Cure], Reason]) -> Plan:
-    """`why` is asked about each order's first unplanned cure; the later ones wait for that."""
-    plant, taken = timing.plant, {booking.name for booking in bookings}
+    """Return the plan of these loads. `why` is asked about each order's first unplanned cure."""
+    plant = timing.plant
+    taken = {booking.name for booking in bookings}
     fresh_names = (name for number in count(1) if (name := f"L{number}") not in taken)
     work: dict[str, list[tuple[Step, Spells]]] = {name: [] for name in plant.orders}
-    for name, spells in timing.lead_ins.items():
-        work[name] += zip(lead_in(plant, plant.orders[name]), spells or [], strict=False)
-    loads, placements, planned = [], [], set()
+    for name, spells in timing.work_without_load.items():
+        work[name] += zip(steps_without_load(plant, plant.orders[name]), spells or [], strict=False)
+    loads = []
+    placements = []
+    planned = set()
     for booking in sorted(bookings, key=lambda b: (b.start, b.autoclave)):
-        name, span = booking.name or next(fresh_names), (booking.start, booking.end)
+        name = booking.name or next(fresh_names)
+        span = (booking.start, booking.end)
         loads.append(Load(name, booking.autoclave, booking.program, *map(to_moment, span)))
         for each in sorted(booking.assignments, key=lambda a: (a.layer, a.x_mm, a.y_mm)):
             cure = each.cure
             placements.append(Placement(name, *cure.key, each.tool, each.layer, each.x_mm, each.y_mm, each.rotated))
             work[cure.order.name] += zip(cure.other_steps, booking.times(timing, each).work, strict=True)
-            work[cure.order.name].append((cure.step, (span,)))
+            work[cure.order.name].append((cure.step, Spells([span])))
             planned.add(cure.index)
     steps, spells_listed = timed_steps(
         timing, ((name, *each) for name in work for each in sorted(work[name], key=lambda each: each[0].number))
@@ -78,18 +82,21 @@ def assemble(timing: Timing, cures: Sequence[Cure], bookings: Sequence[Booking],
 def timed_steps(
     timing: Timing, work: Iterable[tuple[str, Step, Spells]]
 ) -> tuple[tuple[TimedStep, ...], tuple[TimedStep, ...]]:
-    """A plan's `steps` and `work`, from each order's name, step and spells. Only a step that waits lists its spells."""
-    steps, listed = [], []
+    """Return a plan's `steps` and `work`, from names, steps and spells. Only a step that waits lists its spells."""
+    steps = []
+    listed = []
     for order, step, spells in work:
-        steps.append(TimedStep(order, step.number, to_moment(spells[0][0]), to_moment(spells[-1][1])))
-        for spell in spells if len(spells) > 1 else ():
+        steps.append(TimedStep(order, step.number, to_moment(spells.start), to_moment(spells.end)))
+        if len(spells) == 1:
+            continue
+        for spell in spells:
             for start, end in timing.shifts[step.crew].work.within(*spell):
                 listed.append(TimedStep(order, step.number, to_moment(start), to_moment(end)))
     return tuple(steps), tuple(listed)
 
 
 def bookings_of(plan: Plan, cures: Sequence[Cure]) -> list[Booking]:
-    """A plan's loads as named bookings with no `work`, leaving out placements that are not among these cures."""
+    """Return a plan's loads as named bookings with no `work`, and only these cures in them."""
     by_key = {cure.key: cure for cure in cures}
     assignments: dict[str, list[Assignment]] = {}
     for p in plan.placements:

@@ -1,10 +1,11 @@
 """A load's limits: what its tools need in sum, against what its autoclave offers. A shared tool counts once."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from autoclave_core.engine.model.plant import Autoclave, Layer, Settings, Tool
+from autoclave_core.engine.model.plant import Autoclave, Layer, Plant, Settings, Tool
+from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.messages import Message
 
 
@@ -26,6 +27,8 @@ CAPACITIES = (
     Capacity("thermocouples", "thermocouples", "thermocouples"),
     Capacity("weight", "weight_kg", "max_weight_kg"),
 )
+SUM_RULES = tuple(capacity.rule for capacity in CAPACITIES)
+_RULE_OF_MISFIT = {"too_large": "layout", "too_tall": "height", "area": "area"}
 
 
 class Usage(NamedTuple):
@@ -45,12 +48,12 @@ class Usage(NamedTuple):
 
     @property
     def unit(self) -> Message:
-        """For the three sums."""
+        """The unit of one of the three sums."""
         return Message(f"common.unit_{self.rule}")
 
 
 def usage(tools: Iterable[Tool], autoclave: Autoclave) -> list[Usage]:
-    """Vacuum ports, thermocouples and weight."""
+    """Return the tools' use of vacuum ports, thermocouples and weight."""
     distinct = _distinct(tools)
     # Sums of decimal weights are not exact.
     return [
@@ -60,8 +63,9 @@ def usage(tools: Iterable[Tool], autoclave: Autoclave) -> list[Usage]:
 
 
 def layer_usage(tools: Iterable[Tool], layers: Sequence[Layer], settings: Settings) -> list[Usage]:
-    """The part limit and the area threshold, of one layer or of several taken together."""
-    distinct, most = _distinct(tools), settings.max_parts_per_layer
+    """Return the tools' use of the part limit and the area threshold, of one layer or of several taken together."""
+    distinct = _distinct(tools)
+    most = settings.max_parts_per_layer
     return [
         Usage("count", len(distinct), most and most * len(layers)),
         Usage("area", sum(tool.area_mm2 for tool in distinct), sum(usable_area(layer, settings) for layer in layers)),
@@ -73,17 +77,17 @@ def exceeded(usages: Iterable[Usage]) -> list[Usage]:
 
 
 def turns(tool: Tool) -> tuple[bool, ...]:
-    """The values of `rotated` that its orientation allows."""
+    """Return the values of `rotated` that its orientation allows."""
     return {"any": (False, True), "along": (False,), "across": (True,)}[tool.orientation]
 
 
 def usable_area(layer: Layer, settings: Settings) -> int:
-    """The most square millimetres that tools may cover."""
+    """Return the most square millimetres that tools may cover."""
     return math.floor(settings.max_area_share * layer.length_mm * layer.width_mm + 1e-4)
 
 
 def percentages(share: float, limit: float) -> tuple[str, str]:
-    """Two shares, with as many decimals as it takes for them to differ."""
+    """Return two shares as text, with as many decimals as it takes for them to differ."""
     decimals = next((count for count in range(1, 7) if f"{share:.{count}%}" != f"{limit:.{count}%}"), 1)
     return f"{share:.{decimals}%}", f"{limit:.{decimals}%}"
 
@@ -105,7 +109,7 @@ def layer_misfit(tool: Tool, layer: Layer, settings: Settings) -> Reason | None:
 
 
 def misfit(tool: Tool, autoclave: Autoclave, settings: Settings) -> Reason | None:
-    """The limit that keeps the tool out of this autoclave even when it is empty."""
+    """Return the limit that keeps the tool out of this autoclave even when it is empty."""
     on_layers = [layer_misfit(tool, layer, settings) for layer in autoclave.layers]
     if all(on_layers) and (bed := on_layers[0]):
         return Reason(bed.code, Message("plan.misfit_in", misfit=bed.detail, autoclave=autoclave.name))
@@ -113,6 +117,40 @@ def misfit(tool: Tool, autoclave: Autoclave, settings: Settings) -> Reason | Non
         amounts = {"need": over.used, "unit": over.unit, "excess": over.used - (over.limit or 0)}
         return Reason(over.rule, Message("plan.over_limit", tool=tool.name, autoclave=autoclave.name, **amounts))
     return None
+
+
+def misfit_obstacle(tool: Tool, autoclave: Autoclave, settings: Settings) -> Obstacle | None:
+    """Return why the tool suits no layer even of the empty autoclave, as the bed has it."""
+    reasons = []
+    for layer in autoclave.layers:
+        reason = layer_misfit(tool, layer, settings)
+        if reason is None:
+            return None
+        reasons.append(reason)
+    return Obstacle(_RULE_OF_MISFIT[reasons[0].code], reasons[0].detail)
+
+
+def limit_obstacles(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool]) -> Iterator[Obstacle]:
+    """Yield the limits that these tools exceed in one load, however they lie."""
+    for over in exceeded(usage(tools, autoclave)):
+        amounts = {"used": over.used, "limit": over.limit, "excess": over.used - (over.limit or 0), "unit": over.unit}
+        yield Obstacle(over.rule, Message("obstacle.over_limit", autoclave=autoclave.name, **amounts))
+    yield from layer_obstacles(tools, autoclave.layers, plant.settings)
+
+
+def layer_obstacles(tools: Sequence[Tool], layers: Sequence[Layer], settings: Settings) -> Iterator[Obstacle]:
+    """Yield the part limit and the area threshold, if the tools exceed them on these layers taken together."""
+    for over in exceeded(layer_usage(tools, layers, settings)):
+        if over.rule == "count":
+            detail = Message("obstacle.over_count", tools=int(over.used), limit=settings.max_parts_per_layer)
+        else:
+            share, limit = percentages(over.used / sum(layer.area_mm2 for layer in layers), settings.max_area_share)
+            detail = Message("obstacle.over_area", share=share, limit=limit)
+        yield Obstacle(over.rule, detail)
+
+
+def no_spot(tool: Tool) -> Obstacle:
+    return Obstacle("layout", Message("obstacle.no_spot", tool=tool.name, length=tool.length_mm, width=tool.width_mm))
 
 
 def _distinct(tools: Iterable[Tool]) -> list[Tool]:

@@ -15,12 +15,29 @@ from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, Span, to_minute, to_moment
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Plant, Step
+from autoclave_core.engine.model.plant import Absence, Plant, Step
+from autoclave_core.engine.model.shop_state import RunningStep
 from autoclave_core.engine.model.worktime import WorkTime
 
 UNLIMITED = 10**6  # people, in a shift with no head count
 
-Spells = tuple[Span, ...]  # one step's work; a spell runs on across the time between shifts
+
+class Spells(tuple[Span, ...]):
+    """One step's work. A spell runs on across the time between shifts."""
+
+    __slots__ = ()
+
+    @classmethod
+    def single(cls, start: int, end: int) -> Spells:
+        return cls(((start, end),))
+
+    @property
+    def start(self) -> int:
+        return self[0][0]
+
+    @property
+    def end(self) -> int:
+        return self[-1][1]
 
 
 class Crew:
@@ -37,25 +54,29 @@ class Crew:
         self.edges = sorted(changes)
         self.free = list(accumulate(changes[edge] for edge in self.edges))
         self.most = max(self.free)
-        for absence in plant.absences:
-            if absence.crew == name:
-                self.take([(to_minute(absence.start), to_minute(absence.end))], absence.people)
+        elsewhere: list[Absence | RunningStep] = [*plant.absences, *plant.running_steps]
+        for taken in elsewhere:
+            if taken.crew == name and taken.people:
+                self.take([(to_minute(taken.start), to_minute(taken.end))], taken.people)
         self.free = [max(people, 0) for people in self.free]
 
     def copy(self) -> Crew:
         twin = copy(self)
-        twin.edges, twin.free = self.edges.copy(), self.free.copy()
+        twin.edges = self.edges.copy()
+        twin.free = self.free.copy()
         return twin
 
     def take(self, spells: Iterable[Span], people: int) -> None:
-        for start, end in spells if self.limited else ():
+        if not self.limited:
+            return
+        for start, end in spells:
             for index in range(self._cut(self.work.worked(start)), self._cut(self.work.worked(end))):
                 self.free[index] -= people
 
     def forward(self, ready: int, minutes: int, people: int) -> Spells:
-        """The work that ends soonest, from `ready` on."""
+        """Return the work that ends soonest, from `ready` on."""
         if not self.limited or not minutes:
-            return (self.work.forward(ready, minutes),)
+            return Spells([self.work.forward(ready, minutes)])
         spells: list[Span] = []
         for start, end in self._runs_from(self.work.worked(ready), people, minutes):
             if end - start >= minutes:
@@ -63,25 +84,27 @@ class Crew:
             if (pause := self._last_shift_end(end)) > start:
                 spells.append((start, pause))
                 minutes -= pause - start
-        return ((NEVER, NEVER),)
+        return Spells.single(NEVER, NEVER)
 
     def backward(self, deadline: int, minutes: int, people: int) -> Spells:
-        """The work that starts latest, up to `deadline`."""
+        """Return the work that starts latest, up to `deadline`."""
         if not self.limited or not minutes:
-            return (self.work.backward(deadline, minutes),)
+            return Spells([self.work.backward(deadline, minutes)])
         spells: list[Span] = []
         left = minutes
         for start, end in self._runs_until(self.work.worked(deadline), people, minutes):
             pause = max(self._last_shift_end(end), start)
             # Only a step's last spell may end in mid-shift, so it can pay to give up the later ones.
             if end - pause >= minutes - left:
-                spells, left, pause = [], minutes, end
+                spells = []
+                left = minutes
+                pause = end
             if pause - start >= left:
                 return self._on_the_clock([(pause - left, pause), *spells])
             if pause > start:
                 spells.insert(0, (start, pause))
                 left -= pause - start
-        return ((-NEVER, -NEVER),)
+        return Spells.single(-NEVER, -NEVER)
 
     def allows(self, spells: Spells, minutes: int, people: int) -> bool:
         """Whether these spells, from another plan, still make up the step."""
@@ -94,11 +117,14 @@ class Crew:
         )
 
     def shortage(self, span: Span, people: int) -> Span | None:
-        """The first stretch with too few free people that meets this span."""
+        """Return the first stretch with too few free people that meets this span."""
         start, end = map(self.work.worked, span)
-        for index in range(bisect_right(self.edges, start) - 1, bisect_left(self.edges, end)) if start < end else ():
+        if start >= end:
+            return None
+        for index in range(bisect_right(self.edges, start) - 1, bisect_left(self.edges, end)):
             if self.free[index] < people:
-                first, last = index, index + 1
+                first = index
+                last = index + 1
                 while first and self.free[first - 1] < people:
                     first -= 1
                 while last + 1 < len(self.free) and self.free[last] < people:
@@ -135,7 +161,7 @@ class Crew:
                 yield self.edges[index], end
 
     def _on_the_clock(self, spells: Sequence[Span]) -> Spells:
-        return tuple(self.work.span_of(*spell) for spell in spells)
+        return Spells(self.work.span_of(*spell) for spell in spells)
 
 
 class CrewCalendar(dict[str, Crew]):
@@ -160,42 +186,61 @@ class CrewCalendar(dict[str, Crew]):
         return CrewCalendar(crews, self.transfer)
 
     def forward(self, steps: Sequence[Step], ready: int) -> list[Spells]:
-        """Each step as early as it can run, the first from `ready` on."""
+        """Time each step as early as it can run, the first from `ready` on."""
         work: list[Spells] = []
         for step in steps:
-            plain = ((ready, ready + step.minutes),)
-            work.append(self[step.crew].forward(ready, step.minutes, step.people) if step.staffed else plain)
-            ready = work[-1][-1][1] + self.transfer
+            if step.staffed:
+                work.append(self[step.crew].forward(ready, step.minutes, step.people))
+            else:
+                work.append(Spells.single(ready, ready + step.minutes))
+            ready = work[-1].end + self.transfer
         return work
 
     def backward(self, steps: Sequence[Step], next_start: int) -> list[Spells]:
-        """Each step as late as it can run, before a step that starts at `next_start`."""
+        """Time each step as late as it can run, before a step that starts at `next_start`."""
         work: list[Spells] = []
         for step in reversed(steps):
             end = next_start - self.transfer
-            plain = ((end - step.minutes, end),)
-            work.append(self[step.crew].backward(end, step.minutes, step.people) if step.staffed else plain)
-            next_start = work[-1][0][0]
+            if step.staffed:
+                work.append(self[step.crew].backward(end, step.minutes, step.people))
+            else:
+                work.append(Spells.single(end - step.minutes, end))
+            next_start = work[-1].start
         return work[::-1]
 
     def start_after(self, steps: Sequence[Step], ready: int) -> int:
-        """The earliest start of the step that follows these."""
-        return self.forward(steps, ready)[-1][-1][1] + self.transfer if steps else ready
+        """Return the earliest start of the step that follows these."""
+        return self.forward(steps, ready)[-1].end + self.transfer if steps else ready
 
-    def book(self, steps: Sequence[Step], work: Sequence[Spells], sign: int = 1) -> None:
-        """With a `sign` of -1, the people are given back."""
-        for step, spells in zip(steps, work, strict=True) if self.limited else ():
+    def start_before(self, steps: Sequence[Step], next_start: int) -> int:
+        """Return the latest start of these steps, before one that starts at `next_start`."""
+        return self.backward(steps, next_start)[0].start if steps else next_start
+
+    def book(self, steps: Sequence[Step], work: Sequence[Spells]) -> None:
+        """Take the people that this work needs."""
+        self._take(steps, work, 1)
+
+    def release(self, steps: Sequence[Step], work: Sequence[Spells]) -> None:
+        """Give back the people that were booked for this work."""
+        self._take(steps, work, -1)
+
+    def _take(self, steps: Sequence[Step], work: Sequence[Spells], sign: int) -> None:
+        if not self.limited:
+            return
+        for step, spells in zip(steps, work, strict=True):
             if step.staffed:
                 self[step.crew].take(spells, sign * step.people)
 
     def allows(self, steps: Sequence[Step], work: Sequence[Spells], ready: int, next_start: int = NEVER) -> bool:
-        """Whether the steps can still be worked as another plan had them, between these two minutes."""
+        """Return whether the steps can still be worked as another plan had them, between these two minutes."""
         for step, spells in zip(steps, work, strict=True):
-            start, end = spells[0][0], spells[-1][1]
-            whole = self[step.crew].allows(spells, step.minutes, step.people) if step.staffed else None
-            if start < ready or not (end - start == step.minutes if whole is None else whole):
+            if step.staffed:
+                is_whole = self[step.crew].allows(spells, step.minutes, step.people)
+            else:
+                is_whole = spells.end - spells.start == step.minutes
+            if spells.start < ready or not is_whole:
                 return False
-            ready = end + self.transfer
+            ready = spells.end + self.transfer
         return ready <= next_start
 
 
@@ -221,22 +266,36 @@ class CrewLevel(NamedTuple):
 
 
 def step_work(plan: Plan, crews: CrewCalendar) -> Iterator[tuple[str, Step, Spells]]:
-    """Each timed step that the plant knows, with its order's name and its spells."""
+    """Yield each timed step that the plant knows, with its order's name and its spells."""
     listed: dict[tuple[str, int], list[Span]] = defaultdict(list)
     for spell in sorted(plan.work, key=lambda spell: spell.start):
         listed[spell.order, spell.step].append((to_minute(spell.start), to_minute(spell.end)))
     steps = {(part, step.number): step for part, route in plan.plant.routes.items() for step in route}
     for timed in plan.steps:
-        if (order := plan.plant.orders.get(timed.order)) and (step := steps.get((order.part, timed.step))):
-            spells: list[Span] = []
-            for start, end in listed.get((timed.order, timed.step), ()) if step.staffed else ():
-                runs_on = spells and not crews[step.crew].work.within(spells[-1][1], start)
-                spells.append((spells.pop()[0] if runs_on else start, end))
-            yield timed.order, step, tuple(spells) or ((to_minute(timed.start), to_minute(timed.end)),)
+        order = plan.plant.orders.get(timed.order)
+        step = steps.get((order.part, timed.step)) if order else None
+        if step is None:
+            continue
+        if step.staffed and (timed.order, timed.step) in listed:
+            yield timed.order, step, _joined(listed[timed.order, timed.step], crews[step.crew].work)
+        else:
+            yield timed.order, step, Spells.single(to_minute(timed.start), to_minute(timed.end))
+
+
+def _joined(spans: Sequence[Span], work: WorkTime) -> Spells:
+    """Return the spans as spells. Two with no working time between them are one spell."""
+    spells = [spans[0]]
+    for start, end in spans[1:]:
+        last_start, last_end = spells[-1]
+        if work.within(last_end, start):
+            spells.append((start, end))
+        else:
+            spells[-1] = (last_start, end)
+    return Spells(spells)
 
 
 def spells_of(plan: Plan) -> list[Spell]:
-    """All layup and demould work, whether `plan.work` lists it or not."""
+    """Return all layup and demould work, whether `plan.work` lists it or not."""
     crews = CrewCalendar.of(plan.plant)
     return [
         Spell(order, step.number, step.crew, step.people, to_moment(start), to_moment(end))
@@ -248,13 +307,17 @@ def spells_of(plan: Plan) -> list[Spell]:
 
 
 def crew_demand(plan: Plan) -> list[CrewLevel]:
-    """For each crew that lays up or demoulds, from the horizon's start to its end or to the last work."""
-    plant, crews = plan.plant, CrewCalendar.of(plan.plant)
+    """Return the levels of each crew that lays up or demoulds, over the horizon and on to the last work."""
+    plant = plan.plant
+    crews = CrewCalendar.of(plan.plant)
     working = {step.crew for route in plant.routes.values() for step in route if step.staffed}
     changes: dict[str, Counter[int]] = {name: Counter() for name in crews if name in working}
-    start, end = to_minute(plant.settings.horizon_start), to_minute(plant.settings.horizon_end)
+    start = to_minute(plant.settings.horizon_start)
+    end = to_minute(plant.settings.horizon_end)
     for _, step, spells in step_work(plan, crews):
-        for spell in spells if step.staffed else ():
+        if not step.staffed:
+            continue
+        for spell in spells:
             taken, freed = map(crews[step.crew].work.worked, spell)
             changes[step.crew][taken] += step.people
             changes[step.crew][freed] -= step.people
@@ -263,7 +326,9 @@ def crew_demand(plan: Plan) -> list[CrewLevel]:
 
 
 def _levels(name: str, crew: Crew, changes: Counter[int], start: int, end: int) -> Iterator[CrewLevel]:
-    first, last, demand = crew.work.worked(start), crew.work.worked(end), 0
+    first = crew.work.worked(start)
+    last = crew.work.worked(end)
+    demand = 0
     for low, high in pairwise(sorted({first, last, *crew.edges, *(edge for edge in changes if changes[edge])})):
         demand += changes[low]
         if first <= low < last:

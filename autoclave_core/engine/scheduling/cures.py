@@ -6,11 +6,12 @@ least time and keeps the out-time shortest.
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from autoclave_core.engine.model.clock import NEVER, to_minute
-from autoclave_core.engine.model.plant import Order, Plant, Step
+from autoclave_core.engine.model.plant import Order, Plant, Step, minutes_needed
 from autoclave_core.engine.model.routes import is_under_way, moulding_at, moulding_under_way
 
 
@@ -21,7 +22,7 @@ class Cure:
     step: Step
     program: str
     minutes: int  # that it needs
-    most_minutes: int  # of the longest load that it bears and its program can have
+    most_minutes: int  # of the longest load that it allows and its program can have
     tools: tuple[str, ...]  # those that also suit the moulding's earlier cures
     autoclaves: tuple[str, ...]  # most preferred first
     before: tuple[Step, ...]
@@ -41,9 +42,9 @@ class Cure:
 
     @property
     def kind(self) -> object:
-        """Cures of one kind differ only in their orders' dates and priorities."""
+        """A key for cures that differ only in their orders' dates and priorities."""
         order = self.order
-        return (order.part, order.next_step, self.step.number, order.tool, self.laid_up)
+        return (order.part, order.next_step, self.step.number, order.tool, self.laid_up, self.tools)
 
     @property
     def other_steps(self) -> tuple[Step, ...]:
@@ -53,12 +54,12 @@ class Cure:
     def flexible(self) -> bool:
         return self.minutes < self.most_minutes
 
-    def bears(self, minutes: int) -> bool:
+    def allows(self, minutes: int) -> bool:
         """Whether it can go in a load of this length."""
         return self.minutes <= minutes <= self.most_minutes
 
     def lasting(self, minutes: int) -> Cure:
-        """As it is in a load of this length."""
+        """Return the cure as it is in a load of this length."""
         return self if minutes == self.minutes else replace(self, minutes=minutes)
 
     def is_stale(self, start: int, laid_up: int | None) -> bool:
@@ -67,8 +68,8 @@ class Cure:
         return laid_up is not None and limit is not None and start - laid_up > limit
 
 
-def lead_in(plant: Plant, order: Order) -> tuple[Step, ...]:
-    """Steps that wait for no load: all of them if no cure is left, else those that take a cured part off its tool."""
+def steps_without_load(plant: Plant, order: Order) -> tuple[Step, ...]:
+    """Return the steps that wait for no load: all if no cure is left, else those that free a cured part's tool."""
     left = plant.steps_left(order)
     if not _has_cure(left):
         return left
@@ -76,24 +77,29 @@ def lead_in(plant: Plant, order: Order) -> tuple[Step, ...]:
     return () if _has_cure(rest) else rest
 
 
-def released(plant: Plant, order: Order) -> int:
-    start = plant.settings.horizon_start
-    return to_minute(max(start, order.release or start))
-
-
-def cures_of(plant: Plant) -> list[Cure]:
+def cures_of(plant: Plant, barred_tools: Mapping[str, Set[str]] | None = None) -> list[Cure]:
+    """Return all the cures left. `barred_tools` has, by order, tools that its moulding under way may not use."""
+    program_minutes = plant.program_minutes
     cures: list[Cure] = []
-    for order in plant.orders.values():
-        cures += cures_of_order(plant, order, len(cures))
+    for name, order in plant.orders.items():
+        barred = barred_tools.get(name, frozenset()) if barred_tools else frozenset()
+        cures += _cures_of_order(plant, program_minutes, order, len(cures), barred)
     return cures
+
+
+def cures_of_order(plant: Plant, order: Order) -> list[Cure]:
+    """Return the cures that one order has left."""
+    return _cures_of_order(plant, plant.program_minutes, order, 0, frozenset())
 
 
 def _has_cure(steps: tuple[Step, ...]) -> bool:
     return any(step.kind == "cure" for step in steps)
 
 
-def cures_of_order(plant: Plant, order: Order, first_index: int = 0) -> list[Cure]:
-    left = plant.steps_left(order)[len(lead_in(plant, order)) :]
+def _cures_of_order(
+    plant: Plant, program_minutes: Mapping[str, int], order: Order, first_index: int, barred: Set[str]
+) -> list[Cure]:
+    left = plant.steps_left(order)[len(steps_without_load(plant, order)) :]
     positions = [position for position, step in enumerate(left) if step.kind == "cure"]
     # A cure's steps end where the next cure's layup begins.
     cuts = [next(p for p in range(a + 1, b + 1) if left[p].kind in ("layup", "cure")) for a, b in pairwise(positions)]
@@ -102,7 +108,8 @@ def cures_of_order(plant: Plant, order: Order, first_index: int = 0) -> list[Cur
     for rank, position in enumerate(positions):
         step = left[position]
         moulding = moulding_at(plant, order, step.number)
-        before, after = left[bounds[rank] : position], left[position + 1 : bounds[rank + 1]]
+        before = left[bounds[rank] : position]
+        after = left[position + 1 : bounds[rank + 1]]
         opens = rank == 0 or cures[-1].closes
         under_way = is_under_way(order, moulding)
         tools = tuple(dict.fromkeys(step.tools))
@@ -110,6 +117,8 @@ def cures_of_order(plant: Plant, order: Order, first_index: int = 0) -> list[Cur
             tools = tuple(tool for tool in tools if tool in cures[-1].tools)
         elif under_way and order.tool:
             tools = tuple(tool for tool in tools if tool == order.tool)
+        if under_way:
+            tools = tuple(tool for tool in tools if tool not in barred)
         program = step.program or ""
         cures.append(
             Cure(
@@ -117,8 +126,8 @@ def cures_of_order(plant: Plant, order: Order, first_index: int = 0) -> list[Cur
                 order=order,
                 step=step,
                 program=program,
-                minutes=plant.cure_minutes(step),
-                most_minutes=min(step.max_minutes or NEVER, plant.program_minutes[program]),
+                minutes=minutes_needed(step, program_minutes),
+                most_minutes=min(step.max_minutes or NEVER, program_minutes[program]),
                 tools=tools,
                 autoclaves=tuple(dict.fromkeys(step.autoclaves or plant.autoclaves)),
                 before=before,

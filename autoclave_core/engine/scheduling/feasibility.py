@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from autoclave_core.engine.model.clock import NEVER
-from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.plant import Plant, minutes_needed
 from autoclave_core.engine.scheduling.capacity import Reason, misfit
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.no_start import Fit, why_no_start
@@ -16,7 +16,7 @@ from autoclave_core.messages import Message
 
 @dataclass(frozen=True, slots=True)
 class CureFeasibility:
-    """Given the lead-ins, no plan starts the cure before `earliest`, or plans it at all if there is a `never`."""
+    """No plan of ours starts the cure before `earliest`, or has it at all if there is a `never`."""
 
     fits: tuple[Fit, ...]
     earliest: int
@@ -25,10 +25,11 @@ class CureFeasibility:
 
 
 def feasibility_of(timing: Timing, cures: Sequence[Cure]) -> list[CureFeasibility]:
-    plant, calendar = timing.plant, ResourceCalendar(timing)
+    plant = timing.plant
+    calendar = ResourceCalendar(timing)
     calendar.counts_changeovers = False  # any load may come before the cure's
     # An order that lies on a tool may be cured early and free it, so for the others it is no sure obstacle.
-    for tool in tool_mates(cures):
+    for tool in cures_lying_on_tools(cures):
         calendar.holds.pop(tool, None)
     fits_by_choice: dict[tuple[tuple[str, ...], tuple[str, ...]], tuple[Fit, ...]] = {}
     alike: dict[tuple[object, ...], CureFeasibility] = {}
@@ -48,23 +49,24 @@ def feasibility_of(timing: Timing, cures: Sequence[Cure]) -> list[CureFeasibilit
         if (cure.kind, ready) not in alike or alike[cure.kind, ready].never:
             alike[cure.kind, ready] = _alone(calendar, cure, fits, ready)
         result.append(alike[cure.kind, ready])
-    for tool, mates in tool_mates(cures).items():
-        _bind(timing, tool, mates, cures, result)
+    for tool, on_tool in cures_lying_on_tools(cures).items():
+        _keep_together(timing, tool, on_tool, cures, result)
     return result
 
 
-def tool_mates(cures: Sequence[Cure]) -> dict[str, list[Cure]]:
-    """By tool, the cures for which parts already lie on it. Those on one tool go in one load, or in none."""
-    mates = defaultdict(list)
+def cures_lying_on_tools(cures: Sequence[Cure]) -> dict[str, list[Cure]]:
+    """Return, by tool, the cures whose parts already lie on it. Those on one tool go in one load, or in none."""
+    on_tool = defaultdict(list)
     for cure in cures:
         if cure.first and cure.under_way and cure.order.tool:
-            mates[cure.order.tool].append(cure)
-    return mates
+            on_tool[cure.order.tool].append(cure)
+    return on_tool
 
 
 def _alone(calendar: ResourceCalendar, cure: Cure, fits: tuple[Fit, ...], ready: int) -> CureFeasibility:
     timing = calendar.timing
-    soonest, earliest = timing.start_after(cure.before, ready), NEVER
+    soonest = timing.start_after(cure.before, ready)
+    earliest = NEVER
     for tool, autoclave in fits:
         # A longer load may end within a shift where the cure's own would not.
         ends_count = cure.flexible and timing.plant.autoclaves[autoclave].attended == "ends"
@@ -75,13 +77,26 @@ def _alone(calendar: ResourceCalendar, cure: Cure, fits: tuple[Fit, ...], ready:
     if earliest < NEVER:
         return CureFeasibility(fits, earliest, calendar.around(cure, earliest).finishes, None)
     return CureFeasibility(
-        fits, NEVER, NEVER, _misfit(timing.plant, cure, fits) or why_no_start(calendar, cure, fits, ready)
+        fits,
+        NEVER,
+        NEVER,
+        _barred(timing, cure) or _misfit(timing.plant, cure, fits) or why_no_start(calendar, cure, fits, ready),
     )
 
 
 def _lengths(plant: Plant, cure: Cure) -> set[int]:
     steps = (step for route in plant.routes.values() for step in route if step.program == cure.program)
-    return {minutes for step in steps if cure.bears(minutes := plant.cure_minutes(step))}
+    program_minutes = plant.program_minutes
+    return set(filter(cure.allows, (minutes_needed(step, program_minutes) for step in steps)))
+
+
+def _barred(timing: Timing, cure: Cure) -> Reason | None:
+    if cure.tools or not (cure.under_way and cure.first) or cure.order.name not in timing.barred_tools:
+        return None
+    freeze = timing.plant.settings.horizon_start
+    if cure.order.tool:
+        return Reason("tool_unavailable", Message("plan.tool_barred", tool=cure.order.tool, freeze=freeze))
+    return Reason("no_tool", Message("plan.no_tool_left", freeze=freeze))
 
 
 def _misfit(plant: Plant, cure: Cure, fits: Sequence[Fit]) -> Reason | None:
@@ -101,19 +116,20 @@ def _misfit(plant: Plant, cure: Cure, fits: Sequence[Fit]) -> Reason | None:
     return Reason(code, Message("plan.never_fits", count=len(misfits), misfit=detail))
 
 
-def _bind(
-    timing: Timing, tool: str, mates: Sequence[Cure], cures: Sequence[Cure], result: list[CureFeasibility]
+def _keep_together(
+    timing: Timing, tool: str, on_tool: Sequence[Cure], cures: Sequence[Cure], result: list[CureFeasibility]
 ) -> None:
-    """Narrow each mate to what suits them all."""
-    orders = timing.held_at_start[tool][0]
+    """Narrow each of the cures that lie on this tool to what suits them all."""
+    orders = timing.occupants(tool)
     if len(orders) == 1:
         return
-    own = [result[cure.index] for cure in mates]
+    own = [result[cure.index] for cure in on_tool]
     fits = tuple(fit for fit in own[0].fits if all(fit in each.fits for each in own))
-    earliest, minutes = max(each.earliest for each in own), max(cure.minutes for cure in mates)
-    agree = all(cure.program == mates[0].program and cure.bears(minutes) for cure in mates)
-    for cure, feasible in zip(mates, own, strict=True):
-        if fits and agree and earliest < NEVER and len(mates) == len(orders):
+    earliest = max(each.earliest for each in own)
+    minutes = max(cure.minutes for cure in on_tool)
+    agree = all(cure.program == on_tool[0].program and cure.allows(minutes) for cure in on_tool)
+    for cure, feasible in zip(on_tool, own, strict=True):
+        if fits and agree and earliest < NEVER and len(on_tool) == len(orders):
             result[cure.index] = replace(feasible, fits=fits, earliest=earliest)
             continue
         others = [order for order in orders if order != cure.order.name]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, Span, to_minute
-from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plan import Plan, WaitingPart
 from autoclave_core.engine.model.plant import Order, Plant, Step
 from autoclave_core.engine.model.routes import is_under_way, mouldings
 
@@ -19,17 +19,33 @@ class Hold(NamedTuple):
 
 
 def cure_tools(plan: Plan) -> CureTools:
-    return {(placement.order, placement.step): placement.tool for placement in plan.placements}
+    """Return the tool of each cure that has a load, or whose part waits on one."""
+    waiting = {(part.order, part.step): part.tool for part in plan.waiting}
+    return waiting | {(placement.order, placement.step): placement.tool for placement in plan.placements}
+
+
+def waiting_parts(plan: Plan, tools: CureTools) -> tuple[WaitingPart, ...]:
+    """Return the parts that the plan lays up and gives no load. `tools` has the tools that their cures had."""
+    plant = plan.plant
+    timed = {(step.order, step.step) for step in plan.steps}
+    parts = []
+    for name in dict.fromkeys(row.order for row in plan.unplanned if row.order in plant.orders):
+        for moulding in mouldings(plant.routes[plant.orders[name].part]):
+            cure = next(step for step in moulding if step.kind == "cure")
+            key = (name, cure.number)
+            if (name, moulding[0].number) in timed and key not in plan.placement_of and key in tools:
+                parts.append(WaitingPart(name, cure.number, tools[key]))
+    return tuple(parts)
 
 
 def moulding_tool(order: Order, moulding: tuple[Step, ...], tools: CureTools) -> str | None:
-    """The tool that the order already lies on, or else the one that a plan gives this moulding."""
+    """Return the tool that the order already lies on, or else the one that a plan gives this moulding."""
     planned = next(filter(None, (tools.get((order.name, step.number)) for step in moulding)), None)
     return (order.tool if is_under_way(order, moulding) else None) or planned
 
 
 def step_spans(plan: Plan) -> dict[str, dict[int, Span]]:
-    """By order, then step."""
+    """Return each step's start and end, by order and then step."""
     spans: dict[str, dict[int, Span]] = defaultdict(dict)
     for step in plan.steps:
         spans[step.order][step.step] = to_minute(step.start), to_minute(step.end)
@@ -43,9 +59,15 @@ def hold_span(plant: Plant, order: Order, moulding: tuple[Step, ...], spans: Map
 
 
 def tool_holds(plan: Plan) -> dict[str, list[Hold]]:
-    """Each tool's holds, earliest first. Those of parts that share it in a load overlap."""
-    plant, tools, spans = plan.plant, cure_tools(plan), step_spans(plan)
+    """Return each tool's holds, earliest first. Those of parts that share it in a load overlap."""
+    plant = plan.plant
+    tools = cure_tools(plan)
+    spans = step_spans(plan)
     holds = defaultdict(list)
+    start = plant.settings.horizon_start
+    for held in plant.held_tools:
+        if held.until > start:
+            holds[held.tool].append(Hold(to_minute(start), to_minute(held.until), held.order))
     for name, order in plant.orders.items():
         for moulding in mouldings(plant.routes[order.part]):
             done = order.next_step is not None and moulding[-1].number < order.next_step

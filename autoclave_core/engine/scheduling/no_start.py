@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, Span, to_moment
 from autoclave_core.engine.model.plant import crew_name
@@ -16,13 +17,14 @@ Fit = tuple[str, str]  # a tool, and an autoclave that it fits
 
 
 def why_no_start(calendar: ResourceCalendar, cure: Cure, fits: Sequence[Fit], ready: int) -> Reason:
-    """The codes are those for a calendar with no loads. A method has its own for the causes that other work brings."""
+    """Return the first cause. Its code is that for a calendar with no loads; a method has its own for other work."""
     timing = calendar.timing
     if not fits:
         return Reason("no_tool", Message("plan.stays_on_tool", step=cure.step.number, tools=cure.step.tools))
     if reason := _route_fault(timing, cure, ready):
         return reason
-    soonest, autoclaves = timing.start_after(cure.before, ready), list(dict.fromkeys(name for _, name in fits))
+    soonest = timing.start_after(cure.before, ready)
+    autoclaves = list(dict.fromkeys(name for _, name in fits))
     free = min(calendar.autoclave_free_from(name, soonest, cure) for name in autoclaves)
     if free >= NEVER:
         code = "plan.no_gap" if calendar.loads else "plan.never_available"
@@ -41,8 +43,8 @@ def why_no_start(calendar: ResourceCalendar, cure: Cure, fits: Sequence[Fit], re
         out = {"out": (free - times.laid_up) / 60, "limit": cure.step.max_out_time_h}
         return Reason("out_time", Message("plan.out_too_long", start=to_moment(free), **out))
     start = first_start(staffed, fits)[0] if calendar.crews.limited else NEVER
-    if start < NEVER and (full := crew_trouble(timing, calendar.crews, cure, start)):
-        return Reason("crew_full", Message("plan.crew_in_the_way", start=to_moment(start), trouble=full))
+    if start < NEVER and (full := crew_shortage(timing, calendar.crews, cure, start)):
+        return Reason("crew_full", Message("plan.crew_in_the_way", start=to_moment(start), trouble=full.detail))
     times = timing.around(cure, fresh)
     obstacles = {tool: calendar.tool_obstacle(cure, tool, times) for tool, name in fits if name == autoclave}
     troubles = [tool_trouble(calendar, tool, span) for tool, span in obstacles.items() if span]
@@ -50,8 +52,30 @@ def why_no_start(calendar: ResourceCalendar, cure: Cure, fits: Sequence[Fit], re
     return Reason("tool_unavailable", Message(code, autoclave=autoclave, start=to_moment(fresh), troubles=troubles))
 
 
+def why_not_first(timing: Timing, cure: Cure, fits: Sequence[Fit], ready: int) -> Reason | None:
+    """Return why the cure has no load even with no other: the gap after the load before the horizon is too long.
+
+    It is no reason that holds for every plan, as a load of a third program may shorten the changeover.
+    """
+    empty = ResourceCalendar.empty(timing)
+
+    def has_start() -> bool:
+        return any(empty.first_start(cure, tool, autoclave, ready) < NEVER for tool, autoclave in fits)
+
+    if has_start():
+        return None
+    empty.counts_changeovers = False
+    if not has_start():
+        return None
+    autoclaves = list(dict.fromkeys(autoclave for _, autoclave in fits))
+    return Reason(
+        "autoclave_unavailable", Message("plan.first_changeover", autoclaves=autoclaves, program=cure.program)
+    )
+
+
 def _route_fault(timing: Timing, cure: Cure, ready: int) -> Reason | None:
-    order, end = cure.order, timing.plant.settings.horizon_end
+    order = cure.order
+    end = timing.plant.settings.horizon_end
     if order.release and order.release >= end:
         return Reason("horizon", Message("plan.released_too_late", release=order.release, end=end))
     for step in timing.plant.steps_left(order):
@@ -59,7 +83,7 @@ def _route_fault(timing: Timing, cure: Cure, ready: int) -> Reason | None:
         if needed and step.staffed and step.minutes and 0 < (most := timing.idle_crews[step.crew].most) < step.people:
             sizes = {"step": step.number, "people": step.people, "most": most}
             return Reason("crew_too_small", Message("plan.crew_too_small", crew=crew_name(step.crew), **sizes))
-    if ready >= NEVER and order.tool and timing.closed("tool", order.tool):
+    if ready >= NEVER and order.tool and (timing.closed("tool", order.tool) or order.name in timing.barred_tools):
         return Reason("tool_unavailable", Message("plan.not_demoulded", tool=order.tool))
     soonest = timing.start_after(cure.before, ready)
     if soonest < NEVER and (over := soonest + cure.minutes - timing.end) > 0:
@@ -70,8 +94,9 @@ def _route_fault(timing: Timing, cure: Cure, ready: int) -> Reason | None:
 
 
 def tool_trouble(calendar: ResourceCalendar, tool: str, obstacle: Span) -> Message:
-    """What `tool_obstacle` found, in words."""
-    timing, (start, end) = calendar.timing, obstacle
+    """Return what `tool_obstacle` found, in words."""
+    timing = calendar.timing
+    (start, end) = obstacle
     values = {
         "tool": tool,
         "start": to_moment(max(start, timing.start)),
@@ -83,10 +108,20 @@ def tool_trouble(calendar: ResourceCalendar, tool: str, obstacle: Span) -> Messa
     return Message(code, orders=calendar.holders[tool, start], **values)
 
 
-def crew_trouble(timing: Timing, crews: CrewCalendar, cure: Cure, start: int) -> Message | None:
-    """The first crew that has no room for one of the cure's steps right beside a load at this start."""
+class CrewShortage(NamedTuple):
+    crew: str
+    detail: Message
+
+
+def crew_shortage(timing: Timing, crews: CrewCalendar, cure: Cure, start: int) -> CrewShortage | None:
+    """Return the first crew that has no room for one of the cure's steps right beside a load at this start."""
     for step, spells in zip(cure.other_steps, timing.around(cure, start).work, strict=True):
-        if step.staffed and crews[step.crew].limited and (full := crews[step.crew].shortage(spells[0], step.people)):
+        if not step.staffed or not crews[step.crew].limited:
+            continue
+        if full := crews[step.crew].shortage(spells[0], step.people):
             stretch = {"start": to_moment(max(full[0], timing.start)), "end": to_moment(full[1])}
-            return Message("plan.crew_full", crew=crew_name(step.crew), step=step.number, people=step.people, **stretch)
+            detail = Message(
+                "plan.crew_full", crew=crew_name(step.crew), step=step.number, people=step.people, **stretch
+            )
+            return CrewShortage(step.crew, detail)
     return None

@@ -12,7 +12,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 
 
 def kept_bookings(timing: Timing, warm_start: WarmStart, cures: Sequence[Cure]) -> list[Booking]:
-    """The pinned loads, and the cures of other loads that they depend on, earliest first."""
+    """Return the pinned loads, and the cures of other loads that they depend on, earliest first."""
     old = sorted(bookings_of(warm_start.plan, cures), key=lambda booking: booking.start)
     kept = {
         assignment.cure.index
@@ -31,11 +31,13 @@ def kept_bookings(timing: Timing, warm_start: WarmStart, cures: Sequence[Cure]) 
 
 
 def with_earlier_work(timing: Timing, bookings: Sequence[Booking], crews: CrewCalendar) -> list[Booking]:
-    """Each cure keeps the warm start's times for its other steps where they still hold. Those are booked in `crews`."""
+    """Give each cure the warm start's times for its other steps where they still hold, and book those in `crews`."""
 
     def kept(booking: Booking, assignment: Assignment) -> Assignment:
-        cure, start = assignment.cure, booking.start
-        work, before = timing.earlier(cure.order, cure.other_steps), len(cure.before)
+        cure = assignment.cure
+        start = booking.start
+        work = timing.earlier(cure.order, cure.other_steps)
+        before = len(cure.before)
         if (
             work is None
             or not crews.allows(cure.before, work[:before], timing.ready(cure.order), start)
@@ -65,8 +67,9 @@ def _staffed(timing: Timing, bookings: Sequence[Booking]) -> list[Booking]:
 
 
 def _needed_by(kept: set[int], old: Sequence[Booking]) -> set[int]:
-    """The cures that come before a kept one in its order, or that free the tool for it."""
-    needed, tools_used_later = set(), set()
+    """Return the cures that come before a kept one in its order, or that free the tool for it."""
+    needed = set()
+    tools_used_later = set()
     for booking in reversed(old):
         for assignment in booking.assignments:
             cure = assignment.cure

@@ -1,12 +1,10 @@
 """What a caller asks of a method, beyond the plant."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from threading import Event
 
 from autoclave_core.engine.model.plan import Plan, Progress
-
-CHANGE_SHARE = 0.3  # of a typical load's cost: the price of changing a load, unless the plant gives one
 
 
 @dataclass(frozen=True)
@@ -27,8 +25,10 @@ class WarmStart:
 
     Loads named in `pinned` stay exactly as they are, so the caller must know them to be valid.
     Cures in `promised`, as (order, step), are planned ahead of all others.
+    `barred_tools` has, for orders that are under way, the tools that frozen work leaves them no use of.
     """
 
     plan: Plan
     pinned: frozenset[str] = frozenset()
     promised: frozenset[tuple[str, int]] = frozenset()
+    barred_tools: Mapping[str, frozenset[str]] = field(default_factory=dict)

@@ -8,6 +8,7 @@ from copy import copy
 
 from autoclave_core.engine.model.clock import NEVER, Span, first_overlap
 from autoclave_core.engine.scheduling.booking import Booking
+from autoclave_core.engine.scheduling.crews import CrewCalendar
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.holds import Hold
 from autoclave_core.engine.scheduling.timing import CureTimes, Slot, Timing
@@ -20,7 +21,8 @@ class ResourceCalendar:
     """
 
     def __init__(self, timing: Timing, bookings: Iterable[Booking] = ()) -> None:
-        self.timing, self.crews = timing, timing.free_crews()
+        self.timing = timing
+        self.crews = timing.free_crews()
         self.loads: dict[str, list[Slot]] = {}  # by autoclave
         self.holds: dict[str, list[Span]] = {}  # by tool; one that ends at NEVER waits for a later cure
         self.holders: dict[tuple[str, int], tuple[str, ...]] = {}  # the orders, by tool and start of hold
@@ -32,14 +34,17 @@ class ResourceCalendar:
 
     @classmethod
     def empty(cls, timing: Timing) -> ResourceCalendar:
-        """Without the work in progress either, for a caller that books it by a plan's own times."""
+        """Return a calendar without the work in progress, for a caller that books it by a plan's own times."""
         calendar = cls(timing)
-        calendar.holds, calendar.holders, calendar.crews = {}, {}, timing.idle_crews.copy()
+        calendar.holds = {}
+        calendar.holders = {}
+        calendar.crews = timing.idle_crews.copy()
         return calendar
 
     def copy(self) -> ResourceCalendar:
         twin = copy(self)
-        twin.crews, twin.holders = self.crews.copy(), self.holders.copy()
+        twin.crews = self.crews.copy()
+        twin.holders = self.holders.copy()
         twin.loads = {autoclave: slots.copy() for autoclave, slots in self.loads.items()}
         twin.holds = {tool: spans.copy() for tool, spans in self.holds.items()}
         return twin
@@ -47,19 +52,28 @@ class ResourceCalendar:
     def set_holds(self, tool: str, holds: Iterable[Hold]) -> None:
         self.holds[tool] = []
         for hold in holds:
-            self._hold(tool, hold[:2], (hold.order,))
+            self._hold(tool, (hold.start, hold.end), (hold.order,))
 
-    def without_head_counts(self) -> ResourceCalendar:
+    def with_crews(self, crews: CrewCalendar) -> ResourceCalendar:
+        """Return a view of the same loads and holds, with other people."""
         twin = copy(self)
-        twin.crews = self.timing.shifts
+        twin.crews = crews
         return twin
 
+    def without_head_counts(self) -> ResourceCalendar:
+        return self.with_crews(self.timing.shifts)
+
+    def holders_at(self, tool: str, minute: int) -> tuple[str, ...]:
+        """Return the orders that have the tool at this minute."""
+        hold = first_overlap(self.holds.get(tool, []), minute, minute + 1)
+        return self.holders[tool, hold[0]] if hold else ()
+
     def around(self, cure: Cure, start: int) -> CureTimes:
-        """The cure's other steps, each as near to it as its crew has room."""
+        """Time the cure's other steps, each as near to it as its crew has room."""
         return self.timing.around(cure, start, self.crews)
 
     def book(self, booking: Booking) -> list[CureTimes]:
-        """Returns each assignment's times."""
+        """Book a load with its cures, and return each one's times."""
         self.book_load(booking.autoclave, Slot(booking.start, booking.end, booking.program))
         return [
             self.book_cure(each.cure, each.tool, booking.start, booking.times(self.timing, each, self.crews))
@@ -70,27 +84,30 @@ class ResourceCalendar:
         insort(self.loads.setdefault(autoclave, []), slot, key=lambda each: each.start)
 
     def book_cure(self, cure: Cure, tool: str, start: int, times: CureTimes | None = None) -> CureTimes:
-        """Takes its tool and its people. An order's cures must be booked in the order of its route."""
+        """Take the cure's tool and people. An order's cures must be booked in the order of its route."""
         times = times or self.around(cure, start)
         taken = times.takes_tool
         orders: tuple[str, ...] = (cure.order.name,)
         if open_hold := self.open_hold(cure, tool):
             self.holds[tool].remove(open_hold)
-            taken, orders = open_hold[0], self.holders[tool, open_hold[0]]
+            taken = open_hold[0]
+            orders = self.holders[tool, open_hold[0]]
         self._hold(tool, (taken, times.frees_tool if cure.closes else NEVER), orders)
         self.crews.book(cure.other_steps, times.work)
         return times
 
     def open_hold(self, cure: Cure, tool: str) -> Span | None:
-        """The hold by which this cure's order already lies on the tool, waiting for it."""
+        """Return the hold by which this cure's order already lies on the tool, waiting for it."""
         holds = self.holds.get(tool)
         if holds and holds[-1][1] >= NEVER and (cure.under_way or not cure.opens):
             return holds[-1] if cure.order.name in self.holders[tool, holds[-1][0]] else None
         return None
 
     def autoclave_free_from(self, autoclave: str, earliest: int, cure: Cure) -> int:
-        """The first start from `earliest` on at which a load of this cure fits; NEVER if none does."""
-        timing, loads, start = self.timing, self.loads.get(autoclave, []), earliest
+        """Return the first start from `earliest` on at which a load of this cure fits; NEVER if none does."""
+        timing = self.timing
+        loads = self.loads.get(autoclave, [])
+        start = earliest
         for position in range(bisect_left(loads, start, key=lambda slot: slot.start), len(loads) + 1):
             before = loads[position - 1] if position else timing.last_load(autoclave)
             after = loads[position] if position < len(loads) else None
@@ -107,7 +124,7 @@ class ResourceCalendar:
         return NEVER
 
     def tool_obstacle(self, cure: Cure, tool: str, times: CureTimes, shared_at: int | None = None) -> Span | None:
-        """The downtime, or other orders' hold, that keeps the tool from this cure.
+        """Return the downtime, or other orders' hold, that keeps the tool from this cure.
 
         `shared_at` is the start of a load in which the cure would join other parts on the tool.
         """
@@ -116,18 +133,20 @@ class ResourceCalendar:
         if span := first_overlap(self.timing.closed("tool", tool), taken, times.frees_tool):
             return span
         # A moulding with a cure still to plan may never end, so nothing may follow it on the tool.
-        holds, until = self.holds.get(tool, []), times.frees_tool if cure.closes else NEVER
+        holds = self.holds.get(tool, [])
+        until = times.frees_tool if cure.closes else NEVER
         span = None if own else first_overlap(holds, taken, until)
         if span and shared_at is not None and span[0] <= shared_at < span[1]:
             return first_overlap(holds, span[1], until) if span[1] < until else None
         return span
 
     def cure_free_from(self, cure: Cure, tool: str | None, earliest: int) -> int:
-        """The first start from `earliest` on that suits the out-time, the crews and the tool, if one is given.
+        """Return the first start from `earliest` on that suits the out-time, the crews and the tool, if one is given.
 
         The steps before the cure must have room by `earliest`, as they have from `crews.start_after` on.
         """
-        timing, start = self.timing, earliest
+        timing = self.timing
+        start = earliest
         layup = next((i for i, step in enumerate(cure.before) if step.kind == "layup"), 0)
         while start + cure.minutes <= timing.end:
             times = self.around(cure, start)
@@ -148,7 +167,7 @@ class ResourceCalendar:
         return NEVER
 
     def first_start(self, cure: Cure, tool: str | None, autoclave: str, ready: int, earliest: int = -NEVER) -> int:
-        """The first start of a new load for this cure, whose earlier steps may run from `ready`; or NEVER."""
+        """Return the first start of a new load for this cure, whose earlier steps may run from `ready`; or NEVER."""
         start = max(earliest, self.crews.start_after(cure.before, ready))
         while start < NEVER:
             free = self.autoclave_free_from(autoclave, start, cure)
@@ -158,7 +177,7 @@ class ResourceCalendar:
         return min(start, NEVER)
 
     def _hold(self, tool: str, span: Span, orders: tuple[str, ...]) -> None:
-        """Parts that share a tool share one hold."""
+        """Add a hold. Parts that share a tool share one."""
         holds = self.holds.setdefault(tool, [])
         while span[0] < span[1] and (shared := first_overlap(holds, *span)):
             holds.remove(shared)

@@ -13,7 +13,7 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import InputError, Violation
 from autoclave_core.messages import Message
 
-_UNUSABLE = (OSError, LookupError, ValueError, TypeError, AttributeError, RecursionError, OverflowError)
+UNUSABLE = (OSError, LookupError, ValueError, TypeError, AttributeError, RecursionError, OverflowError)
 
 
 def codes_of(plan: Plan) -> bytes:
@@ -35,11 +35,17 @@ def with_codes(plan: Plan, path: Path) -> Plan:
 
 
 def _messages_in(path: Path) -> Iterator[Message]:
-    with suppress(*_UNUSABLE):
-        for stored in json.loads(path.read_bytes())["messages"]:
-            with suppress(*_UNUSABLE):
-                if isinstance(message := decoded(stored), Message):
-                    yield message
+    for stored in stored_messages(path):
+        with suppress(*UNUSABLE):
+            if isinstance(message := decoded(stored), Message):
+                yield message
+
+
+def stored_messages(path: Path) -> list[Any]:
+    """Return the file's messages as JSON has them; none if it is missing or damaged."""
+    with suppress(*UNUSABLE):
+        return list(json.loads(path.read_bytes())["messages"])
+    return []
 
 
 def encoded(value: Any) -> Any:

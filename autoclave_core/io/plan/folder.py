@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,9 @@ from autoclave_core.io.parsing.names import tidy
 from autoclave_core.io.parsing.records import Row
 from autoclave_core.io.parsing.table_reader import read_records
 from autoclave_core.io.plan.codes import codes_of, with_codes
+from autoclave_core.io.plan.migration import with_waiting_parts_of_0_1
 from autoclave_core.io.plan.tables import stored_rows, summary
+from autoclave_core.io.plan.waiting import WaitingRow, with_waiting_rows, without_waiting_steps
 from autoclave_core.io.schema.columns import Table
 from autoclave_core.io.schema.plan import (
     DECISIONS,
@@ -32,6 +34,7 @@ from autoclave_core.io.schema.plan import (
     STEPS,
     SUMMARY_FILE,
     UNPLANNED,
+    WAITING,
     WORK,
 )
 from autoclave_core.io.sources.containers import file_at, sheets_of
@@ -54,8 +57,11 @@ def check_plan_destination(folder: Path, force: bool = False) -> None:
 def write_plan(plan: Plan, folder: str | PathLike[str], force: bool = False) -> None:
     """Check the plan, then write all its files or none. An earlier plan goes, and other files in the folder stay."""
     require_valid(plan)
-    tables = [table for table, _ in _RECORDS] + [DECISIONS] * bool(plan.decisions)
-    files = {_file_name(table): csv_bytes(table.by_name, stored_rows(plan, table.name)) for table in tables}
+    loaded = without_waiting_steps(plan)
+    files = {_file_name(table): csv_bytes(table.by_name, stored_rows(loaded, table.name)) for table, _ in _RECORDS}
+    for table in (WAITING, DECISIONS):
+        if rows := stored_rows(plan, table.name):
+            files[_file_name(table)] = csv_bytes(table.by_name, rows)
     extras = {
         "workbench_version": __version__,
         "frozen_until": as_text(plan.frozen_until),
@@ -78,14 +84,25 @@ def read_plan(folder: str | PathLike[str], plant: Plant) -> Plan:
         raise InputError(Message("write.no_plan", folder=str(source)))
     origin = _read_summary(source / SUMMARY_FILE)
     diagnostics = Diagnostics()
+    known: dict[str, Mapping[str, object]] = {
+        "order": plant.orders,
+        "tool": plant.tools,
+        "autoclave": plant.autoclaves,
+        "program": plant.program_minutes,
+    }
     tables: dict[str, Any] = {
-        table.name: tuple(record(*_values(row, plant)) for row in _read_rows(source, table, diagnostics))
+        table.name: tuple(record(*_values(row, known)) for row in _read_rows(source, table, diagnostics))
         for table, record in _RECORDS
     }
     log = _read_rows(source, DECISIONS, diagnostics) if is_plan_file(source / _file_name(DECISIONS)) else []
     decisions = tuple(Decision(**{**row, "detail": row["detail"] or ""}) for row in log)
+    waiting = [WaitingRow(*_values(row, known)) for row in _read_rows(source, WAITING, diagnostics)]
     diagnostics.raise_faults(Message("write.plan_in", folder=str(source)))
-    return with_codes(Plan(plant, **tables, decisions=decisions, **origin), source / MESSAGES_FILE)
+    plan = with_waiting_rows(Plan(plant, **tables, decisions=decisions, **origin), waiting)
+    plan = with_codes(with_waiting_parts_of_0_1(plan, source / MESSAGES_FILE), source / MESSAGES_FILE)
+    # Such a bound was found for another plant, or before the files were edited.
+    is_stale = plan.lower_bound is not None and plan.lower_bound > plan.cost + 1e-6
+    return replace(plan, lower_bound=None) if is_stale else plan
 
 
 def _file_name(table: Table) -> str:
@@ -105,14 +122,8 @@ def _read_rows(folder: Path, table: Table, diagnostics: Diagnostics) -> list[Row
         return []
 
 
-def _values(row: Row, plant: Plant) -> list[Any]:
-    """Another program may spell a name as the plant's files do, before it was tidied."""
-    known: dict[str, Mapping[str, object]] = {
-        "order": plant.orders,
-        "tool": plant.tools,
-        "autoclave": plant.autoclaves,
-        "program": plant.program_minutes,
-    }
+def _values(row: Row, known: Mapping[str, Mapping[str, object]]) -> list[Any]:
+    """Return the row's values. Another program may spell a name as the plant's files do, before it was tidied."""
     values = []
     for column, value in row.items():
         if value and column in known and value not in known[column] and tidy(value) in known[column]:

@@ -16,6 +16,7 @@ from autoclave_core.engine.model.plant import Autoclave, Order, Plant, Step
 from autoclave_core.engine.scheduling.capacity import usage
 from autoclave_core.engine.scheduling.crews import Spell, crew_demand, spells_of
 from autoclave_core.io.output import Values, frame
+from autoclave_core.io.plan.waiting import waiting_rows
 from autoclave_core.io.schema.columns import Column
 from autoclave_core.io.schema.plan import ADDED_COLUMNS, FORMAT, PLAN_TABLES
 
@@ -38,6 +39,8 @@ def full_table(plan: Plan, name: str) -> tuple[tuple[Column, ...], list[Values]]
 
 
 def stored_rows(plan: Plan, name: str) -> list[Values]:
+    if name == "waiting":
+        return list(waiting_rows(plan))
     records = getattr(plan, name)
     return list(map(attrgetter(*(field.name for field in fields(records[0]))), records)) if records else []
 

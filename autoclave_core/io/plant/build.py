@@ -27,6 +27,7 @@ from autoclave_core.io.plant.orders import build_orders
 from autoclave_core.io.plant.references import resolve, resolve_names
 from autoclave_core.io.plant.routes import build_routes, settle_kinds
 from autoclave_core.io.plant.shifts import build_shifts, settle_shift_kinds
+from autoclave_core.io.plant.shop_state import build_shop_state
 from autoclave_core.messages import Message
 
 
@@ -54,6 +55,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
         "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
         "actuals": build_actuals(tables["actuals"]),
         "made_orders": tuple(row["order"] for row in tables["made_orders"].sound),
+        **build_shop_state(tables, copies),
     }
     return retire(Plant(settings, autoclaves, tools, routes, orders, **rest), tables) if settings else None
 

@@ -130,8 +130,9 @@ def _without(plant: Plant, kind: ResourceKind, closed: set[str]) -> Plant:
     lists = [getattr(plant, field), *(getattr(step, field) for route in plant.routes.values() for step in route)]
     places = [place for package in plant.packages for place in package.places]
     users = (*plant.orders.values(), *plant.manual_plan, *plant.packages, *places, *plant.changeovers)
+    running = (*plant.running_loads, *plant.running_changeovers, *plant.held_tools)
     needed = {name for names in lists if closed.issuperset(names) for name in names}
-    gone = closed - needed - {getattr(user, kind, None) for user in users}
+    gone = closed - needed - {getattr(user, kind, None) for user in (*users, *running)}
 
     def left(owner: Plant | Step) -> dict[str, Any]:
         names = getattr(owner, field)

@@ -116,6 +116,15 @@ _ROWS: dict[str, Callable[[Plant], Iterable[Values]]] = {
     "changeovers": lambda plant: map(astuple, plant.changeovers),
     "actuals": lambda plant: map(astuple, plant.actuals),
     "made_orders": lambda plant: ((order,) for order in plant.made_orders),
+    "running_loads": lambda plant: (
+        (each.name or None, each.autoclave, each.program or None, each.start, each.end) for each in plant.running_loads
+    ),
+    "running_changeovers": lambda plant: map(astuple, plant.running_changeovers),
+    "running_steps": lambda plant: (
+        (each.order, each.step, each.start, each.end, each.crew or None, each.people, each.load)
+        for each in plant.running_steps
+    ),
+    "held_tools": lambda plant: map(astuple, plant.held_tools),
     "manual_plan": lambda plant: map(astuple, plant.manual_plan),
 }
 PLANT_TABLES = tuple(name for name in TABLES if name != "columns")

@@ -40,6 +40,11 @@ PLACEMENTS = Table(
 STEPS = Table("steps", required=True, columns=(_text("order"), _whole("step"), _moment("start"), _moment("end")))
 WORK = Table("work", columns=STEPS.columns)
 UNPLANNED = Table("unplanned", columns=(_text("order"), _whole("step"), _remark("reason"), _remark("detail")))
+# A row for each spell of a part that waits. They cannot stand in `steps`, where only a cure names a tool.
+WAITING = Table(
+    "waiting",
+    columns=(_text("order"), _whole("cure"), _text("tool"), _whole("step"), _moment("start"), _moment("end")),
+)
 DECISIONS = Table(
     "decisions",
     columns=(
@@ -51,7 +56,9 @@ DECISIONS = Table(
 )
 HISTORY = Table("history", columns=(_number("seconds"), _whole("iterations"), _number("cost")))
 
-STORED_TABLES = {f"{table.name}.csv": table for table in (LOADS, PLACEMENTS, STEPS, WORK, UNPLANNED, DECISIONS)}
+STORED_TABLES = {
+    f"{table.name}.csv": table for table in (LOADS, PLACEMENTS, STEPS, WORK, UNPLANNED, WAITING, DECISIONS)
+}
 
 ORDERS = Table(
     "orders",

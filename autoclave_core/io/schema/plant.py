@@ -286,6 +286,36 @@ _TABLES = (
           "由滚动写出，以免之后的导出数据把这些订单带回来。", False, (
         _as(_ORDER, "An order that is finished or in its last step", "已完成或正在做最后一道工序的订单"),
     )),
+    Table("running_loads", "运行中罐次", "Written by rolling forward: loads that began before the horizon.",
+          "由滚动写出：计划期之前开始的罐次。", False, (
+        Column("load", "罐次", "Its name, if known", "罐次的名称，可留空"),
+        _as(_AUTOCLAVE, "Its autoclave", "使用的热压罐", refers="autoclaves"),
+        Column("program", "固化程序号", "Its cure program", "固化程序"),
+        _as(_START, "When it started", "开始的时间"),
+        _as(_END, "When it ends; the next load's gap counts from then", "结束的时间，下一罐的间隔由此算起"),
+    )),
+    Table("running_changeovers", "进行中换程序", "Written by rolling forward: listed changeovers that have begun.",
+          "由滚动写出：已经开始的换程序。", False, (
+        _as(_AUTOCLAVE, "Its autoclave", "所在的热压罐", refers="autoclaves"),
+        _needed("program", "固化程序号", "The program that it leads to", "要换到的固化程序"),
+        _as(_START, "When it began", "开始的时间"),
+    )),
+    Table("running_steps", "进行中工序", "Written by rolling forward: one row for each spell of a step that has begun.",
+          "由滚动写出：已开始工序的每段作业一行。", False, (
+        _as(_ORDER, "The order, whose next step waits for it", "订单，其下一工序须等它结束"),
+        _as(_STEP, "The step", "工序的编号", required=True),
+        _as(_START, "When the spell begins", "该段作业的开始"),
+        _as(_END, "When it ends", "该段作业的结束"),
+        _as(_CREW, "The crew that does it", "作业的班组", added=False),
+        _as(_PEOPLE, "How many people it keeps", "占用的人数", default=0, added=False),
+        Column("load", "罐次", "For a cure: its load", "固化工序：所在的罐次"),
+    )),
+    Table("held_tools", "占用中工装", "Written by rolling forward: tools that a part is about to leave.",
+          "由滚动写出：零件即将离开的工装。", False, (
+        _as(_TOOL, "The tool", "工装的名称", required=True, refers="tools"),
+        _moment("until", "占用至", "When it is free", "空出的时间", required=True),
+        _as(_ORDER, "The order that is on it", "占用它的订单"),
+    )),
     Table("columns", "列名映射 列映射 字段映射", "Your own headers, and the columns they stand for.",
           "自有表头与标准列的对应关系。", False, (
         _needed("table", "表 表名", "The table", "表的名称", carries=True),

@@ -1,12 +1,12 @@
 """The Gantt chart of autoclaves."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import altair as alt
 
+from autoclave_core.engine.model.changeovers import gaps_of
 from autoclave_core.engine.model.clock import stamp
-from autoclave_core.engine.model.measures import changeovers_of
-from autoclave_core.engine.model.plan import Load, Plan
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import say
 from autoclave_core.views import theme
@@ -36,10 +36,13 @@ def autoclave_gantt(
     axis = alt.Axis(title=column_label("autoclave") if captions else None, ticks=False, labelPadding=6)
     y = alt.Y("autoclave:N", scale=alt.Scale(domain=names), axis=axis)
     place = {"x": timeline.x(titled=captions), "x2": alt.X2("to"), "y": y}
-    states = alt.Scale(domain=[say("view.state_changeover"), say("view.state_closed")], range=[theme.MUTED, "#d5dade"])
+    colours = {say("view.state_changeover"): theme.MUTED, say("view.state_closed"): "#d5dade"}
+    if plant.running_loads:
+        colours[say("view.state_running")] = "#8fa3b5"
+    states = alt.Scale(domain=list(colours), range=list(colours.values()))
     idle = (
         chart_of(_idle_rows(plan, timeline))
-        .mark_bar(height=alt.ExprRef(f"datum.kind == 'closed' ? {row_height - 4} : 6"))
+        .mark_bar(height=alt.ExprRef(f"datum.kind == 'changeover' ? 6 : {row_height - 4}"))
         .encode(
             fill=alt.Fill("state:N", scale=states, legend=alt.Legend(title=None, orient="bottom")),
             tooltip=tooltips("state", "detail"),
@@ -85,7 +88,7 @@ def autoclave_gantt(
 
 
 def _idle_rows(plan: Plan, timeline: TimeAxis) -> list[Row]:
-    timing, usual = Timing(plan.plant), timedelta(minutes=plan.plant.settings.changeover_minutes)
+    timing = Timing(plan.plant)
     rows = []
 
     def add(kind: str, autoclave: str, start: datetime, end: datetime, detail: str) -> None:
@@ -95,16 +98,12 @@ def _idle_rows(plan: Plan, timeline: TimeAxis) -> list[Row]:
     for name in plan.plant.autoclaves:
         closed = {"autoclave": name, "kind": "closed", "state": say("view.state_closed"), "detail": name}
         rows += timeline.bars(timing.closed("autoclave", name), **closed)
-    last: dict[str, Load] = {}
-    for load, row in changeovers_of(plan.plant, plan.loads):
-        if row:  # it lies directly before its load, whereas the usual gap can be any time after the last
-            length = timedelta(minutes=row.minutes)
-            detail = say("view.changeover", before=row.before, after=row.after, length=length)
-            add("changeover", load.autoclave, load.start - length, load.start, detail)
-        elif before := last.get(load.autoclave):
-            detail = say("view.changeover", before=before.program, after=load.program, length=usual)
-            add("changeover", load.autoclave, before.end, before.end + usual, detail)
-        last[load.autoclave] = load
+    for load in plan.plant.running_loads:
+        add("running", load.autoclave, load.start, load.end, f"{load.name} {load.program}")
+    for each in gaps_of(plan.plant, plan.loads):
+        if each.start < each.end:
+            change = {"before": each.program_before or "", "after": each.load.program, "length": each.end - each.start}
+            add("changeover", each.load.autoclave, each.start, each.end, say("view.changeover", **change))
     return rows
 
 

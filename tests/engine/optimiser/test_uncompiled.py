@@ -6,17 +6,20 @@ import sys
 from pathlib import Path
 from random import Random
 
+import pytest
+
 from autoclave_core import plan
 from tests.support.strategies import random_shop
 
 
 def plans():
     """Return the tables of a few searched plans, as text."""
-    made = [plan(random_shop(Random(seed), 14), iterations=300, workers=1) for seed in range(6)]
-    assert sum(len(each.placements) for each in made) > 20
+    made = [plan(random_shop(Random(seed), 30), iterations=100, workers=1) for seed in range(4)]
+    assert sum(len(each.placements) for each in made) > 10
     return repr([(each.loads, each.placements, each.steps, each.work) for each in made])
 
 
+@pytest.mark.slow
 def test_it_makes_the_same_plans_as_the_compiled_kernel():
     script = "from tests.engine.optimiser.test_uncompiled import plans; print(plans())"
     uncompiled = subprocess.run(

@@ -46,15 +46,16 @@ def test_packages_go_first_and_topped_up_then_the_rest_by_program(example):
 
 def test_each_test_drops_one_order_and_says_why(example):
     drops = logged(example, "dropped")
-    assert [(d.paper_step, d.order, d.detail.code) for d in drops] == [
-        ("4.2", "WO007", "paper.trouble"),
-        ("4.4", "WO006", "paper.over_sum"),
-        ("4.3", "WO010", "paper.no_spot"),
-        ("6", "WO012", "paper.over_area"),
+    obstacles = [drop.detail.values["trouble"] for drop in drops]
+    assert [(drop.paper_step, drop.order, each.code) for drop, each in zip(drops, obstacles, strict=True)] == [
+        ("4.2", "WO007", "obstacle.tool_needed"),
+        ("4.4", "WO006", "obstacle.over_limit"),
+        ("4.3", "WO010", "obstacle.no_spot"),
+        ("6", "WO012", "obstacle.over_area"),
     ]
-    down, ports, _, area = (d.detail.values for d in drops)
+    down, ports, _, area = (each.values for each in obstacles)
     assert (down["trouble"].code, down["trouble"].values["tool"]) == ("plan.tool_down", "T007")
-    assert (ports["total"], ports["limit"], area["share"], area["limit"]) == (13, 12, "83.3%", "80.0%")
+    assert (ports["used"], ports["limit"], area["share"], area["limit"]) == (13, 12, "83.3%", "80.0%")
 
 
 def test_all_is_cured_within_the_two_days_three_hours_apart(example):
