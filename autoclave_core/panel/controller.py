@@ -174,6 +174,8 @@ class PanelController(History):
             changes = {"broken": bool(violations), "pins": plan.pinned, "freeze": plan.frozen_until}
             previous = state.plan if plan.plant == state.plant else None
             self._adopt(plan, sentence, previous, plant=plan.plant, now=None, actuals=(), **changes)
+            if plan.plant != state.plant:  # the record is of what was done to one plant
+                self.state = replace(self.state, record=(sentence,))
             saved_plans.note_folder(self.folder, self.state.version, path)
 
     # Edits by hand

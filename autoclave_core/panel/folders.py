@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from itertools import chain, count
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.errors import InputError
@@ -74,6 +74,11 @@ def plain_name(name: str) -> str:
     return f"_{plain}" if _DEVICE.match(plain) else plain
 
 
+def is_hidden(path: str) -> bool:
+    """Return whether it names a hidden file, or one of Excel's lock files."""
+    return PureWindowsPath(path).name.startswith((".", "~$"))
+
+
 def unused(path: Path, ending: str = "") -> Path:
     """Return the path with this ending, and with a number before that if it is taken."""
     names = chain([path.name], (f"{path.name}_{number}" for number in count(2)))
@@ -81,9 +86,8 @@ def unused(path: Path, ending: str = "") -> Path:
 
 
 def _listed(folder: Path, pattern: str) -> list[Path]:
-    """Without hidden files and Excel's lock files."""
     paths = sorted(folder.glob(pattern))
-    return [path for path in paths if not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)]
+    return [path for path in paths if not any(map(is_hidden, path.relative_to(folder).parts))]
 
 
 def _looks_like_plant(path: Path) -> bool:

@@ -22,7 +22,7 @@ from autoclave_core.io.sources.sheet import check_bytes
 from autoclave_core.lab.workspace import PLANS
 from autoclave_core.messages import Message, words
 from autoclave_core.panel import autosave
-from autoclave_core.panel.folders import plain_name, unused
+from autoclave_core.panel.folders import is_hidden, plain_name, unused
 from autoclave_core.reports.publish import PAGE
 
 RECORD = "changes.txt"
@@ -92,7 +92,8 @@ def _unzipped(path: Path) -> dict[str, bytes]:
     """Return the files of the plan's folder, wherever that lies in the zip."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = {_member_path(member): member for member in archive.infolist() if not member.is_dir()}
+            files = [member for member in archive.infolist() if not member.is_dir()]
+            members = {_member_path(file): file for file in files if not is_hidden(file.filename)}
             size = sum(member.file_size for member in members.values())
             check_bytes(size, limits.UNPACKED_BYTES, "read.unpacks_too_large")
             plans = [name.parent for name in members if name.name == _LOADS]

@@ -12,7 +12,7 @@ from autoclave_core.io.atomic import write_files
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.io.sources.containers import files_in
 from autoclave_core.messages import Message
-from autoclave_core.panel.folders import UPLOADS, WHOLE_PLANTS, plain_name, unused
+from autoclave_core.panel.folders import UPLOADS, WHOLE_PLANTS, is_hidden, plain_name, unused
 
 
 class Upload:
@@ -66,6 +66,8 @@ def keep_upload(source: Path, name: str, home: Path, now: datetime) -> Path:
 def _with_plain_names(files: Mapping[str, bytes]) -> dict[str, bytes]:
     named: dict[str, bytes] = {}
     for given, content in files.items():
+        if is_hidden(given):
+            continue
         name = plain_name(PureWindowsPath(given).name) or "_"
         for other in named:
             if other.casefold() == name.casefold():

@@ -15,24 +15,10 @@ from autoclave_core.messages import choose_language
 from autoclave_core.panel.draft import Draft
 from autoclave_core.panel.mapping import reading_data
 from autoclave_core.panel.uploads import Upload
+from tests.io.foreign_export import CHOICES, EXPORT, ORDERS, ROUTES
 from tests.io.sample import CLEAN, SMALL, STORED, refusal, said, save_workbook
 
-ORDERS = "Auftrag,Sachnr,Termin,Los\nJ1,SPAR,09/05/2031,2\nJ2,SPAR,12/05/2031,1\nJ3,FIN,20/05/2031,4\n"
-ROUTES = (
-    "part,step,kind,Dauer,program,tools\nSPAR,10,Legen,90,,\nSPAR,20,cure,240,C1,M1|M2\nSPAR,30,demould,30,,\n"
-    "FIN,10,Legen,180,,\nFIN,20,cure,240,C1,M3\n"
-)
-EXPORT = SMALL | {"orders": ORDERS, "routes": ROUTES}
 OTHER_TOOLS = "tool,length_mm,width_mm\nM1,900,700\nM2,800,500\nM3,700,250\n"
-CHOICES = [
-    ("column", "order", "orders", 0),
-    ("column", "part", "orders", 1),
-    ("column", "due", "orders", 2),
-    ("column", "quantity", "orders", 3),
-    ("column", "hours", "routes", 3),
-    ("unit", "min", "routes", 3),
-    ("word", "layup", "routes", 2, "Legen"),
-]
 
 
 @pytest.fixture
@@ -152,6 +138,12 @@ def test_a_sheet_and_its_header_row_are_chosen_and_found_again(clean, home, tmp_
     assert draft.plant() == clean
     draft.keep()
     assert read_plant(export("b.xlsx", "Liste 0302", f"Printed today\n{filters}")) == clean
+
+
+def test_a_named_table_that_a_chosen_sheet_hides_draws_a_warning(clean, home, tmp_path):
+    source = folder(tmp_path / "north", SMALL | {"orders": "order,part\nOLD,FIN\n", "list": SMALL["orders"]})
+    mapped(source, home, [("sheet", "list.csv/list", "orders")]).keep()
+    assert (read_plant(source), "held_elsewhere" in said(read_plant(source).warnings)) == (clean, True)
 
 
 def test_two_columns_of_one_name_are_told_apart(home, tmp_path):

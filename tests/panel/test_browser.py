@@ -308,6 +308,8 @@ def test_a_mapping_made_with_the_arrow_keys_serves_a_renamed_export(panel, saved
     column_list(mapping, "<b>Thingy</b>").focus()
     panel.page.keyboard.press("ArrowDown")  # past `order`, which the other column keeps
     panel.page.keyboard.press("ArrowDown")
+    expect(column_list(mapping, "<b>Thingy</b>").locator("option").first).to_have_text(Message("panel.map_automatic"))
+    expect(column_list(mapping, "<b>Thingy</b>")).to_be_in_viewport()
     panel.field("Horizon start").fill("2031-05-05T00:00")
     panel.field("Horizon end").fill("2031-05-26T00:00")
     expect(mapping.get_by_role("status")).to_be_visible()

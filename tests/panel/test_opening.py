@@ -13,6 +13,7 @@ from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.opening import Opening
 from autoclave_core.replanning import take_out
 from autoclave_core.resources import EXAMPLES, chosen_plant
+from tests.io.foreign_export import CHOICES, EXPORT
 from tests.io.sample import save_workbook
 from tests.support.builders import at, job, plant_of
 
@@ -21,7 +22,7 @@ def upload(controller, purpose, files, *choices):
     opening = Opening(controller)
     opening.upload(purpose, list(files), list(files.values()))
     for choice in choices:
-        opening.choose(dict(zip(("what", "value", "table", "position"), choice, strict=False)))
+        opening.choose(dict(zip(("what", "value", "table", "position", "word"), choice, strict=False)))
     return opening
 
 
@@ -76,6 +77,16 @@ def test_a_lone_table_is_mapped_once_whatever_it_is_called(controller):
     assert list(controller.state.plant.orders) == ["Y"]
 
 
+def test_a_day_with_one_table_does_not_lose_the_mapping_of_the_others(controller):
+    files = {f"{name}.csv": text.encode() for name, text in EXPORT.items()}
+    upload(controller, "plant", files, *CHOICES).confirm()
+    first = controller.state.plant
+    upload(controller, "export", {"orders (1).csv": files["orders.csv"]}).confirm()
+    assert controller.state.plant == read_plant(chosen_plant(controller.folder)) == first
+    upload(controller, "export", files).confirm()
+    assert controller.state.plant == read_plant(chosen_plant(controller.folder)) == first
+
+
 def test_another_plants_tables_do_not_inherit_units(controller, plant, tmp_path):
     upload(controller, "plant", tables_of(plant, tmp_path / "a"), ("unit", "min", "routes", 3)).confirm()
     assert controller.state.plant.routes != plant.routes
@@ -120,6 +131,7 @@ def test_a_saved_plan_opens_with_its_own_plant_name_and_report(controller, plant
     controller.open_plan(source)
     state = PanelController(plant, tmp_path).state
     assert (state.plant, state.plant.name, state.plan, state.stale) == (plan.plant, "北厂", plan, False)
+    assert (state.plant.warnings, len(state.record)) == ((), 1)
     assert saved_plans.report_of(tmp_path, state.version).read_text() == "north"
     controller.edit(take_out, "A")
     assert saved_plans.report_of(tmp_path, controller.state.version) is None

@@ -200,7 +200,8 @@ class SourceIndex:
 
     def _take(self, table: str, place: str, offers: list[SheetRef]) -> None:
         if table in self._chosen:
-            self.diagnostics.note(place, Message("read.ignored"))
+            problem = Message("read.held_elsewhere", other=self._places[table])
+            self.diagnostics.warn(Place(place), problem, Message("read.remove_one"))
         elif table in self.offers:
             problem = Message("read.table_twice", other=self._places[table])
             self.diagnostics.fault(Place(place), problem, Message("read.remove_one"))

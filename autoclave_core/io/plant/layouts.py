@@ -44,8 +44,11 @@ def find_mapping(source: Path, home: Path | None, diagnostics: Diagnostics, tool
 
     `home` is the working folder, by default the current one. `tools` stand in where the source has no such table.
     """
-    index = SourceIndex(source, Diagnostics())
     own_path = choices_path(source)
+    nearby = _saved_near(source, home)
+    if not (nearby or own_path.is_file() or source.suffix.lower() == ".zip"):
+        return None  # without opening a large workbook twice
+    index = SourceIndex(source, Diagnostics())
     offered = None
     if index.choices:
         saved = read_mapping(index.choices, index.layout, diagnostics)
@@ -54,7 +57,7 @@ def find_mapping(source: Path, home: Path | None, diagnostics: Diagnostics, tool
         if not (only_by_name and saved.tools and _other_plant(saved.tools, tool_marks(source, fitted) or tools)):
             return Match(own_path, saved, fitted, sure=True)
         offered = Match(own_path, saved, fitted, sure=False, expected=True)
-    for path in _saved_near(source, home):
+    for path in nearby:
         match = _match(path, source, index, tools)
         if match and match.sure:
             return match

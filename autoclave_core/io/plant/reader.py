@@ -132,7 +132,9 @@ def source_files(source: Source) -> list[Path]:
     match = find_mapping(located, None, Diagnostics())
     if not (match and match.sure):
         return _table_files(located, PlantMapping())
-    return [*filter(Path.is_file, [match.path, layout_path(match.path)]), *_table_files(located, match.fitted)]
+    beside = located.parent / match.path.name
+    choices = beside if beside.resolve() == match.path else match.path
+    return [*filter(Path.is_file, [choices, layout_path(choices)]), *_table_files(located, match.fitted)]
 
 
 def other_steps(routes: Records) -> list[str]:

@@ -28,10 +28,13 @@ export async function openFiles(board, purpose, source = "") {
     }
     const { value, error } = await opened.attempt(board.ask(question, args, buffers));
     if (mine !== asked || error) return;
-    if (value) drawReading(shown, value, (choice) => ask("choose", [choice]));
+    if (value) drawReading(shown, value, choose);
     else fill(shown, h("p.verdict", { role: "status" }, say("panel.map_plan")));
     opened.main.disabled = value?.verdict === "refused";
   }
+
+  // A name is sent as the user leaves it for Open, and that click must not find the dialog busy.
+  const choose = (choice) => (choice.what === "name" ? board.ask("choose", [choice]) : ask("choose", [choice]));
 
   async function upload() {
     const chosen = [...files.files];
@@ -40,7 +43,9 @@ export async function openFiles(board, purpose, source = "") {
     if (!chosen.length) return;
     listed.value = "";
     path.value = "";
-    ask("upload", [purpose, chosen.map((file) => file.name)], buffers);
+    const names = chosen.map((file) => file.name);
+    path.placeholder = names.join(", ");
+    ask("upload", [purpose, names], buffers);
   }
 
   function look(at) {

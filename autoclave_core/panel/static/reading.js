@@ -6,7 +6,7 @@ const FIRST_WORDS = 100; // a column that is read as the wrong one may have thou
 const TITLES = ["header", "values", "column", "form"];
 
 /**
- * Draw again, keeping the focus and what is unfolded. `choose` takes a choice to Python.
+ * Draw again, keeping the focus, the scrolling and what is unfolded. `choose` takes a choice to Python.
  * @param {Reading} reading
  * @param {(choice: object) => void} choose
  */
@@ -14,6 +14,9 @@ export function drawReading(element, reading, choose) {
   const unfolded = new Set([...element.querySelectorAll("details[open]")].map((each) => each.dataset.part));
   const allWords = Boolean(element.dataset.allWords) && element.hasChildNodes();
   const focused = element.querySelector(":focus")?.name;
+  const focusedAt = element.querySelector(":focus")?.getBoundingClientRect().top;
+  const scroller = element.parentElement;
+  const scrolled = scroller.scrollTop;
   element.dataset.allWords = allWords ? "yes" : "";
 
   /** @param {DropDown} list */
@@ -99,7 +102,9 @@ export function drawReading(element, reading, choose) {
   for (const child of [...element.children]) if (child !== options) child.remove();
   options.before(...outcome);
   options.after(...folds);
-  for (const each of element.querySelectorAll("select, input")) {
-    if (each.name === focused && !horizonHasFocus) each.focus({ preventScroll: true });
-  }
+  scroller.scrollTop = scrolled;
+  const control = [...element.querySelectorAll("select, input")].find((each) => each.name === focused);
+  if (!control) return;
+  control.focus({ preventScroll: true });
+  scroller.scrollTop += control.getBoundingClientRect().top - focusedAt; // it stays under the pointer
 }
