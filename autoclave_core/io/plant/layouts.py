@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
 
 from autoclave_core.errors import InputError
@@ -39,6 +40,23 @@ class Match:
     expected: bool = False  # it is not sure, and yet the user may well count on it
 
 
+class _Files:
+    """A source's sheets, each loaded at most once however many mappings are tried on it."""
+
+    def __init__(self, source: Path) -> None:
+        self.source = source
+        self.index = SourceIndex(source, Diagnostics())
+        self.named = {table: [*map(_loaded_once, sheets)] for table, sheets in self.index.offers.items()}
+
+    @cached_property
+    def sheets(self) -> dict[str, SheetRef]:
+        return {place: _loaded_once(sheet) for place, sheet in sheets_in(self.source).items()}
+
+
+def _loaded_once(sheet: SheetRef) -> SheetRef:
+    return replace(sheet, load=cache(sheet.load))
+
+
 def find_mapping(source: Path, home: Path | None, diagnostics: Diagnostics, tools: Iterable[str] = ()) -> Match | None:
     """Return the source's own mapping, or else the newest that was made for its headers and its plant.
 
@@ -48,17 +66,17 @@ def find_mapping(source: Path, home: Path | None, diagnostics: Diagnostics, tool
     nearby = _saved_near(source, home)
     if not (nearby or own_path.is_file() or source.suffix.lower() == ".zip"):
         return None  # without opening a large workbook twice
-    index = SourceIndex(source, Diagnostics())
+    files = _Files(source)
     offered = None
-    if index.choices:
-        saved = read_mapping(index.choices, index.layout, diagnostics)
-        fitted = _fitted(saved, source, index, own=True)
+    if files.index.choices:
+        saved = read_mapping(files.index.choices, files.index.layout, diagnostics)
+        fitted = _fitted(saved, files, own=True)
         only_by_name = own_path.parent != source and own_path.is_file()
         if not (only_by_name and saved.tools and _other_plant(saved.tools, tool_marks(source, fitted) or tools)):
             return Match(own_path, saved, fitted, sure=True)
         offered = Match(own_path, saved, fitted, sure=False, expected=True)
     for path in nearby:
-        match = _match(path, source, index, tools)
+        match = _match(path, files, tools)
         if match and match.sure:
             return match
         offered = offered or match
@@ -148,17 +166,17 @@ def _saved_near(source: Path, home: Path | None) -> list[Path]:
     return sorted(filter(Path.is_file, paths), key=lambda path: (-path.stat().st_mtime_ns, path))
 
 
-def _match(path: Path, source: Path, index: SourceIndex, tools: Iterable[str]) -> Match | None:
+def _match(path: Path, files: _Files, tools: Iterable[str]) -> Match | None:
     damage = Diagnostics()
     saved = mapping_at(path, damage)
-    fitted = _fitted(saved, source, index, own=False)
+    fitted = _fitted(saved, files, own=False)
     if damage.faults or not fitted.tables:
         return None
-    ours = tool_marks(source, fitted) or list(tools)
+    ours = tool_marks(files.source, fitted) or list(tools)
     theirs = saved.tools or _marks_of_owner(path, saved)
     same_plant = bool(ours and theirs) and not _other_plant(theirs, ours)
     # What we write ourselves is in our own units and words already, and must not be converted twice.
-    clashing = [mapped for name, mapped in fitted.tables.items() if _changes_our_own(TABLES[name], mapped, index)]
+    clashing = [mapped for name, mapped in fitted.tables.items() if _changes_our_own(TABLES[name], mapped, files)]
     if clashing:
         made_for_ours = any(_is_ours(TABLES[name], _keys(mapped.headers)) for name, mapped in fitted.tables.items())
         return Match(path, saved, fitted, sure=False, expected=True) if same_plant and made_for_ours else None
@@ -185,9 +203,9 @@ def _is_ours(table: Table, keys: frozenset[str]) -> bool:
     return any(keys == _keys(column.label(language) for column in table.columns) for language in LANGUAGES)
 
 
-def _changes_our_own(table: Table, mapped: TableMapping, index: SourceIndex) -> bool:
+def _changes_our_own(table: Table, mapped: TableMapping, files: _Files) -> bool:
     """Return whether the table is laid out as we write it, and the choices would read it otherwise."""
-    for offer in index.offers.get(table.name, [])[:1]:
+    for offer in files.named.get(table.name, [])[:1]:
         keys = likest_header(lines_of(offer), table, mapped).keys
         if not _is_ours(table, keys):
             return False
@@ -201,26 +219,28 @@ def _changes_our_own(table: Table, mapped: TableMapping, index: SourceIndex) -> 
     return False
 
 
-def _fitted(saved: PlantMapping, source: Path, index: SourceIndex, own: bool) -> PlantMapping:
+def _fitted(saved: PlantMapping, files: _Files, own: bool) -> PlantMapping:
     """Return the mapping for the tables that the source has. Its `own` mapping need not match its headers."""
     made = {name: mapped for name, mapped in saved.tables.items() if mapped.has_choices}
     tables: dict[str, TableMapping] = {}
     # Where only a horizon was given, the headers of the orders stand for the layout.
-    for name, mapped in (made or {name: saved.tables[name] for name in saved.tables.keys() & {"orders"}}).items():
-        named = index.offers.get(name, [])
+    if not made and "orders" in saved.tables:
+        made = {"orders": saved.tables["orders"]}
+    for name, mapped in made.items():
+        named = files.named.get(name, [])
         sheet = None
         if mapped.sheet or not named:
             taken = {other.sheet for other in tables.values()}
-            spare = {place: each for place, each in sheets_in(source).items() if place not in taken}
-            sheet = mapped.sheet if own and mapped.sheet in spare else _sheet_for(TABLES[name], mapped, spare, index)
+            spare = {place: each for place, each in files.sheets.items() if place not in taken}
+            sheet = mapped.sheet if own and mapped.sheet in spare else _sheet_for(TABLES[name], mapped, spare, files)
         if sheet or own or any(likest_header(lines_of(each), TABLES[name], mapped).found > 0.5 for each in named):
             tables[name] = replace(mapped, sheet=sheet)
     return replace(saved, tables=tables)
 
 
-def _sheet_for(table: Table, mapped: TableMapping, sheets: dict[str, SheetRef], index: SourceIndex) -> str | None:
+def _sheet_for(table: Table, mapped: TableMapping, sheets: dict[str, SheetRef], files: _Files) -> str | None:
     """Return the one sheet that has the saved headers. Of several, the one with the saved name."""
-    of_others = {offer.place for name, offers in index.offers.items() if name != table.name for offer in offers}
+    of_others = {offer.place for name, offers in files.named.items() if name != table.name for offer in offers}
     ranks = {}
     for place, sheet in sheets.items():
         same_name = sheet_name(place) == sheet_name(mapped.sheet or "")
