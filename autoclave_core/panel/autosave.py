@@ -98,7 +98,7 @@ class Autosave:
             "pins": state.pins,
             "freeze": _text(state.freeze),
             "now": _text(state.now),
-            "actuals": [[_text(value) for value in astuple(actual)] for actual in state.actuals],
+            "actuals": [[_text(value) for value in astuple(actual)[:4]] for actual in state.actuals],
         }
 
     def _written(self, thing: Plant | Plan) -> str:

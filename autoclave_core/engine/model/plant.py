@@ -20,7 +20,7 @@ Orientation = Literal["any", "along", "across"]
 StepKind = Literal["layup", "cure", "demould", "other"]
 ResourceKind = Literal["autoclave", "tool"]
 Attendance = Literal["no", "start", "ends", "throughout"]
-LoadOutcome = Literal["ran", "not_run", "left_out", "scrapped"]
+LoadOutcome = Literal["ran", "not_run", "left_out", "scrapped", "aborted"]
 
 UNNAMED_CREW = ""
 
@@ -266,15 +266,21 @@ class ManualEntry:
 
 @dataclass(frozen=True, slots=True)
 class Actual:
-    """What really became of a load of the last plan: it `ran`, at `start` if that is given, or was `not_run`.
+    """A row of a run log: a load `ran`, was `not_run` or was `aborted`, or one `order` was `left_out` or `scrapped`.
 
-    `left_out` and `scrapped` are about one `order` of a load that ran.
+    `load` is its name in the last plan, or the plant's own run number. What is not given is as planned.
     """
 
     load: str
     outcome: LoadOutcome
     start: datetime | None = None
     order: str | None = None
+    _: KW_ONLY
+    autoclave: str | None = None
+    program: str | None = None
+    end: datetime | None = None
+    tool: str | None = None
+    part: str | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,6 @@ from typing import Any
 from autoclave_core.engine.model.plant import (
     UNNAMED_CREW,
     Absence,
-    Actual,
     ManualEntry,
     Order,
     Package,
@@ -20,6 +19,7 @@ from autoclave_core.engine.model.plant import (
 from autoclave_core.io.diagnostics import quoted
 from autoclave_core.io.parsing.names import Register
 from autoclave_core.io.parsing.records import Records, Row
+from autoclave_core.io.plant.actuals import build_actuals
 from autoclave_core.io.plant.changeovers import build_changeovers
 from autoclave_core.io.plant.crews import settle_crews
 from autoclave_core.io.plant.equipment import ToolCopies, build_autoclaves, build_tools, check_scale, retire
@@ -53,18 +53,11 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
         ),
         "changeovers": build_changeovers(tables["changeovers"], tables["routes"], tables["autoclaves"]),
         "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
-        "actuals": build_actuals(tables["actuals"]),
+        "actuals": build_actuals(tables["actuals"], orders),
         "made_orders": tuple(row["order"] for row in tables["made_orders"].sound),
         **build_shop_state(tables, copies),
     }
     return retire(Plant(settings, autoclaves, tools, routes, orders, **rest), tables) if settings else None
-
-
-def build_actuals(records: Records) -> tuple[Actual, ...]:
-    for row in records.sound:
-        if row["outcome"] in ("left_out", "scrapped") and not row["order"]:
-            records.fault(row, "order", Message("read.empty_cell"), Message("read.name_the_order"))
-    return tuple(Actual(*row.values()) for row in records.sound)
 
 
 def _packages(records: Records, routes: Mapping[str, tuple[Step, ...]], copies: ToolCopies) -> tuple[Package, ...]:

@@ -19,7 +19,8 @@ from autoclave_core.io.parsing.headers import Choices, language_of
 from autoclave_core.io.parsing.records import Records
 from autoclave_core.io.parsing.source_index import SourceIndex, choices_path, layout_path, table_named
 from autoclave_core.io.parsing.table_reader import read_records
-from autoclave_core.io.plant.build import assemble, build_actuals
+from autoclave_core.io.plant.actuals import build_actuals
+from autoclave_core.io.plant.build import assemble
 from autoclave_core.io.plant.choices import PlantMapping, read_choices
 from autoclave_core.io.plant.layouts import Match, find_mapping, read_mapped
 from autoclave_core.io.plant.settings import build_settings, override_entries, read_values, table_entries

@@ -82,10 +82,12 @@ ATTENDANCE = Words(
 )
 OUTCOMES = Words(
     {
-        "ran": "ran 已进罐 已固化 已完成 done",
-        "not_run": "not_run 未进罐 未运行",
-        "left_out": "left_out 未装入 漏装",
-        "scrapped": "scrapped 报废 已报废 scrap",
+        "ran": "ran 已进罐 已固化 已完成 done ok good pass passed cured complete completed finished normal accepted "
+        "success running in-progress 合格 正常 完成 良品 通过 成功 运行中",
+        "not_run": "not_run 未进罐 未运行 did-not-run cancelled canceled skipped postponed 未执行 取消 已取消",
+        "left_out": "left_out 未装入 漏装 not-loaded",
+        "scrapped": "scrapped 报废 已报废 scrap reject rejected 不合格 废品 判废",
+        "aborted": "aborted 中止 已中止 abort interrupted stopped terminated abandoned 中断 终止 停罐",
     }
 )
 LANGUAGE_NAMES = Words({"en": "en 英文 english 英语", "zh": "zh 中文 chinese 简体中文 汉语 zh-cn"})
