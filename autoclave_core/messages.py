@@ -129,7 +129,20 @@ def _shown(value: Any, form: str, language: str) -> str:
         return value.in_language(language)
     if isinstance(value, list | tuple):
         return _render(f"common.join_{form or 'list'}", {}, language).join(_shown(each, "", language) for each in value)
+    if form in ("cost", "+cost"):
+        return cost_text(value, signed=form == "+cost")
     return format(value, form)
+
+
+def cost_text(cost: float, signed: bool = False) -> str:
+    """Return a cost as `{name:cost}` shows it. It may be in loads or in money, so its size decides the decimals."""
+    decimals = 2
+    if round(abs(cost), 2) >= 1000:
+        decimals = 0
+    elif 0 < round(abs(cost), 3) < 0.01:
+        decimals = 3
+    sign = "+" if signed else ""
+    return f"{cost:{sign}z,.{decimals}f}"
 
 
 def _duration(length: timedelta, language: str) -> str:

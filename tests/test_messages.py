@@ -10,7 +10,7 @@ from string import Formatter
 import pytest
 
 from autoclave_core import messages, resources
-from autoclave_core.messages import Message, catalogue, choose_language, default_language, words
+from autoclave_core.messages import Message, catalogue, choose_language, cost_text, default_language, words
 
 PACKAGE = Path(messages.__file__).parent
 AREAS = sorted(path.stem for path in messages.CATALOGUES.glob("*.po"))
@@ -79,3 +79,10 @@ def test_the_users_choice_wins_over_the_plants_language():
 )
 def test_values_are_shown_by_their_type(value, shown):
     assert Message("common.simulated", name=value) == Message("common.simulated", name=shown)
+
+
+@pytest.mark.parametrize(
+    ("cost", "text"), [(22400.4, "22,400"), (999.999, "1,000"), (600, "600.00"), (0.004, "0.004"), (-1e-12, "0.00")]
+)
+def test_a_cost_has_the_decimals_that_suit_its_size(cost, text):
+    assert cost_text(cost) == text

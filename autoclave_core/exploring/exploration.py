@@ -1,6 +1,5 @@
 """A plant before any plan is made: what is asked of it, what it offers, and what can never be done."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from functools import cache
@@ -10,15 +9,15 @@ import polars as pl
 from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.clock import DAY, Span, to_minute, to_moment
 from autoclave_core.engine.model.measures import Outcome
-from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Autoclave, Order, Plant, Tool
+from autoclave_core.engine.model.plausibility import warnings_of
 from autoclave_core.engine.model.validate import validate
 from autoclave_core.engine.scheduling.capacity import Usage, layer_usage, usage
-from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.cures import Cure, cures_of, steps_without_load
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.explaining.labels import LIMIT_OF_RULE
+from autoclave_core.exploring.crews import Labour, crew_table, labour_table
 from autoclave_core.exploring.tools import open_hours, tool_table
 
 MM2_PER_M2 = 1e6
@@ -56,11 +55,11 @@ class Exploration:
             "capacity": self._capacity,
             "limits": self._limits,
             "tools": lambda: tool_table(self._timing, self._possible),
-            "crews": self._crews,
+            "crews": lambda: crew_table(self._labour(), self._work()),
             "labour": self._labour,
             "impossible": self._impossible,
             "bound_to_be_late": self._bound_to_be_late,
-            "warnings": lambda: pl.DataFrame({"warning": self.plant.warnings}, {"warning": pl.String}),
+            "warnings": lambda: pl.DataFrame({"warning": warnings_of(self.plant)}, {"warning": pl.String}),
         }
         return tables[one_of("table", name, tables)]()
 
@@ -68,7 +67,7 @@ class Exploration:
         return f"<Exploration of {self.plant!r}>"
 
     def _repr_html_(self) -> str:
-        from autoclave_core.views.study.pages import exploration_html
+        from autoclave_core.views.explore_summary import exploration_html
 
         return exploration_html(self)
 
@@ -97,7 +96,8 @@ class Exploration:
 
     def _limits(self) -> pl.DataFrame:
         """The share of each limit, over all autoclaves and hours, that perfectly filled loads would take."""
-        timing, rows = self._timing, []
+        timing = self._timing
+        rows = []
         hours = {
             name: open_hours(timing, "autoclave", name, timing.start, timing.end) for name in self.plant.autoclaves
         }
@@ -110,36 +110,19 @@ class Exploration:
         return table.sort("share_needed", descending=True, maintain_order=True)
 
     def _labour(self) -> pl.DataFrame:
-        """Each crew's labour hours: those due on each day, and those on shift. None where there is no head count."""
-        plant, days = self.plant, list(self._days())
-        work = [(cure.order, cure.other_steps) for cure, _ in self._possible]
-        needed: Counter[tuple[date, str]] = Counter()
-        for order, steps in (*work, *((order, steps_without_load(plant, order)) for order in plant.orders.values())):
-            for step in steps:
-                needed[self._due_day(order), step.crew] += step.staffed * step.minutes * step.people
-        levels = crew_demand(Plan(plant, (), (), (), ()))
-        rows = []
-        for crew in dict.fromkeys(step.crew for route in plant.routes.values() for step in route if step.staffed):
-            own = [(to_minute(each.start), to_minute(each.end), each.strength) for each in levels if each.crew == crew]
-            for day, (first, last) in days:
-                shifts = [
-                    (min(end, last) - max(start, first), n) for start, end, n in own if start < last and first < end
-                ]
-                offered = None if any(n is None for _, n in shifts) else sum(m * (n or 0) for m, n in shifts) / 60
-                rows.append((day, crew, needed[day, crew] / 60, offered))
-        schema = {"day": pl.Date, "crew": pl.String, "hours_needed": pl.Float64, "hours_available": pl.Float64}
-        return pl.DataFrame(rows, schema, orient="row")
+        return labour_table(self.plant, dict(self._days()), self._work())
 
-    def _crews(self) -> pl.DataFrame:
-        """The sums of `labour`, the tightest crew first."""
-        needed, offered = pl.col("hours_needed"), pl.col("hours_available")
-        sums = (
-            self._labour()
-            .group_by("crew", maintain_order=True)
-            .agg(needed.sum(), pl.when(offered.null_count() == 0).then(offered.sum()))
-        )
-        shares = sums.with_columns(share_needed=pl.when(offered > 0).then(needed / offered))
-        return shares.sort("share_needed", descending=True, nulls_last=True, maintain_order=True)
+    def _work(self) -> list[Labour]:
+        plant = self.plant
+        steps = [(cure.order, step) for cure, _ in self._possible for step in cure.other_steps]
+        steps += [(order, step) for order in plant.orders.values() for step in steps_without_load(plant, order)]
+        work = []
+        for order, step in steps:
+            if step.staffed:
+                due = self._due_day(order)
+                released = min(to_moment(max(self._timing.released(order), self._timing.start)).date(), due)
+                work.append(Labour(step.crew, released, due, step.minutes * step.people / 60))
+        return work
 
     def _impossible(self) -> pl.DataFrame:
         """Each order's first cure that no plan can hold."""
@@ -173,7 +156,8 @@ class Exploration:
 
     def _due_day(self, order: Order) -> date:
         """Work due outside the horizon counts on its nearest day, and work with no due date on its last."""
-        first, last = self._timing.start, self._timing.end - 1
+        first = self._timing.start
+        last = self._timing.end - 1
         # A minute earlier, so that work due at midnight belongs to the day that ends then.
         return to_moment(min(max(to_minute(order.due) - 1, first), last) if order.due else last).date()
 

@@ -34,7 +34,9 @@ class _ToolDemand(NamedTuple):
 
 def tool_table(timing: Timing, possible: Iterable[tuple[Cure, CureFeasibility]]) -> pl.DataFrame:
     """Scarcest first."""
-    plant, calls, rows = timing.plant, _calls(timing, possible), []
+    plant = timing.plant
+    calls = _calls(timing, possible)
+    rows = []
     for name, tool in plant.tools.items():
         needed = sum(call.hours for call in calls[name])
         available = open_hours(timing, "tool", name, timing.start, timing.end)
@@ -79,7 +81,8 @@ def _peak_share(timing: Timing, tool: str, by_due: list[_ToolDemand]) -> float:
         cures = hours = 0.0
         for call in by_due:
             if call.earliest >= start:
-                cures, hours = cures + call.cures / call.parts_per_tool, hours + call.hours
+                cures = cures + call.cures / call.parts_per_tool
+                hours = hours + call.hours
                 # One tool's worth of rush orders does not make its tool scarce: a copy would not help.
                 if cures > 1.001 and (available := open_hours(timing, "tool", tool, start, call.due)):
                     peak = max(peak, hours / available)

@@ -209,7 +209,7 @@ class PanelController(History):
         state, first = self.state, parse_moment(start) if start else self.today
         last = parse_moment(end) if end else first + timedelta(days=1)
         with default_language(self.language):
-            return folders.write_period(self.folder, state.current_plan(), first, last, state.version)
+            return folders.write_period(self.folder, state.current_plan(), first, last)
 
     @property
     def today(self) -> datetime:

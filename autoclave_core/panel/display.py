@@ -25,6 +25,7 @@ from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.saved_plans import report_of
 from autoclave_core.panel.status import BackgroundJob
 from autoclave_core.replanning import Changes, changes
+from autoclave_core.reports.printing import plan_version
 from autoclave_core.views.contents import contents_of
 from autoclave_core.views.theme import ink_on, program_colours
 
@@ -158,7 +159,7 @@ def status_data(controller: PanelController) -> Data:
         "stale": state.stale,
         "pins": state.pins,
         "freeze": minute(state.freeze),
-        "version": state.version,
+        "version": state.plan and plan_version(state.plan),
         "today": to_minute(controller.today),
         "method": preferences.method,
         "seconds": preferences.seconds,

@@ -8,6 +8,7 @@ from typing import Any
 from autoclave_core import replanning
 from autoclave_core.arguments import known_name, one_of, whole_number
 from autoclave_core.engine.model.plant import Absence, Actual, Order, Period, Plant, ResourceKind, crew_name
+from autoclave_core.engine.model.plausibility import with_doubts_renewed
 from autoclave_core.engine.model.validate import validate
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import ParseContext, as_text, parse_moment, read_cell
@@ -103,7 +104,7 @@ def with_changed_settings(state: State, values: Mapping[str, object]) -> State:
 def _with_tables(state: State, sentence: str, **tables: Any) -> State:
     plant = replace(state.plant, **tables)
     validate(plant)
-    return state.after(sentence, plant=plant)
+    return state.after(sentence, plant=with_doubts_renewed(state.plant, plant))
 
 
 def _period(plant: Plant, start: Moment, end: Moment) -> tuple[datetime, datetime]:

@@ -14,7 +14,7 @@ from autoclave_core.io.parsing.source_index import choices_path, table_hinted
 from autoclave_core.io.sources.containers import WORKBOOK_SUFFIXES
 from autoclave_core.lab.workspace import PLANS, PLANTS
 from autoclave_core.messages import Message
-from autoclave_core.reports import print_period
+from autoclave_core.reports.printing import plan_version, print_period
 
 UPLOADS = f"{PLANTS}/uploads"
 PRINTED = "printed"
@@ -62,9 +62,9 @@ def new_plan_folder(folder: Path, name: str) -> Path:
     return folder / PLANS / name
 
 
-def write_period(folder: Path, plan: Plan, start: datetime, end: datetime, version: int) -> Path:
-    path = folder / PRINTED / f"{plain_name(plan.plant.name)}_{start:%Y-%m-%d}_v{version}.html"
-    write_file(path, print_period(plan, start, end, version=str(version)).encode())
+def write_period(folder: Path, plan: Plan, start: datetime, end: datetime) -> Path:
+    path = folder / PRINTED / f"{plain_name(plan.plant.name)}_{start:%Y-%m-%d}_{plan_version(plan)}.html"
+    write_file(path, print_period(plan, start, end).encode())
     return path
 
 

@@ -24,7 +24,7 @@ class Preferences:
     method: str = "optimise"
     seconds: float = DEFAULT_SECONDS
     language: str | None = None
-    versions: int = 0  # so that no two printed plans get one number
+    versions: int = 0  # so that no two plans get one number
     last_saved: str | None = None  # a folder in plans/
     sources: dict[str, str] = field(default_factory=dict)  # by name, the fingerprints of the plants that the work is on
 

@@ -21,7 +21,7 @@ class State:
     record: tuple[str, ...]  # what was done since the plant was opened, a sentence each
     plan: Plan | None = None  # displayed, and what a replan starts from
     previous: Plan | None = None  # what `plan` is compared with
-    version: int = 0  # of `plan`, as its printed pages show it
+    version: int = 0  # of `plan`, by which its saved folder is found
     broken: bool = False  # `plan` was opened from a folder, and breaks this plant's rules
     pins: tuple[str, ...] = ()
     freeze: datetime | None = None

@@ -15,6 +15,7 @@ from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.plausibility import warnings_of
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.messages import LANGUAGES, Message, current_language, default_language, words
@@ -24,7 +25,6 @@ from autoclave_core.reports.kernel import ReportJob, skip_iri_grammar
 from autoclave_core.reports.notebook import BUNDLED, Notebook, load_notebook
 from autoclave_core.reports.publish import PAGE, check_destination, publish
 from autoclave_core.reports.relative import absolute_settings, latest_folder
-from autoclave_core.views.summaries import warnings_of
 
 EXECUTED = "report.ipynb"
 

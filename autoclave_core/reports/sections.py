@@ -8,6 +8,7 @@ import polars as pl
 from IPython.display import HTML, display
 
 from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plausibility import warnings_of
 from autoclave_core.engine.scheduling.crews import spells_of
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.schema.plant import SETTINGS
@@ -32,7 +33,7 @@ def headline(plan: Plan) -> None:
     """The plan's figures, under the plant's warnings unless a report's page has them at its top."""
     plant = plan.plant
     horizon = say("view.period", start=plant.settings.horizon_start, end=plant.settings.horizon_end)
-    warnings = summaries.notes(() if current_job() else summaries.warnings_of(plant))
+    warnings = summaries.notes(() if current_job() else warnings_of(plant))
     _show(warnings, summaries.title(f"{plant.name} · {horizon}", plant), summaries.headline(plan))
 
 
@@ -47,7 +48,7 @@ def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool 
     }
     if len(peaks := attention.crew_peaks(plan)):
         lists[say("report.crew_peaks")] = peaks
-    warnings = summaries.warnings_of(plan.plant)
+    warnings = warnings_of(plan.plant)
     notes = [note for note in plan.notes if note not in warnings]
     counts = " ".join(say("report.count", name=name, total=len(frame)) for name, frame in lists.items())
     _show(

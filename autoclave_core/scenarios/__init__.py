@@ -3,6 +3,7 @@
 from autoclave_core.explaining.bottlenecks import load_limits
 from autoclave_core.scenarios.candidates import candidate_changes, lateness_prices
 from autoclave_core.scenarios.changes import Change, change_settings
+from autoclave_core.scenarios.demand import more_orders
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
 from autoclave_core.scenarios.results import ScenarioResults
 from autoclave_core.scenarios.runner import run_scenarios
@@ -19,6 +20,7 @@ __all__ = [
     "extra_shift",
     "lateness_prices",
     "load_limits",
+    "more_orders",
     "more_people",
     "more_ports",
     "more_thermocouples",

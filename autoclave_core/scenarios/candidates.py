@@ -22,7 +22,8 @@ from autoclave_core.scenarios.changes import Change, change_settings
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
 from autoclave_core.scenarios.timetable import Weekday, clock_text, extra_shift, more_people
 
-TOOLS_COPIED, SHIFTS_STRENGTHENED = 5, 2
+TOOLS_COPIED = 5
+SHIFTS_STRENGTHENED = 2
 SHIFT_MINUTES = 8 * 60
 _UPGRADES = {
     PORTS: (more_ports, "vacuum_ports"),
@@ -93,7 +94,8 @@ def _tool_copies(limits: LoadLimits) -> Iterator[Change]:
 
 def _more_people(plan: Plan) -> Iterator[Change]:
     """On the shifts that are full for longest, as many people as the crew's smallest step takes."""
-    plant, levels = plan.plant, crew_demand(plan)
+    plant = plan.plant
+    levels = crew_demand(plan)
     steps = [step for order in plant.orders.values() for step in plant.steps_left(order) if step.staffed]
     fewest = {step.crew: step.people for step in sorted(steps, key=lambda step: -step.people)}
     full: Counter[tuple[str, int]] = Counter()  # minutes, by crew and time of day at which the shift starts

@@ -1,10 +1,8 @@
 """Changes to autoclaves and tools."""
 
 import math
-from collections.abc import Collection
 from dataclasses import replace
 from functools import reduce
-from itertools import count
 from numbers import Real
 from typing import Any
 
@@ -12,7 +10,7 @@ from autoclave_core.arguments import whole_number
 from autoclave_core.engine.model.plant import Plant, ResourceKind, Step
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
-from autoclave_core.scenarios.changes import Change, assignments, known
+from autoclave_core.scenarios.changes import Change, assignments, copy_name, known
 
 
 def more_ports(autoclave: str, extra: int) -> Change:
@@ -56,7 +54,7 @@ def add_autoclave(
 
     def apply(plant: Plant) -> Plant:
         model = plant.autoclaves[known("autoclave", like, plant.autoclaves)]
-        new_name = str(name or "").strip() or _copy_name(model.name, plant.autoclaves)
+        new_name = str(name or "").strip() or copy_name(model.name, plant.autoclaves)
         if new_name in plant.autoclaves:
             raise InputError(Message("scenario.name_taken", name=new_name))
         for side, value in sides.items():
@@ -87,7 +85,7 @@ def copy_tool(*tools: str) -> Change:
         first_of_several = f"{name}/1"  # a tool that has a quantity
         exact = str(name) in plant.tools or first_of_several not in plant.tools
         tool = plant.tools[known("tool", name, plant.tools) if exact else first_of_several]
-        copy = replace(tool, name=_copy_name(tool.name, plant.tools))
+        copy = replace(tool, name=copy_name(tool.name, plant.tools))
         return _as_alternative(replace(plant, tools={**plant.tools, copy.name: copy}), "tool", tool.name, copy.name)
 
     description = Message("scenario.tool_copies", count=len(tools), tools=list(tools))
@@ -105,10 +103,6 @@ def _raised(name: str, limit: str, extra: int) -> Change:
         return replace(plant, autoclaves={**plant.autoclaves, autoclave.name: raised})
 
     return Change(Message(f"scenario.more_{limit}", extra=extra, autoclave=name), apply)
-
-
-def _copy_name(name: str, taken: Collection[str]) -> str:
-    return next(copy for number in count(2) if (copy := f"{name} ({number})") not in taken)
 
 
 def _as_alternative(plant: Plant, kind: ResourceKind, original: str, copy: str) -> Plant:

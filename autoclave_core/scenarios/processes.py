@@ -52,7 +52,8 @@ def run_on_processes(tasks: Sequence[Task], processes: int) -> Finished:
             # Polled: on Windows a blocking wait takes at most 63 pipes, and a notebook's Interrupt does not wake it.
             time.sleep(_POLL_SECONDS)
             for worker in [worker for worker in workers if worker.is_ready()]:
-                index, answer = worker.task_index, worker.answer()
+                index = worker.task_index
+                answer = worker.answer()
                 if waiting and worker.process.is_alive():
                     worker.give(*waiting.popleft())
                 else:

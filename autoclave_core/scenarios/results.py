@@ -60,7 +60,7 @@ class FailedRun:
 
 @dataclass(frozen=True, repr=False)
 class ScenarioResults:
-    """Every `cost` is at the unchanged plant's prices for late and unplanned work, so that all compare."""
+    """Every `cost` has its change's price in it, and is at the unchanged plant's prices for late and unplanned work."""
 
     plant: Plant
     changes: Mapping[str, Change]
@@ -97,11 +97,13 @@ class ScenarioResults:
 
     @cached_property
     def _runs(self) -> pl.DataFrame:
-        rows = [
-            (run.scenario, run.seed, self._own_cost(run.plan), *(getattr(run.plan.measures, m) for m in _MEASURES))
-            for run in self.runs
-        ]
-        schema = {"scenario": pl.String, "seed": pl.Int64, "cost": pl.Float64, **_MEASURES}
+        rows = []
+        for run in self.runs:
+            price = self.changes[run.scenario].price if run.scenario in self.changes else None
+            cost = self._own_cost(run.plan) + (price or 0)
+            measures = [getattr(run.plan.measures, name) for name in _MEASURES]
+            rows.append((run.scenario, run.seed, cost, *measures, price))
+        schema = {"scenario": pl.String, "seed": pl.Int64, "cost": pl.Float64, **_MEASURES, "price": pl.Float64}
         return pl.DataFrame(rows, schema, orient="row")
 
     def _own_cost(self, plan: Plan) -> float:
@@ -114,7 +116,7 @@ class ScenarioResults:
         costs = dict(by_scenario.agg("cost").iter_rows())
         rows = [(name, *self._against(costs.get(BASELINE), costs[name], name)) for name in costs]
         schema = {"scenario": pl.String, "saving": pl.Float64, "noise": pl.Float64, "verdict": pl.String}
-        means = by_scenario.agg(pl.col("cost", *_MEASURES).mean(), seeds=pl.len())
+        means = by_scenario.agg(pl.col("cost", *_MEASURES).mean(), seeds=pl.len(), price=pl.col("price").first())
         return pl.DataFrame(rows, schema, orient="row").hstack(means.drop("scenario"))
 
     def _against(
@@ -130,7 +132,7 @@ class ScenarioResults:
         return f"<What if for {self.plant.label}: {len(self.runs)} runs, {len(self.failures)} failures>"
 
     def _repr_html_(self) -> str:
-        from autoclave_core.views.study.pages import results_html
+        from autoclave_core.views.scenario_summary import results_html
 
         return results_html(self)
 

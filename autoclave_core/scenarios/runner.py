@@ -48,7 +48,8 @@ def run_scenarios(
     each is kept as it finishes, and is not made again. A run that fails is listed and the others go on.
     """
     _check_request(method, iterations, seeds, processes, client)
-    changes, store = _named(scenarios), Store(folder)
+    changes = _named(scenarios)
+    store = Store(folder)
     plants, failures = _changed_plants(plant, changes)
     with default_language(plant.language):
         language = current_language()
@@ -56,7 +57,8 @@ def run_scenarios(
         for failure in failures:  # said now, as the study may run for hours
             print(words(failure, language), file=sys.stderr)
 
-    iterations, seeds = (0, 1) if method == "paper" else (int(iterations), int(seeds))  # it has no search and no luck
+    iterations = 0 if method == "paper" else int(iterations)  # it has no search and no luck
+    seeds = 1 if method == "paper" else int(seeds)
     contents = {name: run_key(changed) for name, changed in plants.items()}
     requests = {
         (name, seed): _Request(contents[name], method, iterations, seed, changed)
@@ -120,7 +122,8 @@ class _Request:
 
 
 def _changed_plants(plant: Plant, changes: Mapping[str, Change]) -> tuple[dict[str, Plant], list[FailedRun]]:
-    plants, failures = {BASELINE: plant}, []
+    plants = {BASELINE: plant}
+    failures = []
     for name, change in changes.items():
         match attempt(partial(change.apply, plant)):
             case Plant() as changed:
@@ -149,10 +152,19 @@ def _named(scenarios: Scenarios) -> dict[str, Change]:
         named = {name if isinstance(name, str) else str(name): combined(changes) for name, changes in scenarios.items()}
     else:
         listed = scenarios if isinstance(scenarios, Iterable) and not isinstance(scenarios, str) else [scenarios]
-        named = {change.description: change for change in map(combined, listed)}
+        changes = [combined(each) for each in listed]
+        named = {_name_among(change, changes): change for change in changes}
     if BASELINE in named:
         raise InputError(Message("scenario.baseline_name", name=repr(BASELINE)))
     return named
+
+
+def _name_among(change: Change, changes: Sequence[Change]) -> str:
+    """Return its description, with its price where only that tells it from another."""
+    prices = {other.price for other in changes if other.description == change.description}
+    if change.price is None or len(prices) == 1:
+        return change.description
+    return Message("scenario.at_price", change=change.description, price=change.price)
 
 
 def _compile_optimiser() -> None:

@@ -23,7 +23,8 @@ def autoclave_down(autoclave: str, start: str | date | None = None, end: str | d
         raise InputError(Message("scenario.ends_before_start", start=since, end=until))
 
     def apply(plant: Plant) -> Plant:
-        first, last = plant.settings.horizon_start, plant.settings.horizon_end
+        first = plant.settings.horizon_start
+        last = plant.settings.horizon_end
         down = Period("autoclave", known("autoclave", autoclave, plant.autoclaves), since or first, until or last)
         if down.end <= first or down.start >= last:
             raise InputError(Message("scenario.outside_horizon", start=first, end=last))
@@ -36,11 +37,13 @@ def autoclave_down(autoclave: str, start: str | date | None = None, end: str | d
 def more_people(crew: str | None, people: int, shift: str | time | None = None) -> Change:
     """So many more people on each of a crew's shifts, or only on those that start at `shift`, such as `"14:00"`.
 
-    A negative number takes people away. `None` is the unnamed crew. Shifts with no head count stay as they are.
+    A negative number takes people away, or all that a smaller shift has. `None` is the unnamed crew.
+    Shifts with no head count stay as they are.
     """
     if not isinstance(people, int) or not people:
         raise InputError(Message("scenario.bad_people", value=repr(people)))
-    name, begins = crew or UNNAMED_CREW, None if shift is None else _minute_of_day(shift)
+    name = crew or UNNAMED_CREW
+    begins = None if shift is None else _minute_of_day(shift)
 
     def apply(plant: Plant) -> Plant:
         own = _shifts_by_crew(plant, name)[str(name)]
@@ -50,10 +53,8 @@ def more_people(crew: str | None, people: int, shift: str | time | None = None) 
         counts = {each: each.people for each in own if begins in (None, each.start) and each.people is not None}
         if not counts:
             raise InputError(Message("scenario.no_head_count", crew=crew_name(name)))
-        if (fewest := min(counts.values())) + people < 0:
-            raise InputError(Message("scenario.too_few_people", crew=crew_name(name), people=fewest))
-        shifts = (replace(each, people=counts[each] + people) if each in counts else each for each in plant.shifts)
-        return replace(plant, shifts=tuple(shifts))
+        changed = {each: replace(each, people=max(0, count + people)) for each, count in counts.items()}
+        return replace(plant, shifts=tuple(changed.get(each, each) for each in plant.shifts))
 
     code = f"scenario.people_{'more' if people > 0 else 'fewer'}_{'all' if begins is None else 'one'}"
     return Change(Message(code, count=abs(people), crew=crew_name(name), start=clock_text(begins or 0)), apply)
@@ -68,11 +69,13 @@ def extra_shift(
     A date that has its own rows in the plant's shifts, such as a holiday, gains a shift only when named.
     """
     listed = read_days(as_text(days), ParseContext().date_orders)
-    begins, ends = _minute_of_day(start), _minute_of_day(end)
+    begins = _minute_of_day(start)
+    ends = _minute_of_day(end)
     given = None if people is None else whole_number("people", people, 1)
 
     def apply(plant: Plant) -> Plant:
-        crews, changed = _shifts_by_crew(plant, crew), plant
+        crews = _shifts_by_crew(plant, crew)
+        changed = plant
         for day in listed:
             shifts = _with_own_rows(changed, day, list(crews)) if isinstance(day, date) else list(changed.shifts)
             for name, own in crews.items():

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from autoclave_core.engine.model.clock import stamp
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
-from autoclave_core.engine.model.plausibility import doubts
+from autoclave_core.engine.model.plausibility import doubts, warnings_of
 from autoclave_core.io.schema.measures import measure_label, measure_text
 from autoclave_core.messages import catalogue, say, words
 from autoclave_core.views import theme
@@ -67,16 +67,8 @@ def plant_html(plant: Plant) -> str:
 
 @in_plant_language
 def plan_html(plan: Plan) -> str:
-    # Those about a plant from files were shown when it was read.
-    unseen = [doubt for doubt in doubts(plan.plant) if doubt not in plan.plant.warnings]
-    return block(
-        title(say("view.plan", name=plan.plant.name), plan.plant), headline(plan), notes([*unseen, *plan.notes])
-    )
-
-
-def warnings_of(plant: Plant) -> list[str]:
-    """The reader's warnings, and its doubts for a plant that was built or changed in code."""
-    return list(dict.fromkeys((*plant.warnings, *doubts(plant))))
+    warnings = dict.fromkeys([*doubts(plan.plant), *plan.notes])
+    return block(title(say("view.plan", name=plan.plant.name), plan.plant), headline(plan), notes(warnings))
 
 
 def table_html(frame: pl.DataFrame, max_rows: int | None = 50) -> str:

@@ -53,8 +53,17 @@ def test_labour_is_set_against_the_people_on_shift():
     jobs, shifts = (job("A", due=at(20)), job("B"), job("C")), [replace(s, people=2) for s in day_shifts()]
     found = explore(plant_of(*jobs, shifts=shifts, absences=[Absence("", at(0), at(12))], horizon_h=48))
     assert found.table("labour").rows() == [(date(2027, 3, 1), "", 3, 12), (date(2027, 3, 2), "", 6, 16)]
-    assert found.table("crews").rows() == [("", 9, 28, pytest.approx(9 / 28))]
-    assert explore(plant_of(*jobs)).table("crews").rows() == [("", 9, None, None)]
+    assert found.table("crews").row(0)[:4] == ("", 9, 28, pytest.approx(9 / 28))
+    assert explore(plant_of(*jobs)).table("crews").row(0)[:5] == ("", 9, None, None, None)
+
+
+def test_weeks_with_no_orders_do_not_hide_a_crew_that_is_short():
+    # One person works 40 h a week for three weeks. All 45 labour hours fall in the second.
+    jobs = [job(f"J{number}", release=at(168), due=at(330)) for number in range(15)]
+    shifts = [replace(shift, people=1) for shift in day_shifts()]
+    (crew,) = explore(plant_of(*jobs, shifts=shifts, horizon_h=3 * 168)).table("crews").to_dicts()
+    assert (crew["share_needed"], crew["peak_share"]) == pytest.approx((45 / 120, 45 / 40))
+    assert (crew["peak_from"], crew["peak_to"]) == (date(2027, 3, 8), date(2027, 3, 14))
 
 
 def test_parts_that_share_a_tool_count_for_their_share_and_their_own_cure_time():

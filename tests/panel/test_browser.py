@@ -20,6 +20,7 @@ from autoclave_core.messages import Message, catalogue
 from autoclave_core.panel import saved_plans
 from autoclave_core.panel.autosave import DAMAGE, Autosave
 from autoclave_core.panel.controller import PanelController
+from autoclave_core.reports.printing import plan_version
 from autoclave_core.resources import choose_plant
 from benchmarks.lab_driver import SCREEN, PanelPage, running_lab
 from tests.io.sample import SMALL, save_workbook
@@ -368,7 +369,7 @@ def test_the_whole_morning(panel, saved, lab):
     panel.press("Print")
     expect(frame).to_have_attribute("data-printed", "1")
     panel.press("Close")
-    assert list((lab.folder / "printed").glob(f"*_v{state.version}.html"))
+    assert list((lab.folder / "printed").glob(f"*_{plan_version(state.plan)}.html"))
 
     panel.fill("Save", {"Folder name": "tuesday"})
     panel.submit()

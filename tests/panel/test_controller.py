@@ -8,10 +8,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from autoclave_core import Actual, InputError, InvalidPlanError, check, planning, write_plant
+from autoclave_core import Actual, InputError, InvalidPlanError, check, planning, read_plan, write_plant
 from autoclave_core.panel import PlanningPanel, autosave, display
 from autoclave_core.panel.controller import PanelController
+from autoclave_core.panel.display import status_data
 from autoclave_core.replanning import move_load, move_order, take_out
+from autoclave_core.reports.printing import plan_version
 from autoclave_core.resources import chosen_plant
 from tests.support.builders import at, job, period, plant_of
 
@@ -87,12 +89,25 @@ def test_edits_keep_to_the_boards_freeze(controller):
     assert load_of(controller, "D").start == at(100)
 
 
-def test_a_version_is_never_given_twice(controller):
-    controller.edit(take_out, "A")
-    first = controller.print_today()
-    controller.undo()
-    controller.edit(take_out, "B")
-    assert (first.stem[-2:], controller.print_today().stem[-2:]) == ("v2", "v3")
+def test_a_plan_has_one_version_on_the_board_in_print_and_once_saved(controller):
+    versions = []
+    for order in "AB":
+        controller.edit(take_out, order)
+        plan = controller.state.plan
+        plan.write(controller.folder / order)
+        version = plan_version(read_plan(controller.folder / order, plan.plant))
+        assert status_data(controller)["version"] == version
+        assert version in controller.print_today().read_text(encoding="utf-8")
+        versions.append(version)
+        controller.undo()
+    assert versions[0] != versions[1]
+
+
+def test_a_warning_about_prices_comes_and_goes_with_the_settings(controller):
+    controller.change_settings({"unplanned_cost": "0.01"})
+    assert [warning.code for warning in controller.state.plant.warnings] == ["read.doubt_unplanned_cost"]
+    controller.change_settings({"unplanned_cost": "10"})
+    assert not controller.state.plant.warnings
 
 
 def test_a_search_reports_progress_refuses_changes_and_keeps_its_plan_when_stopped(controller):

@@ -37,7 +37,7 @@ def test_the_lines_give_counts_measures_and_details():
     assert found.table("measures").row(0) == ("cost", 4, 13, 9)
     lines = said(found.lines())
     assert [lines[f"replan.count_{change}"]["count"] for change in ("retimed", "refilled", "unchanged")] == [1, 1, 1]
-    assert lines["replan.changed_measure"]["change"] == "+9.000"
+    assert lines["replan.changed_measure"]["change"] == "+9.00"
     assert lines["replan.not_compared"]["orders"] == ["R"]
     assert [lines["replan.cure_moved"][name] for name in ("order", "old_start", "new_start")] == ["D", at(30), at(40)]
     assert said(found.lines(most=1)[-1]) == {"replan.more_lines": {"count": 3}}

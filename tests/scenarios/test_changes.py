@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 from datetime import date
 
@@ -14,6 +15,7 @@ from autoclave_core.scenarios import (
     copy_tool,
     extra_shift,
     lateness_prices,
+    more_orders,
     more_people,
     more_ports,
     more_thermocouples,
@@ -115,9 +117,30 @@ def test_a_shift_on_a_date_adds_to_that_days_usual_ones():
 def test_people_are_added_to_all_of_a_crews_shifts_or_to_one_and_can_be_taken_away():
     assert on_shift(more_people(None, 1), 8) == [[(6, 5), (14, 3)], [(6, None)]]
     assert on_shift(more_people("", -1, "14:00"), 8) == [[(6, 4), (14, 1)], [(6, None)]]
-    with pytest.raises(InputError) as error:
-        more_people(None, -3).apply(SHOP)
-    assert error.value.message.values["people"] == 2
+    assert on_shift(more_people(None, -3), 8) == [[(6, 1), (14, 0)], [(6, None)]]
+    assert plan(more_people(None, -3).apply(SHOP), "paper").measures.cures_planned == 1
+
+
+@pytest.mark.parametrize(("share", "first", "second"), [(0.3, 26, 13), (-0.2, 16, 8), (2, 60, 30)])
+def test_demand_changes_by_its_share_in_each_program(share, first, second):
+    plant = plant_of(*(job(f"J{n}", program="P1" if n % 3 else "P2", due=at(24 + n)) for n in range(30)))
+    changed = more_orders(share).apply(plant)
+    programs = Counter(changed.routes[order.part][1].program for order in changed.orders.values())
+    assert programs == {"P1": first, "P2": second}
+    assert plan(changed, "paper").measures.cures_planned == first + second
+    assert len(plant.orders) == 30
+
+
+def test_orders_under_way_are_neither_copied_nor_taken_away():
+    plant = plant_of(job("A", next_step=20, tool="TA"), job("B"))
+    assert list(more_orders(1).apply(plant).orders) == ["A", "B", "B (2)", "B (3)"]
+    assert list(more_orders(-0.9).apply(plant).orders) == ["A"]
+
+
+def test_the_price_of_several_changes_is_their_sum():
+    ports = more_ports("AC", 1)
+    assert combined([ports.costing(5), ports, ports.costing(-2)]).price == 3
+    assert combined([ports, ports]).price is None
 
 
 def test_an_extra_shift_is_for_all_crews_or_one_and_has_a_head_count_where_they_have():
@@ -172,6 +195,10 @@ def test_a_holiday_is_worked_only_when_named_by_its_date():
         (lambda: autoclave_down("13-1", "2026-03-03", "2026-03-04"), "scenario.outside_horizon"),
         (lambda: extra_shift("Mon", "09:00", "12:00"), "scenario.no_more_time"),
         (lambda: extra_shift("Sat", "06:00", "14:00", crew="paint"), "common.no_name_nearest"),
+        (lambda: more_orders(30), "scenario.bad_share"),
+        (lambda: more_orders("30%"), "scenario.bad_share"),
+        (lambda: more_orders(0.3).costing("58,000"), "scenario.bad_price"),
+        (lambda: more_orders(0.3).costing(float("nan")), "scenario.bad_price"),
         (lambda: more_people(None, 1), "scenario.no_head_count"),
         (lambda: more_people(None, 0.5), "scenario.bad_people"),
         (lambda: more_people(None, 1, "14:00"), "scenario.no_such_shift"),

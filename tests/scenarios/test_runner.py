@@ -139,3 +139,12 @@ def test_a_bad_request_is_refused_before_any_run(arguments, code):
     with pytest.raises(InputError) as error:
         run_scenarios(PLANT, **{"scenarios": PORTS, **arguments})
     assert error.value.message.code == code
+
+
+def test_savings_are_net_of_the_price_of_the_change():
+    ports = more_ports("AC", 6)
+    results = run_scenarios(PLANT, [ports, ports.costing(0.25), ports.costing(58)], **QUICK)
+    _, free, cheap, dear = results.table().to_dicts()
+    assert [row["price"] for row in (free, cheap, dear)] == [None, 0.25, 58]
+    assert [free["saving"] - row["saving"] for row in (cheap, dear)] == pytest.approx([0.25, 58])
+    assert [row["verdict"] for row in (free, cheap, dear)] == ["saves", "saves", "costs more"]

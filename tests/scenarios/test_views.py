@@ -47,7 +47,7 @@ def test_names_stay_text_and_failures_are_shown():
     results = results_with({BASELINE: (2,), NAME: (1,)})
     texts = visible(results._repr_html_())
     assert texts[0] == words(results.failures[0])
-    assert texts[texts.index(NAME) :][:5] == [NAME, "1", "1", label(results.table()["verdict"][1]), "1"]
+    assert texts[texts.index(NAME) :][:5] == [NAME, "1.00", "1.00", label(results.table()["verdict"][1]), "1"]
 
 
 def test_a_chinese_plant_has_its_results_in_chinese():

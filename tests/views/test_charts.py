@@ -176,7 +176,7 @@ def test_a_layup_that_pauses_overnight_shows_as_two_bars():
 
 def test_the_history_shows_its_bound():
     result = replace(planned(job("A")), history=(Progress(0.1, 1, 3.0), Progress(0.5, 9, 1.0)), lower_bound=0.75)
-    assert say("view.bound", bound="0.750") in texts(history_chart(result))
+    assert say("view.bound", bound="0.75") in texts(history_chart(result))
 
 
 def test_fourteen_programs_keep_fourteen_colours_in_every_chart():

@@ -62,7 +62,7 @@ def test_the_totals_count_all_orders_and_the_headline_only_the_planners(study, s
 def test_a_mean_comes_with_its_range_over_the_seeds():
     row = {"loads": 10.5, "loads_min": 10, "loads_max": 11, "cost": 2.0, "cost_min": 2.0, "cost_max": 2.0}
     assert tables.reading(row, "loads") == say("chart.mean_and_range", mean="10.5", least=10, most=11)
-    assert tables.reading(row, "cost") == "2.000"
+    assert tables.reading(row, "cost") == "2.00"
 
 
 def test_the_manual_plans_fault_is_listed(study, shown):

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import timedelta
+from statistics import median
 
-from autoclave_core.engine.model.plant import Layer, Plant, Tool
+from autoclave_core.engine.model.plant import Layer, Plant, Settings, Tool
 from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.messages import Message
 
@@ -12,7 +14,20 @@ LONGEST_CURE_H = 48
 SHORTEST_CURE_H = 0.5  # of a plant's longest
 LONGEST_WORK_H = 100
 FURTHEST = timedelta(days=5 * 365)
+LEAST_LATE_SHARE = 0.005  # of a load's price, for a day late
 _LISTED = 5
+
+
+def warnings_of(plant: Plant) -> list[str]:
+    """Return the reader's warnings, and its doubts for a plant that was built or changed in code."""
+    return list(dict.fromkeys((*plant.warnings, *doubts(plant))))
+
+
+def with_doubts_renewed(before: Plant, changed: Plant) -> Plant:
+    """Return the changed plant, with warnings of its own doubts in place of those that it had before."""
+    old = doubts(before)
+    kept = [warning for warning in changed.warnings if warning not in old]
+    return replace(changed, warnings=tuple(dict.fromkeys((*kept, *doubts(changed)))))
 
 
 def doubts(plant: Plant) -> list[Message]:
@@ -21,7 +36,7 @@ def doubts(plant: Plant) -> list[Message]:
     for code, names in (*_route_doubts(plant), *_order_doubts(plant), *_name_doubts(plant)):
         if listed := list(dict.fromkeys(names)):
             found.append(Message(code, names=listed[:_LISTED], count=len(listed)))
-    return found + list(_scale_doubts(plant))
+    return [*found, *_scale_doubts(plant), *_price_doubts(plant)]
 
 
 def _route_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
@@ -99,3 +114,31 @@ def _scale_doubts(plant: Plant) -> Iterator[Message]:
         yield Message("read.doubt_tiny_beds", names=small[:_LISTED])
     if 0 < (cure := max(plant.program_minutes.values(), default=0)) < 60 * SHORTEST_CURE_H:
         yield Message("read.doubt_short_cures", longest=timedelta(minutes=cure))
+
+
+def _price_doubts(plant: Plant) -> Iterator[Message]:
+    """The default penalties suit loads that cost about 1, and are easily forgotten when loads are priced in money."""
+    load = _usual_load_price(plant)
+    if not load or not plant.orders:
+        return
+    settings = plant.settings
+    weight = median(order.cost_weight for order in plant.orders.values())
+    if weight * settings.unplanned_cost < load:
+        suggested = Settings.unplanned_cost * load
+        yield Message("read.doubt_unplanned_cost", load=load, penalty=settings.unplanned_cost, suggested=suggested)
+    day_late = settings.late_cost_per_day + settings.late_cost_per_order
+    has_due_dates = any(order.due for order in plant.orders.values())
+    if has_due_dates and 0 < weight * day_late < LEAST_LATE_SHARE * load:  # a price of 0 is a choice
+        suggested = Settings.late_cost_per_day * load
+        yield Message("read.doubt_late_cost", load=load, penalty=day_late, suggested=suggested)
+
+
+def _usual_load_price(plant: Plant) -> float:
+    """Return the median, over the routes' cures, of the price of a load in the cheapest autoclave that each may use."""
+    cures = [step for route in plant.routes.values() for step in route if step.kind == "cure"]
+    prices = []
+    for cure in cures:
+        allowed = [each for name, each in plant.autoclaves.items() if not cure.autoclaves or name in cure.autoclaves]
+        if allowed:
+            prices.append(min(autoclave.cost_of(cure.minutes) for autoclave in allowed))
+    return median(prices) if prices else 0

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from autoclave_core.engine.model.plant import Actual, Plant, Settings
-from autoclave_core.engine.model.plausibility import doubts
+from autoclave_core.engine.model.plausibility import doubts, with_doubts_renewed
 from autoclave_core.errors import InputError
 from autoclave_core.io.atomic import recover
 from autoclave_core.io.diagnostics import CellError, Diagnostics, Place, quoted, some
@@ -122,7 +122,7 @@ def with_settings(plant: Plant, settings: Mapping[str, object]) -> Plant:
     changed = build_settings(asdict(plant.settings) | read_values(entries, diagnostics), entries, diagnostics)
     diagnostics.raise_faults(Message("read.change_of_settings"))
     assert changed is not None
-    return replace(plant, settings=changed)
+    return with_doubts_renewed(plant, replace(plant, settings=changed))
 
 
 def source_files(source: Source) -> list[Path]:

@@ -1,20 +1,20 @@
 """The label and the number format of each of a plan's measures, wherever it shows."""
 
-from autoclave_core.messages import Message
+from autoclave_core.messages import Message, cost_text
 
 MEASURES = {
-    "cost": ".3f",
+    "cost": "cost",
     "loads": "d",
     "utilisation": ".1%",
     "cures_planned": "d",
     "cures_unplanned": "d",
     "late_orders": "d",
-    "days_late": ".1f",
-    "autoclave_hours": ".1f",
-    "load_cost": ".3f",
-    "changeover_cost": ".3f",
-    "late_cost": ".3f",
-    "unplanned_cost": ".3f",
+    "days_late": ",.1f",
+    "autoclave_hours": ",.1f",
+    "load_cost": "cost",
+    "changeover_cost": "cost",
+    "late_cost": "cost",
+    "unplanned_cost": "cost",
 }
 
 
@@ -23,6 +23,10 @@ def measure_label(name: str) -> Message:
 
 
 def measure_text(name: str, value: float, signed: bool = False) -> str:
-    """A count that is a mean over several runs keeps one decimal."""
-    form = MEASURES[name] if MEASURES[name] != "d" else ",.0f" if value == round(value) else ",.1f"
-    return format(value, "+" * signed + form)
+    """Return the value as people read it. A count that is a mean over several runs keeps one decimal."""
+    form = MEASURES[name]
+    if form == "cost":
+        return cost_text(value, signed)
+    if form == "d":
+        form = ",.0f" if value == round(value) else ",.1f"
+    return format(value, f"+{form}" if signed else form)

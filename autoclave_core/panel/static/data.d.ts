@@ -195,7 +195,7 @@ interface Status {
   stale: boolean;
   pins: string[];
   freeze: number | null;
-  version: number;
+  version: string | null;
   today: number;
   method: string;
   seconds: number;

@@ -1,16 +1,12 @@
 """What a comparison, a study, an exploration and a what-if display in a notebook, as HTML."""
 
-import polars as pl
-
 from autoclave_core.comparison import Comparison, Study
 from autoclave_core.comparison.sentences import against, caveats
 from autoclave_core.explaining.labels import label
-from autoclave_core.exploring import Exploration
 from autoclave_core.io.schema.measures import measure_label
-from autoclave_core.messages import say, words
-from autoclave_core.scenarios.results import ScenarioResults
+from autoclave_core.messages import say
 from autoclave_core.views import summaries
-from autoclave_core.views.study.tables import by_plan, heading, in_words, reading
+from autoclave_core.views.study.tables import by_plan, reading
 from autoclave_core.views.text import in_plant_language
 
 
@@ -64,38 +60,4 @@ def headline_html(study: Study) -> str:
         summaries.figures(tiles),
         paragraphs(*(against(row, baseline) for row in others)),
         summaries.notes([*caveats(fair), *planner, *plant.warnings]),
-    )
-
-
-@in_plant_language
-def exploration_html(exploration: Exploration) -> str:
-    """Return the figures that need attention before the plant is planned."""
-    tightest = exploration.table("limits")["limit", "share_needed"].head(1).rows()
-    tiles = [(f"{share:.0%}", say("chart.tightest", limit=label(limit)), share > 1) for limit, share in tightest]
-    counts = {
-        "chart.impossible": exploration.table("impossible").height,
-        "chart.sure_to_be_late": exploration.table("bound_to_be_late").height,
-        "chart.overloaded_tools": int((exploration.table("tools")["peak_share"] > 1).sum()),
-        "chart.warnings": len(exploration.plant.warnings),
-    }
-    return summaries.block(
-        summaries.figures([*tiles, *((f"{n:,}", say(code, count=n), n > 0) for code, n in counts.items())])
-    )
-
-
-@in_plant_language
-def results_html(results: ScenarioResults) -> str:
-    """Scenarios stand in the order given. Suggested ones are ranked by saving, beside why they were tried."""
-    reasons = {str(name): words(change.reason) for name, change in results.changes.items() if change.reason}
-    summary, measures = results.table(), ["loads", "utilisation", "late_orders", "cures_unplanned"]
-    columns = ["scenario", "cost", "saving", "noise", "verdict", *measures]
-    if reasons:
-        summary = summary.with_columns(reason=pl.col("scenario").replace_strict(reasons, default=None))
-        summary = summary.sort("saving", descending=True, maintain_order=True)
-        columns = ["scenario", "reason", *columns[1:5]]
-    texts = {name: pl.Series([reading(row, name) for row in summary.to_dicts()], dtype=pl.String) for name in measures}
-    shown = in_words(summary, results.changes).with_columns(**texts).select(columns).rename(heading)
-    caption = say("chart.scenarios_caption", name=results.plant.label, effort=results.effort)
-    return summaries.block(
-        summaries.notes(map(words, results.failures)), summaries.table(shown), summaries.quiet(caption)
     )
