@@ -10,7 +10,7 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.validate import validate
-from autoclave_core.engine.scheduling.prices import change_price
+from autoclave_core.engine.scheduling.prices import change_prices
 from autoclave_core.engine.scheduling.request import Budget
 from autoclave_core.errors import InvalidPlanError, Violation
 from autoclave_core.io.parsing.cells import parse_moment
@@ -130,9 +130,15 @@ def _plan_rest(open_problem: OpenProblem, method: str, limits: Budget, old_fault
 
 def _change_charge(open_problem: OpenProblem, old: Plan, new: Plan) -> float:
     """Return the price of the old loads that lose their slot, or have other cures."""
-    price = change_price(open_problem.plant, open_problem.cures)
-    rows = load_changes(old, new, match_loads(old, new))
-    return price * sum(row.change not in ("added", "rearranged") for row in rows)
+    prices = change_prices(open_problem.timing, open_problem.cures, old)
+    matches = match_loads(old, new)
+    charge = 0.0
+    for row in load_changes(old, new, matches):
+        if row.change in ("added", "rearranged"):
+            continue
+        price = prices[row.load if row.change == "gone" else matches[row.load]]
+        charge += price.addition if row.change == "refilled" and not row.cures_out else price.change
+    return charge
 
 
 def _old_plan_again(kept: FrozenPart, new: Plan) -> Plan:

@@ -49,6 +49,9 @@ class Settings:
     late_cost_per_order: float = 0
     language: str | None = None  # `en` or `zh`
     change_cost: float | None = None  # what replanning charges for each load that it changes; not part of the cost
+    _: KW_ONLY
+    overrun: float = 0  # the share by which layups and cures may take longer; the optimiser leaves room for it
+    max_wait_days: float | None = None  # how long an order may wait for a fuller load
 
     @property
     def changeover_minutes(self) -> int:
@@ -183,6 +186,8 @@ class Order:
     next_step: int | None = None
     tool: str | None = None
     laid_up: datetime | None = None
+    _: KW_ONLY
+    known_since: datetime | None = field(default=None, compare=False)  # set by rolling; `max_wait_days` counts from it
 
     @property
     def cost_weight(self) -> float:

@@ -33,7 +33,8 @@ class Annealing:
         self._workers = [Worker(problem.arrays, start.work.shape[1], seed) for seed in seeds]
         self.current = self.best = start
         self._whole = self._windows(1)[0]
-        self.best_score = Score(np.inf, np.inf, np.inf, 0)
+        self.best_score = Score(np.inf, 0, np.inf, np.inf, 0)
+        self._room_share = 0.0
         self.iterations = 0
 
     def accept(self, solution: Solution) -> None:
@@ -79,18 +80,33 @@ class Annealing:
 
     def polish(self, seconds: float | None) -> None:
         """Among plans no costlier than the best, find one with smaller, more preferred autoclaves and less waiting."""
-        cures = len(self.best.rows)
-        autoclaves = len(self._problem.autoclave_names)
-        self._alone(self.best, min(500 + 10 * cures, 3000), seconds)
-        self.best = self._alone(self.best, cures * left_shift_rounds(autoclaves), seconds, left_shift=True).last
+        self._alone(self.best, min(500 + 10 * len(self.best.rows), 3000), seconds)
+        self._tidy(seconds)
+
+    def let_thin_loads_wait(self, seconds: float | None) -> None:
+        """Credit each load's spare room from now on, and search a little for the plan that this makes best."""
+        tuning = self._problem.parameters
+        self._room_share = tuning.room_share
+        self.best_score = self.best_score._replace(cost=np.inf)  # scored again with the credit
+        self._tidy(seconds)
+        iterations = tuning.waiting_iterations * len(self.best.rows)
+        self._alone(self.best, iterations, seconds, tuning.waiting_temperature)
+        self._tidy(seconds)
+
+    def _tidy(self, seconds: float | None) -> None:
+        iterations = len(self.best.rows) * left_shift_rounds(len(self._problem.autoclave_names))
+        epoch = self._alone(self.best, iterations, seconds, left_shift=True)
+        self.best = epoch.last
+        self.best_score = epoch.last_score
 
     def _cost_split(self) -> CostSplit:
         cures = self._problem.arrays["cures"]
         planned = self.best.planned
         score = self.best_score
         penalties = cures["penalty"][~planned & ~cures["hopeless"]]
-        avoidable = score.cost - cures["penalty"][~planned].sum() - cures["least_late"][planned].sum()
-        timing_share = max(1 - max(score.load_cost, 0) / avoidable, 0) if avoidable > EQUAL else 0.0
+        unplanned_cost = (cures["penalty"] - cures["unplanned_charge"])[~planned].sum()
+        avoidable = score.cost - score.charges - unplanned_cost - cures["least_late"][planned].sum()
+        timing_share = max(1 - score.load_cost / avoidable, 0) if avoidable > EQUAL else 0.0
         return CostSplit(
             float(np.median(penalties)) if len(penalties) else 0.0,
             float(timing_share),
@@ -100,9 +116,12 @@ class Annealing:
     def _windows(self, number: int) -> list[Window]:
         return cut_windows(self._problem.arrays, self.current.rows, self._lock_level, number, self._random)
 
-    def _alone(self, solution: Solution, iterations: int, seconds: float | None = None, **how: bool) -> Epoch:
+    def _alone(
+        self, solution: Solution, iterations: int, seconds: float | None = None, temperature: float = 0, **how: bool
+    ) -> Epoch:
         worker = self._workers[0]
-        worker.configure(solution, self._whole, GREEDY, iterations, **how)
+        state = GREEDY._replace(temperature=temperature, room_share=self._room_share)
+        worker.configure(solution, self._whole, state, iterations, **how)
         running = self._threads.submit(worker.run)
         if not wait([running], seconds).done:
             worker.halt()

@@ -21,6 +21,7 @@ class AnnealingState(NamedTuple):
     cap: float = 0.0  # on the cost of that program's loads
     waiting_price: float = 0.0
     waiting_fee: float = 0.0
+    room_share: float = 0.0  # of a load's spare room that is credited; 0 where loads do not wait
 
 
 class CostSplit(NamedTuple):
@@ -63,7 +64,14 @@ class Cooling:
         frozen = AnnealingState(tuning.frozen, 1.0, 0.0)
         share = min(tuning.sequence_gain * costs.timing_share, tuning.most_sequence_share)
         if self._warm:
-            return _between(AnnealingState(tuning.replanning_temperature, 0.8, 0.3), frozen, progress, share / 2)
+            return _between(
+                AnnealingState(
+                    tuning.replanning_temperature, tuning.replanning_flat_share, tuning.replanning_curved_share
+                ),
+                frozen,
+                progress,
+                share / 2,
+            )
         # Steps uphill must be as large as what is traded: a load among a handful of cures, a delay, or a penalty.
         for_loads = tuning.hot * max(1, tuning.few_cures / max(len(self._cures), 1))
         hottest = max(for_loads, tuning.hot_per_lateness * self._lateness, tuning.hot_per_penalty * costs.penalty)

@@ -15,12 +15,14 @@ from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Arr
 from autoclave_core.engine.optimiser.kernel.records.plan import PlanRow, SpellRecord
 from autoclave_core.engine.optimiser.parameters import Parameters
 from autoclave_core.engine.optimiser.time_arrays import crew_arrays, kernel_minute
+from autoclave_core.engine.scheduling import waiting
 from autoclave_core.engine.scheduling.booking import Assignment, Booking
 from autoclave_core.engine.scheduling.crews import Spells
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility
 from autoclave_core.engine.scheduling.prices import typical_load_cost
 from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.engine.scheduling.waiting import last_waiting_starts
 
 _LEAST_UNIT = 0.01  # of the price of missing a load, so that the cooling need not span many powers of ten
 
@@ -67,6 +69,18 @@ class Problem:
         arrays |= cure_arrays(timing, cures, feasibility, self.tool_index, arrays["tools"], self.unit)
         arrays["tuning"] = parameters.record()
         _measure_cures(arrays["cures"], arrays["autoclaves"])
+
+    def allow_waiting(self) -> bool:
+        """Give the cures their limits and prices for waiting, and return whether any may wait."""
+        cures = self.arrays["cures"]
+        autoclaves = self.arrays["autoclaves"]
+        if self.plant.settings.max_wait_days == 0 or not len(cures):
+            return False
+        starts = last_waiting_starts(self.timing, self.cures)
+        cures["wait_until"] = [max(kernel_minute(self.timing, start), 0) for start in starts]
+        prices = load_costs(autoclaves, cures["minutes"][:, None]) * autoclaves["per_area"] / waiting.FULL_SHARE
+        cures["area_price"] = np.min(prices, axis=1, where=self.arrays["preference"] != NONE, initial=FAR)
+        return bool((cures["wait_until"] > cures["earliest"]).any())
 
     def load_costs(self, solution: Solution) -> Array:
         """Return what the loads of each program cost."""

@@ -84,8 +84,15 @@ def plan_by_optimiser(
         history.record()
         stopping, polish_seconds = _stopping(budget, len(cures), started, reading_seconds)
         cooling = Cooling(problem, bound.by_program, stopping.iterations, warm is not None)
-        annealing.search(stopping, cooling, bound.total + _AT_BOUND - (warm.most_bonus if warm else 0), history.record)
+        annealing.search(
+            stopping,
+            cooling,
+            bound.total + _AT_BOUND - (warm.most_bonus if warm else 0),
+            history.record,
+        )
         annealing.polish(polish_seconds)
+        if problem.allow_waiting():
+            annealing.let_thin_loads_wait(polish_seconds)
 
     bookings = problem.bookings(annealing.best)
     bookings = warm.restore(bookings) if warm else bookings
@@ -128,7 +135,7 @@ class _History:
 
     def record(self) -> None:
         annealing = self._annealing
-        cost = annealing.best_score.cost - (self._warm.charges(annealing.best) if self._warm else 0)
+        cost = annealing.best_score.cost - annealing.best_score.charges
         point = self._now(self._settled + self._unit * cost)
         if not self._points or abs(point.cost - self._points[-1].cost) > 1e-9:
             self._points.append(point)

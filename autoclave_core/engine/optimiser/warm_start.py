@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from autoclave_core.engine.checker.layers import layer_faults
-from autoclave_core.engine.model.plan import Placement
+from autoclave_core.engine.model.plan import Placement, Plan
 from autoclave_core.engine.optimiser.kernel.records.fields import NONE
 from autoclave_core.engine.optimiser.kernel.records.plan import SEALED
-from autoclave_core.engine.optimiser.problem import Problem, Solution
+from autoclave_core.engine.optimiser.problem import Problem
 from autoclave_core.engine.scheduling.booking import Assignment, Booking, bookings_of
 from autoclave_core.engine.scheduling.pins import kept_bookings, with_earlier_work
-from autoclave_core.engine.scheduling.prices import change_price
+from autoclave_core.engine.scheduling.prices import change_prices
 from autoclave_core.engine.scheduling.request import WarmStart
 
 PROMISE_COST = 1e4  # on top of the penalty for leaving a promised cure unplanned
@@ -39,41 +39,29 @@ class WarmStartState:
             while not earlier.first:
                 earlier = problem.cures[earlier.index - 1]
                 promised.add(earlier.index)
-        self._set_prices(promised)
+        self._set_prices(warm_start.plan, promised)
 
-    def _set_prices(self, promised: set[int]) -> None:
+    def _set_prices(self, old_plan: Plan, promised: set[int]) -> None:
         """Charge for each old load that changes, a little for each cure that moves, and much for a broken promise."""
         problem = self._problem
         rows = self.solution.rows
         placed = self.solution.planned
         cures = problem.arrays["cures"]
-        rules = problem.arrays["rules"]
         for field in _HOME:
             cures[f"home_{field}"] = np.where(placed, rows[field], NONE)
+        prices = change_prices(problem.timing, problem.cures, old_plan)
         for booking in self._old:
-            cures["home_size"][[each.cure.index for each in booking.assignments]] = len(booking.assignments)
-        rules["change_cost"] = change_price(problem.plant, problem.cures) / problem.unit
-        rules["move_cost"] = rules["change_cost"] * problem.parameters.move_share
+            members = [each.cure.index for each in booking.assignments]
+            price = prices[booking.name or ""]
+            cures["home_size"][members] = len(members)
+            cures["change_price"][members] = price.change / problem.unit
+            cures["addition_price"][members] = price.addition / problem.unit
+        cures["move_price"] = problem.parameters.move_share * cures["change_price"] * placed
         cures["promised"][list(promised)] = True
-        cures["penalty"] += 2 * rules["move_cost"] * placed + PROMISE_COST * cures["promised"]
-        self.most_bonus = float(rules["change_cost"]) * len(self._old)
-
-    def charges(self, solution: Solution) -> float:
-        """By how much these prices have raised the kernel's cost of a solution."""
-        cures = self._problem.arrays["cures"]
-        rules = self._problem.arrays["rules"]
-        rows = solution.rows
-        planned = solution.planned
-        had_home = cures["home_autoclave"] != NONE
-        other_autoclave, other_start, other_tool = (cures[f"home_{field}"] != rows[field] for field in _HOME)
-        moves_from_home = np.where(planned, (other_autoclave | other_start).astype(int) + other_tool, 2) * had_home
-        _, load, sizes = np.unique(rows[["autoclave", "start"]][planned], return_inverse=True, return_counts=True)
-        as_it_was = (had_home & (moves_from_home == 0))[planned] & (cures["home_size"][planned] == sizes[load])
-        unchanged = np.sum(np.bincount(load, as_it_was, len(sizes)) == sizes)
-        broken = np.sum(cures["promised"] & ~planned)
-        return float(
-            rules["move_cost"] * moves_from_home.sum() - rules["change_cost"] * unchanged + PROMISE_COST * broken
-        )
+        cures["unplanned_charge"] = 2 * cures["move_price"] + PROMISE_COST * cures["promised"]
+        cures["penalty"] += cures["unplanned_charge"]
+        problem.arrays["rules"]["has_old_plan"] = True
+        self.most_bonus = sum(prices[booking.name or ""].change for booking in self._old) / problem.unit
 
     def keeps_together(self, package: Sequence[int]) -> bool:
         loads = {(row["autoclave"], row["start"]) for row in self.solution.rows[list(package)]}

@@ -45,6 +45,7 @@ _WORK_PAST_WINDOW = 14 * DAY
 
 class Score(NamedTuple):
     cost: float
+    charges: float
     tie_break: float
     surrogate: float
     load_cost: float

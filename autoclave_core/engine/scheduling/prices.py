@@ -2,11 +2,20 @@
 
 from collections.abc import Sequence
 from statistics import median
+from typing import NamedTuple
 
+from autoclave_core.engine.model.clock import DAY, to_minute
+from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.scheduling.cures import Cure
+from autoclave_core.engine.scheduling.timing import Timing
 
-CHANGE_SHARE = 0.3  # of a typical load's cost
+CHANGE_SHARE = 0.3  # of a typical load's cost: the whole price of a change, unless the plant gives one
+PRINTED_DAYS = 1
+HALVING_DAYS = 0.5
+LEAST_SHARE = 0.01  # of the whole price, so that even a distant load does not change for nothing
+ADDITION_SHARE = 0.01  # of a load's price, if it only takes more cures
+LATE_ADDITION_SHARE = 0.1  # the same, once its parts are being laid up
 
 
 def typical_load_cost(plant: Plant, cures: Sequence[Cure]) -> float:
@@ -18,8 +27,29 @@ def typical_load_cost(plant: Plant, cures: Sequence[Cure]) -> float:
     return load + median([row.cost for row in plant.changeovers] or [0])
 
 
-def change_price(plant: Plant, cures: Sequence[Cure]) -> float:
-    """Return what replanning charges for each load that it changes."""
-    if plant.settings.change_cost is not None:
-        return plant.settings.change_cost
-    return CHANGE_SHARE * typical_load_cost(plant, cures)
+class ChangePrice(NamedTuple):
+    """What replanning charges for one load of the old plan."""
+
+    change: float  # if it loses its slot or a cure
+    addition: float  # if it only takes more cures
+
+
+def change_prices(timing: Timing, cures: Sequence[Cure], old: Plan) -> dict[str, ChangePrice]:
+    """Return the prices of the old plan's loads, by name.
+
+    A load whose work begins within a day has printed sheets, and has the whole price. From then on the price fades.
+    """
+    whole = timing.plant.settings.change_cost
+    if whole is None:
+        whole = CHANGE_SHARE * typical_load_cost(timing.plant, cures)
+    by_key = {cure.key: cure for cure in cures}
+    prices = {}
+    for load in old.loads:
+        start = to_minute(load.start)
+        inside = [by_key[p.order, p.step] for p in old.contents[load.name] if (p.order, p.step) in by_key]
+        is_laid_up = any(cure.first and (cure.under_way or cure.laid_up is not None) for cure in inside)
+        begins = min((timing.around(cure, start).begins for cure in inside), default=start)
+        days_off = 0 if is_laid_up else max((begins - timing.start) / DAY - PRINTED_DAYS, 0)
+        change = whole * max(0.5 ** (days_off / HALVING_DAYS), LEAST_SHARE)
+        prices[load.name] = ChangePrice(change, change * (LATE_ADDITION_SHARE if is_laid_up else ADDITION_SHARE))
+    return prices

@@ -7,7 +7,7 @@ from autoclave_core.engine.optimiser.kernel.opening import random_start
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE
 from autoclave_core.engine.optimiser.kernel.records.search import ROUGH
 from autoclave_core.engine.optimiser.kernel.records.state import SearchState
-from autoclave_core.engine.optimiser.kernel.reschedule import bring_forward, move_load
+from autoclave_core.engine.optimiser.kernel.reschedule import bring_forward, move_load, put_off
 from autoclave_core.engine.optimiser.kernel.rng import below, chance, nudge, uniform
 from autoclave_core.engine.optimiser.kernel.ruin import (
     clear_space,
@@ -135,6 +135,10 @@ def _open_new_load(state: SearchState, cure: int, start: int) -> bool:
 def _shift(state: SearchState, cure: int, load: int) -> bool:
     record = state.loads[load]
     home = state.cures[cure].home_start
+    if state.task.room_share and chance(state, state.tuning.put_off_or_go):
+        if chance(state, 0.5):
+            return put_off(state, load, abs(nudge(state, 6 * _cycle(state, cure))))
+        return bring_forward(state, load, record.autoclave, 0)
     if chance(state, state.tuning.bring_forward):
         return bring_forward(state, load, record.autoclave, record.start - abs(nudge(state, 4 * _cycle(state, cure))))
     start = record.start + nudge(state, 2 * _cycle(state, cure))

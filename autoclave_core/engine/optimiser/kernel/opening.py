@@ -29,7 +29,7 @@ def _can_hold(state: SearchState, autoclave: int, cure: int, tool: int) -> bool:
         and state.preference[cure, autoclave] != NONE
         and (
             state.cures[cure].program != state.task.capped_program
-            or state.totals.capped_cost + record.cost <= state.task.cap
+            or state.totals.capped_cost + load_cost(record, state.cures[cure].minutes) <= state.task.cap
         )
         and state.cures[cure].package_area <= record.usable_area
         and state.tools[tool].ports <= record.ports

@@ -8,6 +8,7 @@ from autoclave_core.engine.optimiser.kernel.records.search import DraftRecord
 from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 
 TIE_WEIGHT = 1e-5
+PREFERENCE_TIES = 0.01  # a change in the tie-break below this comes from preferences, not from a larger autoclave
 UNPLANNED_TIE = 2.0  # more than any autoclave's bulk, so that a cure is planned wherever that costs nothing
 
 
@@ -22,6 +23,20 @@ def flat_share(state: SearchState, program: int) -> float:
     return state.task.flat_share if state.task.capped_program == NONE or state.task.capped_program == program else 1.0
 
 
+@inlined
+def fill_of(state: SearchState, autoclave: AutoclaveRecord, load: LoadRecord | DraftRecord, tool: int) -> float:
+    """Return the largest share that the load uses of any limit, with one more tool if that is not NONE."""
+    more = tool != NONE
+    shape = state.tools[max(tool, 0)]
+    return max(
+        (load.area + more * shape.area) * autoclave.per_area,
+        (load.ports + more * shape.ports) * autoclave.per_port,
+        (load.thermocouples + more * shape.thermocouples) * autoclave.per_thermocouple,
+        (load.weight + more * shape.weight) * autoclave.per_weight,
+        (load.tools + more) * autoclave.per_part,
+    )
+
+
 @compiled
 def load_surrogate(
     state: SearchState, autoclave: AutoclaveRecord, load: LoadRecord | DraftRecord, tool: int, minutes: int
@@ -31,15 +46,7 @@ def load_surrogate(
     Part of the price is flat. The rest rises ever more slowly with the fill, so that moving a tool from an emptier
     load to a fuller one pays, and weak loads drain away.
     """
-    more = tool != NONE
-    shape = state.tools[max(tool, 0)]
-    fill = max(
-        (load.area + more * shape.area) * autoclave.per_area,
-        (load.ports + more * shape.ports) * autoclave.per_port,
-        (load.thermocouples + more * shape.thermocouples) * autoclave.per_thermocouple,
-        (load.weight + more * shape.weight) * autoclave.per_weight,
-        (load.tools + more) * autoclave.per_part,
-    )
+    fill = fill_of(state, autoclave, load, tool)
     share = flat_share(state, load.program) + state.task.curved_share * fill * (2 - fill)
     return load_cost(autoclave, minutes) * share + TIE_WEIGHT * autoclave.bulk
 
@@ -51,9 +58,37 @@ def cap_price(state: SearchState, capped_cost: float) -> float:
 
 
 @compiled
-def unchanged_bonus(state: SearchState, count: int, at_home: int, home_size: int) -> float:
-    """Return the reward for a load that is just as the old plan had it. Losing it is the price of a change."""
-    return state.rules.change_cost * (0 < count == at_home == home_size)
+def unchanged_bonus(state: SearchState, count: int, at_home: int, home: int) -> float:
+    """Return the reward for a load that still has all that the old plan gave it. Losing it is the price of a change.
+
+    Of its `count` cures, `at_home` are where they were, and `home` is one of those.
+    """
+    if at_home == 0 or at_home < state.cures[home].home_size:
+        return 0.0
+    cure = state.cures[home]
+    return cure.change_price - cure.addition_price if count > at_home else cure.change_price
+
+
+@compiled
+def room_credit(state: SearchState, index: int, tool: int, cure: int) -> float:
+    """Return what a load's spare room is worth, with one more cure and its tool if those are not NONE.
+
+    Orders that are not known yet will use it, and more of them the later the load starts. So a thin load gains by
+    waiting, as long as its orders may. A full one has less than no room, and gains by going at once.
+    """
+    load = with_limits(state, index)
+    autoclave = state.autoclaves[load.autoclave]
+    wait_until = load.wait_until
+    area_price = load.area_price
+    if cure != NONE:
+        wait_until = min(wait_until, state.cures[cure].wait_until)
+        area_price += (state.cures[cure].area_price - area_price) / (load.count + 1)
+    worth = fill_of(state, autoclave, load, tool) * autoclave.usable_area * area_price
+    room = load_cost(autoclave, load.minutes) - worth
+    minutes = load.start
+    if room > 0 and minutes > wait_until:
+        minutes = max(2 * wait_until - minutes, 0)
+    return state.task.room_share * room * minutes / (minutes + state.tuning.half_filled_minutes)
 
 
 @compiled
@@ -84,17 +119,21 @@ def unplanned_surrogate(state: SearchState, index: int) -> float:
 
 
 @inlined
-def with_lengths(state: SearchState, load: int) -> LoadRecord:
-    """Return the load's record, with `least_minutes` and `most_minutes` up to date."""
+def with_limits(state: SearchState, load: int) -> LoadRecord:
+    """Return the load's record, with what its cures allow up to date."""
     record = state.loads[load]
-    if not record.lengths_known:
+    if not record.limits_known:
         record.least_minutes = 0
         record.most_minutes = FAR
-        record.lengths_known = True
+        record.wait_until = FAR
+        record.area_price = 0.0
+        record.limits_known = True
         cure = record.first
         while cure != NONE:
             record.least_minutes = max(record.least_minutes, state.cures[cure].minutes)
             record.most_minutes = min(record.most_minutes, state.cures[cure].most_minutes)
+            record.wait_until = min(record.wait_until, state.cures[cure].wait_until)
+            record.area_price += state.cures[cure].area_price / record.count
             cure = state.assigned[cure].next_in_load
     return record
 

@@ -13,9 +13,10 @@ from autoclave_core.engine.optimiser.kernel.prices import (
     late_cost,
     load_surrogate,
     moves_from_home,
+    room_credit,
     unchanged_bonus,
     unplanned_surrogate,
-    with_lengths,
+    with_limits,
 )
 from autoclave_core.engine.optimiser.kernel.records.fields import NONE
 from autoclave_core.engine.optimiser.kernel.records.plan import PENDING, LoadRecord
@@ -70,10 +71,13 @@ def _added_surrogate(state: SearchState, index: int, load: int, tool: int, share
     if load != state.counters.favourite:
         score = load_surrogate(state, state.autoclaves[record.autoclave], record, NONE if shares else tool, minutes)
         score -= record.surrogate
-    if state.rules.change_cost:
+        if state.task.room_share:
+            score -= room_credit(state, load, NONE if shares else tool, index)
+    if state.rules.has_old_plan:
         moves = moves_from_home(cure, record, tool)
-        at_home = record.at_home + (cure.home_autoclave != NONE and not moves)
-        score += state.rules.move_cost * moves - unchanged_bonus(state, record.count + 1, at_home, cure.home_size)
+        is_home = cure.home_autoclave != NONE and not moves
+        bonus = unchanged_bonus(state, record.count + 1, record.at_home + is_home, index if is_home else record.home)
+        score += cure.move_price * moves - bonus
     if minutes > record.minutes:
         score += delay_cost(state, record, minutes - record.minutes)
     if state.task.left_shift or state.task.verify:
@@ -131,7 +135,7 @@ def _may_join(state: SearchState, index: int, load: int, area: int) -> bool:
     if not (has_room or cure.tool_share < 1) or record.sealed or state.preference[index, record.autoclave] == NONE:
         return False
     if state.rules.has_lengths:
-        with_lengths(state, load)
+        with_limits(state, load)
         if max(record.least_minutes, cure.minutes) > min(record.most_minutes, cure.most_minutes):
             return False
         if minutes > record.minutes and (state.task.verify or not can_last(state, load, minutes)):

@@ -2,7 +2,7 @@
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.load_index import can_follow, load_before, remove_from_lists
-from autoclave_core.engine.optimiser.kernel.prices import with_lengths
+from autoclave_core.engine.optimiser.kernel.prices import with_limits
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE
 from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.reschedule import give_up, resize
@@ -71,7 +71,7 @@ def _trim_loads(state: SearchState) -> bool:
         record = state.loads[load]
         if record.open and record.count == 0:
             remove_from_lists(state, load)
-        elif record.open and state.rules.has_lengths and with_lengths(state, load).least_minutes < record.minutes:
+        elif record.open and state.rules.has_lengths and with_limits(state, load).least_minutes < record.minutes:
             resize(state, load, record.least_minutes)
             retimed = True
     return retimed

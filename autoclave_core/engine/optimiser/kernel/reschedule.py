@@ -11,6 +11,7 @@ from autoclave_core.engine.optimiser.kernel.load_index import (
     position_at,
     position_of,
 )
+from autoclave_core.engine.optimiser.kernel.prices import with_limits
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR
 from autoclave_core.engine.optimiser.kernel.records.plan import LoadRecord
 from autoclave_core.engine.optimiser.kernel.records.state import SearchState
@@ -124,6 +125,13 @@ def move_load(state: SearchState, load: int, autoclave: int, wanted: int) -> boo
         return False
     _set_down(state, load, unassign_all(state, load), autoclave, start)
     return True
+
+
+@compiled
+def put_off(state: SearchState, load: int, margin: int) -> bool:
+    """Move a load to the first start that suits it, from `margin` before the last one that its orders may wait for."""
+    record = with_limits(state, load)
+    return bring_forward(state, load, record.autoclave, max(record.wait_until - margin, 0))
 
 
 @compiled

@@ -8,7 +8,7 @@ from autoclave_core.engine.optimiser.kernel.jit import by_reference, compiled, e
 from autoclave_core.engine.optimiser.kernel.layout import lay_out_the_rest
 from autoclave_core.engine.optimiser.kernel.left_shift import propose_left_shift
 from autoclave_core.engine.optimiser.kernel.moves import perturb
-from autoclave_core.engine.optimiser.kernel.prices import unplanned_surrogate
+from autoclave_core.engine.optimiser.kernel.prices import PREFERENCE_TIES, unplanned_surrogate
 from autoclave_core.engine.optimiser.kernel.records.fields import EQUAL, NONE
 from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.recreate import recreate
@@ -33,9 +33,19 @@ def _keep_if_best(state: SearchState) -> None:
 
 
 @compiled
+def _pays_for_waiting(state: SearchState) -> bool:
+    """Return whether spare room is credited, and this iteration has raised the true cost or the autoclaves' area."""
+    totals = state.totals
+    saved = state.saved_totals
+    rise = (totals.cost - totals.charges) - (saved.cost - saved.charges)
+    is_larger = totals.tie_break > saved.tie_break + PREFERENCE_TIES
+    return state.task.room_share > 0 and (rise > EQUAL or (rise > -EQUAL and is_larger))
+
+
+@compiled
 def _conclude(state: SearchState, proposed: bool) -> bool:
     """Assign what is pending, then keep the iteration or undo it."""
-    sound = proposed and recreate(state) and repair(state)
+    sound = proposed and recreate(state) and repair(state) and not _pays_for_waiting(state)
     if not state.task.verify and not (
         sound and state.totals.surrogate <= state.counters.ceiling and lay_out_the_rest(state)
     ):

@@ -12,9 +12,10 @@ from autoclave_core.engine.optimiser.kernel.prices import (
     load_cost,
     load_surrogate,
     moves_from_home,
+    room_credit,
     unchanged_bonus,
     unplanned_surrogate,
-    with_lengths,
+    with_limits,
 )
 from autoclave_core.engine.optimiser.kernel.records.fields import NONE
 from autoclave_core.engine.optimiser.kernel.records.plan import (
@@ -94,10 +95,10 @@ def _count_in(state: SearchState, cure: int, sign: int) -> None:
     own = state.assigned[cure]
     load = state.loads[own.load]
     load.count += sign
-    load.lengths_known = False
+    load.limits_known = False
     if own.at_home:
         load.at_home = load.at_home + sign
-        load.home_size = state.cures[cure].home_size
+        load.home = cure
     if own.spells:
         book_people(state, cure, sign)
     if state.rules.has_sharing and (
@@ -146,6 +147,7 @@ def _charge(state: SearchState, own: AssignmentRecord, sign: int) -> None:
     """Bring the totals up to date after a cure has been assigned (1) or unassigned (-1)."""
     totals = state.totals
     totals.cost += sign * own.cost
+    totals.charges += sign * own.charges
     totals.tie_break += sign * own.tie_break
     totals.surrogate += sign * own.surrogate
     if own.load < 0:
@@ -153,14 +155,18 @@ def _charge(state: SearchState, own: AssignmentRecord, sign: int) -> None:
     load = state.loads[own.load]
     autoclave = state.autoclaves[load.autoclave]
     cost = 0.0
+    charges = 0.0
     surrogate = 0.0
     if load.count:
         # While it is being changed, a load may keep more time than its cures need. It pays for what they need.
-        minutes = with_lengths(state, own.load).least_minutes if state.rules.has_lengths else load.minutes
-        bonus = unchanged_bonus(state, load.count, load.at_home, load.home_size)
-        cost = load_cost(autoclave, minutes) - bonus
-        surrogate = load_surrogate(state, autoclave, load, NONE, minutes) - bonus
-    totals.cost += cost - load.cost
+        minutes = with_limits(state, own.load).least_minutes if state.rules.has_lengths else load.minutes
+        charges = -unchanged_bonus(state, load.count, load.at_home, load.home)
+        if state.task.room_share:
+            charges -= room_credit(state, own.load, NONE, NONE)
+        cost = load_cost(autoclave, minutes)
+        surrogate = load_surrogate(state, autoclave, load, NONE, minutes) + charges
+    totals.cost += cost - load.cost + charges - load.charges
+    totals.charges += charges - load.charges
     totals.load_cost += cost - load.cost
     totals.surrogate += surrogate - load.surrogate
     if load.program == state.task.capped_program:
@@ -169,6 +175,7 @@ def _charge(state: SearchState, own: AssignmentRecord, sign: int) -> None:
         )
         totals.capped_cost += cost - load.cost
     load.cost = cost
+    load.charges = charges
     load.surrogate = surrogate
     if load.count == (sign > 0):
         totals.tie_break += sign * autoclave.bulk
@@ -195,7 +202,8 @@ def assign(state: SearchState, index: int, load: int, tool: int, layer: int) -> 
         copy_spells(state.trial_work, state.work[index], times.spells)
     moves = moves_from_home(cure, record, tool)
     own.at_home = cure.home_autoclave != NONE and not moves
-    own.cost = late_cost(cure, times.finishes - cure.due) + state.rules.move_cost * moves
+    own.charges = cure.move_price * moves
+    own.cost = late_cost(cure, times.finishes - cure.due) + own.charges
     own.tie_break = cure_tie_break(state, index, record.autoclave)
     own.surrogate = own.cost + TIE_WEIGHT * own.tie_break
     _link(state, index)
@@ -233,6 +241,7 @@ def leave_unplanned(state: SearchState, cure: int) -> None:
     own = state.assigned[cure]
     own.load = UNPLANNED
     own.cost = state.cures[cure].penalty
+    own.charges = state.cures[cure].unplanned_charge
     own.tie_break = UNPLANNED_TIE
     own.surrogate = unplanned_surrogate(state, cure)
     _charge(state, own, 1)
@@ -261,6 +270,7 @@ def unassign_all(state: SearchState, load: int) -> int:
 @compiled
 def copy_totals(source: TotalsRecord, target: TotalsRecord) -> None:
     target.cost = source.cost
+    target.charges = source.charges
     target.tie_break = source.tie_break
     target.surrogate = source.surrogate
     target.load_cost = source.load_cost
@@ -314,6 +324,7 @@ def undo(state: SearchState) -> None:
         record = state.loads[load]
         saved = state.saved_loads[load]
         record.cost = saved.cost
+        record.charges = saved.charges
         record.surrogate = saved.surrogate
         same_slot = (
             record.autoclave == saved.autoclave and record.start == saved.start and record.minutes == saved.minutes

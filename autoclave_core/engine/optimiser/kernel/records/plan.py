@@ -56,6 +56,7 @@ class AssignmentRecord(Record):
     """One cure in a worker's plan."""
 
     cost: Float
+    charges: Float  # as in TotalsRecord
     tie_break: Float
     surrogate: Float
     stamp: Int64  # the last iteration that touched it
@@ -85,6 +86,7 @@ class AssignmentRecord(Record):
 
 class LoadRecord(Record):
     cost: Float
+    charges: Float  # as in TotalsRecord
     surrogate: Float
     changeover_cost: Float
     stamp: Int64
@@ -107,12 +109,14 @@ class LoadRecord(Record):
     locked_cures: Int32
     sealed: Flag
     at_home: Int32  # cures that the old plan had here
-    home_size: Int32
+    home: Int32  # one of those
 
-    # The lengths that its cures allow
+    # What its cures allow
     least_minutes: Int32
     most_minutes: Int32
-    lengths_known: Flag
+    wait_until: Int32
+    area_price: Float
+    limits_known: Flag
 
 
 class LayerUseRecord(Record):
@@ -131,6 +135,7 @@ class ToolUseRecord(Record):
 
 class TotalsRecord(Record):
     cost: Float
+    charges: Float  # the part of `cost` that only steers: the prices of changes, and of not waiting
     tie_break: Float  # ranks equal costs
     surrogate: Float  # what the annealing lowers
     load_cost: Float

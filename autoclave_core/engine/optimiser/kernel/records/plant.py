@@ -87,6 +87,14 @@ class CureRecord(Record):
     home_start: Int32
     home_tool: Int32
     home_size: Int32  # the number of cures in that load
+    change_price: Float  # if that load loses its slot or a cure
+    addition_price: Float  # if it only takes more cures
+    move_price: Float  # if this cure leaves its slot, and again if it leaves its tool
+    unplanned_charge: Float  # the part of `penalty` that is no cost of the plan
+
+    # Waiting for a fuller load
+    wait_until: Int32  # the latest start that waiting may give it
+    area_price: Float  # of a square millimetre, in a full load of its cheapest autoclave
 
     hopeless: Flag  # no plan has it
     promised: Flag  # it goes ahead of all others
@@ -151,8 +159,6 @@ class ChangeoverRecord(Record):
 
 
 class RulesRecord(Record):
-    change_cost: Float  # for each old load that changes
-    move_cost: Float  # for each cure that leaves its slot, and again if it leaves its tool
     cheapest_load: Float
     horizon: Int32
     transfer: Int32
@@ -165,3 +171,4 @@ class RulesRecord(Record):
     has_changeovers: Flag
     has_sharing: Flag
     has_lengths: Flag
+    has_old_plan: Flag

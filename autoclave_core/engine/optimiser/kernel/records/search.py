@@ -19,6 +19,7 @@ class TaskRecord(Record):
     cap: Float
     waiting_price: Float
     waiting_fee: Float
+    room_share: Float
 
     target: Float  # the cost at which to stop
     iterations: Int64
