@@ -20,24 +20,25 @@ _OF_PLAN = ("*.csv", SUMMARY_FILE, MESSAGES_FILE, f"{PLANNED_PLANT}/*.csv")
 
 def read_inputs(parameters: Mapping[str, Any]) -> tuple[dict[str, bytes], dict[str, str]]:
     """The files that the parameters name, by their place in the report; and the parameters that lead there."""
-    files, places = {}, {}
+    files: dict[str, bytes] = {}
+    places = {}
     for name in filter(parameters.get, PATH_PARAMETERS):
         source = Path(parameters[name]).expanduser()
         if name in ("plant_path", "actuals"):
             # A plant's name is that of its folder or workbook, so the copy keeps it.
             own_name = (source.resolve() if source.is_dir() else source).name
             places[name] = f"{FOLDER}/{name.removesuffix('_path')}/{own_name}"
-            paths = [source] if name == "actuals" and source.is_file() else source_files(source)
+            alone = name == "actuals" and source.is_file()
+            contents = {source.name: source.read_bytes()} if alone else source_files(source)
         elif source.is_dir():
-            places[name], paths = f"{FOLDER}/{name}", [path for pattern in _OF_PLAN for path in source.glob(pattern)]
+            places[name] = f"{FOLDER}/{name}"
+            paths = [path for pattern in _OF_PLAN for path in source.glob(pattern)]
+            contents = {path.relative_to(source).as_posix(): path.read_bytes() for path in paths}
         else:
             raise InputError(Message("report.not_a_plan", path=str(source)))
-        for path in paths:
-            # A workbook's column choices lie beside it.
-            home, beside = (
-                (places[name], source) if source.is_dir() else (places[name].rpartition("/")[0], source.parent)
-            )
-            files[f"{home}/{path.relative_to(beside).as_posix()}"] = path.read_bytes()
+        # A workbook's mapping lies beside it.
+        home = places[name] if source.is_dir() else places[name].rpartition("/")[0]
+        files |= {f"{home}/{file}": content for file, content in contents.items()}
     return files, places
 
 

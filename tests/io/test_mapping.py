@@ -15,6 +15,7 @@ from autoclave_core.messages import choose_language
 from autoclave_core.panel.draft import Draft
 from autoclave_core.panel.mapping import reading_data
 from autoclave_core.panel.uploads import Upload
+from autoclave_core.reports.inputs import read_inputs, write_inputs
 from tests.io.foreign_export import CHOICES, EXPORT, ORDERS, ROUTES
 from tests.io.sample import CLEAN, SMALL, STORED, refusal, said, save_workbook
 
@@ -60,7 +61,7 @@ def test_choices_are_saved_only_when_kept_and_can_be_taken_back(clean, home, tmp
     refusal(source, "no_header")
     draft.keep()
     assert (read_plant(source), read_plant(source).warnings) == (clean, ())
-    assert source / "column_choices.csv" in source_files(source)
+    assert "column_choices.csv" in source_files(source)
 
     draft = mapped(source, home, [("column", "", "orders", 3)])
     assert (list(draft.plant().orders), len(draft.plant().warnings)) == (["J1", "J2", "J3"], 1)
@@ -78,6 +79,15 @@ def test_a_mapping_is_found_by_the_headers(clean, home, tmp_path, name):
     mapped(Upload({"export.xlsx": workbook(tmp_path / "export.xlsx").read_bytes()}), home).keep()
     assert read_plant(workbook(tmp_path / "downloads" / f"{name}.xlsx")) == clean
     assert read_plant(folder(tmp_path / "tables" / name)) == clean
+
+
+@pytest.mark.parametrize("make", [workbook, folder])
+def test_a_reports_copy_of_the_plant_takes_a_found_mapping_along(clean, home, tmp_path, make):
+    mapped(workbook(tmp_path / "export.xlsx"), home).keep()
+    files, places = read_inputs({"plant_path": make(tmp_path / "downloads" / "export (1).xlsx")})
+    write_inputs(files, tmp_path / "report")
+    shutil.rmtree(home / "mappings")
+    assert read_plant(tmp_path / "report" / places["plant_path"]) == clean
 
 
 def test_it_is_found_beside_the_last_export_from_any_folder(clean, home, tmp_path, monkeypatch):

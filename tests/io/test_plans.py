@@ -18,6 +18,7 @@ from autoclave_core.engine.model.plant import Shift
 from autoclave_core.errors import InputError, InvalidPlanError, Violation
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plan.workbook import write_plan_workbook
+from autoclave_core.io.schema.measures import measure_label
 from autoclave_core.io.schema.plan import PLAN_TABLES
 from autoclave_core.messages import Message, choose_language, words
 from autoclave_core.planning import plan
@@ -254,6 +255,7 @@ def test_the_workbook_follows_the_language(tmp_path):
     columns = (column for sheet in book for column in sheet.iter_cols(values_only=True) if "代码" not in column[0])
     texts = [*book.sheetnames, *(str(cell) for column in columns for cell in column if cell is not None)]
     assert [text for text in texts if re.search("[a-z]{3}", text)] == []
+    assert not any(words(measure_label("loads"), "zh") in next(sheet.values) for sheet in book)  # a count, not names
     choose_language("en")
     write_plan_workbook(made, tmp_path / "en.xlsx")
     assert next(openpyxl.load_workbook(tmp_path / "en.xlsx")["loads"].values) == tuple(made.table("loads").columns)

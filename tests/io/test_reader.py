@@ -55,7 +55,7 @@ def test_a_folder_may_mix_files(copy):
     (copy.path / "shifts.csv").rename(copy.path / "03_Shifts.TXT")
     (copy.path / "photo.png").write_bytes(b"")
     assert copy.read() == CLEAN
-    names = {path.name for path in source_files(copy.path)}
+    names = set(source_files(copy.path))
     assert {"orders.xlsx", "master data.xlsx", "03_Shifts.TXT", "routes.csv"} <= names
     assert "photo.png" not in names
 

@@ -41,9 +41,14 @@ def write_plan_workbook(plan: Plan, path: str | PathLike[str], force: bool = Fal
             columns, values = full_table(plan, name)
             workbook.add_table(
                 say(f"write.sheet_{name}"),
-                [replace(column, name=_label(column.name)) for column in columns],
+                [replace(column, name=_header(column.name)) for column in columns],
                 [[_shown(column.name, value) for column, value in zip(columns, row, strict=True)] for row in values],
             )
+
+
+def _header(column: str) -> str:
+    """An order's `loads` are names, unlike the measure of that name."""
+    return say("write.column_load") if column == "loads" and current_language() != "en" else _label(column)
 
 
 def _label(name: str) -> str:

@@ -21,7 +21,7 @@ from autoclave_core.io.parsing.source_index import SourceIndex, choices_path, la
 from autoclave_core.io.parsing.table_reader import read_records
 from autoclave_core.io.plant.actuals import build_actuals
 from autoclave_core.io.plant.build import assemble
-from autoclave_core.io.plant.choices import PlantMapping, read_choices
+from autoclave_core.io.plant.choices import PlantMapping, mapping_files, read_choices
 from autoclave_core.io.plant.layouts import Match, find_mapping, read_mapped
 from autoclave_core.io.plant.settings import build_settings, override_entries, read_values, table_entries
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
@@ -125,17 +125,17 @@ def with_settings(plant: Plant, settings: Mapping[str, object]) -> Plant:
     return with_doubts_renewed(plant, replace(plant, settings=changed))
 
 
-def source_files(source: Source) -> list[Path]:
-    """The files that a plant is read from; none for frames. A workbook comes after the choices saved beside it."""
-    located = _located(source)
-    if isinstance(located, Mapping):
-        return []
-    match = find_mapping(located, None, Diagnostics())
-    if not (match and match.sure):
-        return _table_files(located, PlantMapping())
-    beside = located.parent / match.path.name
-    choices = beside if beside.resolve() == match.path else match.path
-    return [*filter(Path.is_file, [choices, layout_path(choices)]), *_table_files(located, match.fitted)]
+def source_files(source: Path) -> dict[str, bytes]:
+    """Return by name the files that a plant is read from. Its mapping, wherever it was found, is named as its own."""
+    match = find_mapping(source, None, Diagnostics())
+    mapping = match.fitted if match and match.sure else PlantMapping()
+    paths = [source]
+    if source.is_dir():
+        paths = [source / name for name in SourceIndex(source, Diagnostics(), mapping.sheets).files]
+    files = {path.name: path.read_bytes() for path in paths}
+    if match and match.sure:
+        files |= mapping_files(choices_path(source), mapping)
+    return files
 
 
 def other_steps(routes: Records) -> list[str]:
@@ -162,12 +162,6 @@ def plant_name(source: Path | Mapping[str, Any]) -> str:
             copy = folder.parent / json.loads((folder.parent / MANIFEST).read_bytes())["parameters"]["plant_path"]
             return copy.name if copy.is_dir() else copy.stem
     return folder.name
-
-
-def _table_files(source: Path, mapping: PlantMapping) -> list[Path]:
-    if not source.is_dir():
-        return [source]
-    return [source / name for name in SourceIndex(source, Diagnostics(), mapping.sheets).files]
 
 
 def _warn_of_new_steps(routes: Records, mapping: PlantMapping) -> None:
