@@ -30,6 +30,7 @@ from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.planning import plan
 from autoclave_core.replanning import changes, move_order, replan, roll_forward, take_out
 from autoclave_core.reports import write_report
+from autoclave_core.stress.promise import promise_date
 from autoclave_core.version import __version__ as __version__
 
 __all__ = [
@@ -63,6 +64,7 @@ __all__ = [
     "explore",
     "move_order",
     "plan",
+    "promise_date",
     "read_plan",
     "read_plant",
     "replan",

@@ -54,6 +54,7 @@ PUBLIC = {
     ],
     "Ask about a plan": [
         "explain: cause remedies summary table",
+        "promise_date: earliest reliable summary table plan",
         "scenarios.load_limits: table",
         "stress.stress_test: summary table",
         "stress.transfer_trials",

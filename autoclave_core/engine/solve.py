@@ -7,6 +7,8 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.validate import validate
+from autoclave_core.engine.paper import plan_by_paper
+from autoclave_core.engine.room_for_delay import optimise_with_room
 from autoclave_core.engine.scheduling.request import Budget, WarmStart
 from autoclave_core.errors import InvalidPlanError
 
@@ -14,13 +16,13 @@ METHODS = ("optimise", "paper")
 
 
 def solve(plant: Plant, method: str, budget: Budget, warm_start: WarmStart | None = None) -> Plan:
-    """The methods are imported late, since numba takes a second to load."""
+    """Return the method's checked plan. The optimiser is imported late, since numba takes a second to load."""
     started = time.perf_counter()
     validate(plant)
     if method == "paper":
-        from autoclave_core.engine.paper import plan_by_paper
-
         result = plan_by_paper(plant, warm_start)
+    elif plant.settings.overrun:
+        result = optimise_with_room(plant, budget, warm_start)
     else:
         from autoclave_core.engine.optimiser import plan_by_optimiser
 

@@ -132,7 +132,7 @@ class _Trial:
     def edits(self) -> list[Remedy]:
         """The cheapest first."""
         plan = self.move.plan
-        (order, step) = self.move.cure.key
+        order, step = self.move.cure.key
         edits = []
         free = sorted((each for each in self.verdicts if not each.obstacles), key=lambda each: each.cost_change or 0)
         for verdict in free[:MOST_MOVES]:

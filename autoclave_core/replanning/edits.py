@@ -145,7 +145,7 @@ def move_tool(
 
 def _move(move: CureMove, target: Load) -> Plan:
     plan = move.plan
-    (order, step) = move.cure.key
+    order, step = move.cure.key
     editor = move.attempt(target)
     if not isinstance(editor, PlanEditor):
         raise _refusal(editor, "replan.cannot_move", order=order, load=target.name)

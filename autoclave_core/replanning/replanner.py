@@ -10,6 +10,7 @@ from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.validate import validate
+from autoclave_core.engine.room_for_delay import loads_without_room, room_note
 from autoclave_core.engine.scheduling.prices import change_prices
 from autoclave_core.engine.scheduling.request import Budget
 from autoclave_core.errors import InvalidPlanError, Violation
@@ -72,14 +73,21 @@ def replan(
     # The method's own figure leaves out compiling.
     started = time.perf_counter() - preparing - rest.seconds
     rest = named_after(open_problem.old, rest, {load.name for load in old_plan.loads})
-    new = with_old_step_times(kept, with_old_layouts(kept.old, kept.joined(rest)))
-    if not old_faults and new.cost + _change_charge(open_problem, kept.old, new) > kept.old.cost - LEAST_GAIN:
+    new = with_old_layouts(kept.old, kept.joined(rest))
+    old_has_room = method == "paper" or not loads_without_room(replace(kept.old, frozen_until=kept.freeze))
+    if old_has_room:
+        new = with_old_step_times(kept, new)
+    if (
+        old_has_room
+        and not old_faults
+        and new.cost + _change_charge(open_problem, kept.old, new) > kept.old.cost - LEAST_GAIN
+    ):
         new = _old_plan_again(kept, new)
     new = with_notes(new, kept, open_problem.cures, old_plan, old_faults)
     refuse(kept, pins_moved(kept, new))
     if violations := check(plant, new):
         raise InvalidPlanError(violations)
-    return replace(
+    new = replace(
         new,
         frozen_until=kept.freeze if kept.freeze > plant.settings.horizon_start else None,
         pinned=tuple(load.name for load in new.loads if load.name in kept.pinned),
@@ -87,6 +95,7 @@ def replan(
         lower_bound=None if rest.lower_bound is None else rest.lower_bound + frozen_cost,
         history=tuple(replace(point, cost=point.cost + frozen_cost) for point in rest.history),
     )
+    return replace(new, notes=(*new.notes, room_note(new))) if loads_without_room(new) else new
 
 
 def _share_of(limits: Budget, spent: float, report: Watcher | None, frozen_cost: float) -> Budget:

@@ -14,7 +14,7 @@ import polars as pl
 
 from autoclave_core import planning
 from autoclave_core.arguments import one_of, whole_number
-from autoclave_core.engine.model.clock import DAY, to_minute, whole_minutes
+from autoclave_core.engine.model.clock import DAY, to_minute
 from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
@@ -22,7 +22,7 @@ from autoclave_core.engine.model.routes import out_since
 from autoclave_core.engine.model.validate import validate
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message, default_language, words
-from autoclave_core.stress.replay import Minutes, Replay
+from autoclave_core.stress.replay import OVERTIME_H, RUNS, SPREAD, Minutes, Replay, replay_of
 
 __all__ = ["StressTest", "stress_test", "transfer_trials"]
 
@@ -59,10 +59,10 @@ class StressTest:
 def stress_test(
     plan: Plan,
     *,
-    spread: float = 0.2,
-    runs: int = 200,
+    spread: float = SPREAD,
+    runs: int = RUNS,
     seed: int = 0,
-    overtime_h: float = 2,
+    overtime_h: float = OVERTIME_H,
     transfer_h: float | None = None,
 ) -> StressTest:
     """Work through the plan `runs` times, with each layup and load longer by a random share from 0 to `spread`.
@@ -74,13 +74,12 @@ def stress_test(
     if not isinstance(spread, Real) or not 0 <= spread <= MOST_SPREAD:
         raise InputError(Message("study.bad_spread", spread=repr(spread), most=MOST_SPREAD))
     runs = whole_number("runs", runs, 1, MOST_RUNS)
-    rng = np.random.default_rng(whole_number("seed", seed, 0))
-    transfer = whole_minutes(_hours(plan.plant.settings.transfer_h if transfer_h is None else transfer_h))
     validate(plan.plant)
-    replay = Replay(plan, runs, lambda: spread * rng.random(runs), transfer, whole_minutes(_hours(overtime_h)))
-    (loads, slips) = _loads(replay)
-    (orders, turned) = _orders(replay)
-    (out_time, stale) = _out_time(replay)
+    transfer_h = _hours(plan.plant.settings.transfer_h if transfer_h is None else transfer_h)
+    replay = replay_of(plan, spread, runs, whole_number("seed", seed, 0), _hours(overtime_h), transfer_h)
+    loads, slips = _loads(replay)
+    orders, turned = _orders(replay)
+    out_time, stale = _out_time(replay)
     by_run = {
         "run": np.arange(1, runs + 1),
         "loads_slipped": (slips > SLIP_MINUTES).sum(axis=0),
@@ -96,9 +95,9 @@ def transfer_trials(
     plant: Plant,
     extra_h: Iterable[float] = (0, 1, 2, 4),
     *,
-    spread: float = 0.2,
-    runs: int = 200,
-    overtime_h: float = 2,
+    spread: float = SPREAD,
+    runs: int = RUNS,
+    overtime_h: float = OVERTIME_H,
     **options: Any,
 ) -> pl.DataFrame:
     """What more `transfer_h` buys: a row for a plan with each of these extra hours, with its cost and its stress test.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from autoclave_core.engine.model.clock import DAY, NEVER, Span, to_minute
+from autoclave_core.engine.model.clock import DAY, NEVER, Span, to_minute, whole_minutes
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Step
 from autoclave_core.engine.model.worktime import DAYS_PAST_HORIZON
@@ -22,6 +22,16 @@ from autoclave_core.engine.scheduling.holds import tool_holds
 from autoclave_core.engine.scheduling.timing import Slot, Timing
 
 Minutes = NDArray[Any]
+
+SPREAD = 0.2
+RUNS = 200
+OVERTIME_H = 2
+
+
+def replay_of(plan: Plan, spread: float, runs: int, seed: int, overtime_h: float, transfer_h: float) -> "Replay":
+    """Work through the plan `runs` times, with each layup and load longer by a random share from 0 to `spread`."""
+    rng = np.random.default_rng(seed)
+    return Replay(plan, runs, lambda: spread * rng.random(runs), whole_minutes(transfer_h), whole_minutes(overtime_h))
 
 
 class Replay:

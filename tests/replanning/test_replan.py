@@ -126,7 +126,7 @@ def test_a_load_that_has_to_move_keeps_its_tools_and_layout(how):
 def test_a_gain_below_the_price_of_the_change_is_not_taken(how):
     def loads(price):
         plant = plant_of(A, B, change_cost=price)
-        return len(replan(plant, plan_of(plant, x=(10, "A"), y=(50, "B")), **how).loads)
+        return len(replan(plant, plan_of(plant, x=(10, "A"), y=(20, "B")), **how).loads)
 
     assert (loads(0.1), loads(2)) == (1, 2)
 

@@ -32,7 +32,7 @@ MOST_LISTED = 20
 # Every other number may be 0, and none may be negative.
 _ABOVE_ZERO = {"length_mm", "width_mm", "max_area_share", "max_parts_per_layer", "parts_per_tool", "priority"}
 _STATE = ("running_loads", "running_changeovers", "running_steps", "held_tools")
-_MOST = {"max_area_share": 1, "start": DAY, "end": DAY, "day": 6}
+_MOST = {"max_area_share": 1, "overrun": 1, "max_wait_days": 365, "start": DAY, "end": DAY, "day": 6}
 _WORDS = {
     "orientation": get_args(Orientation),
     "attended": get_args(Attendance),

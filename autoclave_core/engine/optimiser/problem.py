@@ -22,7 +22,6 @@ from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility
 from autoclave_core.engine.scheduling.prices import typical_load_cost
 from autoclave_core.engine.scheduling.timing import Timing
-from autoclave_core.engine.scheduling.waiting import last_waiting_starts
 
 _LEAST_UNIT = 0.01  # of the price of missing a load, so that the cooling need not span many powers of ten
 
@@ -76,7 +75,7 @@ class Problem:
         autoclaves = self.arrays["autoclaves"]
         if self.plant.settings.max_wait_days == 0 or not len(cures):
             return False
-        starts = last_waiting_starts(self.timing, self.cures)
+        starts = waiting.last_waiting_starts(self.timing, self.cures, waiting.reserve_minutes(self.timing, self.cures))
         cures["wait_until"] = [max(kernel_minute(self.timing, start), 0) for start in starts]
         prices = load_costs(autoclaves, cures["minutes"][:, None]) * autoclaves["per_area"] / waiting.FULL_SHARE
         cures["area_price"] = np.min(prices, axis=1, where=self.arrays["preference"] != NONE, initial=FAR)

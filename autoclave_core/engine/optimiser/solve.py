@@ -17,7 +17,7 @@ from autoclave_core.engine.model.plant import Plant, Settings
 from autoclave_core.engine.optimiser.annealing import Annealing
 from autoclave_core.engine.optimiser.cooling import Cooling
 from autoclave_core.engine.optimiser.kernel.records.fields import NONE
-from autoclave_core.engine.optimiser.lower_bound import lower_bound
+from autoclave_core.engine.optimiser.lower_bound import Bound, lower_bound
 from autoclave_core.engine.optimiser.parameters import Parameters
 from autoclave_core.engine.optimiser.problem import Problem
 from autoclave_core.engine.optimiser.reasons import Reasons
@@ -102,9 +102,21 @@ def plan_by_optimiser(
         notes.append(Message("plan.paper_cut_short"))
     if budget.stop.is_set():
         notes.append(Message("plan.stopped_early"))
+    return replace(plan, lower_bound=_in_money(problem, bound), history=history.closed(plan.cost), notes=tuple(notes))
+
+
+def least_cost(plant: Plant, warm_start: WarmStart | None = None) -> float:
+    """Return a cost that no plan of the plant can beat."""
+    timing = Timing(plant, warm_start)
+    cures = timing.cures()
+    feasibility = feasibility_of(timing, cures)
+    problem = Problem(timing, cures, feasibility, Parameters())
+    return _in_money(problem, lower_bound(problem, feasibility))
+
+
+def _in_money(problem: Problem, bound: Bound) -> float:
     # An order with no cure left may, by the rules, be left with no steps, and then counts as finished at the start.
-    least = bound.total * problem.unit + _late_cost_of_cured(problem, lambda _: timing.start)
-    return replace(plan, lower_bound=least, history=history.closed(plan.cost), notes=tuple(notes))
+    return bound.total * problem.unit + _late_cost_of_cured(problem, lambda _: problem.timing.start)
 
 
 def _late_cost_of_cured(problem: Problem, finish: Callable[[str], int]) -> float:
@@ -176,5 +188,5 @@ def _stopping(
     if budget.seconds is None:
         return ByIterations(budget.iterations or 0, cures), None
     polish_seconds = 0.01 + 0.01 * budget.seconds + 0.2 * reading_seconds
-    end = started + budget.seconds - polish_seconds - 1.3 * reading_seconds
+    end = started + budget.seconds - 2 * polish_seconds - 1.3 * reading_seconds
     return ByClock(time.perf_counter(), end, cures), polish_seconds

@@ -132,6 +132,13 @@ class Crew:
                 return self.work.span_of(self.edges[first], self.edges[last])
         return None
 
+    def person_minutes(self, start: int, end: int) -> int:
+        """Return the work that the free people could do between two minutes."""
+        first = self.work.worked(start)
+        last = self.work.worked(end)
+        stretches = zip(pairwise(self.edges), self.free, strict=False)
+        return sum(people * max(min(high, last) - max(low, first), 0) for (low, high), people in stretches)
+
     def _cut(self, edge: int) -> int:
         index = bisect_left(self.edges, edge)
         if index == len(self.edges) or self.edges[index] != edge:

@@ -96,7 +96,7 @@ def _route_fault(timing: Timing, cure: Cure, ready: int) -> Reason | None:
 def tool_trouble(calendar: ResourceCalendar, tool: str, obstacle: Span) -> Message:
     """Return what `tool_obstacle` found, in words."""
     timing = calendar.timing
-    (start, end) = obstacle
+    start, end = obstacle
     values = {
         "tool": tool,
         "start": to_moment(max(start, timing.start)),

@@ -27,7 +27,7 @@ def kept_bookings(timing: Timing, warm_start: WarmStart, cures: Sequence[Cure]) 
         for b in old
     )
     bookings = [booking for booking in trimmed if booking.assignments]
-    return _staffed(timing, bookings) if timing.idle_crews.limited else bookings
+    return _staffed(timing, bookings) if timing.idle_crews.limited or warm_start.keeps_step_times else bookings
 
 
 def with_earlier_work(timing: Timing, bookings: Sequence[Booking], crews: CrewCalendar) -> list[Booking]:

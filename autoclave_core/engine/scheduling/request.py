@@ -26,9 +26,11 @@ class WarmStart:
     Loads named in `pinned` stay exactly as they are, so the caller must know them to be valid.
     Cures in `promised`, as (order, step), are planned ahead of all others.
     `barred_tools` has, for orders that are under way, the tools that frozen work leaves them no use of.
+    With `keeps_step_times`, the steps of pinned loads stay as they are even where they could run nearer to the load.
     """
 
     plan: Plan
     pinned: frozenset[str] = frozenset()
     promised: frozenset[tuple[str, int]] = frozenset()
     barred_tools: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    keeps_step_times: bool = False

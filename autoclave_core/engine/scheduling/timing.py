@@ -163,7 +163,7 @@ class Timing:
     @cached_property
     def earlier_work(self) -> Mapping[tuple[str, int], Spells]:
         """The warm start's steps, by order and step. With people enough, the cures' starts settle them anyway."""
-        if self._warm_start is None or not self.idle_crews.limited:
+        if self._warm_start is None or not (self.idle_crews.limited or self._warm_start.keeps_step_times):
             return {}
         return {(order, step.number): spells for order, step, spells in step_work(self._warm_start.plan, self.shifts)}
 

@@ -11,17 +11,19 @@ def optimise(plant):
 
 
 def test_loads_follow_each_other_without_a_wait():
-    result = optimise(plant_of(*(job(name, program=name) for name in "ABC"), changeover_h=1))
+    result = optimise(plant_of(*(job(name, program=name) for name in "ABC"), changeover_h=1, max_wait_days=0))
     assert [load.start for load in result.loads] == [at(2), at(7), at(12)]
 
 
 def test_a_part_takes_the_earlier_load_if_it_has_room():
     jobs = [job("A", 3000, 2000), job("B", 3000, 2000, release=at(50)), job("SMALL")]
-    assert orders_by_load(optimise(plant_of(*jobs))) == [{"A", "SMALL"}, {"B"}]
+    assert orders_by_load(optimise(plant_of(*jobs, max_wait_days=0))) == [{"A", "SMALL"}, {"B"}]
 
 
 def test_twin_autoclaves_work_side_by_side():
-    result = optimise(plant_of(job("A"), job("B", program="P2"), autoclaves=[autoclave("X"), autoclave("Y")]))
+    result = optimise(
+        plant_of(job("A"), job("B", program="P2"), autoclaves=[autoclave("X"), autoclave("Y")], max_wait_days=0)
+    )
     assert [load.start for load in result.loads] == [at(2), at(2)]
 
 
