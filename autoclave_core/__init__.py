@@ -27,6 +27,7 @@ from autoclave_core.exploring import explore
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.reader import read_plant, with_settings
 from autoclave_core.io.plant.writer import write_plant
+from autoclave_core.mornings import plan_morning
 from autoclave_core.planning import plan
 from autoclave_core.replanning import changes, move_order, replan, roll_forward, take_out
 from autoclave_core.reports import write_report
@@ -64,6 +65,7 @@ __all__ = [
     "explore",
     "move_order",
     "plan",
+    "plan_morning",
     "promise_date",
     "read_plan",
     "read_plant",

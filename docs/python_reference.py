@@ -38,6 +38,7 @@ PUBLIC = {
     ],
     "Plan again the next day": [
         "replan",
+        "plan_morning",
         "roll_forward",
         "Actual",
         "replanning.carry_over",

@@ -9,7 +9,8 @@ from typing import get_args
 from autoclave_core.arguments import known_name
 from autoclave_core.engine.model.clock import NEVER, to_minute
 from autoclave_core.engine.model.plan import Load, Plan
-from autoclave_core.engine.model.plant import Actual, LoadOutcome, Order, Step
+from autoclave_core.engine.model.plant import Actual, Order, Step
+from autoclave_core.engine.model.production import LoadOutcome
 from autoclave_core.engine.model.routes import is_under_way, moulding_at
 from autoclave_core.engine.scheduling.booking import timed_steps
 from autoclave_core.engine.scheduling.crews import Spells, step_work

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from autoclave_core.engine.model.plan import Plan
@@ -14,6 +14,7 @@ from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.messages import Message
 from autoclave_core.replanning.actuals import AsRun
 from autoclave_core.replanning.notes import shortened
+from autoclave_core.replanning.past import with_steps
 from autoclave_core.replanning.shop_at import plant_at
 
 
@@ -59,6 +60,23 @@ def roll_forward(
         notes=(),
         warnings=(*(each for each in plant.warnings if not _is_ours(each)), *replay.warnings),
     )
+
+
+@dataclass(frozen=True)
+class Roll:
+    plant: Plant
+    ran: Plan
+
+
+def roll(plan: Plan, moment: datetime, horizon_end: datetime | str | None, actuals: Iterable[Actual] | None) -> Roll:
+    facts = tuple(actuals or ())
+    plant = roll_forward(plan, moment, horizon_end=horizon_end, actuals=facts)
+    ran = AsRun(Timing(plan.plant), plan, moment, facts).plan()
+    ran = with_steps(ran, (step for step in ran.steps if step.start < moment))
+    cured = {(step.order, step.step) for step in ran.steps}
+    placements = tuple(p for p in ran.placements if (p.order, p.step) in cured)
+    loads = tuple(load for load in ran.loads if load.start < moment)
+    return Roll(plant, replace(ran, loads=loads, placements=placements, unplanned=(), waiting=()))
 
 
 def carry_over(rolled: Plant, export: Plant) -> Plant:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 from autoclave_core.engine.model.changeovers import ChangeoverTable
 from autoclave_core.engine.model.clock import minutes_within, whole_minutes
+from autoclave_core.engine.model.production import Finding, LoadOutcome, MadePiece, OrderCount, OrderRow, PastCure
 from autoclave_core.engine.model.shop_state import HeldTool, RunningChangeover, RunningLoad, RunningStep
 from autoclave_core.messages import Message
 
@@ -20,7 +21,6 @@ Orientation = Literal["any", "along", "across"]
 StepKind = Literal["layup", "cure", "demould", "other"]
 ResourceKind = Literal["autoclave", "tool"]
 Attendance = Literal["no", "start", "ends", "throughout"]
-LoadOutcome = Literal["ran", "not_run", "left_out", "scrapped", "aborted"]
 
 UNNAMED_CREW = ""
 
@@ -318,6 +318,12 @@ class Plant:
     running_changeovers: tuple[RunningChangeover, ...] = ()
     running_steps: tuple[RunningStep, ...] = ()
     held_tools: tuple[HeldTool, ...] = ()
+    made_pieces: tuple[MadePiece, ...] = ()
+    past_cures: tuple[PastCure, ...] = ()
+    order_counts: tuple[OrderCount, ...] = field(default=(), compare=False)
+    order_rows: tuple[OrderRow, ...] = field(default=(), compare=False)  # how its export groups the pieces
+    next_up: tuple[str, ...] = field(default=(), compare=False)  # a rolled plant's orders, as its plan takes them up
+    findings: tuple[Finding, ...] = field(default=(), compare=False)  # of this morning; `warnings` repeats some
 
     @property
     def language(self) -> str:

@@ -15,7 +15,6 @@ from typing import Any, get_args
 from autoclave_core.engine.model.clock import DAY
 from autoclave_core.engine.model.plant import (
     Attendance,
-    LoadOutcome,
     Orientation,
     Plant,
     ResourceKind,
@@ -23,6 +22,7 @@ from autoclave_core.engine.model.plant import (
     StepKind,
     crew_name,
 )
+from autoclave_core.engine.model.production import LoadOutcome
 from autoclave_core.engine.model.routes import moulding_at, moulding_under_way, mouldings
 from autoclave_core.errors import InputError
 from autoclave_core.messages import LANGUAGES, Message

@@ -34,10 +34,12 @@ def name_lines(records: Records, own: Choices, merged: dict[int, set[int]]) -> N
             records.accounted.add(line.position)
             place = Place(records.place, line.text)
             records.diagnostics.warn(place, Message("read.lines_unused"), Message("read.map_or_ignore"))
+        _note_numbers(records, line)
         return
     if line:
         records.headings["line"] = line
     _fill_further_lines(records)
+    _note_numbers(records, line)
     suffix = line or records.headings["part"]
     namesakes: dict[str, dict[tuple[str, ...], int]] = defaultdict(dict)
     for _, cells in records.lines:
@@ -49,6 +51,13 @@ def name_lines(records: Records, own: Choices, merged: dict[int, set[int]]) -> N
                 turn = namesakes[name].setdefault(tuple(cells), len(namesakes[name]) + 1)
                 cells[order.position] = name if line or turn == 1 else f"{name}-{turn}"
     records.note(Message("read.lines_named", order=quoted(order.text), line=quoted(suffix.text)))
+
+
+def _note_numbers(records: Records, line: Heading | None) -> None:
+    """Keep the ERP's own numbers: a line's name depends on what else the export lists, so it may change by the day."""
+    order = records.headings["order"]
+    for number, cells in records.lines:
+        records.order_lines[number] = (tidy(cells[order.position]), tidy(cells[line.position]) if line else None)
 
 
 def _line_column(records: Records, own: Choices) -> Heading | None:

@@ -39,6 +39,8 @@ class Records:
     rows: list[Row] = field(default_factory=list)
     closed: dict[int, str] = field(default_factory=dict)  # the name in each row whose status is closed or scrapped
     decimal_point: bool = False
+    # By row, where orders may have several lines: the order's own number, and that of the line if it has one.
+    order_lines: dict[int, tuple[str, str | None]] = field(default_factory=dict)
 
     @property
     def sound(self) -> list[Row]:

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Container, Iterator
 
-from autoclave_core.engine.model.plant import Actual, LoadOutcome
+from autoclave_core.engine.model.plant import Actual
+from autoclave_core.engine.model.production import LoadOutcome
 from autoclave_core.io.diagnostics import CellError, quoted, some
 from autoclave_core.io.parsing.names import read_name, split_list, tidy
 from autoclave_core.io.parsing.records import Records, Row
@@ -77,7 +78,8 @@ def _actuals_in(row: Row, outcome: LoadOutcome, known: Container[str]) -> Iterat
     count = max(len(orders), 1)
     tools = _one_each(row["tool"], count)
     parts = _one_each(row["part"], count)
-    for order, tool, part in zip(orders or [None], tools, parts, strict=True):
+    listed: list[str | None] = [*orders] or [None]
+    for order, tool, part in zip(listed, tools, parts, strict=True):
         is_spared = is_about_order and bool(singled_out) and order not in singled_out
         yield Actual(
             row["load"],
@@ -99,7 +101,7 @@ def _names(cell: str | None, known: Container[str] = ()) -> list[str]:
         return [text]
     if folded(text) in BLANKS:
         return []
-    names = []
+    names: list[str] = []
     for piece in split_list(text):
         spaced = _SPACED.split(piece)
         patterns = {re.sub(r"\d+", "0", name.partition("/")[0]) for name in spaced}

@@ -23,7 +23,8 @@ from autoclave_core.io.plant.actuals import build_actuals
 from autoclave_core.io.plant.changeovers import build_changeovers
 from autoclave_core.io.plant.crews import settle_crews
 from autoclave_core.io.plant.equipment import ToolCopies, build_autoclaves, build_tools, check_scale, retire
-from autoclave_core.io.plant.orders import build_orders
+from autoclave_core.io.plant.orders import build_orders, set_aside_unrouted, settle_quantities
+from autoclave_core.io.plant.production import build_production
 from autoclave_core.io.plant.references import resolve, resolve_names
 from autoclave_core.io.plant.routes import build_routes, settle_kinds
 from autoclave_core.io.plant.shifts import build_shifts, settle_shift_kinds
@@ -31,9 +32,10 @@ from autoclave_core.io.plant.shop_state import build_shop_state
 from autoclave_core.messages import Message
 
 
-def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant | None:
+def assemble(tables: Mapping[str, Records], settings: Settings | None, *, is_export: bool = False) -> Plant | None:
     """Reports every fault that it can, even with no settings. The plant is whole only if there were none."""
     settle_kinds(tables["routes"])
+    unrouted = set_aside_unrouted(tables["orders"], tables["routes"]) if is_export else []
     resolve_names(tables)
     check_scale(tables)
     settle_shift_kinds(tables["shifts"])
@@ -41,6 +43,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
     autoclaves = build_autoclaves(tables["autoclaves"], tables["racks"])
     tools, copies = build_tools(tables["tools"]), ToolCopies(tables["tools"])
     routes = build_routes(tables["routes"], copies)
+    order_rows = settle_quantities(tables["orders"])
     orders = build_orders(tables["orders"], routes, copies, settings)
     rest: dict[str, Any] = {
         "packages": _packages(tables["packages"], routes, copies),
@@ -54,7 +57,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None) -> Plant 
         "changeovers": build_changeovers(tables["changeovers"], tables["routes"], tables["autoclaves"]),
         "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
         "actuals": build_actuals(tables["actuals"], orders),
-        "made_orders": tuple(row["order"] for row in tables["made_orders"].sound),
+        **build_production(tables, (*order_rows, *unrouted)),
         **build_shop_state(tables, copies),
     }
     return retire(Plant(settings, autoclaves, tools, routes, orders, **rest), tables) if settings else None

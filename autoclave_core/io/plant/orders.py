@@ -7,8 +7,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from autoclave_core.engine.model.plant import Order, Settings, Step
+from autoclave_core.engine.model.production import OrderRow
 from autoclave_core.engine.model.routes import mouldings
 from autoclave_core.io.diagnostics import CellError, quoted, rows_text
+from autoclave_core.io.parsing.names import Register, copies
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.equipment import ToolCopies
 from autoclave_core.io.plant.references import counted_out
@@ -22,11 +24,8 @@ def build_orders(
 ) -> dict[str, Order]:
     uncured = {part for part, route in routes.items() if not any(step.kind == "cure" for step in route)}
     for row in records.sound:
-        if not row["quantity"]:
-            records.warn(row, "quantity", Message("read.zero_quantity"), Message("read.give_quantity"))
-        elif row["part"] in uncured:
+        if row["quantity"] and row["part"] in uncured:
             records.warn(row, "part", Message("read.no_cure", part=quoted(row["part"])), Message("read.mark_cure"))
-    _subtract_completed(records)
     rows = counted_out(records, "order")
     orders = {name: Order(name, *[row[field] for field in _FIELDS]) for name, row in rows.items()}
     begun = [o for o in orders.values() if (o.next_step is not None or o.tool or o.laid_up) and o.part in routes]
@@ -75,20 +74,55 @@ class _ToolPlaces:
         return sum(held.cure.tool_share for held in self._held[copy])
 
 
-def _subtract_completed(records: Records) -> None:
-    """Rows with nothing left to make then count as closed."""
-    if not (given := [name for name in ("open_quantity", "completed_quantity") if name in records.headings]):
-        return
+def settle_quantities(records: Records) -> list[OrderRow]:
+    """Return each order as it is stated, and leave in its row the quantity to plan. With none left, it is closed."""
+    orders = []
     done = {}
-    for row in records.sound:
-        left = row["open_quantity"]
-        left = max(0, row["quantity"] - (row["completed_quantity"] or 0)) if left is None else left
-        done[row.number], row["quantity"] = max(0, row["quantity"] - left), left
-        if not left:
+    for row in records.sound if records.readable else ():
+        if not row["quantity"]:
+            records.warn(row, "quantity", Message("read.zero_quantity"), Message("read.give_quantity"))
+        order = _stated_order(records, row)
+        orders.append(order)
+        if len(order.pieces) < row["quantity"]:
+            done[row.number] = row["quantity"] - len(order.pieces)
+        row["quantity"] = len(order.pieces)
+        if not order.pieces:
             records.closed[row.number] = row["order"]
-    if total := sum(done.values()):
-        problem = Message("read.completed", count=total, rows=rows_text(number for number in done if done[number]))
-        records.warn(None, given[0], problem, Message("read.ignore_to_plan"))
+    if done:
+        column = "open_quantity" if "open_quantity" in records.headings else "completed_quantity"
+        problem = Message("read.completed", count=sum(done.values()), rows=rows_text(done))
+        records.warn(None, column, problem, Message("read.ignore_to_plan"))
+    return orders
+
+
+def set_aside_unrouted(records: Records, routes: Records) -> list[OrderRow]:
+    """Take out the orders whose parts have no route, and return them. If that is all of them, the file is at fault."""
+    parts = Register("part", routes.place, (row["part"] for row in routes.rows if row["part"]))
+    unrouted = {row.number: row for row in records.sound if not parts.find(row["part"])}
+    if len(unrouted) == len(records.rows) > 1:
+        return []
+    records.rows = [row for row in records.rows if row.number not in unrouted]
+    records.closed |= {number: row["order"] for number, row in unrouted.items()}
+    return [_stated_order(records, row) for row in unrouted.values()]
+
+
+def _stated_order(records: Records, row: Row) -> OrderRow:
+    ordered = row["quantity"]
+    completed = row["completed_quantity"]
+    left = row["open_quantity"]
+    if completed is None and "completed_quantity" in records.headings and left is None:
+        completed = 0
+    if left is None:
+        left = max(0, ordered - (completed or 0))
+    elif completed is not None:
+        ordered = completed + left
+    elif "quantity" in records.headings:
+        ordered = max(ordered, left)
+        completed = ordered - left
+    else:
+        ordered = None
+    number, line = records.order_lines.get(row.number, (None, None))
+    return OrderRow(row["order"], row["part"], tuple(copies(row["order"], left)), ordered, completed, number, line)
 
 
 def _check_next_step(records: Records, row: Row, route: tuple[Step, ...]) -> None:

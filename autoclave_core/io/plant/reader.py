@@ -44,6 +44,11 @@ def read_plant(source: Source, settings: Mapping[str, object] | None = None) -> 
     return read_tables(source, {}, settings)
 
 
+def read_export(source: Source, settings: Mapping[str, object] | None = None) -> Plant:
+    """Read a morning's export. An order whose part has no route is no fault: `carry_over` sets it aside."""
+    return read_tables(source, {}, settings, is_export=True)
+
+
 def read_tables(
     source: Source,
     tables: dict[str, Records],
@@ -51,6 +56,7 @@ def read_tables(
     *,
     home: Path | None = None,
     mapping: PlantMapping | None = None,
+    is_export: bool = False,
 ) -> Plant:
     """As `read_plant`, leaving in `tables` how each was read, even if the plant is refused.
 
@@ -88,7 +94,7 @@ def read_tables(
     language = language_of(found for records in tables.values() for found in records.headings.values())
     diagnostics.language = language
     index.account_for_rest()
-    plant = assemble(tables, plant_settings)
+    plant = assemble(tables, plant_settings, is_export=is_export)
     _warn_of_new_steps(tables["routes"], mapping)
     _tell_of_mapping(match, located, diagnostics)
     diagnostics.language = (plant_settings and plant_settings.language) or language

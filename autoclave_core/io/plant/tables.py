@@ -14,6 +14,7 @@ from autoclave_core.io import limits
 from autoclave_core.io.output import Values, frame
 from autoclave_core.io.parsing.cells import as_text
 from autoclave_core.io.parsing.names import tidy
+from autoclave_core.io.plant.production import made_rows
 from autoclave_core.io.schema.plant import SETTINGS, TABLES
 from autoclave_core.io.schema.words import WEEKDAYS
 
@@ -115,7 +116,9 @@ _ROWS: dict[str, Callable[[Plant], Iterable[Values]]] = {
     "absences": lambda plant: ((a.crew or None, a.start, a.end, a.people) for a in plant.absences),
     "changeovers": lambda plant: map(astuple, plant.changeovers),
     "actuals": lambda plant: map(astuple, plant.actuals),
-    "made_orders": lambda plant: ((order,) for order in plant.made_orders),
+    "made_orders": made_rows,
+    "order_counts": lambda plant: map(astuple, plant.order_counts),
+    "past_cures": lambda plant: map(astuple, plant.past_cures),
     "running_loads": lambda plant: (
         (each.name or None, each.autoclave, each.program or None, each.start, each.end) for each in plant.running_loads
     ),
