@@ -14,8 +14,10 @@ import pytest
 from autoclave_core import read_plan, read_plant
 from autoclave_core.cli import main
 from autoclave_core.io.notebooks import translated
+from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.lab.workspace import PANEL_NOTEBOOK, set_up
 from autoclave_core.resources import EXAMPLES, NOTEBOOKS
+from autoclave_core.simulate import simulate_plant
 from autoclave_core.views.text import column_label
 from tests.support.pages import visible
 
@@ -54,12 +56,22 @@ def test_all_prose_is_also_in_chinese_and_the_code_is_the_same(path):
             assert chinese == english
 
 
+@pytest.fixture(scope="module")
+def small_plant(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plants") / "small"
+    write_plant(simulate_plant(orders=40, crews=True), folder)
+    return str(folder)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("path", SHIPPED + RELEASED, ids=lambda path: f"{path.parent.name}-{path.stem}")
-def test_runs_under_papermill(path, tmp_path, monkeypatch):
+def test_runs_under_papermill(path, small_plant, tmp_path, monkeypatch):
     set_up(tmp_path)
     known = papermill.inspect_notebook(path)
     parameters = {name: value for name, value in SMALL.items() if name in known}
+    # However short the search, each plan of the example takes a second, and a what-if makes thirty.
+    if path in RELEASED or path.stem == "what_if":
+        parameters["plant_path"] = small_plant
     # The stock kernel starts whichever `python` is first on the path.
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     ran = papermill.execute_notebook(

@@ -17,8 +17,8 @@ from autoclave_core.engine.model.clock import to_moment
 from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Layer, Tool
-from autoclave_core.engine.scheduling.admission import program_obstacle
-from autoclave_core.engine.scheduling.capacity import SUM_RULES, layer_misfit, layer_obstacles, misfit
+from autoclave_core.engine.scheduling.admission import Admission, program_obstacle
+from autoclave_core.engine.scheduling.capacity import exceeded, layer_misfit, layer_obstacles, misfit, usage
 from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.explaining.labels import LIMIT_OF_RULE
 from autoclave_core.replanning.editing.cure_move import CureMove
@@ -142,15 +142,8 @@ def _what_keeps_out(move: CureMove, load: Load, spots: "_Spots") -> _KeptOut | N
     if any(program_obstacle(cure, admission.load) for cure in cures):
         return _KeptOut(order, [LENGTH])
 
-    obstacles = {tool: list(admission.obstacles(tool)) for tool in tools}
-    lacks = {}
-    for tool in tools:
-        sums = [LIMIT_OF_RULE[each.kind] for each in obstacles[tool] if each.kind in SUM_RULES]
-        shares = admission.load.parts_on(tool) and not any(each.tool for each in obstacles[tool])
-        on_layers = [] if shares else spots.lacks(load, tool)
-        # Laying the load out anew may open a gap, but it never lifts a sum.
-        lacks[tool] = sums if sums and on_layers == [LAYOUT] else sums + on_layers
-    with_room = [obstacles[tool] for tool in tools if not lacks[tool]]
+    lacks = {tool: _room_lacking(admission, load, tool, spots) for tool in tools}
+    with_room = [list(admission.obstacles(tool)) for tool in tools if not lacks[tool]]
     if not with_room:
         return _KeptOut(order, min(lacks.values(), key=len))
     if all(with_room):
@@ -159,6 +152,19 @@ def _what_keeps_out(move: CureMove, load: Load, spots: "_Spots") -> _KeptOut | N
     # The cure itself is welcome. Only the whole edit shows whether other work allows the move.
     moved = move.attempt(load)
     return _KeptOut(order, [NO_LIMIT]) if isinstance(moved, PlanEditor) else _kept_out_by(order, moved)
+
+
+def _room_lacking(admission: Admission, load: Load, tool: str, spots: "_Spots") -> list[str]:
+    """Return the limits of the load that leave no room for the cure on this tool."""
+    if admission.load.parts_on(tool):
+        is_taken = any(obstacle.tool for obstacle in admission.obstacles(tool))
+        return spots.lacks(load, tool) if is_taken else []
+    plant = admission.calendar.timing.plant
+    tools = [plant.tools[name] for name in (*(part.tool for part in admission.load.parts), tool)]
+    sums = [LIMIT_OF_RULE[over.rule] for over in exceeded(usage(tools, admission.load.autoclave))]
+    on_layers = spots.lacks(load, tool)
+    # Laying the load out anew may open a gap, but it never lifts a sum.
+    return sums if sums and on_layers == [LAYOUT] else sums + on_layers
 
 
 def _kept_out_by(order: str, obstacles: Sequence[Obstacle]) -> _KeptOut:
@@ -178,11 +184,12 @@ class _Spots:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
+        self._shapes = {name: replace(tool, name="") for name, tool in plan.plant.tools.items()}
         self._known: dict[tuple[str, Tool], list[str]] = {}
 
     def lacks(self, load: Load, tool: str) -> list[str]:
         """Return the limits of the layer that comes nearest to taking the tool, which must suit one."""
-        shape = replace(self._plan.plant.tools[tool], name="")  # copies of a tool get one answer
+        shape = self._shapes[tool]  # copies of a tool get one answer
         if (load.name, shape) not in self._known:
             layers = self._plan.plant.autoclaves[load.autoclave].layers
             suited = [layer for layer in layers if not layer_misfit(shape, layer, self._plan.plant.settings)]

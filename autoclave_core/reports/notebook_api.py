@@ -31,6 +31,8 @@ def open_plant(plant_path: str | PathLike[str] | None = "", settings: Mapping[st
     It also makes altair's charts draw offline, makes the plant's language the default for the cells that follow, and
     stops a papermill run that was given an unknown parameter.
     """
+    from autoclave_core.views.charts.render import colour_programs_of
+    from autoclave_core.views.notebook_tables import display_tables_tidily
     from autoclave_core.views.theme import offline_charts
 
     refuse_unknown_injected()
@@ -40,6 +42,8 @@ def open_plant(plant_path: str | PathLike[str] | None = "", settings: Mapping[st
     else:
         plant = read_plant(plant_path or chosen_plant(), absolute_settings(settings or {}, datetime.now()))
     assume_language(plant.language)
+    colour_programs_of(plant)
+    display_tables_tidily(named=job is None)
     return plant
 
 

@@ -14,7 +14,8 @@ from autoclave_core.reports.sheets import sheets_of
 from autoclave_core.reports.work_list import work_list
 from autoclave_core.views.text import in_plant_language
 
-LOAD_SHEETS, WORK_LIST = "load_sheets.html", "layup_list.html"
+LOAD_SHEETS = "load_sheets.html"
+WORK_LIST = "layup_list.html"
 
 
 @in_plant_language

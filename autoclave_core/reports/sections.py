@@ -24,7 +24,6 @@ from autoclave_core.views.summaries import escape
 from autoclave_core.views.text import in_plant_language
 
 WIDTH = 940
-_FIRST_ROWS = 8
 _WEEK = timedelta(days=7)
 
 
@@ -53,9 +52,9 @@ def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool 
     counts = " ".join(say("report.count", name=name, total=len(frame)) for name, frame in lists.items())
     _show(
         f"<p><b>{escape(counts)}</b></p>",
-        f"<h3>{say('report.notes')}</h3>{summaries.notes(notes)}" * bool(notes),
+        f"<h3>{say('report.notes')}</h3>{summaries.notes(notes)}" if notes else "",
         *(
-            f"<h3>{name}</h3>{_folded(rows)}"
+            f"<h3>{name}</h3>{summaries.folded_table(rows)}"
             for name, rows in lists.items()
             if len(rows) and (list_late or name != late)
         ),
@@ -70,8 +69,8 @@ def delay(plan: Plan) -> None:
 
 
 def table(frame: pl.DataFrame) -> None:
-    """Any table: its first rows, and the rest on a click."""
-    _show(_folded(frame))
+    """Any table: its first rows, and the rest on a click or on paper."""
+    _show(summaries.folded_table(frame))
 
 
 @in_plant_language
@@ -84,7 +83,8 @@ def changes_since(plan: Plan, from_plan: str | PathLike[str]) -> None:
 
 def autoclave_weeks(plan: Plan) -> None:
     """A Gantt chart for each week with a load in it, so that the loads' names can be read."""
-    first, last = plan.plant.settings.horizon_start, plan.plant.settings.horizon_end
+    first = plan.plant.settings.horizon_start
+    last = plan.plant.settings.horizon_end
     if not plan.loads or last - first < 1.5 * _WEEK:
         charts.show(charts.autoclave_gantt(plan, width=WIDTH))
         return
@@ -131,14 +131,6 @@ def loads(plan: Plan) -> None:
 def _end_of_work(plan: Plan) -> datetime:
     """The next midnight. Empty weeks at the end of the horizon would only squeeze a chart."""
     return datetime.combine(max(step.end for step in plan.steps).date() + timedelta(days=1), time())
-
-
-def _folded(frame: pl.DataFrame) -> str:
-    if frame.height <= _FIRST_ROWS + 2:
-        return summaries.table(frame)
-    rest = frame.slice(_FIRST_ROWS)
-    more = f"<details><summary>{say('report.more', rows=rest.height)}</summary>{summaries.table(rest)}</details>"
-    return summaries.table(frame.head(_FIRST_ROWS)) + more
 
 
 def _show(*parts: str) -> None:

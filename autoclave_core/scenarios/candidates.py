@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
+from typing import NamedTuple
 
 from autoclave_core.arguments import whole_number
 from autoclave_core.engine.model.clock import DAY, merged, to_minute, to_moment
@@ -16,6 +17,7 @@ from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.errors import InputError
 from autoclave_core.explaining.bottlenecks import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT, LoadLimits
 from autoclave_core.explaining.labels import label
+from autoclave_core.io.schema.plant import SETTINGS
 from autoclave_core.io.schema.words import WEEKDAYS
 from autoclave_core.messages import Message
 from autoclave_core.scenarios.changes import Change, change_settings
@@ -74,11 +76,19 @@ def _more_room(limits: LoadLimits) -> Iterator[Change]:
         )
 
 
+class _SettingName(NamedTuple):
+    """As a value of a message."""
+
+    name: str
+
+    def in_language(self, language: str) -> str:
+        return SETTINGS.by_name[self.name].label(language)
+
+
 def _setting(plant: Plant, name: str, value: float) -> Change:
     change = change_settings(**{name: value})
-    return replace(
-        change, description=Message("scenario.setting", name=name, old=getattr(plant.settings, name), new=value)
-    )
+    description = Message("scenario.setting", name=_SettingName(name), old=getattr(plant.settings, name), new=value)
+    return replace(change, description=description)
 
 
 def _quarter(limit: float) -> int:

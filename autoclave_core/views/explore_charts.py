@@ -16,8 +16,8 @@ from autoclave_core.messages import say, words
 from autoclave_core.views import theme
 from autoclave_core.views.charts.parts import Row, TimeAxis, chart_of, clock, plan_chart, program_colour, tooltips
 from autoclave_core.views.study.tables import in_words
-from autoclave_core.views.summaries import table_html
-from autoclave_core.views.text import in_plant_language
+from autoclave_core.views.summaries import block, folded_table
+from autoclave_core.views.text import in_plant_language, share_format
 
 MOST_DAILY_BARS = 42
 FITS = {"every": theme.GREY, "some": theme.ACCENT, "none": theme.ALERT}
@@ -26,11 +26,9 @@ FITS = {"every": theme.GREY, "some": theme.ACCENT, "none": theme.ALERT}
 @plan_chart
 def demand_chart(exploration: Exploration) -> alt.Chart:
     """Tool area by due date and program: by day, or by week for a long horizon."""
-    plant, start, end = (
-        exploration.plant,
-        exploration.plant.settings.horizon_start,
-        exploration.plant.settings.horizon_end,
-    )
+    plant = exploration.plant
+    start = exploration.plant.settings.horizon_start
+    end = exploration.plant.settings.horizon_end
     days = 1 if (end - start).days <= MOST_DAILY_BARS else 7
     due = pl.lit(start.date()) + pl.duration(days=(pl.col("day") - start.date()).dt.total_days() // days * days)
     demand = exploration.table("demand").group_by("program", due=due.cast(pl.String))
@@ -53,7 +51,8 @@ def demand_chart(exploration: Exploration) -> alt.Chart:
 @plan_chart
 def capacity_chart(exploration: Exploration) -> alt.TopLevelMixin:
     """Running totals of the bed time that is due and of the bed time that the autoclaves offer."""
-    plant, timeline = exploration.plant, _whole_days(exploration.plant)
+    plant = exploration.plant
+    timeline = _whole_days(exploration.plant)
     offered = exploration.table("capacity").group_by("day").agg(pl.col("m2_hours").sum()).sort("day")
     due = {(day, name): need for day, name, need in exploration.table("demand")["day", "program", "m2_hours"].rows()}
     start = clock(timeline.start)
@@ -106,7 +105,7 @@ def impossible_table(exploration: Exploration, most: int = 15) -> HTML:
     reasons = {cure.key: words(feasible.never.detail) for cure, feasible in feasibility if feasible.never}
     table = exploration.table("impossible").drop("reason")
     details = pl.Series([reasons[cure] for cure in table["order", "step"].rows()], dtype=pl.String)
-    return HTML(table_html(table.with_columns(detail=details), most))
+    return HTML(block(folded_table(table.with_columns(detail=details), most)))
 
 
 @plan_chart
@@ -114,7 +113,7 @@ def tool_size_chart(exploration: Exploration) -> alt.TopLevelMixin:
     """Each tool's footprint as a dot, on the outlines of the beds, to scale."""
     plant = exploration.plant
     sizes = exploration.table("tools")["tool", "along_mm", "across_mm", "fits"].rows()
-    kinds = ["every" if len(fits) == len(plant.autoclaves) else "some" if fits else "none" for *_, fits in sizes]
+    kinds = [_how_many(fits, plant) for *_, fits in sizes]
     labels = {kind: say(f"chart.fits_{kind}", tools=kinds.count(kind)) for kind in FITS}
     tools: list[Row] = [
         {
@@ -156,8 +155,16 @@ def tool_size_chart(exploration: Exploration) -> alt.TopLevelMixin:
     )
 
 
+def _how_many(autoclaves: list[str], plant: Plant) -> str:
+    if len(autoclaves) == len(plant.autoclaves):
+        return "every"
+    return "some" if autoclaves else "none"
+
+
 def _share_bars(shares: pl.DataFrame, axis_title: str) -> alt.TopLevelMixin:
-    rows = [{**row, "label": f"{row['share_needed']:.0%}"} for row in shares.to_dicts()]
+    rows = shares.to_dicts()
+    for row in rows:
+        row["label"] = format(row["share_needed"], share_format(row["share_needed"]))
     widest = max([1, *(1.08 * row["share_needed"] for row in rows)])
     base = chart_of(rows).encode(
         alt.X("share_needed:Q", title=axis_title, scale=alt.Scale(domain=[0, widest])).axis(format="%", tickCount=10),

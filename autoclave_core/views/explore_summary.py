@@ -5,7 +5,7 @@ from autoclave_core.explaining.labels import label
 from autoclave_core.exploring import Exploration
 from autoclave_core.messages import say
 from autoclave_core.views import summaries
-from autoclave_core.views.text import in_plant_language
+from autoclave_core.views.text import in_plant_language, share_format
 
 
 @in_plant_language
@@ -13,10 +13,10 @@ def exploration_html(exploration: Exploration) -> str:
     """Return the figures that need attention before the plant is planned."""
     tiles = []
     for limit, share in exploration.table("limits")["limit", "share_needed"].head(1).rows():
-        tiles.append((f"{share:.0%}", say("chart.tightest", limit=label(limit)), share > 1))
+        tiles.append((format(share, share_format(share)), say("chart.tightest", limit=label(limit)), share > 1))
     for crew in exploration.table("crews").drop_nulls("peak_share").head(1).to_dicts():
         name = say("chart.tightest_crew", crew=crew_name(crew["crew"]), first=crew["peak_from"], last=crew["peak_to"])
-        tiles.append((f"{crew['peak_share']:.0%}", name, crew["peak_share"] > 1))
+        tiles.append((format(crew["peak_share"], share_format(crew["peak_share"])), name, crew["peak_share"] > 1))
     counts = {
         "chart.impossible": exploration.table("impossible").height,
         "chart.sure_to_be_late": exploration.table("bound_to_be_late").height,

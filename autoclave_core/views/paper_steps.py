@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -22,6 +23,7 @@ from autoclave_core.views.text import in_plant_language, text_width
 MOST_ROWS = 12  # of a picture or table; a real plant has thousands
 MOST_TILES = 8
 _ROW_PIXELS = 46
+_DAYS_AFTER = timedelta(days=4)
 
 
 class _Proposed(NamedTuple):
@@ -70,15 +72,21 @@ def as_booked(plan: Plan, load: str) -> Plan:
     )
 
 
+def soon_after(plan: Plan, load: str) -> datetime:
+    """Return where a chart of this load should end. The empty weeks of a long horizon would only squeeze it."""
+    return min(plan.plant.settings.horizon_end, plan.load_by_name[load].end + _DAYS_AFTER)
+
+
 def tools_tried(plan: Plan, load: str) -> list[str]:
     """The tools of the orders that were proposed for this load."""
-    return list(dict.fromkeys(each.tool.name for each in _proposed(plan, load)))[:MOST_ROWS]
+    return list(dict.fromkeys(each.tool.name for each in _proposed(plan, load)))
 
 
 @plan_chart
 def packages_chart(plan: Plan) -> alt.LayerChart:
     """Step 1: the places of each fixed package with the orders that fill them, and the loose orders."""
-    plant, matched = plan.plant, defaultdict(list)
+    plant = plan.plant
+    matched = defaultdict(list)
     for row in plan.decisions:
         if row.paper_step == "1" and row.order:
             matched[row.package, plant.orders[row.order].part].append(row.order)
@@ -88,32 +96,43 @@ def packages_chart(plan: Plan) -> alt.LayerChart:
         for position, part in enumerate(parts[:MOST_TILES]):
             orders = matched.get((name, part), [])
             filled = _orders_text(orders) if orders else say("chart.no_order")
-            colour = theme.ALERT if not orders else theme.ACCENT if name else theme.GREY
+            colour = theme.ACCENT if name else theme.GREY
+            if not orders:
+                colour = theme.ALERT
             lines = [part, filled]
             if position == MOST_TILES - 1 and len(parts) > MOST_TILES:
-                lines, orders, colour = [say("chart.more_parts", parts=len(parts) - position)], [], theme.GREY
+                lines = [say("chart.more_parts", parts=len(parts) - position)]
+                orders = []
+                colour = theme.GREY
             rows.append(_tile(name or say("chart.loose"), position, position + 0.95, lines, colour, orders))
+    scope = _first_of(len(groups), len(plant.packages))
     x = alt.X("x:Q", axis=None, scale=alt.Scale(domain=[0, MOST_TILES]))
-    return _tiles_chart(rows, x).properties(title=theme.chart_title(plant, say("chart.packages")))
+    return _tiles_chart(rows, x).properties(title=theme.chart_title(plant, say("chart.packages"), scope))
 
 
 @plan_chart
 def queue_chart(plan: Plan) -> alt.LayerChart:
     """Step 2: the matched orders, then the loose ones by priority, each from its release to its due date."""
-    plant, settings = plan.plant, plan.plant.settings
+    plant = plan.plant
+    settings = plan.plant.settings
     loose = [row for row in plan.decisions if row.action == "sorted"]
-    matched = [row for row in plan.decisions if row.action == "matched"][: max(MOST_ROWS - len(loose), MOST_ROWS // 2)]
-    queue = [(row.package, plant.orders[row.order]) for row in (matched + loose)[:MOST_ROWS] if row.order]
-    end = max([settings.horizon_end, *(order.due for _, order in queue if order.due)])
-    timeline, rows = TimeAxis(settings.horizon_start, end, theme.WIDTH), []
+    matched = [row for row in plan.decisions if row.action == "matched"]
+    first_matched = matched[: max(MOST_ROWS - len(loose), MOST_ROWS // 2)]
+    queue = [(row.package, plant.orders[row.order]) for row in (first_matched + loose)[:MOST_ROWS] if row.order]
+    scope = _first_of(len(queue), len(plant.orders))
+    dues = [order.due or settings.horizon_end for _, order in queue]
+    end = max([settings.horizon_start + timedelta(days=1), *dues])
+    timeline = TimeAxis(settings.horizon_start, end, theme.WIDTH)
+    rows = []
     for group, order in queue:
         program = next(step.program for step in plant.steps_left(order) if step.kind == "cure")
         label = say("chart.queued", group=group or say("chart.loose"), order=order.name, priority=order.priority)
         release = order.release or settings.horizon_start
         rows += timeline.bar(release, order.due or end, label=label, program=program) or [{"label": label}]
-    y, colour = alt.Y("label:N", sort=None, title=None), program_colour(plant, theme.WIDTH)
+    y = alt.Y("label:N", sort=None, title=None)
+    colour = program_colour(plant, theme.WIDTH)
     bars = chart_of(rows).mark_bar(height=12).encode(timeline.x(), alt.X2("to"), y, colour, tooltip=tooltips("program"))
-    title = theme.chart_title(plant, say("chart.queue"), say("chart.queue_key"))
+    title = theme.chart_title(plant, say("chart.queue"), say("chart.queue_key"), scope)
     return alt.LayerChart(layer=[bars], width=theme.WIDTH - 80, height=alt.Step(20), title=title)
 
 
@@ -125,7 +144,8 @@ def proposal_chart(
 
     With `dropped_at`, only those that stayed, and in red the first that this step dropped.
     """
-    autoclave, proposed = plan.plant.autoclaves[plan.load_by_name[load].autoclave], _proposed(plan, load)
+    autoclave = plan.plant.autoclaves[plan.load_by_name[load].autoclave]
+    proposed = _proposed(plan, load)
     if dropped_at:
         dropped = [each for each in proposed if each.dropped_at == dropped_at][:1]
         # A package's own order is tested before any is added to it.
@@ -138,15 +158,23 @@ def proposal_chart(
     if need == "area":
         sizes = [100 * tool.area_mm2 / autoclave.area_mm2 for tool, _ in on_tool]
         limit = 100 * plan.plant.settings.max_area_share if dropped_at else 100
-        unit, caption = say("chart.axis_area"), say("common.limit_area" if dropped_at else "chart.whole_bed")
+        unit = say("chart.axis_area")
+        caption = say("common.limit_area" if dropped_at else "chart.whole_bed")
     else:
-        sizes, limit = [tool.vacuum_ports for tool, _ in on_tool], autoclave.vacuum_ports
-        unit, caption = say("view.column_vacuum_ports"), say("chart.ports")
-    reach, rows = 1.1 * max(1, sum(sizes), limit or 0), []
+        sizes = [tool.vacuum_ports for tool, _ in on_tool]
+        limit = autoclave.vacuum_ports
+        unit = say("view.column_vacuum_ports")
+        caption = say("chart.ports")
+    reach = 1.1 * max(1, sum(sizes), limit or 0)
+    rows = []
     for ((_, is_dropped), sharing), size, right in zip(on_tool.items(), sizes, accumulate(sizes), strict=True):
-        orders, added = [each.order for each in sharing], sharing[0].added
-        state = say("chart.action_dropped") if is_dropped else say("chart.added") if added else ""
-        colour = theme.ALERT if is_dropped else theme.GREY if added else theme.ACCENT
+        orders = [each.order for each in sharing]
+        added = sharing[0].added
+        state = say("chart.added") if added else ""
+        colour = theme.GREY if added else theme.ACCENT
+        if is_dropped:
+            state = say("chart.action_dropped")
+            colour = theme.ALERT
         fits = text_width(_orders_text(orders), 11) < theme.WIDTH * size / reach
         lines = [line for line in (_orders_text(orders), state) if line and fits]
         rows.append(_tile(load, right - size, right, lines, colour, orders))
@@ -160,13 +188,18 @@ def proposal_chart(
     return chart.properties(title=theme.chart_title(plan.plant, heading))
 
 
+def _first_of(shown: int, total: int) -> str:
+    return say("chart.some_of", shown=shown, total=total) if shown < total else ""
+
+
 def _orders_text(orders: Sequence[str]) -> str:
     return orders[0] if len(orders) == 1 else say("view.orders", count=len(orders))
 
 
 def _proposed(plan: Plan, load: str) -> list[_Proposed]:
     """The orders that the log lists for this load, a package's own first."""
-    plant, program = plan.plant, plan.load_by_name[load].program
+    plant = plan.plant
+    program = plan.load_by_name[load].program
     rows = [row for row in plan.decisions if row.load == load]
     added = {row.order for row in rows if row.action in ("topped up", "dropped") and row.package}
     added -= {row.order for row in rows if row.action == "loose"}

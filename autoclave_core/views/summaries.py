@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Iterable
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -38,10 +39,16 @@ STYLE = (
 .aw table.aw-table :is(th,td){text-align:left;vertical-align:top;padding:3px 10px;border-bottom:1px solid var(--rule)}
 .aw table.aw-table .aw-number{text-align:right;font-variant-numeric:tabular-nums}
 .aw table.aw-table :is(th,.aw-short){white-space:nowrap}
+.aw table.aw-table th small{display:block;font-weight:normal;font-family:monospace;opacity:.6}
+.aw .aw-folded summary{cursor:pointer;padding:0 10px 6px}
+@media screen{.aw .aw-folded{display:flex;flex-direction:column-reverse;align-items:flex-start}
+.aw .aw-folded details:not([open])~div tbody+tbody{display:none}}
+@media print{.aw .aw-folded details{display:none}}
 </style>"""
 )
 
 
+_FIRST_ROWS = 8
 _HEADLINE = ("loads", "utilisation", "cures_planned", "cures_unplanned", "late_orders", "autoclave_hours", "cost")
 _ALERTS = ("cures_unplanned", "late_orders")
 
@@ -87,7 +94,7 @@ def escape(text: object) -> str:
 
 
 def title(text: str, plant: Plant) -> str:
-    tag = f' <span class="aw-tag">{say("view.simulated")}</span>' * plant.settings.simulated
+    tag = f' <span class="aw-tag">{say("view.simulated")}</span>' if plant.settings.simulated else ""
     return f'<div class="aw-title">{escape(text)}{tag}</div>'
 
 
@@ -109,7 +116,7 @@ def headline(plan: Plan) -> str:
 def figures(tiles: Iterable[tuple[str, str, bool]]) -> str:
     """Each tile is a value, its name, and whether it calls for attention."""
     cells = (
-        f'<div class="aw-figure{" aw-alert" * alert}"><b>{escape(value)}</b><span>{escape(name)}</span></div>'
+        f'<div class="aw-figure{" aw-alert" if alert else ""}"><b>{escape(value)}</b><span>{escape(name)}</span></div>'
         for value, name, alert in tiles
     )
     return f'<div class="aw-figures">{"".join(cells)}</div>'
@@ -124,14 +131,27 @@ def notes(lines: Iterable[str]) -> str:
     return f'<ul class="aw-notes">{items}</ul>' if items else ""
 
 
-def table(frame: pl.DataFrame, max_rows: int | None = None) -> str:
+def table(frame: pl.DataFrame, max_rows: int | None = None, *, named: bool = False, fold: int | None = None) -> str:
+    """Return the table, with the rows from `fold` on in a second body. `named` adds the names that code uses."""
     if frame.is_empty():
         return quiet(say("view.no_rows"))
     shown = frame if max_rows is None else frame.head(max_rows)
-    columns = [_column(series) for series in shown.iter_columns()]
+    columns = [_column(series, named) for series in shown]
     head, *rows = (f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
+    if fold is not None:
+        rows.insert(fold, "</tbody><tbody>")
     rest = quiet(say("view.more_rows", count=frame.height - shown.height)) if shown.height < frame.height else ""
     return f'<table class="aw-table"><thead>{head}</thead><tbody>{"".join(rows)}</tbody></table>{rest}'
+
+
+def folded_table(frame: pl.DataFrame, max_rows: int | None = None, *, named: bool = False) -> str:
+    """Return a table that shows its first rows on screen, the rest on a click, and all of them on paper."""
+    if frame.height <= _FIRST_ROWS + 2:
+        return table(frame, max_rows, named=named)
+    # The switch stands beside the table: what is inside a closed `details` does not print.
+    switch = f"<details><summary>{escape(say('view.all_rows', rows=frame.height))}</summary></details>"
+    whole = table(frame, max_rows, named=named, fold=_FIRST_ROWS)
+    return f'<div class="aw-folded">{switch}<div>{whole}</div></div>'
 
 
 def cell_text(value: object) -> str:
@@ -146,18 +166,26 @@ def cell_text(value: object) -> str:
     return "" if value is None else words(value)
 
 
-def _column(series: pl.Series) -> list[str]:
+def _column(series: pl.Series, named: bool) -> list[str]:
     """The header's cell, then the values' cells."""
     values = series.to_list()
-    if series.dtype.is_float():  # as many decimals as the column needs, up to three, so that they line up
-        known = [value for value in values if value is not None]
-        decimals = next((d for d in range(3) if all(abs(round(v, d) - v) < 1e-9 for v in known)), 3)
+    if series.dtype.is_float():  # as many decimals as the column needs, up to three, and fewer for large values
+        known = [value for value in values if value is not None and math.isfinite(value)]
+        digits = len(f"{max(map(abs, known), default=0):.0f}")
+        most = min(3, max(1, 5 - digits))
+        decimals = next((d for d in range(most) if all(abs(round(v, d) - v) < 1e-9 for v in known)), most)
         texts = ["" if value is None else f"{value:,.{decimals}f}" for value in values]
     else:
         texts = [cell_text(value) for value in values]
-    kind = "aw-number" if series.dtype.is_numeric() else "aw-short" if max(map(len, texts), default=0) <= 20 else ""
-    style = f' class="{kind}"' if kind else ""
+    heading = escape(column_label(series.name))
+    if named and column_label(series.name) != series.name:
+        heading += f"<small>{escape(series.name)}</small>"
+    style = ""
+    if series.dtype.is_numeric():
+        style = ' class="aw-number"'
+    elif max(map(len, texts), default=0) <= 20:
+        style = ' class="aw-short"'
     return [
-        f"<th{style}>{escape(column_label(series.name))}</th>",
+        f"<th{style}>{heading}</th>",
         *(f"<td{style}>{escape(text)}</td>" for text in texts),
     ]

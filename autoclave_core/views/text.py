@@ -38,6 +38,11 @@ def column_label(name: str) -> str:
     return say(f"view.column_{name}") if f"view.column_{name}" in catalogue("view") else name
 
 
+def share_format(share: float) -> str:
+    """Return the format for percentages up to this one, so that small ones do not all read 0%."""
+    return ".1%" if share < 0.1 else ".0%"
+
+
 def day(moment: datetime) -> str:
     return say("view.day", weekday=say(f"view.weekday_{moment.weekday()}"), date=moment.date().isoformat())
 

@@ -15,6 +15,7 @@ FONT = (
     "'Segoe UI', Helvetica, Arial, 'Liberation Sans', 'Microsoft YaHei', 'PingFang SC', 'Noto Sans CJK SC', sans-serif"
 )
 WIDTH = 860  # of a chart's plotting area, in pixels; with its axes it suits a small laptop
+VIEW_WIDTH = 420  # of a chart that gives none
 
 INK = "#1f2933"
 MUTED = "#5f6b76"
@@ -70,7 +71,9 @@ def chart_title(plant: Plant, text: str, *details: str) -> alt.TitleParams:
     import altair as alt
 
     with default_language(plant.language):
-        parts = [*map(words, filter(None, details)), *[say("view.simulated")] * plant.settings.simulated]
+        parts = [words(detail) for detail in details if detail]
+        if plant.settings.simulated:
+            parts.append(say("view.simulated"))
         return alt.TitleParams(words(text), subtitle=" · ".join(parts) or alt.Undefined)
 
 
@@ -86,7 +89,7 @@ def chart_theme() -> alt.theme.ThemeConfig:
         "config": {
             "font": FONT,
             "background": "#ffffff",
-            "view": {"stroke": None, "continuousWidth": 420, "continuousHeight": 240},
+            "view": {"stroke": None, "continuousWidth": VIEW_WIDTH, "continuousHeight": 240},
             "mark": {"color": ACCENT},
             "text": {"color": INK},
             "range": {"category": list(PALETTE)},
@@ -109,6 +112,8 @@ def chart_theme() -> alt.theme.ThemeConfig:
                 "titleFontSize": 11,
                 "titleFontWeight": "normal",
             },
+            "axisQuantitative": {"labelSeparation": 8},
+            "axisTemporal": {"labelSeparation": 8},
             "legend": {
                 "labelColor": INK,
                 "labelFontSize": 11,

@@ -85,3 +85,8 @@ def test_the_closing_chart_counts_the_loads_of_each_limit(orders, counts):
     bars = chart.hconcat[0].data.values
     assert [(bar["limit"], bar["loads"]) for bar in bars] == [(label(limit), n) for limit, n in counts.items()]
     assert "NaN" not in chart_html(chart)
+
+
+def test_scenarios_with_equal_results_stand_side_by_side():
+    chart = scenario_charts.trade_off_chart(results_with({BASELINE: (1,), "same": (1,), "more": (2,)}))
+    assert [point["place"] for point in chart.layer[-1].data.values] == [-0.5, 0.5, 0]

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from autoclave_core.engine.model.plan import Placement, Progress
 from autoclave_core.engine.model.plant import Changeover, Tool
+from autoclave_core.engine.model.shop_state import RunningLoad
 from autoclave_core.errors import InputError
 from autoclave_core.messages import say
 from autoclave_core.planning import plan
@@ -244,3 +245,9 @@ def test_any_plan_can_be_drawn(plant):
     for load in result.loads[:1]:
         tools = {f"Tool: {p.tool}" for p in result.placements if p.load == load.name}
         assert set(outlines(load_chart(result, load.name))) == tools
+
+
+def test_a_running_load_is_drawn_with_its_name():
+    running = RunningLoad("R7", "AC", "P1", at(-2), at(9))
+    shown = texts(autoclave_gantt(planned(job("A"), running_loads=[running])))
+    assert {"R7", say("view.state_running")} <= set(shown)

@@ -44,7 +44,7 @@ def test_charts_are_in_the_plants_language_and_keep_names_as_text(draw, jobs):
     with default_language("zh"):
         drawn = chart_html(chart)
         assert say("view.simulated") in drawn
-    assert drawn.lower().count("</svg>") == 1
+    assert drawn.lower().count("</svg>") == drawn.count("<svg ") >= len(jobs)
     assert "NaN" not in drawn
     assert english_in(drawn) == set()
 

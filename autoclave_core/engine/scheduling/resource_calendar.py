@@ -46,7 +46,7 @@ class ResourceCalendar:
         twin.crews = self.crews.copy()
         twin.holders = self.holders.copy()
         twin.loads = {autoclave: slots.copy() for autoclave, slots in self.loads.items()}
-        twin.holds = {tool: spans.copy() for tool, spans in self.holds.items()}
+        twin.holds = self.holds.copy()  # a tool's list is replaced before it is changed
         return twin
 
     def set_holds(self, tool: str, holds: Iterable[Hold]) -> None:
@@ -88,6 +88,7 @@ class ResourceCalendar:
         times = times or self.around(cure, start)
         taken = times.takes_tool
         orders: tuple[str, ...] = (cure.order.name,)
+        self.holds[tool] = self.holds.get(tool, []).copy()
         if open_hold := self.open_hold(cure, tool):
             self.holds[tool].remove(open_hold)
             taken = open_hold[0]

@@ -31,7 +31,8 @@ def autoclave_gantt(
 
     `highlight` names a load to outline. Without `captions`, the chart and its axes have no titles.
     """
-    plant, timeline = plan.plant, TimeAxis.of(plan, start, end, width)
+    plant = plan.plant
+    timeline = TimeAxis.of(plan, start, end, width)
     names = list(dict.fromkeys([*plant.autoclaves, *(load.autoclave for load in plan.loads)]))
     axis = alt.Axis(title=column_label("autoclave") if captions else None, ticks=False, labelPadding=6)
     y = alt.Y("autoclave:N", scale=alt.Scale(domain=names), axis=axis)
@@ -57,7 +58,7 @@ def autoclave_gantt(
         .encode(color=program_colour(plant, width), tooltip=tooltip, **place)
     )
     labels = (
-        chart_of([row for row in rows if row["angle"] is not None])
+        chart_of([row for row in [*rows, *_running_names(plan, timeline, row_height)] if row["angle"] is not None])
         .mark_text(fontSize=_LABEL, angle=alt.ExprRef("datum.angle"), aria=False)
         .encode(
             x=timeline.x("middle", titled=captions),
@@ -99,7 +100,10 @@ def _idle_rows(plan: Plan, timeline: TimeAxis) -> list[Row]:
         closed = {"autoclave": name, "kind": "closed", "state": say("view.state_closed"), "detail": name}
         rows += timeline.bars(timing.closed("autoclave", name), **closed)
     for load in plan.plant.running_loads:
-        add("running", load.autoclave, load.start, load.end, f"{load.name} {load.program}")
+        period = say("view.period", start=load.start, end=load.end)
+        add(
+            "running", load.autoclave, load.start, load.end, " · ".join(filter(None, (load.name, load.program, period)))
+        )
     for each in gaps_of(plan.plant, plan.loads):
         if each.start < each.end:
             change = {"before": each.program_before or "", "after": each.load.program, "length": each.end - each.start}
@@ -108,10 +112,12 @@ def _idle_rows(plan: Plan, timeline: TimeAxis) -> list[Row]:
 
 
 def _load_rows(plan: Plan, timeline: TimeAxis, height: int) -> list[Row]:
-    plant, colours = plan.plant, theme.program_colours(plan.plant)
+    plant = plan.plant
+    colours = theme.program_colours(plan.plant)
     rows: list[Row] = []
     for load in plan.loads:
-        autoclave, inside = plant.autoclaves.get(load.autoclave), plan.contents[load.name]
+        autoclave = plant.autoclaves.get(load.autoclave)
+        inside = plan.contents[load.name]
         covered = sum(plant.tools[tool].area_mm2 for tool in {p.tool for p in inside} if tool in plant.tools)
         for bar in timeline.bar(load.start, load.end):
             rows.append(
@@ -133,7 +139,18 @@ def _load_rows(plan: Plan, timeline: TimeAxis, height: int) -> list[Row]:
     return rows
 
 
+def _running_names(plan: Plan, timeline: TimeAxis, height: int) -> list[Row]:
+    rows: list[Row] = []
+    for load in plan.plant.running_loads:
+        for bar in timeline.bar(load.start, load.end, load=load.name, autoclave=load.autoclave, ink=theme.INK):
+            angle = _label_angle(load.name, timeline.pixels(bar), height)
+            rows.append({**bar, "middle": (bar["from"] + bar["to"]) // 2, "angle": angle})
+    return rows
+
+
 def _label_angle(name: str, width: float, height: float) -> int | None:
     """Level where the name fits so, else upright, else none."""
     needed = text_width(name, _LABEL) + 2
-    return 0 if needed <= width else 270 if width >= _LABEL and needed <= height else None
+    if needed <= width:
+        return 0
+    return 270 if width >= _LABEL and needed <= height else None

@@ -23,11 +23,13 @@ def crew_chart(
 ) -> alt.FacetChart:
     """For each crew, the people at work on layups and demoulds, over the people on shift where it has a head count."""
     last = max([plan.plant.settings.horizon_end, *(step.end for step in plan.steps)])
-    timeline, levels = TimeAxis.of(plan, start, end or last, width), defaultdict(list)
+    timeline = TimeAxis.of(plan, start, end or last, width)
+    levels = defaultdict(list)
     for level in crew_demand(plan):
         if level.start < timeline.end and level.end > timeline.start:
             levels[level.crew].append(level)
-    rows, headings = [], []
+    rows = []
+    headings = []
     for crew, need in crew_needs(level for own in levels.values() for level in own).items():
         code = "view.crew_uncounted" if need.strength is None else "view.crew_counted"
         headings.append(

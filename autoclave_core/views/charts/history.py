@@ -6,7 +6,7 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.io.schema.measures import measure_text
 from autoclave_core.messages import say
 from autoclave_core.views import theme
-from autoclave_core.views.charts.parts import chart_of, plan_chart, tooltips
+from autoclave_core.views.charts.parts import chart_of, plan_chart
 
 
 @plan_chart
@@ -19,9 +19,7 @@ def history_chart(plan: Plan, *, width: int = theme.WIDTH) -> alt.LayerChart:
     y = alt.Y("cost:Q", title=say("view.column_cost"), scale=alt.Scale(zero=False, padding=14))
     layers = [
         chart_of(rows).mark_line(interpolate="step-after", aria=False).encode(x=x, y=y),
-        chart_of([rows[0], rows[-1]])
-        .mark_circle(size=50, opacity=1)
-        .encode(x=x, y=y, tooltip=tooltips("seconds", "cost")),
+        chart_of([rows[0], rows[-1]]).mark_circle(size=50, opacity=1).encode(x=x, y=y, tooltip=["seconds:Q", "cost:Q"]),
     ]
     if plan.lower_bound is not None:
         label = say("view.bound", bound=measure_text("cost", plan.lower_bound))

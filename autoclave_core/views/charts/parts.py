@@ -73,12 +73,14 @@ class TimeAxis:
 
     def bar(self, start: datetime, end: datetime, **fields: Any) -> list[Row]:
         """The row for the visible part of a bar; none if it is out of sight."""
-        start, end = max(start, self.start), min(end, self.end)
+        start = max(start, self.start)
+        end = min(end, self.end)
         return [{"from": clock(start), "to": clock(end), **fields}] if start < end else []
 
     def bars(self, spans: Iterable[Span], **fields: Any) -> list[Row]:
         """The same for spans of minutes, which may be endless."""
-        first, last = to_minute(self.start), to_minute(self.end)
+        first = to_minute(self.start)
+        last = to_minute(self.end)
         visible = [(max(start, first), min(end, last)) for start, end in spans if start < last and end > first]
         return [row for start, end in visible for row in self.bar(to_moment(start), to_moment(end), **fields)]
 

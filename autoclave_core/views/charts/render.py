@@ -1,20 +1,23 @@
 """Charts as inline SVG: no script and no network, and the browser's own fonts draw Chinese."""
 
 import hashlib
-import json
 import re
 from typing import Any
 
 import altair as alt
 import vl_convert
 
-from autoclave_core.messages import current_language
+from autoclave_core.engine.model.plant import Plant
+from autoclave_core.messages import current_language, say
+from autoclave_core.views import summaries
+from autoclave_core.views.charts.finishing import finish, is_empty
+from autoclave_core.views.charts.hover import describe_marks, with_titles
+from autoclave_core.views.charts.spec import panels
 from autoclave_core.views.layout import figure
 from autoclave_core.views.text import column_label, printable
-from autoclave_core.views.theme import FONT, chart_theme
+from autoclave_core.views.theme import FONT, chart_theme, program_colours
 
 _TAG = re.compile(r"<[^>]*>")
-_HOVERED = re.compile(r'<(path|line) aria-label="([^"]*)"([^>]*)/>')
 _ID = re.compile(r'( id="| [\w-]+="url\(#)')
 _LONG_DECIMAL = re.compile(r"(\.\d\d)\d+")
 # Repeated on every mark, these would be half of a report's size.
@@ -23,6 +26,7 @@ _REDUNDANT = re.compile(
     r'(?:d="(?:M0,0h0v0h0Z)?")[^>]*/>'
 )
 _TIME_LOCALES: dict[str, Any] = {"zh": "zh-CN"}
+_program_colours: dict[str, str] = {}  # of the notebook's plant
 
 
 def chart_spec(chart: alt.TopLevelMixin) -> dict[str, Any]:
@@ -52,6 +56,12 @@ def draw_offline() -> None:
     _enable_theme()
 
 
+def colour_programs_of(plant: Plant) -> None:
+    """From now on, a chart that is coloured by `program` has the colours of the plant's other charts."""
+    _program_colours.clear()
+    _program_colours.update(program_colours(plant))
+
+
 def _enable_theme() -> Any:
     """Ours, unless the user has chosen one. In a `with`, it lasts for the block only."""
     alt.theme.register("autoclave", enable=False)(chart_theme)
@@ -60,10 +70,13 @@ def _enable_theme() -> Any:
 
 def _figure(spec: dict[str, Any]) -> str:
     spec = _printable(spec)  # a control character aborts the process inside vl-convert
-    _label(spec)
+    if is_empty(spec):
+        return _nothing_to_draw(spec)
+    finish(spec, _program_colours)
+    describe_marks(spec)
     locale = _TIME_LOCALES.get(current_language())
     svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[], time_format_locale=locale)
-    svg = _HOVERED.sub(lambda m: f"<{m[1]}{m[3]}><title>{m[2].replace('; ', '&#10;')}</title></{m[1]}>", svg)
+    svg = with_titles(svg)
     # Each chart numbers its clip paths from 1, and a page holds many charts.
     prefix = "c" + hashlib.sha256(svg.encode()).hexdigest()[:8]
     return figure(_TAG.sub(lambda t: _ID.sub(rf"\1{prefix}", _LONG_DECIMAL.sub(r"\1", _REDUNDANT.sub("", t[0]))), svg))
@@ -77,28 +90,14 @@ def _printable(value: Any) -> Any:
     return printable(value) if isinstance(value, str) else value
 
 
-def _label(spec: dict[str, Any], layered: bool = False) -> None:
-    """Translate the titles that are only a column's name, and describe each mark as its tooltip would.
-
-    A still picture has only that description to show on hover. By default it lists every field that the mark uses.
-    """
-    encoding = spec.get("encoding", {})
-    # Vega-Lite joins all the titles that are given for one axis or legend, so those that may be shared are left.
-    own = ("tooltip",) if layered else encoding.keys() - {"x2", "y2"}
-    for channel in map(encoding.get, own) if current_language() != "en" else ():
-        for use in channel if isinstance(channel, list) else [channel or {}]:
-            if isinstance(use.get("field"), str) and "aggregate" not in use:
-                use.setdefault("title", column_label(use["field"]))
-    tips = encoding.get("tooltip")
-    if isinstance(tips, list) and isinstance(spec.get("mark"), dict) and tips and all(map(_is_plain_text, tips)):
-        lines = (f"{json.dumps(t.get('title') or t['field'])} + ': ' + datum[{json.dumps(t['field'])}]" for t in tips)
-        spec["mark"].setdefault("description", {"expr": " + '; ' + ".join(lines)})
-    for key in ("layer", "vconcat", "hconcat", "concat"):
-        for part in spec.get(key, ()):
-            _label(part, key == "layer")
-    if "spec" in spec:
-        _label(spec["spec"])
-
-
-def _is_plain_text(tip: dict[str, Any]) -> bool:
-    return tip.get("type") == "nominal" and tip.keys() <= {"field", "type", "title"}
+def _nothing_to_draw(spec: dict[str, Any]) -> str:
+    """Return a sentence, under the chart's title."""
+    title = spec.get("title", "")
+    lines = [title.get("text"), title.get("subtitle")] if isinstance(title, dict) else [title]
+    heading = " · ".join(line for line in lines if line and isinstance(line, str))
+    axes = [view.field(channel) for panel in panels(spec) for view in panel for channel in ("x", "y")]
+    measures = [use.get("title") or column_label(use["field"]) for use in axes if use.get("type") == "quantitative"]
+    sentence = say("view.nothing_to_draw")
+    if measures and isinstance(measures[0], str):
+        sentence = say("view.nothing_for", measure=measures[0])
+    return summaries.block(summaries.quiet(heading), f"<p>{summaries.escape(sentence)}</p>")

@@ -42,7 +42,8 @@ def tool_gantt(
     end: datetime | None = None,
 ) -> alt.LayerChart:
     """Layup, waiting, cure and demould on each of `tools`, against the shifts. By default, the 25 held longest."""
-    plant, holds = plan.plant, tool_holds(plan)
+    plant = plan.plant
+    holds = tool_holds(plan)
     horizon_end = to_minute(plant.settings.horizon_end)
     for of_tool in holds.values():
         of_tool[:] = [hold._replace(end=horizon_end) if hold.end >= NEVER else hold for hold in of_tool]
@@ -96,7 +97,9 @@ def tool_gantt(
 
 def _rows(plan: Plan, holds: dict[str, list[Hold]], timeline: TimeAxis) -> Iterator[Row]:
     """A bar that the orders on a shared tool have in common is drawn once, and names them all."""
-    plant, timing, steps = plan.plant, Timing(plan.plant), step_spans(plan)
+    plant = plan.plant
+    timing = Timing(plan.plant)
+    steps = step_spans(plan)
     spells = defaultdict(list)
     for spell in spells_of(plan):
         spells[spell.order, spell.step].append((to_minute(spell.start), to_minute(spell.end)))
