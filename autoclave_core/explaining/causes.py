@@ -37,7 +37,7 @@ def scarcest(move: CureMove, with_room: Sequence[Load]) -> tuple[int, Callable[[
     """
     calendar = move.editor.calendar
     lifted = move.lifted
-    cure = replace(move.lifted.cure, closes=True)
+    cure = replace(move.lifted.cure, closes=True, cure_by=NEVER)
     staffed = calendar.without_head_counts()
     soonest = move.lifted.soonest
     fresh = staffed.cure_free_from(cure, None, soonest)
@@ -53,7 +53,18 @@ def scarcest(move: CureMove, with_room: Sequence[Load]) -> tuple[int, Callable[[
         (crews, lambda: _crews(move, fresh, crews)),
         (autoclaves, lambda: _autoclaves(move, fresh, autoclaves)),
     ]
-    return max(waits, key=lambda wait: wait[0])
+    until, cause = max(waits, key=lambda wait: wait[0])
+    if move.cure.cure_by < until < NEVER:
+        return NEVER, lambda: _past_cure_by(move, cause() if until > soonest else None)
+    return until, cause
+
+
+def _past_cure_by(move: CureMove, wait: Cause | None) -> Cause:
+    """Return the cause of a wait that outlasts the cure's `cure_by`."""
+    cure_by = to_moment(move.cure.cure_by)
+    if wait is None:
+        return Cause(Message("plan.past_cure_by", cure_by=cure_by, start=to_moment(move.lifted.soonest)))
+    return Cause(Message("explain.past_cure_by", cure_by=cure_by, wait=wait.message), wait.remedies)
 
 
 def crew_after(move: CureMove, load: Load) -> Cause | None:
@@ -71,7 +82,7 @@ def never(plant: Plant, order: Order, reason: Reason) -> Cause:
     """For a cure that could not be planned even with no other orders."""
     remedies = []
     if reason.code == "out_time" and order.laid_up:
-        again = with_order(plant, order, next_step=None, tool=None, laid_up=None)
+        again = with_order(plant, order, next_step=None, tool=None, laid_up=None, cure_by=None)
         remedies.append(Remedy(Message("explain.make_again"), "plant", again))
     elif reason.code in ("horizon", "autoclave_unavailable", "tool_unavailable"):
         remedies.append(_longer_horizon(plant))

@@ -137,11 +137,13 @@ def _with_progress(export: Plant, order: Order, known: Order | None) -> Order:
     if (order.next_step or 0) > known.next_step or known.next_step not in (s.number for s in export.routes[order.part]):
         return order
     stated = order.next_step == known.next_step
+    was_cured = any(step.kind == "cure" and step.number < known.next_step for step in export.steps_left(order))
     return replace(
         order,
         next_step=known.next_step,
         tool=(stated and order.tool) or known.tool,
         laid_up=(stated and order.laid_up) or known.laid_up,
+        cure_by=None if was_cured else order.cure_by,
     )
 
 

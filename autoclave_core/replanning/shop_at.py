@@ -31,7 +31,9 @@ def plant_at(
     for name, order in plant.orders.items():
         steps = begun.get(name, [])
         if name in remade:
-            orders[name] = replace(order, next_step=remade[name], tool=None, laid_up=None)
+            was_cured = any((name, step.step) in plan.placement_of for step in steps)
+            cure_by = None if was_cured else order.cure_by
+            orders[name] = replace(order, next_step=remade[name], tool=None, laid_up=None, cure_by=cure_by)
         elif not steps or len(steps) < len(plant.steps_left(order)):
             orders[name] = _order_at(plant, order, steps, tools, moment)
     last_steps = [steps[-1] for steps in begun.values()]
@@ -69,7 +71,8 @@ def _order_at(plant: Plant, order: Order, begun: Sequence[TimedStep], tools: Cur
     if not begun:
         return replace(order, tool=tool or order.tool)
     laid_up = out_since(order.laid_up, ((step, timed.start) for step, timed in zip(left, begun, strict=False)))
-    return replace(order, next_step=next_step, tool=tool, laid_up=laid_up)
+    cure_by = None if any(step.kind == "cure" for step in left[: len(begun)]) else order.cure_by
+    return replace(order, next_step=next_step, tool=tool, laid_up=laid_up, cure_by=cure_by)
 
 
 # Autoclaves

@@ -23,6 +23,7 @@ def order_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterato
             *_cure_faults(records, name),
             *_time_faults(plant, records, calendar, order, busy_until.get(name)),
             *_out_time_faults(records, order),
+            *_cure_by_faults(records, order),
         ):
             message = Message(code, order=name, step=step.number, kind=Message(f"common.kind_{step.kind}"), **values)
             yield Violation(rule, message, records.load_near(name, step), name)
@@ -128,3 +129,12 @@ def _out_time_faults(records: PlanRows, order: Order) -> Iterator[StepFault]:
                 if out > limit:
                     yield step, "out_time", "check.out_time", {"out": out, "laid_up": laid_up, "limit": limit}
             laid_up = None
+
+
+def _cure_by_faults(records: PlanRows, order: Order) -> Iterator[StepFault]:
+    if order.cure_by is None:
+        return
+    cure = next((step for step in records.steps_left[order.name].values() if step.kind == "cure"), None)
+    timed = records.times[order.name].get(cure.number) if cure else None
+    if cure and timed and timed.start > order.cure_by:
+        yield cure, "out_time", "check.cure_by", {"start": timed.start, "cure_by": order.cure_by}

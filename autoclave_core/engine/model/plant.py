@@ -188,6 +188,7 @@ class Order:
     laid_up: datetime | None = None
     _: KW_ONLY
     known_since: datetime | None = field(default=None, compare=False)  # set by rolling; `max_wait_days` counts from it
+    cure_by: datetime | None = None  # the last start of the first cure that it has left
 
     @property
     def cost_weight(self) -> float:

@@ -74,6 +74,7 @@ def _own_fields(timing: Timing, cure: Cure, feasible: CureFeasibility, unit: flo
         "due": kernel_minute(timing, due),
         "last_end": kernel_minute(timing, last_end) if weight else FAR,
         "laid_up": FAR if cure.laid_up is None else kernel_minute(timing, cure.laid_up),
+        "cure_by": kernel_minute(timing, cure.cure_by),
         "late_rate": settings.late_cost_per_day * weight / DAY,
         "late_fee": settings.late_cost_per_order * weight,
         "penalty": settings.unplanned_cost * order.cost_weight / unit,

@@ -89,7 +89,8 @@ def jobs_of(
 
 def _urgency(job: Job) -> tuple[int, ...]:
     # Among orders due the same day the largest go first, which packs better.
-    ahead = (not job.promised, not job.pressing, job.strands_tool)
+    # A kit that expires is lost if it misses its loads, where another order is only late.
+    ahead = (not job.promised, not job.pressing, job.strands_tool, job.cure.cure_by >= NEVER)
     return *ahead, job.cure.order.priority, job.latest // DAY, -job.area, job.cure.index
 
 
@@ -109,7 +110,7 @@ def _tools_by_autoclave(
 
 
 def _latest_start(timing: Timing, cure: Cure, earliest: int, following: Job | None) -> int:
-    limit = timing.end - cure.minutes
+    limit = min(timing.end - cure.minutes, cure.cure_by)
     if cure.laid_up is not None and cure.step.out_minutes is not None:
         limit = min(limit, cure.laid_up + cure.step.out_minutes)
     if following:

@@ -83,7 +83,7 @@ class Trial:
     def _offer(self, job: Job) -> Obstacle | None:
         if self.load.start < job.earliest:
             return Obstacle("lead_time", Message("obstacle.not_ready", soonest=to_moment(job.earliest)))
-        if job.pressing or not job.cure.opens:
+        if job.pressing or not job.cure.opens or job.cure.cure_by < self.load.start:
             return self._admit(job)
         # Orders for one part that are not yet on a tool are alike, so what dropped one drops the rest.
         alike = (job.cure.order.part, job.cure.step.number, self.calendar.crews.limited and job.ready)

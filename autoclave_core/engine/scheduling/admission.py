@@ -117,6 +117,8 @@ class Admission:
         if autoclave not in self.cure.autoclaves:
             unlisted = Message("obstacle.unlisted_autoclave", autoclave=autoclave, allowed=self.cure.autoclaves)
             found.append(Obstacle("autoclave", unlisted))
+        if self.load.start > self.cure.cure_by:
+            found.append(Obstacle("out_time", Message("obstacle.cure_by", cure_by=to_moment(self.cure.cure_by))))
         return found + self.of_times
 
     @cached_property

@@ -35,6 +35,7 @@ class Cure:
     closes: bool  # the last cure of its moulding, so the tool is freed after it
     under_way: bool  # its moulding began before the horizon, and holds the tool from the start
     laid_up: int | None  # where the out-time clock is already running
+    cure_by: int  # its last start; NEVER if it has none
 
     @property
     def key(self) -> tuple[str, int]:
@@ -44,7 +45,7 @@ class Cure:
     def kind(self) -> object:
         """A key for cures that differ only in their orders' dates and priorities."""
         order = self.order
-        return (order.part, order.next_step, self.step.number, order.tool, self.laid_up, self.tools)
+        return (order.part, order.next_step, self.step.number, order.tool, self.laid_up, self.cure_by, self.tools)
 
     @property
     def other_steps(self) -> tuple[Step, ...]:
@@ -140,6 +141,7 @@ def _cures_of_order(
                 closes=not any(s.kind == "cure" and s.number > step.number for s in moulding),
                 under_way=under_way,
                 laid_up=to_minute(order.laid_up) if rank == 0 and order.laid_up else None,
+                cure_by=to_minute(order.cure_by) if rank == 0 and order.cure_by else NEVER,
             )
         )
     return cures

@@ -1,6 +1,7 @@
 """Why a cure has no start: the first cause that rules it out, from its own route to the tools that others hold."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ def why_no_start(calendar: ResourceCalendar, cure: Cure, fits: Sequence[Fit], re
         return Reason("no_tool", Message("plan.stays_on_tool", step=cure.step.number, tools=cure.step.tools))
     if reason := _route_fault(timing, cure, ready):
         return reason
+    if cure.cure_by < NEVER:
+        return _why_not_in_time(calendar, cure, fits, ready)
     soonest = timing.start_after(cure.before, ready)
     autoclaves = list(dict.fromkeys(name for _, name in fits))
     free = min(calendar.autoclave_free_from(name, soonest, cure) for name in autoclaves)
@@ -71,6 +74,15 @@ def why_not_first(timing: Timing, cure: Cure, fits: Sequence[Fit], ready: int) -
     return Reason(
         "autoclave_unavailable", Message("plan.first_changeover", autoclaves=autoclaves, program=cure.program)
     )
+
+
+def _why_not_in_time(calendar: ResourceCalendar, cure: Cure, fits: Sequence[Fit], ready: int) -> Reason:
+    """Return the cure's `cure_by` as the cause, unless it would have no start without one either."""
+    unhurried = replace(cure, cure_by=NEVER)
+    start = min(calendar.first_start(unhurried, tool, autoclave, ready) for tool, autoclave in fits)
+    if not cure.cure_by < start < NEVER:
+        return why_no_start(calendar, unhurried, fits, ready)
+    return Reason("out_time", Message("plan.past_cure_by", cure_by=to_moment(cure.cure_by), start=to_moment(start)))
 
 
 def _route_fault(timing: Timing, cure: Cure, ready: int) -> Reason | None:

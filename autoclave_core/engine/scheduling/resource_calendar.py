@@ -149,7 +149,7 @@ class ResourceCalendar:
         timing = self.timing
         start = earliest
         layup = next((i for i, step in enumerate(cure.before) if step.kind == "layup"), 0)
-        while start + cure.minutes <= timing.end:
+        while start + cure.minutes <= timing.end and start <= cure.cure_by:
             times = self.around(cure, start)
             if times.finishes >= NEVER:
                 break

@@ -43,7 +43,7 @@ def last_waiting_starts(timing: Timing, cures: Sequence[Cure], reserve: int) -> 
         next_begins = timing.shifts.start_before(cure.before, start)
         # A part that is on its tool, or out of the freezer, goes on at once.
         if cure.opens and not cure.under_way and cure.laid_up is None:
-            starts[cure.index] = min(start, _end_of_wait(timing, cure))
+            starts[cure.index] = min(start, _end_of_wait(timing, cure), cure.cure_by - reserve)
     return starts
 
 

@@ -16,7 +16,7 @@ from autoclave_core.io.plant.equipment import ToolCopies
 from autoclave_core.io.plant.references import counted_out
 from autoclave_core.messages import Message
 
-_FIELDS = ("part", "priority", "release", "due", "weight", "next_step", "tool", "laid_up")
+_FIELDS = ("part", "priority", "release", "due", "weight", "next_step", "tool", "laid_up", "cure_by")
 
 
 def build_orders(
@@ -27,7 +27,7 @@ def build_orders(
         if row["quantity"] and row["part"] in uncured:
             records.warn(row, "part", Message("read.no_cure", part=quoted(row["part"])), Message("read.mark_cure"))
     rows = counted_out(records, "order")
-    orders = {name: Order(name, *[row[field] for field in _FIELDS]) for name, row in rows.items()}
+    orders = {name: Order(name, **{field: row[field] for field in _FIELDS}) for name, row in rows.items()}
     begun = [o for o in orders.values() if (o.next_step is not None or o.tool or o.laid_up) and o.part in routes]
     # Those that name one copy of a tool choose first.
     begun.sort(key=lambda order: len(tools.all_of(order.tool or "")))

@@ -210,6 +210,9 @@ _TABLES = (
         _as(_TOOL, "Work in progress: the tool it lies on", "在制品：所在的工装", refers="tools"),
         _moment("laid_up", "铺叠开始时间 铺贴开始时间", "Work in progress: when its layup began",
                 "在制品：开始铺叠的时间"),
+        _moment("cure_by", "最迟固化时间 固化期限 最晚固化时间 材料到期时间 kit_expiry",
+                "The last start of its next cure, as when its kit expires; a date alone is 23:59 that day",
+                "下一次固化最迟的开始时间，如材料到期的时间；只写日期则为当天 23:59", whole_day=True, added=True),
     ), (
         _STATUS,
         Column("line", "行号 订单行号 分录号 分录行号 line_no line_number order_line",

@@ -50,8 +50,10 @@ def next_start_for_times(state: SearchState, cure: CureRecord, start: int, count
     times = state.times
     transfer = state.rules.transfer
     following = cure.following
-    if times.finishes >= FAR or (
-        is_assigned(state, following) and times.finishes + transfer > state.assigned[following].begins
+    if (
+        start > cure.cure_by
+        or times.finishes >= FAR
+        or (is_assigned(state, following) and times.finishes + transfer > state.assigned[following].begins)
     ):
         return FAR
     ready = state.assigned[cure.previous].finishes + transfer if is_assigned(state, cure.previous) else cure.ready

@@ -14,7 +14,7 @@ from autoclave_core.engine.optimiser.kernel.state import new_load, open_load
 def random_start(state: SearchState, cure: CureRecord) -> int:
     """A start at which the cure is released and, roughly, not yet late."""
     first = max(cure.earliest, state.task.window_start)
-    last = min(cure.due - cure.minutes, cure.laid_up + cure.out_minutes, state.task.window_end)
+    last = min(cure.due - cure.minutes, cure.laid_up + cure.out_minutes, cure.cure_by, state.task.window_end)
     return first + below(state, max(last - first, 1))
 
 

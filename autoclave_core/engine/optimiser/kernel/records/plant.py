@@ -73,6 +73,7 @@ class CureRecord(Record):
     last_end: Int32  # of a load that has it on time
     laid_up: Int32
     out_minutes: Int32
+    cure_by: Int32  # its last start
 
     # Its other steps, as indices of `steps`, in the order of the route
     first_step: Int32
