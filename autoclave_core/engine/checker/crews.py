@@ -25,7 +25,10 @@ class _Work(NamedTuple):
 def crew_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
     counted = {shift.crew for shift in plant.shifts if shift.people is not None}
     work: dict[str, list[_Work]] = defaultdict(list)
-    for order, times in records.times.items() if counted or records.spells else ():
+    any_unbroken = any(step.unbroken for route in plant.routes.values() for step in route)
+    if not (counted or records.spells or any_unbroken):
+        return
+    for order, times in records.times.items():
         for number, timed in times.items():
             if (step := records.steps_left[order][number]).staffed:
                 listed = records.spells.get((order, number), [])
@@ -48,6 +51,11 @@ def _spell_faults(calendar: Calendar, step: Step, timed: TimedStep, spells: Sequ
             yield Message("check.spells_overlap", start=following.start, **names)
         elif following.start > spell.end and not calendar.ends_a_shift(step.crew, spell.end):
             yield Message("check.put_down", end=spell.end, **names)
+    if step.unbroken:
+        worked = spells or [timed]
+        pauses = any(following.start > spell.end for spell, following in pairwise(worked))
+        if pauses or not calendar.is_on_shift(step.crew, worked[0].start, worked[-1].end):
+            yield Message("check.not_unbroken", start=worked[0].start, end=worked[-1].end, **names)
 
 
 def _head_count_faults(

@@ -144,6 +144,8 @@ class Step:
     people: int = 1
     parts_per_tool: int = 1
     max_hours: float | None = None
+    _: KW_ONLY
+    unbroken: bool = False  # a layup or demould that is never put down
 
     @property
     def minutes(self) -> int:

@@ -119,6 +119,7 @@ class _Kinds:
             "most_spells": min(4 + step.minutes // 60, _MOST_SPELLS) * counted,
             "staffed": staffed,
             "counted": counted,
+            "unbroken": step.unbroken,
         }
 
     def _step_fields(self, cure: Cure) -> dict[str, Any]:

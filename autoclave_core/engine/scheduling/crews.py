@@ -106,6 +106,34 @@ class Crew:
                 left -= pause - start
         return Spells.single(-NEVER, -NEVER)
 
+    def forward_unbroken(self, ready: int, minutes: int, people: int) -> Spells:
+        """Return the first work from `ready` on that needs no break."""
+        spans = self.work.spans
+        start = ready
+        for index in range(bisect_right(spans, ready, key=lambda span: span[1]), len(spans)):
+            opens, closes = spans[index]
+            start = max(start, opens)
+            while start + minutes <= closes:
+                short = self.limited and self.shortage((start, start + minutes), people)
+                if not short:
+                    return Spells.single(start, start + minutes)
+                start = short[1]
+        return Spells.single(NEVER, NEVER)
+
+    def backward_unbroken(self, deadline: int, minutes: int, people: int) -> Spells:
+        """Return the last work up to `deadline` that needs no break."""
+        spans = self.work.spans
+        end = deadline
+        for index in reversed(range(bisect_left(spans, deadline, key=lambda span: span[0]))):
+            opens, closes = spans[index]
+            end = min(end, closes)
+            while end - minutes >= opens:
+                short = self.limited and self.shortage((end - minutes, end), people)
+                if not short:
+                    return Spells.single(end - minutes, end)
+                end = short[0]
+        return Spells.single(-NEVER, -NEVER)
+
     def allows(self, spells: Spells, minutes: int, people: int) -> bool:
         """Whether these spells, from another plan, still make up the step."""
         worked = [(self.work.worked(start), self.work.worked(end)) for start, end in spells]
@@ -196,7 +224,9 @@ class CrewCalendar(dict[str, Crew]):
         """Time each step as early as it can run, the first from `ready` on."""
         work: list[Spells] = []
         for step in steps:
-            if step.staffed:
+            if step.unbroken and step.staffed and step.minutes:
+                work.append(self[step.crew].forward_unbroken(ready, step.minutes, step.people))
+            elif step.staffed:
                 work.append(self[step.crew].forward(ready, step.minutes, step.people))
             else:
                 work.append(Spells.single(ready, ready + step.minutes))
@@ -208,7 +238,9 @@ class CrewCalendar(dict[str, Crew]):
         work: list[Spells] = []
         for step in reversed(steps):
             end = next_start - self.transfer
-            if step.staffed:
+            if step.unbroken and step.staffed and step.minutes:
+                work.append(self[step.crew].backward_unbroken(end, step.minutes, step.people))
+            elif step.staffed:
                 work.append(self[step.crew].backward(end, step.minutes, step.people))
             else:
                 work.append(Spells.single(end - step.minutes, end))
@@ -241,11 +273,11 @@ class CrewCalendar(dict[str, Crew]):
     def allows(self, steps: Sequence[Step], work: Sequence[Spells], ready: int, next_start: int = NEVER) -> bool:
         """Return whether the steps can still be worked as another plan had them, between these two minutes."""
         for step, spells in zip(steps, work, strict=True):
-            if step.staffed:
-                is_whole = self[step.crew].allows(spells, step.minutes, step.people)
-            else:
-                is_whole = spells.end - spells.start == step.minutes
-            if spells.start < ready or not is_whole:
+            if spells.start < ready:
+                return False
+            if step.staffed and not self[step.crew].allows(spells, step.minutes, step.people):
+                return False
+            if (step.unbroken or not step.staffed) and spells.end - spells.start != step.minutes:
                 return False
             ready = spells.end + self.transfer
         return ready <= next_start

@@ -95,6 +95,9 @@ def _route_fault(timing: Timing, cure: Cure, ready: int) -> Reason | None:
         if needed and step.staffed and step.minutes and 0 < (most := timing.idle_crews[step.crew].most) < step.people:
             sizes = {"step": step.number, "people": step.people, "most": most}
             return Reason("crew_too_small", Message("plan.crew_too_small", crew=crew_name(step.crew), **sizes))
+        if needed and step.unbroken and timing.idle_crews.forward([step], timing.start)[0].end >= NEVER:
+            needs = {"step": step.number, "takes": timedelta(minutes=step.minutes), "count": step.people}
+            return Reason("no_shifts", Message("plan.never_unbroken", crew=crew_name(step.crew), **needs))
     if ready >= NEVER and order.tool and (timing.closed("tool", order.tool) or order.name in timing.barred_tools):
         return Reason("tool_unavailable", Message("plan.not_demoulded", tool=order.tool))
     soonest = timing.start_after(cure.before, ready)

@@ -24,7 +24,7 @@ def settle_kinds(records: Records) -> None:
     limited = {row["part"] for row in records.rows if row["kind"] == "cure" and row["max_out_time_h"] is not None}
     for row in records.rows:
         if row["kind"] not in ("layup", "demould"):
-            row.update(crew=None, people=1)
+            row.update(crew=None, people=1, unbroken=False)
         if row["kind"] in (None, "cure"):
             continue
         if row["max_out_time_h"] is not None and row["part"] not in limited:
@@ -92,9 +92,19 @@ def build_routes(records: Records, tools: ToolCopies) -> dict[str, tuple[Step, .
 
 
 def _step(row: Row) -> Step:
-    rest = row["max_out_time_h"], row["crew"] or UNNAMED_CREW, row["people"], row["parts_per_tool"], row["max_hours"]
     return Step(
-        row["step"], row["kind"], row["hours"], row["program"], row["tools"] or (), row["autoclaves"] or (), *rest
+        row["step"],
+        row["kind"],
+        row["hours"],
+        row["program"],
+        row["tools"] or (),
+        row["autoclaves"] or (),
+        row["max_out_time_h"],
+        row["crew"] or UNNAMED_CREW,
+        row["people"],
+        row["parts_per_tool"],
+        row["max_hours"],
+        unbroken=row["unbroken"],
     )
 
 

@@ -80,7 +80,8 @@ def _routes(plant: Plant) -> Iterable[Values]:
             lists = "|".join(s.tools) or None, "|".join(s.autoclaves) or None
             crew = (s.crew or None, s.people) if s.staffed else (None, None)
             cure = (s.parts_per_tool, s.max_hours) if s.kind == "cure" else (None, None)
-            yield part, s.number, s.kind, s.hours, s.program, *lists, s.max_out_time_h, *crew, *cure
+            unbroken = s.unbroken if s.staffed else None
+            yield part, s.number, s.kind, s.hours, s.program, *lists, s.max_out_time_h, *crew, *cure, unbroken
 
 
 def _orders(plant: Plant) -> Iterable[Values]:

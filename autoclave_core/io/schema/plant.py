@@ -187,6 +187,8 @@ _TABLES = (
                "固化工序：一套工装可同时放几件", default=1, added=True),
         _hours("max_hours", "最长固化时间 最长加工时间", "On cures: the longest load that it allows",
                "固化工序：可承受的最长固化时间", added=True),
+        _word("unbroken", "不可中断 连续作业 不间断", "On layups and demoulds: whether it must be done with no break",
+              "铺叠和脱模工序：是否必须一次做完", default=False, words=YES_NO, added=True),
     )),
     Table("orders", "订单 工单 order work_orders", "One row for each order.", "每个订单一行。", True, (
         _as(_ORDER, "Its name", "订单的名称", loose_names="单据编号 单据号 生产订单号 生产订单编号 生产单号"),

@@ -4,7 +4,12 @@ A ROUGH test takes the crews to have people enough, which is far quicker and nev
 them. A SEARCHING one also counts them for the next start.
 """
 
-from autoclave_core.engine.optimiser.kernel.crews import work_backward, work_forward
+from autoclave_core.engine.optimiser.kernel.crews import (
+    unbroken_backward,
+    unbroken_forward,
+    work_backward,
+    work_forward,
+)
 from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.load_index import next_start_on_autoclave
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE
@@ -21,7 +26,11 @@ def _step_end(state: SearchState, index: int, ready: int, counted: bool) -> int:
     if not step.staffed:
         return min(ready + step.minutes, FAR)
     done = state.worked[step.crew, min(max(ready, 0), last)]
-    done = work_forward(state, index, done) if counted and step.counted else done + step.minutes
+    counted &= step.counted
+    if step.unbroken:
+        done = unbroken_forward(state, index, done, counted)
+    else:
+        done = work_forward(state, index, done) if counted else done + step.minutes
     return state.work_minutes[step.crew, done - 1] + 1 if done <= state.worked[step.crew, last] else FAR
 
 
@@ -32,7 +41,10 @@ def _step_start(state: SearchState, index: int, floor: int, deadline: int, count
         return max(deadline - step.minutes, -FAR)
     done = state.worked[step.crew, max(deadline, 0)]
     counted &= step.counted
-    done = work_backward(state, index, state.worked[step.crew, floor], done) if counted else done - step.minutes
+    if step.unbroken:
+        done = unbroken_backward(state, index, state.worked[step.crew, floor] if counted else 0, done, counted)
+    else:
+        done = work_backward(state, index, state.worked[step.crew, floor], done) if counted else done - step.minutes
     return state.work_minutes[step.crew, done] if done >= 0 else -FAR
 
 

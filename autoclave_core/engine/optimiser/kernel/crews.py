@@ -98,6 +98,58 @@ def work_backward(state: SearchState, index: int, floor: int, end: int) -> int:
 
 
 @compiled
+def _next_break(state: SearchState, crew: int, first: int, end: int) -> int:
+    """Return the first working minute after `first` that follows time off, or else `end`."""
+    clock = state.work_minutes[crew]
+    if clock[end - 1] - clock[first] == end - 1 - first:
+        return end
+    unbroken = first
+    broken = end - 1
+    while broken - unbroken > 1:
+        middle = (unbroken + broken) >> 1
+        if clock[middle] - clock[first] == middle - first:
+            unbroken = middle
+        else:
+            broken = middle
+    return broken
+
+
+@compiled
+def unbroken_forward(state: SearchState, index: int, start: int, counted: bool) -> int:
+    """Do what `work_forward` does, for a step that is never put down. People count only if they are `counted`."""
+    step = state.steps[index]
+    limit = state.worked[step.crew, state.task.work_until if counted else state.worked.shape[1] - 1]
+    while start + step.minutes <= limit:
+        end = start + step.minutes
+        stop = _next_break(state, step.crew, start, end)
+        if counted:
+            stop = _run_end(state, step, start, stop, True)
+        if stop == end:
+            if counted:
+                _add_spell(state, index, start, end)
+            return end
+        start = _run_end(state, step, stop, limit, False) if counted else stop
+    return FAR
+
+
+@compiled
+def unbroken_backward(state: SearchState, index: int, floor: int, end: int, counted: bool) -> int:
+    """Do what `work_backward` does, for a step that is never put down."""
+    step = state.steps[index]
+    while end - step.minutes >= floor:
+        start = end - step.minutes
+        stop = _next_break(state, step.crew, start, end)
+        if counted:
+            stop = _run_end(state, step, start, stop, True)
+        if stop == end:
+            if counted:
+                _add_spell(state, index, start, end)
+            return start
+        end = _run_start(state, step, stop, floor, False) if counted else stop
+    return -FAR
+
+
+@compiled
 def trial_work_fits(state: SearchState) -> bool:
     for index in range(state.times.spells):
         spell = state.trial_work[index]

@@ -27,6 +27,7 @@ class StepRecord(Record):
     most_spells: Int32
     staffed: Flag  # it needs working time
     counted: Flag  # its crew has head counts
+    unbroken: Flag
 
 
 class CureRecord(Record):
