@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, to_moment
 from autoclave_core.engine.model.measures import late_cost
+from autoclave_core.engine.model.routes import moulding_at
 from autoclave_core.engine.scheduling.admission import Admission, Candidate, NextStep, OpenLoad
-from autoclave_core.engine.scheduling.booking import Booking
+from autoclave_core.engine.scheduling.booking import Assignment, Booking
 from autoclave_core.engine.scheduling.crews import CrewCalendar
 from autoclave_core.engine.scheduling.holds import Hold
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
@@ -141,14 +142,17 @@ class _Search:
         holds_longer = (cure.opens if before else cure.closes) and added.takes_tool < added.frees_tool
         if not holds_longer:
             return True
-        self.calendar.set_holds(assignment.tool, self._holds_of_others(assignment.tool, booking, times))
+        self.calendar.set_holds(assignment.tool, self._holds_of_others(assignment, booking, times))
         return admission.of_tool_hold(assignment.tool) is None
 
-    def _holds_of_others(self, tool: str, booking: Booking, times: dict[int, CureTimes]) -> Iterator[Hold]:
+    def _holds_of_others(self, own: Assignment, booking: Booking, times: dict[int, CureTimes]) -> Iterator[Hold]:
+        tool = own.tool
+        moulding = moulding_at(self.timing.plant, own.cure.order, own.cure.step.number)
         first = self.timing.held_at_start.get(tool)
         if first and first.until < NEVER:
             yield Hold(self.timing.start, first.until, first.orders[0])
         for index in self.on_tool[tool]:
             other, its_booking = self.placed[index]
-            if its_booking is not booking:
+            is_own_moulding = other.cure.order is own.cure.order and other.cure.step in moulding
+            if its_booking is not booking and not is_own_moulding:
                 yield Hold(times[index].takes_tool, times[index].frees_tool, other.cure.order.name)

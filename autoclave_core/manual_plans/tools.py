@@ -52,7 +52,7 @@ class ToolChooser:
         planned = {cure.order.name for load in loads for cure in load.cures if cure.under_way}
         for tool, (orders, until) in timing.held_at_start.items():
             if not planned.intersection(orders):
-                mouldings.append(_Moulding((timing.start, until), (tool,), tool=tool))
+                mouldings.append(_Moulding((timing.start, timing.free_again(tool, until)), (tool,), tool=tool))
         mouldings.sort(key=lambda moulding: moulding.span)
         _link_rivals(mouldings)
         self._open = [moulding for moulding in mouldings if len(moulding.choices) > 1]
@@ -96,7 +96,8 @@ class ToolChooser:
         given = [tool for cure, load in planned if (tool := load.given_tools.get(cure.index))]
         lies_on = [first.order.tool] if first.under_way and first.order.tool else []
         choices = tuple((given or lies_on)[:1]) or last.tools or first.step.tools
-        moulding = _Moulding((taken, freed if last.closes else NEVER), choices, tool=choices[0])
+        free_again = max(timing.free_again(tool, freed) for tool in choices)
+        moulding = _Moulding((taken, free_again if last.closes else NEVER), choices, tool=choices[0])
         moulding.share = first.step.tool_share
         moulding.load = first_load
         if len({replace(tools[name], name="") for name in choices}) > 1 or (moulding.share < 1 < len(choices)):

@@ -78,9 +78,9 @@ class AsRun:
         if moulding[:1] == (step,):
             tool = moulding_tool(order, moulding, self._tools)
             load = self._load_of(order, moulding)
-            others = (until for until, theirs in self._on_tool[tool].values() if tool and theirs != load)
+            others = [until for until, theirs in self._on_tool[tool].values() if tool and theirs != load]
             self._curable_from[name] = max([self._curable_from[name], *others])
-            ready = max(ready, self._curable_from[name])
+            ready = max(ready, self._curable_from[name], *(timing.free_again(str(tool), until) for until in others))
         if step.kind == "cure":
             return self._cure(order, step, moulding)
         if spells.start < ready < NEVER:

@@ -56,7 +56,7 @@ def plant_at(
     return replace(
         rolled,
         running_changeovers=tuple(_running_changeovers(timing, plan, moment, last_loads)),
-        held_tools=tuple(_held_tools(plant, rolled, last_steps, tools, remade)),
+        held_tools=tuple(_held_tools(timing, rolled, begun, tools, remade)),
     )
 
 
@@ -152,23 +152,32 @@ def _running_steps(
 
 
 def _held_tools(
-    plant: Plant, rolled: Plant, last_steps: Sequence[TimedStep], tools: CureTools, remade: Mapping[str, int | None]
+    timing: Timing,
+    rolled: Plant,
+    begun: Mapping[str, Sequence[TimedStep]],
+    tools: CureTools,
+    remade: Mapping[str, int | None],
 ) -> Iterator[HeldTool]:
-    """Yield the tools under parts that no longer name them: those in their moulding's last step, or scrapped."""
-    moment = rolled.settings.horizon_start
-    yield from (held for held in plant.held_tools if held.until > moment)
+    """Yield the tools under parts that no longer name them: those in their moulding's last step, or scrapped.
+
+    A tool counts until its turnaround is over.
+    """
+    plant = timing.plant
+    moment = to_minute(rolled.settings.horizon_start)
+    yield from (held for held in plant.held_tools if timing.free_again(held.tool, to_minute(held.until)) > moment)
     # Such a tool is held for longer anyway, and a second hold would keep its parts from their load.
     awaiting_cure = {
         order.tool
         for order in rolled.orders.values()
         if any(step.kind == "cure" for step in moulding_under_way(rolled, order))
     }
-    for step in last_steps:
-        order = plant.orders[step.order]
-        moulding = moulding_at(plant, order, step.step)
-        if step.end <= moment or not moulding:
-            continue
-        is_leaving = moulding[-1].number == step.step or step.order in remade
-        tool = moulding_tool(order, moulding, tools)
-        if is_leaving and tool in plant.tools and tool not in awaiting_cure:
-            yield HeldTool(str(tool), step.end, step.order)
+    for name, steps in begun.items():
+        order = plant.orders[name]
+        for step in steps:
+            moulding = moulding_at(plant, order, step.step)
+            is_leaving = bool(moulding) and (moulding[-1].number == step.step or (name in remade and step is steps[-1]))
+            tool = moulding_tool(order, moulding, tools) if is_leaving else None
+            if tool is None or tool not in plant.tools or tool in awaiting_cure:
+                continue
+            if timing.free_again(tool, to_minute(step.end)) > moment:
+                yield HeldTool(tool, step.end, name)

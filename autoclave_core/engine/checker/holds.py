@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -27,16 +27,22 @@ class _Use(NamedTuple):
 def hold_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator[Violation]:
     holds: dict[str, list[_Use]] = defaultdict(list)
     start = plant.settings.horizon_start
-    for held in plant.held_tools:
-        if held.until > start:
-            holds[held.tool].append(_Use(start, held.until, held.order, None, NO_LOAD))
     stretches = {part: _mouldings(route) for part, route in plant.routes.items()}
+    taken_already = {
+        order.tool
+        for order in plant.orders.values()
+        if order.tool and any(m[0].number < (order.next_step or 0) <= m[-1].number for m in stretches[order.part])
+    }
+    for held in plant.held_tools:
+        if held.until > start or held.tool not in taken_already:
+            holds[held.tool].append(_Use(min(start, held.until), held.until, held.order, None, NO_LOAD))
     for order in plant.orders.values():
         for moulding in stretches[order.part]:
             if moulding[-1].number in records.steps_left[order.name]:
                 yield from _moulding_faults(plant, records, calendar, order, moulding, holds)
     for tool, of_tool in holds.items():
-        yield from _clashes(tool, of_tool)
+        minutes = plant.tools[tool].turnaround_minutes if tool in plant.tools else 0
+        yield from _clashes(tool, of_tool, timedelta(minutes=minutes))
     yield from _overfull_waiting_tools(records)
 
 
@@ -106,14 +112,16 @@ def _overfull_waiting_tools(records: PlanRows) -> Iterator[Violation]:
             yield Violation("tool_clash", Message("check.too_many_wait", tool=tool, orders=orders), None, orders[-1])
 
 
-def _clashes(tool: str, holds: list[_Use]) -> Iterator[Violation]:
+def _clashes(tool: str, holds: list[_Use], turnaround: timedelta) -> Iterator[Violation]:
     holders: list[_Use] = []
     for hold in sorted(holds, key=lambda hold: (hold.start, hold.end)):
-        holders = [holder for holder in holders if hold.start < holder.end]
+        holders = [holder for holder in holders if hold.start - holder.end < turnaround]
         if rivals := [holder for holder in holders if holder.sharers != hold.sharers]:
             holder = max(rivals, key=lambda holder: holder.end)
             code = "check.tool_never_freed" if holder.end == FOR_EVER else "check.tool_taken"
-            held = {"holder": holder.order, "start": holder.start, "end": holder.end}
+            if hold.start >= holder.end:
+                code = "check.tool_not_turned_around"
+            held = {"holder": holder.order, "start": holder.start, "end": holder.end, "turnaround": turnaround}
             message = Message(code, order=hold.order, tool=tool, taken=hold.start, **held)
             yield Violation("tool_clash", message, hold.load, hold.order)
         holders.append(hold)

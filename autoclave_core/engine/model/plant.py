@@ -116,6 +116,12 @@ class Tool:
     orientation: Orientation = "any"
     height_mm: float = 0
     weight_kg: float = 0
+    _: KW_ONLY
+    turnaround_h: float = 0  # from the end of one hold to the start of the next
+
+    @property
+    def turnaround_minutes(self) -> int:
+        return whole_minutes(self.turnaround_h)
 
     @property
     def area_mm2(self) -> int:

@@ -53,7 +53,7 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         row = _tool_row(tool, settings)
         # A part that needs no more cures on the tool simply blocks it.
         if tool.name in held and tool.name not in occupants:
-            spans = merged([*spans, (timing.start, held[tool.name].until)])
+            spans = merged([*spans, (timing.start, timing.free_again(tool.name, held[tool.name].until))])
         key = shape_keys.setdefault((*row.values(), tool.height_mm), 1 + keys.getrandbits(_KEY_BITS))
         tool_rows.append(row | closed_range(spans) | {"key": key, "occupants": len(occupants.get(tool.name, ()))})
 
@@ -128,6 +128,7 @@ def _tool_row(tool: Tool, settings: Settings) -> dict[str, int]:
         "ports": _limit(tool.vacuum_ports),
         "thermocouples": _limit(tool.thermocouples),
         "weight": _weight(tool.weight_kg),
+        "turnaround": min(tool.turnaround_minutes, LONGEST),
     }
 
 

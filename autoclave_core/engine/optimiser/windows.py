@@ -71,11 +71,12 @@ def cut_windows(
     cuts = np.sort(used["start"])[(shares * len(used)).astype(int)] if len(used) else np.zeros(count - 1, int)
     owner, straddles = _owners(cures, rows, cuts, horizon, random)
     released = used["start"] + used["minutes"] + changeover
+    free_again = used["frees"] + arrays["tools"]["turnaround"][used["tool"]]
     tool_edges = [np.zeros(tools, int)]
     autoclave_edges = [np.zeros(autoclaves, int)]
     for index, cut in enumerate(cuts):
         earlier = owner[planned] <= index
-        tool_edges.append(_boundary(tools, cut, used["tool"], earlier, used["takes"], used["frees"]))
+        tool_edges.append(_boundary(tools, cut, used["tool"], earlier, used["takes"], free_again))
         autoclave_edges.append(_boundary(autoclaves, cut, used["autoclave"], earlier, used["start"], released))
     tool_edges.append(np.full(tools, FAR))
     autoclave_edges.append(np.full(autoclaves, horizon + changeover))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from autoclave_core.engine.model.clock import NEVER, Span, to_minute
 from autoclave_core.engine.model.plan import Plan, WaitingPart
 from autoclave_core.engine.model.plant import Order, Plant, Step
-from autoclave_core.engine.model.routes import is_under_way, mouldings
+from autoclave_core.engine.model.routes import is_under_way, moulding_under_way, mouldings
+from autoclave_core.engine.model.shop_state import HeldTool
 
 CureTools = Mapping[tuple[str, int], str]  # by order and step
 
@@ -58,6 +59,18 @@ def hold_span(plant: Plant, order: Order, moulding: tuple[Step, ...], spans: Map
     return start, spans.get(moulding[-1].number, (NEVER, NEVER))[1]
 
 
+def holds_from_before(plant: Plant) -> list[HeldTool]:
+    """Return the `held_tools` that still count. One that is over counts for its turnaround, unless a part is on it."""
+    start = to_minute(plant.settings.horizon_start)
+    taken = {order.tool for order in plant.orders.values() if order.tool and moulding_under_way(plant, order)}
+    holds = []
+    for held in plant.held_tools:
+        turnaround = 0 if held.tool in taken else plant.tools[held.tool].turnaround_minutes
+        if to_minute(held.until) + turnaround > start:
+            holds.append(held)
+    return holds
+
+
 def tool_holds(plan: Plan) -> dict[str, list[Hold]]:
     """Return each tool's holds, earliest first. Those of parts that share it in a load overlap."""
     plant = plan.plant
@@ -65,9 +78,8 @@ def tool_holds(plan: Plan) -> dict[str, list[Hold]]:
     spans = step_spans(plan)
     holds = defaultdict(list)
     start = plant.settings.horizon_start
-    for held in plant.held_tools:
-        if held.until > start:
-            holds[held.tool].append(Hold(to_minute(start), to_minute(held.until), held.order))
+    for held in holds_from_before(plant):
+        holds[held.tool].append(Hold(to_minute(min(start, held.until)), to_minute(held.until), held.order))
     for name, order in plant.orders.items():
         for moulding in mouldings(plant.routes[order.part]):
             done = order.next_step is not None and moulding[-1].number < order.next_step

@@ -119,6 +119,9 @@ def tool_trouble(calendar: ResourceCalendar, tool: str, obstacle: Span) -> Messa
     }
     if obstacle in timing.closed("tool", tool):
         return Message("plan.tool_down" if end < NEVER else "plan.tool_down_for_good", **values)
+    if end < NEVER and (minutes := timing.plant.tools[tool].turnaround_minutes):
+        turnaround = {"leaves": to_moment(end - minutes), "turnaround": timedelta(minutes=minutes)}
+        return Message("plan.tool_turning_around", orders=calendar.holders[tool, start], **turnaround, **values)
     code = "plan.tool_held" if end < NEVER else "plan.tool_held_for_good"
     return Message(code, orders=calendar.holders[tool, start], **values)
 

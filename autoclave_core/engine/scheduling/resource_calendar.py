@@ -24,7 +24,7 @@ class ResourceCalendar:
         self.timing = timing
         self.crews = timing.free_crews()
         self.loads: dict[str, list[Slot]] = {}  # by autoclave
-        self.holds: dict[str, list[Span]] = {}  # by tool; one that ends at NEVER waits for a later cure
+        self.holds: dict[str, list[Span]] = {}  # by tool, with its turnaround; to NEVER while a cure is awaited
         self.holders: dict[tuple[str, int], tuple[str, ...]] = {}  # the orders, by tool and start of hold
         self.counts_changeovers = True
         for tool, (orders, until) in timing.held_at_start.items():
@@ -135,7 +135,7 @@ class ResourceCalendar:
             return span
         # A moulding with a cure still to plan may never end, so nothing may follow it on the tool.
         holds = self.holds.get(tool, [])
-        until = times.frees_tool if cure.closes else NEVER
+        until = self.timing.free_again(tool, times.frees_tool) if cure.closes else NEVER
         span = None if own else first_overlap(holds, taken, until)
         if span and shared_at is not None and span[0] <= shared_at < span[1]:
             return first_overlap(holds, span[1], until) if span[1] < until else None
@@ -178,7 +178,8 @@ class ResourceCalendar:
         return min(start, NEVER)
 
     def _hold(self, tool: str, span: Span, orders: tuple[str, ...]) -> None:
-        """Add a hold. Parts that share a tool share one."""
+        """Add a hold, and the turnaround after it. Parts that share a tool share one."""
+        span = span[0], self.timing.free_again(tool, span[1])
         holds = self.holds.setdefault(tool, [])
         while span[0] < span[1] and (shared := first_overlap(holds, *span)):
             holds.remove(shared)

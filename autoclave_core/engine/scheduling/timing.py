@@ -10,6 +10,7 @@ from autoclave_core.engine.model.plant import Order, Plant, ResourceKind, Step
 from autoclave_core.engine.model.routes import moulding_under_way, out_since
 from autoclave_core.engine.scheduling.crews import CrewCalendar, Spells, step_work
 from autoclave_core.engine.scheduling.cures import Cure, cures_of, steps_without_load
+from autoclave_core.engine.scheduling.holds import holds_from_before
 from autoclave_core.engine.scheduling.request import WarmStart
 
 
@@ -53,6 +54,7 @@ class Timing:
         self.barred_tools = warm_start.barred_tools if warm_start else {}
         self._warm_start = warm_start
         self._closed = _closed_spans(plant)
+        self._turnarounds = {name: tool.turnaround_minutes for name, tool in plant.tools.items() if tool.turnaround_h}
         self._last_ends = {name: to_minute(end) for name, end in last_ends(plant).items()}
         self._changing = {(each.autoclave, each.program): to_minute(each.start) for each in plant.running_changeovers}
         self._busy_until: dict[str, int] = {}  # by order
@@ -66,6 +68,10 @@ class Timing:
     def closed(self, kind: ResourceKind, name: str) -> list[Span]:
         """Return the times at which a tool or autoclave is down or outside its available time."""
         return self._closed.get((kind, name), [])
+
+    def free_again(self, tool: str, freed: int) -> int:
+        """Return when a tool can be taken that its part leaves at this minute."""
+        return min(freed + self._turnarounds.get(tool, 0), NEVER)
 
     # An order's steps
 
@@ -244,9 +250,8 @@ class Timing:
             if order.tool and (rest := moulding_under_way(self.plant, order)):
                 work = self.work_without_load.get(name)
                 add(order.tool, name, work[len(rest) - 1].end if work else NEVER)
-        for hold in self.plant.held_tools:
-            if to_minute(hold.until) > self.start:
-                add(hold.tool, hold.order, to_minute(hold.until))
+        for hold in holds_from_before(self.plant):
+            add(hold.tool, hold.order, to_minute(hold.until))
         return held
 
     def occupants(self, tool: str | None) -> tuple[str, ...]:

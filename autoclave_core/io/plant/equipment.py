@@ -64,6 +64,7 @@ def build_tools(tools: Records) -> dict[str, Tool]:
             row["orientation"],
             row["height_mm"],
             row["weight_kg"],
+            turnaround_h=row["turnaround_h"],
         )
         for name, row in counted_out(tools, "tool").items()
     }

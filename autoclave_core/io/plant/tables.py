@@ -74,6 +74,12 @@ def _autoclaves(plant: Plant) -> Iterable[Values]:
         )
 
 
+def _tools(plant: Plant) -> Iterable[Values]:
+    for t in plant.tools.values():
+        needs = t.vacuum_ports, t.thermocouples, t.orientation, t.height_mm, t.weight_kg
+        yield t.name, t.length_mm, t.width_mm, *needs, 1, t.turnaround_h
+
+
 def _routes(plant: Plant) -> Iterable[Values]:
     for part, route in plant.routes.items():
         for s in route:
@@ -108,7 +114,7 @@ def with_quantities(table: str, rows: list[Values]) -> list[Values]:
 _ROWS: dict[str, Callable[[Plant], Iterable[Values]]] = {
     "autoclaves": _autoclaves,
     "racks": lambda plant: ((a.name, *astuple(rack)) for a in plant.autoclaves.values() for rack in a.layers[1:]),
-    "tools": lambda plant: ((*astuple(tool), 1) for tool in plant.tools.values()),
+    "tools": _tools,
     "routes": _routes,
     "orders": _orders,
     "packages": lambda plant: ((p.name, p.autoclave, *astuple(place)) for p in plant.packages for place in p.places),

@@ -162,6 +162,8 @@ _TABLES = (
                 default=0, unit="kg"),
         _whole("quantity", "套数 数量 工装数量 qty copies", "Above 1, it is the tools TOOL/1, TOOL/2 and so on",
                "大于 1 时拆为 工装编号/1、工装编号/2 等", default=1, least=1, most=limits.QUANTITY, added=True),
+        _hours("turnaround_h", "周转时间 工装周转时间 清模时间", "Least gap between two uses, as for cleaning",
+               "两次使用之间的最小间隔，如清理所需的时间", default=0, added=True),
     ), (_STATUS,)),
     Table("routes", "工艺路线 零件工艺路线 route routing routings", "One row for each step of each part.",
           "每个零件的每道工序一行。", True, (
@@ -364,10 +366,10 @@ _TABLES = (
         _as(_PEOPLE, "How many people it keeps", "占用的人数", default=0, added=False),
         Column("load", "罐次", "For a cure: its load", "固化工序：所在的罐次"),
     )),
-    Table("held_tools", "占用中工装", "Written by rolling forward: tools that a part is about to leave.",
-          "由滚动写出：零件即将离开的工装。", False, (
+    Table("held_tools", "占用中工装", "Written by rolling forward: tools that a part is leaving, or has just left.",
+          "由滚动写出：零件即将离开或刚离开的工装。", False, (
         _as(_TOOL, "The tool", "工装的名称", required=True, refers="tools"),
-        _moment("until", "占用至", "When it is free", "空出的时间", required=True),
+        _moment("until", "占用至", "When the part is off it", "零件离开的时间", required=True),
         _as(_ORDER, "The order that is on it", "占用它的订单"),
     )),
     Table("columns", "列名映射 列映射 字段映射", "Your own headers, and the columns they stand for.",

@@ -87,7 +87,8 @@ def tool_busy_until(state: SearchState, index: int, tool: int, load: int, start:
     assigned = state.assigned
     takes = state.times.takes
     frees = state.times.frees
-    if frees > state.tool_windows[tool].end or (state.tool_use[tool].waiting and cure.lies_on != tool):
+    turnaround = state.tools[tool].turnaround
+    if frees + turnaround > state.tool_windows[tool].end or (state.tool_use[tool].waiting and cure.lies_on != tool):
         return FAR
     if takes < state.tool_windows[tool].start:
         return state.tool_windows[tool].start
@@ -106,6 +107,8 @@ def tool_busy_until(state: SearchState, index: int, tool: int, load: int, start:
         if not state.cures[earlier].closes and state.cures[earlier].moulding != cure.moulding:
             return FAR if later == NONE else assigned[later].frees
         freed = _shared_hold(state, earlier, False)[1]
+        if turnaround and state.cures[earlier].moulding != cure.moulding:
+            freed += turnaround
         if freed > takes:
             return freed
     if later != NONE:
@@ -113,8 +116,9 @@ def tool_busy_until(state: SearchState, index: int, tool: int, load: int, start:
         # Pinned cures are taken over first, ahead of the earlier cures that they share a tool with.
         cuts_in &= not state.task.verify or is_assigned(state, state.cures[later].previous)
         taken, freed = _shared_hold(state, later, True)
-        if cuts_in or taken < frees:
-            return freed
+        gap = turnaround if turnaround and state.cures[later].moulding != cure.moulding else 0
+        if cuts_in or taken < frees + gap:
+            return freed + gap
     if not cure.closes and is_assigned(state, cure.following):
         if later != cure.following:
             return FAR if later == NONE else assigned[later].frees

@@ -112,6 +112,7 @@ class ToolRecord(Record):
     turns: Int32
     ports: Int32
     thermocouples: Int32
+    turnaround: Int32
     first_closed: Int32  # with `end_closed`, its range in `closed`
     end_closed: Int32
     occupants: Int32  # parts that lie on it at the horizon's start and need a cure
