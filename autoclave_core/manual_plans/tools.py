@@ -12,7 +12,7 @@ from random import Random
 
 from autoclave_core.engine.model.clock import NEVER, Span, first_overlap
 from autoclave_core.engine.model.plant import Tool
-from autoclave_core.engine.scheduling.capacity import exceeded, layer_usage, misfit, usage
+from autoclave_core.engine.scheduling.capacity import class_obstacles, exceeded, layer_usage, misfit, usage
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.manual_plans.entries import ManualLoad
@@ -168,6 +168,7 @@ class ToolChooser:
         tools = self.tools(load)
         count, area = layer_usage(tools, autoclave.layers, self._plant.settings)
         faults = sum(2 - (over.limit or 0) / over.used for over in exceeded([*usage(tools, autoclave), count, area]))
+        faults += sum(1 for _ in class_obstacles(self._plant, autoclave, tools))
         if refused := self._refused.get(load):
             faults += (
                 NO_LAYOUT * (self._kinds(load) in refused) + PULL_TO_SMALLER_TOOLS * area.used / autoclave.area_mm2

@@ -39,6 +39,7 @@ def load_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterator
             yield from _sharing_faults(records, placements)
         if autoclave := plant.autoclaves.get(load.autoclave):
             yield from _sum_faults(load, autoclave, [plant.tools[tool] for tool in on_tool])
+            yield from _class_faults(plant, load, [plant.tools[tool] for tool in on_tool])
             yield from _attendance_faults(calendar, load, autoclave)
             yield from layer_faults(plant, autoclave, [placements[0] for placements in on_tool.values()])
         else:
@@ -92,6 +93,20 @@ def _sum_faults(load: Load, autoclave: Autoclave, tools: Sequence[Tool]) -> Iter
         if limit is not None and need > limit + ROUNDING:
             amounts = {"need": need, "limit": limit, "unit": Message(f"common.unit_{rule}")}
             yield Violation(rule, Message("check.sum", load=load.name, autoclave=autoclave.name, **amounts), load.name)
+
+
+def _class_faults(plant: Plant, load: Load, tools: Sequence[Tool]) -> Iterator[Violation]:
+    for rule in plant.load_rules:
+        if rule.autoclave not in (None, load.autoclave):
+            continue
+        members = [tool.name for tool in tools if set(tool.classes) & set(rule.classes)]
+        opposed = [tool.name for tool in tools if set(tool.classes) & set(rule.not_with)]
+        names = {"load": load.name, "classes": rule.classes}
+        if rule.most is not None and len(members) > rule.most:
+            yield Violation("class", Message("check.class_most", tools=members, most=rule.most, **names), load.name)
+        if pair := next(((one, other) for one in members for other in opposed if one != other), None):
+            message = Message("check.class_mixed", tool=pair[0], other=pair[1], not_with=rule.not_with, **names)
+            yield Violation("class", message, load.name)
 
 
 def _attendance_faults(calendar: Calendar, load: Load, autoclave: Autoclave) -> Iterator[Violation]:

@@ -118,6 +118,11 @@ class Tool:
     weight_kg: float = 0
     _: KW_ONLY
     turnaround_h: float = 0  # from the end of one hold to the start of the next
+    classes: tuple[str, ...] = ()
+
+    def is_of(self, classes: tuple[str, ...]) -> bool:
+        """Return whether it is of any of these classes."""
+        return any(name in classes for name in self.classes)
 
     @property
     def turnaround_minutes(self) -> int:
@@ -267,6 +272,17 @@ class Changeover:
 
 
 @dataclass(frozen=True, slots=True)
+class LoadRule:
+    """A load has at `most` so many tools of the `classes`, and none of them with another tool of `not_with`."""
+
+    classes: tuple[str, ...]
+    _: KW_ONLY
+    most: int | None = None
+    not_with: tuple[str, ...] = ()
+    autoclave: str | None = None  # None for all
+
+
+@dataclass(frozen=True, slots=True)
 class ManualEntry:
     """One order in one load of the plan made by hand."""
 
@@ -333,6 +349,7 @@ class Plant:
     order_rows: tuple[OrderRow, ...] = field(default=(), compare=False)  # how its export groups the pieces
     next_up: tuple[str, ...] = field(default=(), compare=False)  # a rolled plant's orders, as its plan takes them up
     findings: tuple[Finding, ...] = field(default=(), compare=False)  # of this morning; `warnings` repeats some
+    load_rules: tuple[LoadRule, ...] = ()
 
     @property
     def language(self) -> str:
@@ -361,6 +378,9 @@ class Plant:
     def changeover(self, autoclave: str, before: str | None, after: str) -> Changeover | None:
         """Return the row for this change of program. Where there is none, `changeover_h` holds."""
         return ChangeoverTable(self).row(autoclave, before, after)
+
+    def load_rules_of(self, autoclave: str) -> list[LoadRule]:
+        return [rule for rule in self.load_rules if rule.autoclave in (None, autoclave)]
 
     @property
     def crews(self) -> tuple[str, ...]:

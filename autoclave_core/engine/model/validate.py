@@ -31,8 +31,10 @@ MOST_LISTED = 20
 
 # Every other number may be 0, and none may be negative.
 _ABOVE_ZERO = {"length_mm", "width_mm", "max_area_share", "max_parts_per_layer", "parts_per_tool", "priority"}
+_LISTS = ("availability", "downtime", "shifts", "absences", "changeovers", "load_rules", "manual_plan", "actuals")
 _STATE = ("running_loads", "running_changeovers", "running_steps", "held_tools")
 _MOST = {"max_area_share": 1, "overrun": 1, "max_wait_days": 365, "start": DAY, "end": DAY, "day": 6}
+_NAME_LISTS = ("classes", "not_with")  # plain text here would be taken letter by letter
 _WORDS = {
     "orientation": get_args(Orientation),
     "attended": get_args(Attendance),
@@ -86,7 +88,7 @@ def _records(plant: Plant) -> Iterator[tuple[str, Any]]:
         yield from ((f"autoclaves[{name!r}].layers[{i}]", layer) for i, layer in enumerate(autoclave.layers))
     for part, route in plant.routes.items():
         yield from ((f"routes[{part!r}][{i}]", step) for i, step in enumerate(route))
-    for table in ("availability", "downtime", "shifts", "absences", "changeovers", "manual_plan", "actuals", *_STATE):
+    for table in (*_LISTS, *_STATE):
         yield from ((f"{table}[{i}]", record) for i, record in enumerate(getattr(plant, table)))
 
 
@@ -95,7 +97,9 @@ def _checked_fields(record: type) -> list[tuple[str, str, bool]]:
     """The name and type of each field that is not free text, and whether it may be None."""
     kinds = [(field.name, str(field.type)) for field in fields(record)]
     plain = [(name, kind.removesuffix(" | None"), kind.endswith("None")) for name, kind in kinds]
-    return [each for each in plain if each[0] in _WORDS or not each[1].startswith(("str", "tuple", "bool"))]
+    return [
+        each for each in plain if each[0] in (*_WORDS, *_NAME_LISTS) or not each[1].startswith(("str", "tuple", "bool"))
+    ]
 
 
 def _field_faults(plant: Plant) -> Iterator[Message]:
@@ -107,6 +111,8 @@ def _field_faults(plant: Plant) -> Iterator[Message]:
 
 
 def _value_fault(name: str, kind: str, value: Any) -> tuple[str, dict[str, Any]] | None:
+    if name in _NAME_LISTS:
+        return None if isinstance(value, tuple) else ("model.not_a_tuple", {})
     if kind == "datetime":
         plain = isinstance(value, datetime) and not (value.tzinfo or value.second or value.microsecond)
         return None if plain else ("model.not_a_moment", {})
@@ -167,6 +173,8 @@ def _name_faults(plant: Plant) -> Iterator[Message]:
     for index, entry in enumerate(plant.manual_plan):
         yield from _unknown(f"manual_plan[{index}]", "autoclave", entry.autoclave, plant.autoclaves)
         yield from _unknown(f"manual_plan[{index}]", "tool", entry.tool, plant.tools)
+    for index, rule in enumerate(plant.load_rules):
+        yield from _unknown(f"load_rules[{index}]", "autoclave", rule.autoclave, plant.autoclaves)
     given = Counter((row.autoclave, row.before, row.after) for row in plant.changeovers)
     for index, row in enumerate(plant.changeovers):
         yield from _unknown(f"changeovers[{index}]", "autoclave", row.autoclave, plant.autoclaves)

@@ -9,9 +9,11 @@ import numpy as np
 
 from autoclave_core.engine.model.changeovers import last_ends
 from autoclave_core.engine.model.clock import Span, merged
-from autoclave_core.engine.model.plant import Attendance, Autoclave, Layer, Settings, Tool
+from autoclave_core.engine.model.plant import Attendance, Autoclave, Layer, Plant, Settings, Tool
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Array
 from autoclave_core.engine.optimiser.kernel.records.plant import (
+    NOT_WITH,
+    OF_CLASS,
     STRAIGHT,
     TURNED,
     AutoclaveRecord,
@@ -48,14 +50,16 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
     held = timing.held_at_start
     tool_rows = []
     shape_keys: dict[tuple[float, ...], int] = {}
-    for tool in tools:
+    class_roles = [_class_roles(plant, tool) for tool in tools]
+    for tool, roles in zip(tools, class_roles, strict=True):
         spans = timing.closed("tool", tool.name)
         row = _tool_row(tool, settings)
         # A part that needs no more cures on the tool simply blocks it.
         if tool.name in held and tool.name not in occupants:
             spans = merged([*spans, (timing.start, timing.free_again(tool.name, held[tool.name].until))])
-        key = shape_keys.setdefault((*row.values(), tool.height_mm), 1 + keys.getrandbits(_KEY_BITS))
-        tool_rows.append(row | closed_range(spans) | {"key": key, "occupants": len(occupants.get(tool.name, ()))})
+        key = shape_keys.setdefault((*row.values(), tool.height_mm, *roles), 1 + keys.getrandbits(_KEY_BITS))
+        row |= {"key": key, "occupants": len(occupants.get(tool.name, ())), "is_ruled": any(roles)}
+        tool_rows.append(row | closed_range(spans))
 
     family = families(timing)
     largest = max((autoclave.area_mm2 for autoclave in autoclaves), default=1)
@@ -92,6 +96,8 @@ def equipment_arrays(timing: Timing, cures: Sequence[Cure], tool_names: Sequence
         "autoclaves": AutoclaveRecord.table(autoclave_rows),
         "layers": LayerRecord.table(layer_rows),
         "suits": np.array(suits, bool).reshape(len(tools), len(layers)),
+        "class_roles": np.array(class_roles, np.int8).reshape(len(tools), len(plant.load_rules)),
+        "class_limits": _class_limits(plant),
         "closed": SpanRecord.table(closed),
         "changeovers": changeover_array(timing, family, unit),
     }
@@ -114,6 +120,19 @@ def _limit(limit: int | None) -> int:
 
 def _weight(kilograms: float | None) -> int:
     return _NO_WEIGHT_LIMIT if kilograms is None else min(round(kilograms * _WEIGHT_UNITS), _NO_WEIGHT_LIMIT)
+
+
+def _class_roles(plant: Plant, tool: Tool) -> list[int]:
+    return [OF_CLASS * tool.is_of(rule.classes) + NOT_WITH * tool.is_of(rule.not_with) for rule in plant.load_rules]
+
+
+def _class_limits(plant: Plant) -> Array:
+    limits = np.full((len(plant.autoclaves), len(plant.load_rules)), NONE, np.int32)
+    for row, autoclave in zip(limits, plant.autoclaves, strict=True):
+        for index, rule in enumerate(plant.load_rules):
+            if rule.autoclave in (None, autoclave):
+                row[index] = _limit(rule.most)
+    return limits
 
 
 def _padded(thing: Tool | Layer, settings: Settings) -> dict[str, int]:

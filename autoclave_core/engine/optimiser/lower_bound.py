@@ -16,8 +16,8 @@ import numpy as np
 
 from autoclave_core.engine.optimiser.cure_arrays import late_costs
 from autoclave_core.engine.optimiser.equipment_arrays import load_costs
-from autoclave_core.engine.optimiser.kernel.records.fields import NONE, Array
-from autoclave_core.engine.optimiser.kernel.records.plant import STRAIGHT, TURNED
+from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.plant import OF_CLASS, STRAIGHT, TURNED
 from autoclave_core.engine.optimiser.problem import Problem
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
 from autoclave_core.engine.scheduling.timing import Timing
@@ -115,6 +115,8 @@ def _resources(arrays: dict[str, Array], cures: Array) -> Iterator[tuple[Array, 
         yield least(tools[field]), autoclaves[field].astype(float)
     yield cures["tool_share"], autoclaves["layers"] * float(arrays["rules"]["parts_per_layer"])
     yield least(tools["padded_area"]), np.add.reduceat(arrays["layers"]["padded_area"], autoclaves["first_layer"]) * 1.0
+    for roles, limits in zip(arrays["class_roles"].T, arrays["class_limits"].T, strict=True):
+        yield least(roles & OF_CLASS), np.where(limits == NONE, FAR, limits).astype(float)
     shares = [least(share) for share in _layer_shares(arrays)]
     for needs in heapq.nlargest(2, shares, key=np.sum):
         yield needs, autoclaves["layers"].astype(float)

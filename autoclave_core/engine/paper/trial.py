@@ -22,7 +22,13 @@ from autoclave_core.messages import Message
 FAILED_REPACKS = 6  # a load is laid out from scratch for a tool that finds no spot, until this many tries have failed
 
 # The paper's step that tests for each kind of obstacle. All other kinds are about times, which step 4.2 tests.
-_PAPER_STEP = {"layout": "4.3", "height": "4.3", **dict.fromkeys(SUM_RULES, "4.4"), "area": "6", "count": "6"}
+_PAPER_STEP = {
+    "layout": "4.3",
+    "height": "4.3",
+    **dict.fromkeys((*SUM_RULES, "class"), "4.4"),
+    "area": "6",
+    "count": "6",
+}
 
 
 def paper_step(obstacle: Obstacle) -> str:

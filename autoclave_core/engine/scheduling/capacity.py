@@ -135,7 +135,29 @@ def limit_obstacles(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool]) -
     for over in exceeded(usage(tools, autoclave)):
         amounts = {"used": over.used, "limit": over.limit, "excess": over.used - (over.limit or 0), "unit": over.unit}
         yield Obstacle(over.rule, Message("obstacle.over_limit", autoclave=autoclave.name, **amounts))
+    yield from class_obstacles(plant, autoclave, tools)
     yield from layer_obstacles(tools, autoclave.layers, plant.settings)
+
+
+def class_obstacles(plant: Plant, autoclave: Autoclave, tools: Sequence[Tool]) -> Iterator[Obstacle]:
+    """Yield the plant's own load rules that these tools break in one load."""
+    for rule in plant.load_rules_of(autoclave.name):
+        members = [tool.name for tool in _distinct(tools) if tool.is_of(rule.classes)]
+        if rule.most is not None and len(members) > rule.most:
+            counts = {"count": len(members), "most": rule.most, "autoclave": autoclave.name}
+            yield Obstacle("class", Message("obstacle.class_most", classes=rule.classes, **counts))
+        opposed = [tool.name for tool in tools if tool.is_of(rule.not_with)]
+        if pair := next(((one, other) for one in members for other in opposed if one != other), None):
+            classes = {"classes": rule.classes, "not_with": rule.not_with}
+            yield Obstacle("class", Message("obstacle.class_mixed", tool=pair[0], other=pair[1], **classes))
+
+
+def why_never_in(plant: Plant, tool: Tool, autoclave: Autoclave) -> Reason | None:
+    """Return the limit or load rule that keeps the tool out of this autoclave even when it is empty."""
+    if reason := misfit(tool, autoclave, plant.settings):
+        return reason
+    obstacle = next(class_obstacles(plant, autoclave, [tool]), None)
+    return Reason("class", obstacle.detail) if obstacle else None
 
 
 def layer_obstacles(tools: Sequence[Tool], layers: Sequence[Layer], settings: Settings) -> Iterator[Obstacle]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from autoclave_core.engine.model.clock import NEVER
 from autoclave_core.engine.model.plant import Plant, minutes_needed
-from autoclave_core.engine.scheduling.capacity import Reason, misfit
+from autoclave_core.engine.scheduling.capacity import Reason, why_never_in
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.no_start import Fit, why_no_start
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
@@ -40,7 +40,7 @@ def feasibility_of(timing: Timing, cures: Sequence[Cure]) -> list[CureFeasibilit
                 (tool, autoclave)
                 for autoclave in cure.autoclaves
                 for tool in cure.tools
-                if not misfit(plant.tools[tool], plant.autoclaves[autoclave], plant.settings)
+                if not why_never_in(plant, plant.tools[tool], plant.autoclaves[autoclave])
             )
         if not cure.first and result[-1].never:
             result.append(CureFeasibility(fits, NEVER, NEVER, Reason("earlier_cure", Message("plan.earlier_never"))))
@@ -106,7 +106,7 @@ def _misfit(plant: Plant, cure: Cure, fits: Sequence[Fit]) -> Reason | None:
     if fits or not cure.tools:
         return None
     misfits = [
-        misfit(plant.tools[tool], plant.autoclaves[autoclave], plant.settings)
+        why_never_in(plant, plant.tools[tool], plant.autoclaves[autoclave])
         for autoclave in sorted(cure.autoclaves, key=lambda name: -plant.autoclaves[name].area_mm2)
         for tool in cure.tools
     ]

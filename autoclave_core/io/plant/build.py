@@ -22,7 +22,14 @@ from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.actuals import build_actuals
 from autoclave_core.io.plant.changeovers import build_changeovers
 from autoclave_core.io.plant.crews import settle_crews
-from autoclave_core.io.plant.equipment import ToolCopies, build_autoclaves, build_tools, check_scale, retire
+from autoclave_core.io.plant.equipment import (
+    ToolCopies,
+    build_autoclaves,
+    build_load_rules,
+    build_tools,
+    check_scale,
+    retire,
+)
 from autoclave_core.io.plant.orders import build_orders, set_aside_unrouted, settle_quantities
 from autoclave_core.io.plant.production import build_production
 from autoclave_core.io.plant.references import resolve, resolve_names
@@ -55,6 +62,7 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None, *, is_exp
             for row in _timed(tables["absences"])
         ),
         "changeovers": build_changeovers(tables["changeovers"], tables["routes"], tables["autoclaves"]),
+        "load_rules": build_load_rules(tables["load_rules"], tables["tools"]),
         "manual_plan": _manual_plan(tables["manual_plan"], tables["orders"], orders, routes, copies),
         "actuals": build_actuals(tables["actuals"], orders),
         **build_production(tables, (*order_rows, *unrouted)),

@@ -8,8 +8,19 @@ from datetime import datetime
 from itertools import cycle
 from typing import Any, get_args
 
-from autoclave_core.engine.model.plant import UNNAMED_CREW, Autoclave, Layer, Period, Plant, ResourceKind, Step, Tool
-from autoclave_core.io.parsing.names import copies
+from autoclave_core.engine.model.plant import (
+    UNNAMED_CREW,
+    Autoclave,
+    Layer,
+    LoadRule,
+    Period,
+    Plant,
+    ResourceKind,
+    Step,
+    Tool,
+)
+from autoclave_core.io.diagnostics import CellError
+from autoclave_core.io.parsing.names import Register, copies, split_list
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.plant.references import counted_out
 from autoclave_core.messages import Message
@@ -65,9 +76,42 @@ def build_tools(tools: Records) -> dict[str, Tool]:
             row["height_mm"],
             row["weight_kg"],
             turnaround_h=row["turnaround_h"],
+            classes=_classes(row["classes"]),
         )
         for name, row in counted_out(tools, "tool").items()
     }
+
+
+def _classes(text: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(split_list(text or "")))
+
+
+def build_load_rules(records: Records, tools: Records) -> tuple[LoadRule, ...]:
+    """Return the rules, and warn of each row that can have no effect."""
+    register = Register("class", tools.place, (name for row in tools.rows for name in _classes(row["classes"])))
+
+    def classes_in(row: Row, column: str) -> tuple[str, ...]:
+        names = []
+        for name in _classes(row[column]):
+            try:
+                names.append(register.one(name))
+            except CellError as error:
+                names.append(name)
+                hint = Message("read.give_tools_class", column=tools.header("classes"), place=tools.place)
+                records.warn(row, column, error.problem, hint)
+        return tuple(names)
+
+    rules = []
+    for row in records.sound:
+        classes = classes_in(row, "class")
+        not_with = classes_in(row, "not_with")
+        if not classes:
+            records.fault(row, "class", Message("read.empty_cell"), Message("read.fill_in"))
+        elif row["most"] is None and not not_with:
+            columns = [records.header("most"), records.header("not_with")]
+            records.warn(row, "most", Message("read.rule_without_limit"), Message("read.give_either", columns=columns))
+        rules.append(LoadRule(classes, most=row["most"], not_with=not_with, autoclave=row["autoclave"]))
+    return tuple(rules)
 
 
 class ToolCopies:
@@ -130,7 +174,14 @@ def _without(plant: Plant, kind: ResourceKind, closed: set[str]) -> Plant:
     field, start = f"{kind}s", plant.settings.horizon_start
     lists = [getattr(plant, field), *(getattr(step, field) for route in plant.routes.values() for step in route)]
     places = [place for package in plant.packages for place in package.places]
-    users = (*plant.orders.values(), *plant.manual_plan, *plant.packages, *places, *plant.changeovers)
+    users = (
+        *plant.orders.values(),
+        *plant.manual_plan,
+        *plant.packages,
+        *places,
+        *plant.changeovers,
+        *plant.load_rules,
+    )
     running = (*plant.running_loads, *plant.running_changeovers, *plant.held_tools)
     needed = {name for names in lists if closed.issuperset(names) for name in names}
     gone = closed - needed - {getattr(user, kind, None) for user in (*users, *running)}

@@ -77,7 +77,7 @@ def _autoclaves(plant: Plant) -> Iterable[Values]:
 def _tools(plant: Plant) -> Iterable[Values]:
     for t in plant.tools.values():
         needs = t.vacuum_ports, t.thermocouples, t.orientation, t.height_mm, t.weight_kg
-        yield t.name, t.length_mm, t.width_mm, *needs, 1, t.turnaround_h
+        yield t.name, t.length_mm, t.width_mm, *needs, 1, t.turnaround_h, "|".join(t.classes) or None
 
 
 def _routes(plant: Plant) -> Iterable[Values]:
@@ -122,6 +122,10 @@ _ROWS: dict[str, Callable[[Plant], Iterable[Values]]] = {
     "downtime": lambda plant: map(astuple, plant.downtime),
     "absences": lambda plant: ((a.crew or None, a.start, a.end, a.people) for a in plant.absences),
     "changeovers": lambda plant: map(astuple, plant.changeovers),
+    "load_rules": lambda plant: (
+        ("|".join(rule.classes), rule.most, "|".join(rule.not_with) or None, rule.autoclave)
+        for rule in plant.load_rules
+    ),
     "actuals": lambda plant: map(astuple, plant.actuals),
     "made_orders": made_rows,
     "order_counts": lambda plant: map(astuple, plant.order_counts),

@@ -1,6 +1,7 @@
 """Between the plan that workers exchange, one row for each cure, and a worker's linked state."""
 
 from autoclave_core.engine.optimiser.kernel.calendar import load_suits, next_start_for_times
+from autoclave_core.engine.optimiser.kernel.classes import classes_allow
 from autoclave_core.engine.optimiser.kernel.crews import copy_spells, trial_work_fits
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.layout import position_is_free
@@ -61,6 +62,7 @@ def _has_room(state: SearchState, load: int, row: PlanRow) -> bool:
     tool = state.tools[row.tool]
     return sharer_in(state, row.tool, load) != NONE or (
         sums_fit(state.autoclaves[record.autoclave], record, tool.ports, tool.thermocouples, tool.weight)
+        and classes_allow(state, record.autoclave, record.first, row.tool)
         and layer_has_room(state, load, row.layer, row.tool)
         and position_is_free(state, load, row.layer, row.tool, row.x, row.y, row.rotated)
     )

@@ -1,6 +1,7 @@
 """Opening a load for a cure that no other load will take."""
 
 from autoclave_core.engine.optimiser.kernel.calendar import first_start
+from autoclave_core.engine.optimiser.kernel.classes import classes_allow
 from autoclave_core.engine.optimiser.kernel.jit import compiled
 from autoclave_core.engine.optimiser.kernel.prices import late_cost, load_cost
 from autoclave_core.engine.optimiser.kernel.records.fields import FAR, NONE
@@ -35,6 +36,7 @@ def _can_hold(state: SearchState, autoclave: int, cure: int, tool: int) -> bool:
         and state.tools[tool].ports <= record.ports
         and state.tools[tool].thermocouples <= record.thermocouples
         and state.tools[tool].weight <= record.weight
+        and classes_allow(state, autoclave, NONE, tool)
     )
 
 

@@ -1,6 +1,7 @@
 """Assigning the pending cures one by one, each where it raises the surrogate least."""
 
 from autoclave_core.engine.optimiser.kernel.calendar import load_suits, next_start_for_route
+from autoclave_core.engine.optimiser.kernel.classes import classes_allow
 from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.layout import find_position, layer_of
 from autoclave_core.engine.optimiser.kernel.load_index import position_at, program_list
@@ -104,6 +105,8 @@ def _options_in(state: SearchState, index: int, load: int, count: int) -> int:
         if not shares and (repeats or not sums_fit(autoclave, record, shape.ports, shape.thermocouples, shape.weight)):
             continue
         if tool_busy_until(state, index, tool, load, record.start) != NONE:
+            continue
+        if not shares and not classes_allow(state, record.autoclave, record.first, tool):
             continue
         late = late_cost(cure, state.times.finishes - cure.due)
         score = late + _added_surrogate(state, index, load, tool, shares)

@@ -6,6 +6,10 @@ from autoclave_core.engine.optimiser.kernel.records.fields import Flag, Float, I
 STRAIGHT = 1
 TURNED = 2
 
+# The bits of a tool's role in a load rule
+OF_CLASS = 1
+NOT_WITH = 2
+
 # An autoclave's `attended`, in the order of the model's `Attendance`
 UNATTENDED = 0
 AT_START = 1
@@ -116,6 +120,7 @@ class ToolRecord(Record):
     first_closed: Int32  # with `end_closed`, its range in `closed`
     end_closed: Int32
     occupants: Int32  # parts that lie on it at the horizon's start and need a cure
+    is_ruled: Flag  # it has a role in a load rule
 
 
 class LayerRecord(Record):

@@ -23,6 +23,8 @@ class SearchState(NamedTuple):
     changeovers: Table[plant.ChangeoverRecord]  # [autoclave, family before, family after]
     preference: Array  # [cure, autoclave]: 0 for the most preferred, NONE if not allowed
     suits: Array  # [tool, layer]
+    class_roles: Array  # [tool, load rule]
+    class_limits: Array  # [autoclave, load rule]: the most tools of its class; NONE where the rule does not hold
     worked: Array  # [crew, minute]: the working minutes before it
     work_minutes: Array  # [crew, working minute]: when it starts
     shift_ends: Array  # [crew, working minute]: the last at or before it at which a shift ends
