@@ -10,6 +10,7 @@ from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Order, Plant, crew_name
 from autoclave_core.engine.scheduling.capacity import Reason
 from autoclave_core.engine.scheduling.no_start import crew_shortage, tool_trouble
+from autoclave_core.engine.scheduling.sets import set_reason
 from autoclave_core.messages import Message
 from autoclave_core.replanning.editing.cure_move import CureMove
 from autoclave_core.replanning.notes import shortened
@@ -76,6 +77,16 @@ def crew_after(move: CureMove, load: Load) -> Cause | None:
     if shortage is None:
         return None
     return Cause(Message("explain.crew_after", trouble=shortage.detail), _more_people(editor.plant, shortage.crew))
+
+
+def its_set(move: CureMove) -> Cause | None:
+    """Return the cure's set as the cause, if it has one."""
+    mates = move.editor.index.set_mates(move.cure)
+    if not mates:
+        return None
+    why = Message("explain.set_waits", load=move.load.name) if move.load else Message("plan.set_not_placed")
+    reason = set_reason(move.cure, [move.cure, *mates], why)
+    return Cause(reason.detail, more_urgent(move.plan.plant, move.cure.order))
 
 
 def never(plant: Plant, order: Order, reason: Reason) -> Cause:

@@ -208,6 +208,8 @@ def _why_unplanned(trial: _Trial) -> Cause:
     if trial.feasible.never:
         return causes.never(plan.plant, cure.order, trial.feasible.never)
     until, cause = causes.scarcest(trial.move, trial.with_room())
+    if until < NEVER and (of_set := causes.its_set(trial.move)):
+        return of_set
     return (
         cause()
         if until >= NEVER
@@ -249,6 +251,8 @@ def _why_late(trial: _Trial, trials: Sequence[_Trial], outcome: Outcome) -> Caus
         return cause()
     if NEVER > best > due:
         return _too_late_from_the_start(plan, order, to_moment(begins), to_moment(best))
+    if of_set := causes.its_set(move):
+        return of_set
     code = "explain.waits_for_load" if trial.edits() else "explain.not_together"
     message = Message(code, load=load.name, start=load.start, soonest=to_moment(min(soonest, timing.end)))
     return Cause(message, causes.more_urgent(plan.plant, order))
@@ -264,8 +268,9 @@ def _too_late_from_the_start(plan: Plan, order: Order, begins: datetime, finish:
 
 
 def _feasibility(plan: Plan, order: Order) -> list[tuple[Cure, CureFeasibility]]:
-    """Of the other orders, only those that lie on tools bear on what this one could do alone."""
-    orders = {name: other for name, other in plan.plant.orders.items() if other.tool}
+    """Of the other orders, only its set and those that lie on tools bear on what this one could do alone."""
+    labels = {other.together for other in plan.plant.orders.values() if other.tool or other is order} - {None}
+    orders = {name: other for name, other in plan.plant.orders.items() if other.tool or other.together in labels}
     orders[order.name] = replace(order, release=_held_back_until(plan, order) or order.release)
     alone = replace(plan.plant, orders=orders)
     cures = cures_of(alone)

@@ -27,7 +27,7 @@ MOST_REASONS = 6
 
 
 def move_order(plan: Plan, order: str, load: str, step: int | None = None) -> Plan:
-    """Put the order's cure in this load. Its layup and demould move with it.
+    """Put the order's cure in this load. Its layup and demould move with it, and so does its set.
 
     `step` is needed only where the order has several cures of the load's program. The order may change tools or share
     one, and the load's layout and length change if they must. A load left empty is dropped.
@@ -62,7 +62,10 @@ def loads_that_take(plan: Plan, order: str, step: int | None = None) -> list[str
 
 
 def take_out(plan: Plan, order: str, step: int | None = None) -> Plan:
-    """Leave the order unplanned from the cure at `step` on, or altogether. A load left empty is dropped."""
+    """Leave the order unplanned from the cure at `step` on, or altogether.
+
+    The last cures of its set go too. A load left empty is dropped.
+    """
     first = _cures(plan, order, step)[0].step.number
     editor = PlanEditor.of(plan)
     cures = [cure for cure in _cures(plan, order, None) if cure.step.number >= first and editor.load_of(cure)]
@@ -71,12 +74,16 @@ def take_out(plan: Plan, order: str, step: int | None = None) -> Plan:
     loads = [plan.placement_of[cure.key].load for cure in cures]
     obstacles = editor.freeze_obstacles(*map(editor.load_of, cures))
     lifted = [editor.lift(cure) for cure in reversed(cures)]
-    obstacles += editor.leave(lifted[-1])
+    mates = [editor.lift(mate) for mate in editor.index.set_mates(cures[-1]) if mate.together]
+    for each in (lifted[-1], *mates):
+        obstacles += editor.leave(each)
     for load in loads:
         obstacles += editor.tidy(load)
     _refuse(obstacles + editor.timetable_obstacles(), "replan.cannot_take_out", order=order)
-    editor.list_unplanned(order, Message("replan.taken_out", loads=loads))
-    return _checked(plan, editor.plan(), Message("replan.note_taken_out", order=order, loads=loads))
+    orders = [order, *(mate.cure.order.name for mate in mates)]
+    for name in orders:
+        editor.list_unplanned(name, Message("replan.taken_out", loads=loads))
+    return _checked(plan, editor.plan(), Message("replan.note_taken_out", order=orders, loads=loads))
 
 
 def swap_orders(plan: Plan, first: str, second: str) -> Plan:

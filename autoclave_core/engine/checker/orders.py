@@ -1,5 +1,6 @@
 """The rules of each order's way through its route."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -33,6 +34,24 @@ def order_faults(plant: Plant, records: PlanRows, calendar: Calendar) -> Iterato
             yield Violation("accounted", message, order=name)
         elif not missing and name in records.explained:
             yield Violation("accounted", Message("check.needless_reason", order=name), order=name)
+    yield from _set_faults(plant, records)
+
+
+def _set_faults(plant: Plant, records: PlanRows) -> Iterator[Violation]:
+    """Yield a fault for each load that has only part of a set."""
+    sets: dict[str, dict[str, str | None]] = defaultdict(dict)  # by label, the load of each order's last cure
+    for name, order in plant.orders.items():
+        if not order.together:
+            continue
+        if cures := [number for number, step in records.steps_left[name].items() if step.kind == "cure"]:
+            placement = records.cures[name].get(cures[-1])
+            sets[order.together][name] = placement.load if placement else None
+    for label, load_of in sets.items():
+        for load in filter(None, dict.fromkeys(load_of.values())):
+            inside = [name for name in load_of if load_of[name] == load]
+            if outside := [name for name in load_of if load_of[name] != load]:
+                message = Message("check.set_split", label=label, load=load, inside=inside, outside=outside)
+                yield Violation("together", message, load, inside[0])
 
 
 @lru_cache(maxsize=4096)

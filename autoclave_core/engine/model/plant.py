@@ -202,6 +202,7 @@ class Order:
     _: KW_ONLY
     known_since: datetime | None = field(default=None, compare=False)  # set by rolling; `max_wait_days` counts from it
     cure_by: datetime | None = None  # the last start of the first cure that it has left
+    together: str | None = None  # orders with one label have their last cures in one load
 
     @property
     def cost_weight(self) -> float:

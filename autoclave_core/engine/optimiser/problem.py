@@ -21,6 +21,7 @@ from autoclave_core.engine.scheduling.crews import Spells
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility
 from autoclave_core.engine.scheduling.prices import typical_load_cost
+from autoclave_core.engine.scheduling.sets import sets_of
 from autoclave_core.engine.scheduling.timing import Timing
 
 _LEAST_UNIT = 0.01  # of the price of missing a load, so that the cooling need not span many powers of ten
@@ -68,6 +69,11 @@ class Problem:
         arrays |= cure_arrays(timing, cures, feasibility, self.tool_index, arrays["tools"], self.unit)
         arrays["tuning"] = parameters.record()
         _measure_cures(arrays["cures"], arrays["autoclaves"])
+        for of_set in sets_of(cures):
+            members = [cure.index for cure in of_set]
+            self._tie(members)
+            arrays["cures"]["in_set"][members] = True
+            arrays["cures"]["minutes"][members] = arrays["cures"]["minutes"][members].max()
 
     def allow_waiting(self) -> bool:
         """Give the cures their limits and prices for waiting, and return whether any may wait."""
@@ -190,14 +196,26 @@ class Problem:
         return work
 
     def keep_together(self, packages: Sequence[Sequence[int]]) -> None:
+        """Have each of these packages planned, in one load with the sets that its cures belong to."""
+        cures = self.arrays["cures"]
+        for package in packages:
+            members = list(package)
+            for member in members:
+                if (tied := int(cures["next_in_package"][member])) not in members:
+                    members.append(tied)
+            self._tie(members)
+            cures["in_kept_package"][members] = True
+            cures["in_set"][members] = cures["in_set"][members].any()
+
+    def _tie(self, members: list[int]) -> None:
+        """Make these cures move as one."""
         cures = self.arrays["cures"]
         preference = self.arrays["preference"]
-        for members in map(list, packages):
-            cures["next_in_package"][members] = np.roll(members, 1)
-            cures["package_area"][members] = (cures["least_area"] * cures["tool_share"])[members].sum()
-            cures["size"][members] = cures["size"][members].sum()
-            cures["earliest"][members] = cures["earliest"][members].max()
-            preference[np.ix_(members, (preference[members] == NONE).any(axis=0))] = NONE
+        cures["next_in_package"][members] = np.roll(members, 1)
+        cures["package_area"][members] = (cures["least_area"] * cures["tool_share"])[members].sum()
+        cures["size"][members] = cures["size"][members].sum()
+        cures["earliest"][members] = cures["earliest"][members].max()
+        preference[np.ix_(members, (preference[members] == NONE).any(axis=0))] = NONE
 
 
 def _typical_lateness(plant: Plant, cures: Sequence[Cure]) -> float:

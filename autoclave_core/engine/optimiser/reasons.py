@@ -11,6 +11,7 @@ from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility
 from autoclave_core.engine.scheduling.no_start import Fit, why_no_start, why_not_first
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
+from autoclave_core.engine.scheduling.sets import Member, common_start, set_reason, sets_of, why_no_common_start
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import Message
 
@@ -18,7 +19,10 @@ Opening = tuple[int, str]  # a start, and the autoclave
 
 
 class Reasons:
-    def __init__(self, timing: Timing, feasibility: Sequence[CureFeasibility], bookings: Sequence[Booking]) -> None:
+    def __init__(
+        self, timing: Timing, cures: Sequence[Cure], feasibility: Sequence[CureFeasibility], bookings: Sequence[Booking]
+    ) -> None:
+        self._set_of = {cure: of_set for of_set in sets_of(cures) for cure in of_set}
         self._timing = timing
         self._feasibility = feasibility
         self._bookings = bookings
@@ -26,21 +30,38 @@ class Reasons:
         self._found: dict[object, list[Opening] | Reason] = {}
 
     def __call__(self, cure: Cure) -> Reason:
-        feasible = self._feasibility[cure.index]
-        timing = self._timing
-        if feasible.never:
-            return feasible.never
-        ready = timing.ready(cure.order)
-        fits = feasible.fits
-        if not cure.first:
-            booking, earlier = self._assigned[cure.index - 1]
-            ready = booking.times(timing, earlier).finishes + timing.transfer
-            fits = tuple(fit for fit in fits if cure.opens or fit[0] == earlier.tool)
+        if never := self._feasibility[cure.index].never:
+            return never
+        if cure in self._set_of:
+            return self._of_set(cure, self._set_of[cure])
+        _, fits, ready = self._member(cure)
         alike = (cure.kind if cure.opens and not cure.under_way else cure.index, ready)
         if alike not in self._found:
             self._found[alike] = self._openings(cure, fits, ready)
         found = self._found[alike]
-        return found if isinstance(found, Reason) else self._weigh(cure, found)
+        return found if isinstance(found, Reason) else self._weigh([cure], found)
+
+    def _member(self, cure: Cure) -> Member:
+        """Return the cure with what its order's earlier cure leaves open to it."""
+        timing = self._timing
+        fits = self._feasibility[cure.index].fits
+        if cure.first:
+            return Member(cure, fits, timing.ready(cure.order))
+        if cure.index - 1 not in self._assigned:
+            return Member(cure, fits, NEVER)
+        booking, earlier = self._assigned[cure.index - 1]
+        ready = booking.times(timing, earlier).finishes + timing.transfer
+        return Member(cure, [fit for fit in fits if cure.opens or fit[0] == earlier.tool], ready)
+
+    def _of_set(self, cure: Cure, of_set: Sequence[Cure]) -> Reason:
+        members = [self._member(each) for each in of_set]
+        if cause := why_no_common_start(self._calendar, members):
+            return set_reason(cure, of_set, cause)
+        starts = [(common_start(self._calendar, members, name), name) for name in self._timing.plant.autoclaves]
+        reason = self._weigh(of_set, [opening for opening in starts if opening[0] < NEVER])
+        if reason.code == "not_worth_a_load":
+            return reason._replace(detail=set_reason(cure, of_set, reason.detail).detail)
+        return set_reason(cure, of_set, Message("plan.set_not_placed"))
 
     @cached_property
     def _calendar(self) -> ResourceCalendar:
@@ -57,22 +78,22 @@ class Reasons:
         cause = why_no_start(calendar, cure, fits, ready).detail
         return Reason("lost_to_other_work", Message("plan.lost_to_other_work", cause=cause))
 
-    def _weigh(self, cure: Cure, openings: Sequence[Opening]) -> Reason:
+    def _weigh(self, cures: Sequence[Cure], openings: Sequence[Opening]) -> Reason:
+        """Return whether a load for these cures alone would cost more than leaving them out."""
         plant = self._timing.plant
-        order = cure.order
+        minutes = max(cure.minutes for cure in cures)
 
-        def lateness(finish: int) -> float:
-            return late_cost(plant.settings, order, to_moment(finish)) if cure.last and order.due else 0
+        def lateness(cure: Cure, finish: int) -> float:
+            return late_cost(plant.settings, cure.order, to_moment(finish)) if cure.last and cure.order.due else 0
 
-        cost, start, autoclave = min(
-            (
-                plant.autoclaves[name].cost_of(cure.minutes) + lateness(self._calendar.around(cure, start).finishes),
-                start,
-                name,
-            )
-            for start, name in openings
+        def cost_at(start: int, autoclave: str) -> float:
+            late = sum(lateness(cure, self._calendar.around(cure.lasting(minutes), start).finishes) for cure in cures)
+            return plant.autoclaves[autoclave].cost_of(minutes) + late
+
+        cost, start, autoclave = min((cost_at(*opening), *opening) for opening in openings)
+        penalty = sum(
+            plant.settings.unplanned_cost * cure.order.cost_weight + lateness(cure, self._timing.end) for cure in cures
         )
-        penalty = plant.settings.unplanned_cost * order.cost_weight + lateness(self._timing.end)
         code = "not_worth_a_load" if cost >= penalty else "search_ended"
         offer = {"autoclave": autoclave, "start": to_moment(start), "cost": cost, "penalty": penalty}
         return Reason(code, Message("plan.not_worth_a_load" if cost >= penalty else "plan.search_ended", **offer))

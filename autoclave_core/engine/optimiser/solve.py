@@ -96,7 +96,7 @@ def plan_by_optimiser(
 
     bookings = problem.bookings(annealing.best)
     bookings = warm.restore(bookings) if warm else bookings
-    plan = assemble(timing, cures, bookings, Reasons(timing, feasibility, bookings))
+    plan = assemble(timing, cures, bookings, Reasons(timing, cures, feasibility, bookings))
     notes = []
     if not paper_finished:
         notes.append(Message("plan.paper_cut_short"))

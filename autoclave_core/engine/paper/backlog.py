@@ -53,8 +53,12 @@ class Backlog:
     def set_aside(self, job: Job) -> list[str]:
         """Take a job out of play. It is looked at again if one of the tools returned is released."""
         self._take(job)
-        names = dict.fromkeys(tool.name for tools in job.tools.values() for tool in tools)
-        awaited = [name for name in names if self._held_open(name) and not self.calendar.open_hold(job.cure, name)]
+        awaited: list[str] = []
+        for each in job.of_set or [job]:
+            names = dict.fromkeys(tool.name for tools in each.tools.values() for tool in tools)
+            awaited += (
+                name for name in names if self._held_open(name) and not self.calendar.open_hold(each.cure, name)
+            )
         for name in awaited:
             self._waiting[name].append(job)
         return awaited

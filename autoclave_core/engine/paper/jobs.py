@@ -11,6 +11,7 @@ from autoclave_core.engine.model.plant import Tool
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, cures_lying_on_tools
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
+from autoclave_core.engine.scheduling.sets import Member, common_start, sets_of
 from autoclave_core.engine.scheduling.timing import Timing
 
 # An order that is late whatever is done may wait one shift for company, which costs far less than a load of its own.
@@ -28,6 +29,7 @@ class Job:
     promised: bool
     strands_tool: bool  # a later cure on its tool can never run, so others would never get the tool back
     lying_with: Sequence[Job] = ()  # the other parts that already lie on its tool
+    of_set: Sequence[Job] = ()  # all the cures of its set, itself too
     rank: int = 0  # 0 is the most urgent
 
     @property
@@ -35,9 +37,16 @@ class Job:
         """Whether it goes ahead of all priorities: it is promised, on its tool, or out of the freezer."""
         return self.promised or self.cure.under_way or self.cure.laid_up is not None
 
+    @property
+    def member(self) -> Member:
+        fits = [(tool.name, autoclave) for autoclave, tools in self.tools.items() for tool in tools]
+        return Member(self.cure, fits, self.ready)
+
     def first_start(self, calendar: ResourceCalendar, autoclave: str, not_before: int = 0) -> int:
         """Of a new load with this job in it; NEVER if there is none."""
         start = max(self.earliest, not_before)
+        if self.of_set:
+            return common_start(calendar, [job.member for job in self.of_set], autoclave, start)
         return min(
             calendar.first_start(self.cure, tool.name, autoclave, self.ready, start) for tool in self.tools[autoclave]
         )
@@ -82,6 +91,11 @@ def jobs_of(
         together = [jobs[cure.index] for cure in on_tool if cure.index in jobs]
         for job in together:
             job.lying_with = [other for other in together if other is not job]
+    for of_set in sets_of(cures):
+        together = [jobs[cure.index] for cure in of_set if cure.index in jobs]
+        for job in together:
+            job.of_set = together
+            job.latest = min(other.latest for other in together)
     for rank, job in enumerate(sorted(jobs.values(), key=_urgency)):
         job.rank = rank
     return jobs

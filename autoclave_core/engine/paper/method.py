@@ -20,10 +20,11 @@ from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasib
 from autoclave_core.engine.scheduling.no_start import why_no_start, why_not_first
 from autoclave_core.engine.scheduling.pins import kept_bookings
 from autoclave_core.engine.scheduling.request import WarmStart
+from autoclave_core.engine.scheduling.sets import set_reason, why_no_common_start
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import Message
 
-RETRY_MINUTES = 60  # for parts on one tool, where a start suits one of them but not all
+RETRY_MINUTES = 60  # for a set or parts on one tool, where a start suits one of them but not all
 # A cure that could run alone, and now finds these in use
 _BUSY = {"autoclave_unavailable": "autoclave_busy", "tool_unavailable": "tool_busy"}
 
@@ -77,7 +78,10 @@ def run_paper(
 
 def _why_left_over(backlog: Backlog, job: Job) -> Reason:
     timing = backlog.timing
-    fits = [(tool.name, autoclave) for autoclave, tools in job.tools.items() for tool in tools]
+    if job.of_set:
+        cause = why_no_common_start(backlog.calendar, [each.member for each in job.of_set])
+        return set_reason(job.cure, [each.cure for each in job.of_set], cause or Message("plan.set_not_placed"))
+    fits = job.member.fits
     if own_reason := why_not_first(timing, job.cure, fits, job.ready):
         return own_reason
     code, detail = why_no_start(backlog.calendar, job.cure, fits, job.ready)
@@ -100,6 +104,13 @@ def _match_and_sort(backlog: Backlog, log: Log) -> deque[Match]:
 
 def _plan_package(backlog: Backlog, log: Log, match: Match) -> tuple[int, ...]:
     """Step 3 for a fixed package, on its own autoclave. Returns its cures that were loaded; the rest go loose."""
+    # An order may have been booked already, with another of its set.
+    places = {
+        job: place for job, place in match.places.items() if not job.of_set or job.cure.index not in backlog.booked
+    }
+    if not places:
+        return ()
+    match = replace(match, places=places)
     for job, place in match.places.items():
         if place.tool:
             job.prefer(place.tool)
@@ -124,7 +135,7 @@ def _plan_loose(backlog: Backlog, log: Log, lead: Job) -> None:
     candidates = [autoclave for autoclave, start in firsts.items() if start <= max(lead.latest, soonest) < NEVER]
     _test_choose_and_book(backlog, log, Proposal([lead], backlog.loose[lead.cure.program], candidates))
     if lead.cure.index not in backlog.booked:
-        if lead.lying_with and soonest < NEVER:
+        if (lead.lying_with or lead.of_set) and soonest < NEVER:
             backlog.postpone(lead, soonest + RETRY_MINUTES)
         else:
             log.unworkable(lead, backlog.set_aside(lead))
@@ -155,7 +166,8 @@ def _test_choose_and_book(backlog: Backlog, log: Log, proposal: Proposal) -> boo
     ]
     for trial in trials:
         trial.fill(proposal.core, most_listed=len(proposal.core))
-        trial.fill(proposal.top_up(trial.load.autoclave.name, start), log.most_listed)
+        if trial.assigned:
+            trial.fill(proposal.top_up(trial.load.autoclave.name, start), log.most_listed)
     trials = [trial for trial in trials if trial.has_its_length and any(job in trial.assigned for job in proposal.core)]
     if not trials:
         return False

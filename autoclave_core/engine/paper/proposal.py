@@ -39,7 +39,7 @@ class Proposal:
 
     def lengths(self, calendar: ResourceCalendar, autoclave: str, start: int) -> list[int]:
         """How long the load might last: as its core needs, or longer where that admits the most loose orders."""
-        lengths = dict.fromkeys(each.cure.minutes for job in self.core for each in (job, *job.lying_with))
+        lengths = dict.fromkeys(each.cure.minutes for job in self.core for each in (job, *job.lying_with, *job.of_set))
         lead = self.core[0].cure
         if flexible := [job.cure for job in self.core if job.cure.flexible]:
             ready = Counter((job.cure.minutes, job.cure.most_minutes) for job in self.loose if job.earliest <= start)

@@ -16,6 +16,7 @@ from autoclave_core.engine.scheduling.booking import Assignment, Booking
 from autoclave_core.engine.scheduling.capacity import SUM_RULES, layer_obstacles, no_spot, usable_area
 from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
+from autoclave_core.engine.scheduling.sets import of_set_mate
 from autoclave_core.engine.scheduling.timing import CureTimes
 from autoclave_core.messages import Message
 
@@ -89,6 +90,8 @@ class Trial:
     def _offer(self, job: Job) -> Obstacle | None:
         if self.load.start < job.earliest:
             return Obstacle("lead_time", Message("obstacle.not_ready", soonest=to_moment(job.earliest)))
+        if job.of_set:
+            return self._admit_set(job)
         if job.pressing or not job.cure.opens or job.cure.cure_by < self.load.start:
             return self._admit(job)
         # Orders for one part that are not yet on a tool are alike, so what dropped one drops the rest.
@@ -97,6 +100,35 @@ class Trial:
         if obstacle:
             self._obstacle_of_alike[alike] = obstacle
         return obstacle
+
+    def _admit_set(self, lead: Job) -> Obstacle | None:
+        """Put the job's whole set in the load; or leave the load as it was, and return what keeps one of them out."""
+        autoclave = self.load.autoclave.name
+        layouts = self.layouts
+        count = len(self.assigned)
+        # Those with few tools to choose from choose first.
+        for job in sorted(lead.of_set, key=lambda job: (len(job.tools.get(autoclave, ())), -job.area)):
+            if job in self.assigned:
+                continue
+            if autoclave in job.tools:
+                obstacle = self._admit(job)
+            else:
+                obstacle = Obstacle(
+                    "autoclave", Message("obstacle.unlisted_autoclave", autoclave=autoclave, allowed=list(job.tools))
+                )
+            if obstacle:
+                self._keep_first(count, layouts)
+                return obstacle if job is lead else of_set_mate(obstacle, job.cure)
+        return None
+
+    def _keep_first(self, count: int, layouts: list[LayerLayout]) -> None:
+        """Go back to when the load had so many parts, and these layouts."""
+        while len(self.assigned) > count:
+            job, place = self.assigned.popitem()
+            self.load.parts.pop()
+            self.calendar.crews.release(job.cure.other_steps, place.times.work)
+        self.layouts = layouts
+        self._room = self._most_room()
 
     def _admit(self, job: Job) -> Obstacle | None:
         """Put the job in the load, with those that lie on a tool with it; or return what keeps them out."""

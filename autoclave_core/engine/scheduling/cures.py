@@ -42,10 +42,29 @@ class Cure:
         return self.order.name, self.step.number
 
     @property
+    def together(self) -> str | None:
+        """The label of the set with which it must be cured."""
+        return (self.order.together or None) if self.last else None
+
+    @property
+    def lies_on(self) -> str | None:
+        """The tool on which its part waits for it at the horizon's start."""
+        return self.order.tool if self.first and self.under_way else None
+
+    @property
     def kind(self) -> object:
         """A key for cures that differ only in their orders' dates and priorities."""
         order = self.order
-        return (order.part, order.next_step, self.step.number, order.tool, self.laid_up, self.cure_by, self.tools)
+        return (
+            order.part,
+            order.next_step,
+            self.step.number,
+            order.tool,
+            self.laid_up,
+            self.cure_by,
+            self.together,
+            self.tools,
+        )
 
     @property
     def other_steps(self) -> tuple[Step, ...]:

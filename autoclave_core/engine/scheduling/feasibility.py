@@ -10,6 +10,14 @@ from autoclave_core.engine.scheduling.capacity import Reason, why_never_in
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.no_start import Fit, why_no_start
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
+from autoclave_core.engine.scheduling.sets import (
+    Member,
+    common_start,
+    fitting_together,
+    set_reason,
+    sets_of,
+    why_no_common_start,
+)
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import Message
 
@@ -51,6 +59,10 @@ def feasibility_of(timing: Timing, cures: Sequence[Cure]) -> list[CureFeasibilit
         result.append(alike[cure.kind, ready])
     for tool, on_tool in cures_lying_on_tools(cures).items():
         _keep_together(timing, tool, on_tool, cures, result)
+    sets = sets_of(cures)
+    # One set that is ruled out may take a later cure of another with it.
+    while ruled_out := [each for each in sets if not _narrow_to_set(calendar, each, cures, result)]:
+        sets = [each for each in sets if each not in ruled_out and any(not cure.first for cure in each)]
     return result
 
 
@@ -58,8 +70,8 @@ def cures_lying_on_tools(cures: Sequence[Cure]) -> dict[str, list[Cure]]:
     """Return, by tool, the cures whose parts already lie on it. Those on one tool go in one load, or in none."""
     on_tool = defaultdict(list)
     for cure in cures:
-        if cure.first and cure.under_way and cure.order.tool:
-            on_tool[cure.order.tool].append(cure)
+        if cure.lies_on:
+            on_tool[cure.lies_on].append(cure)
     return on_tool
 
 
@@ -134,8 +146,54 @@ def _keep_together(
             continue
         others = [order for order in orders if order != cure.order.name]
         never = feasible.never or Reason("shared_tool", Message("plan.mates_stuck", tool=tool, orders=others))
-        for index in range(cure.index, len(result)):
-            result[index] = CureFeasibility(result[index].fits, NEVER, NEVER, never)
-            never = Reason("earlier_cure", Message("plan.earlier_never"))
-            if cures[index].last:
-                break
+        _rule_out(cure, never, cures, result)
+
+
+def _rule_out(cure: Cure, never: Reason, cures: Sequence[Cure], result: list[CureFeasibility]) -> None:
+    """Note that no plan has this cure, or its order's later ones."""
+    for index in range(cure.index, len(result)):
+        result[index] = CureFeasibility(result[index].fits, NEVER, NEVER, never)
+        never = Reason("earlier_cure", Message("plan.earlier_never"))
+        if cures[index].last:
+            break
+
+
+def _narrow_to_set(
+    calendar: ResourceCalendar, of_set: Sequence[Cure], cures: Sequence[Cure], result: list[CureFeasibility]
+) -> bool:
+    """Narrow each cure of a set to what suits them all. If nothing does, rule them out and return False."""
+    found = _set_alone(calendar, of_set, result)
+    for rank, cure in enumerate(of_set):
+        if isinstance(found, Message):
+            _rule_out(cure, result[cure.index].never or set_reason(cure, of_set, found), cures, result)
+        else:
+            result[cure.index] = found[rank]
+    return not isinstance(found, Message)
+
+
+def _set_alone(
+    calendar: ResourceCalendar, of_set: Sequence[Cure], result: Sequence[CureFeasibility]
+) -> list[CureFeasibility] | Message:
+    """Return what each cure of the set could do with no orders but the set's; or why they never share a load."""
+    timing = calendar.timing
+    alone = []
+    for cure in of_set:
+        if never := result[cure.index].never:
+            return Message("plan.set_member", order=cure.order.name, why=never.detail)
+        ready = timing.ready(cure.order) if cure.first else result[cure.index - 1].finishes + timing.transfer
+        alone.append(Member(cure, result[cure.index].fits, ready))
+    members = fitting_together(timing.plant, alone)
+    if isinstance(members, Message):
+        return members
+    autoclaves = timing.plant.autoclaves
+    # A longer load may end within a shift where the set's own would not.
+    if all(cure.flexible for cure in of_set) and any(each.attended == "ends" for each in autoclaves.values()):
+        earliest = max(result[cure.index].earliest for cure in of_set)
+    else:
+        earliest = min(common_start(calendar, members, name) for name in autoclaves)
+    if earliest >= NEVER:
+        return why_no_common_start(calendar, members) or Message("plan.set_no_time")
+    return [
+        CureFeasibility(tuple(fits), earliest, calendar.around(cure, earliest).finishes, None)
+        for cure, fits, _ in members
+    ]

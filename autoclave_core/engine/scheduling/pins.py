@@ -8,6 +8,7 @@ from autoclave_core.engine.scheduling.booking import Assignment, Booking, bookin
 from autoclave_core.engine.scheduling.crews import CrewCalendar
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.request import WarmStart
+from autoclave_core.engine.scheduling.sets import sets_of
 from autoclave_core.engine.scheduling.timing import Timing
 
 
@@ -67,8 +68,13 @@ def _staffed(timing: Timing, bookings: Sequence[Booking]) -> list[Booking]:
 
 
 def _needed_by(kept: set[int], old: Sequence[Booking]) -> set[int]:
-    """Return the cures that come before a kept one in its order, or that free the tool for it."""
+    """Return the cures that come before a kept one in its order, are in its set, or free the tool for it."""
     needed = set()
+    cures = [assignment.cure for booking in old for assignment in booking.assignments]
+    for of_set in sets_of(cures):
+        indices = {cure.index for cure in of_set}
+        if indices & kept:
+            needed |= indices - kept
     tools_used_later = set()
     for booking in reversed(old):
         for assignment in booking.assignments:

@@ -1,6 +1,6 @@
 """Orders from their records: quantities spelt out, and work in progress checked."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -27,7 +27,11 @@ def build_orders(
         if row["quantity"] and row["part"] in uncured:
             records.warn(row, "part", Message("read.no_cure", part=quoted(row["part"])), Message("read.mark_cure"))
     rows = counted_out(records, "order")
-    orders = {name: Order(name, **{field: row[field] for field in _FIELDS}) for name, row in rows.items()}
+    labels = _set_labels(rows)
+    orders = {
+        name: Order(name, **{field: row[field] for field in _FIELDS}, together=labels.get(name))
+        for name, row in rows.items()
+    }
     begun = [o for o in orders.values() if (o.next_step is not None or o.tool or o.laid_up) and o.part in routes]
     # Those that name one copy of a tool choose first.
     begun.sort(key=lambda order: len(tools.all_of(order.tool or "")))
@@ -40,6 +44,24 @@ def build_orders(
         with records.at(row, "tool"):
             orders[order.name] = replace(order, tool=_settle_tool(records, row, route, places))
     return orders
+
+
+def _set_labels(rows: Mapping[str, Row]) -> dict[str, str]:
+    """Return the label of each order that has one. With quantities, the first pieces get `LABEL/1`, and so on."""
+    labelled = {name: row for name, row in rows.items() if row["together"]}
+    given = {row["together"] for row in labelled.values()}
+    counted_labels = {row["together"] for row in labelled.values() if row["quantity"] > 1}
+    pieces: Counter[int] = Counter()  # by row
+    labels = {}
+    for name, row in labelled.items():
+        label = row["together"]
+        if label in counted_labels:
+            pieces[row.number] += 1
+            label = f"{label}/{pieces[row.number]}"
+            while label in given:
+                label += "+"
+        labels[name] = label
+    return labels
 
 
 class _Held(NamedTuple):

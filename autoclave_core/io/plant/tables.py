@@ -92,7 +92,20 @@ def _routes(plant: Plant) -> Iterable[Values]:
 
 def _orders(plant: Plant) -> Iterable[Values]:
     for o in plant.orders.values():
-        yield o.name, o.part, o.priority, o.release, o.due, 1, o.weight, o.next_step, o.tool, o.laid_up, o.cure_by
+        yield (
+            o.name,
+            o.part,
+            o.priority,
+            o.release,
+            o.due,
+            1,
+            o.weight,
+            o.next_step,
+            o.tool,
+            o.laid_up,
+            o.cure_by,
+            o.together,
+        )
 
 
 def with_quantities(table: str, rows: list[Values]) -> list[Values]:

@@ -219,6 +219,9 @@ _TABLES = (
         _moment("cure_by", "最迟固化时间 固化期限 最晚固化时间 材料到期时间 kit_expiry",
                 "The last start of its next cure, as when its kit expires; a date alone is 23:59 that day",
                 "下一次固化最迟的开始时间，如材料到期的时间；只写日期则为当天 23:59", whole_day=True, added=True),
+        Column("together", "同罐组 同罐固化组 成套编号 cure_together",
+               "A label: orders with the same one have their last cures in one load",
+               "标签：标签相同的订单，其最后一次固化在同一罐内", added=True),
     ), (
         _STATUS,
         Column("line", "行号 订单行号 分录号 分录行号 line_no line_number order_line",

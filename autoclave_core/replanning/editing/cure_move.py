@@ -9,6 +9,7 @@ from autoclave_core.engine.scheduling.admission import Admission
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import cures_lying_on_tools
 from autoclave_core.engine.scheduling.obstacle import Obstacle
+from autoclave_core.engine.scheduling.sets import Member, common_start, of_set_mate
 from autoclave_core.replanning.editing.editor import PlanEditor
 from autoclave_core.replanning.steady import new_names
 
@@ -19,14 +20,15 @@ class OwnLoad(NamedTuple):
 
 
 class CureMove:
-    """`editor` has the plan without the cure. `cures` are it, and the parts that already lie on its tool."""
+    """`editor` has the plan without the cure. `cures` are it, and its set or the parts that lie on its tool."""
 
     def __init__(self, plan: Plan, cure: Cure, editor: PlanEditor | None = None) -> None:
         self.plan = plan
         self.cure = cure
         self.editor = editor or PlanEditor.of(plan)
         self.load = self.editor.load_of(cure)
-        self.cures = [cure, *self._lying_with()]
+        self._set_mates = self.editor.index.set_mates(cure)
+        self.cures = [cure, *(self._set_mates or self._lying_with())]
         sources = dict.fromkeys(load.name for load in map(self.editor.load_of, self.cures) if load)
         self._all_lifted = [self.editor.lift(each) for each in self.cures]
         self.lifted = self._all_lifted[0]
@@ -42,7 +44,12 @@ class CureMove:
         if load.name not in editor.loads:
             editor.add_load(load)
         frozen = editor.freeze_obstacles(self.load, load) if load.program == self.cure.program else []
-        obstacles = [obstacle for lifted in self._all_lifted for obstacle in editor.put(lifted, load.name)]
+        obstacles: list[Obstacle] = []
+        # Those with few tools to choose from choose first.
+        for lifted in sorted(self._all_lifted, key=lambda lifted: len(lifted.tools) if self._set_mates else 0):
+            found = editor.put(lifted, load.name)
+            is_set_mate = self._set_mates and lifted is not self.lifted
+            obstacles += (of_set_mate(obstacle, lifted.cure) for obstacle in found) if is_set_mate else found
         if frozen:
             obstacles = frozen + [obstacle for obstacle in obstacles if obstacle.kind != "frozen"]
         obstacles += self._obstacles_to_leaving + editor.timetable_obstacles()
@@ -55,9 +62,8 @@ class CureMove:
     def own_load(self) -> OwnLoad | None:
         """Return the earliest new load that takes the cure. The calendar proposes starts, and `attempt` judges them."""
         autoclaves = self.cure.autoclaves
-        cure = replace(self.lifted.cure, closes=True)
         slots = {
-            (self.editor.calendar.first_start(cure, tool, autoclave, self.lifted.ready), rank)
+            (self._first_start(tool, autoclave), rank)
             for rank, autoclave in enumerate(autoclaves)
             for tool in self.lifted.tools
         }
@@ -68,6 +74,15 @@ class CureMove:
             if isinstance(moved := self.attempt(load), PlanEditor):
                 return OwnLoad(load, moved)
         return None
+
+    def _first_start(self, tool: str, autoclave: str) -> int:
+        members = []
+        for lifted in self._all_lifted if self._set_mates else [self.lifted]:
+            tools = [tool] if lifted is self.lifted else lifted.tools
+            members.append(
+                Member(replace(lifted.cure, closes=True), [(each, autoclave) for each in tools], lifted.ready)
+            )
+        return common_start(self.editor.calendar, members, autoclave)
 
     def _lying_with(self) -> list[Cure]:
         order = self.cure.order

@@ -24,6 +24,7 @@ from autoclave_core.engine.scheduling.holds import Hold, hold_span, moulding_too
 from autoclave_core.engine.scheduling.no_start import tool_trouble
 from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
+from autoclave_core.engine.scheduling.sets import sets_of
 from autoclave_core.engine.scheduling.timetable import slot_obstacle, slot_of
 from autoclave_core.engine.scheduling.timing import CureTimes, Timing
 from autoclave_core.errors import InputError
@@ -41,8 +42,14 @@ class PlantIndex:
         self.timing = timing
         self.contents: tuple[Any, ...] = contents_of(timing.plant)
         self.cures: dict[str, list[Cure]] = defaultdict(list)  # by order
-        for cure in timing.cures():
+        cures = timing.cures()
+        for cure in cures:
             self.cures[cure.order.name].append(cure)
+        self._set_of = {cure.key: of_set for of_set in sets_of(cures) for cure in of_set}
+
+    def set_mates(self, cure: Cure) -> list[Cure]:
+        """Return the other cures of its set."""
+        return [mate for mate in self._set_of.get(cure.key, ()) if mate.key != cure.key]
 
 
 class _LastOpened(NamedTuple):

@@ -45,7 +45,7 @@ def forced_in(move, load, admission, tool):
 def simple_moves(made):
     """Yield each order's only cure with each other load, where moving it leaves all loads' lengths and order alone."""
     for cure in PlanEditor.of(made).timing.cures():
-        if not (cure.first and cure.last) or cure.under_way:
+        if not (cure.first and cure.last) or cure.under_way or cure.together:
             continue
         move = CureMove(made, cure)
         if move.editor.loads != made.load_by_name:

@@ -41,6 +41,24 @@ def _can_hold(state: SearchState, autoclave: int, cure: int, tool: int) -> bool:
 
 
 @compiled
+def _first_start_of_set(state: SearchState, index: int, tool: int, autoclave: int, start: int) -> int:
+    """Return the first start from this one on that suits the cure on this tool, and each other of its set on any."""
+    while start < FAR:
+        tried = start
+        mate = state.cures[index].next_in_package
+        while mate != index:
+            soonest = FAR
+            for choice in range(state.cures[mate].first_tool, state.cures[mate].end_tool):
+                soonest = min(soonest, first_start(state, mate, state.tool_choices[choice], autoclave, start))
+            start = soonest
+            mate = state.cures[mate].next_in_package
+        start = first_start(state, index, tool, autoclave, start)
+        if start == tried:
+            break
+    return start
+
+
+@compiled
 def _open_from(state: SearchState, index: int, wanted: int, tries: int) -> int:
     """A new empty load that the cure could join: the best of a few, if each were to end up full."""
     cure = state.cures[index]
@@ -54,6 +72,8 @@ def _open_from(state: SearchState, index: int, wanted: int, tries: int) -> int:
         autoclave = pair % autoclaves
         tool = state.tool_choices[cure.first_tool + pair // autoclaves % choices]
         start = first_start(state, index, tool, autoclave, wanted) if _can_hold(state, autoclave, index, tool) else FAR
+        if cure.in_set:
+            start = _first_start_of_set(state, index, tool, autoclave, start)
         if start < FAR:
             score = (
                 load_cost(state.autoclaves[autoclave], cure.minutes)

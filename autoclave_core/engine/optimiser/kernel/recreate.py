@@ -147,6 +147,26 @@ def _may_join(state: SearchState, index: int, load: int, area: int) -> bool:
 
 
 @compiled
+def _set_may_join(state: SearchState, index: int, load: int) -> bool:
+    """Return whether each other cure of the set, taken alone, is in time for the load and has a tool for it."""
+    record = state.loads[load]
+    mate = state.cures[index].next_in_package
+    while mate != index:
+        cure = state.cures[mate]
+        if not _may_join(state, mate, load, cure.least_area):
+            return False
+        has_tool = False
+        for choice in range(cure.first_tool, cure.end_tool):
+            tool = state.tool_choices[choice]
+            if tool_busy_until(state, mate, tool, load, record.start) == NONE:
+                has_tool |= cure.tool_share < 1 or classes_allow(state, record.autoclave, record.first, tool)
+        if not has_tool:
+            return False
+        mate = cure.next_in_package
+    return True
+
+
+@compiled
 def _list_options(state: SearchState, index: int, allowance: float, only: int) -> int:
     cure = state.cures[index]
     count = 0
@@ -163,6 +183,8 @@ def _list_options(state: SearchState, index: int, allowance: float, only: int) -
         load = state.load_lists[load_list, position]
         if late_cost(cure, state.loads[load].start + cure.minutes - cure.due) > allowance:
             break
+        if cure.in_set and not _set_may_join(state, index, load):
+            continue
         if _may_join(state, index, load, cure.package_area):
             count = _options_in(state, index, load, count)
     return count
@@ -250,16 +272,40 @@ def _sort_pending(state: SearchState) -> None:
 
 
 @compiled
+def _insert_with_earlier(state: SearchState, index: int) -> bool:
+    """Assign the cure if it is pending, and first its order's earlier ones. Return False at the ceiling."""
+    while state.assigned[index].load == PENDING:
+        cure = index
+        while state.cures[cure].previous != NONE and state.assigned[state.cures[cure].previous].load == PENDING:
+            cure = state.cures[cure].previous
+        _insert(state, cure)
+        if state.totals.surrogate > state.counters.ceiling:
+            return False
+    return True
+
+
+@compiled
+def _insert_set(state: SearchState, index: int) -> bool:
+    """Assign the set's earlier cures, which decide when it can run, and then the set with nothing in between."""
+    for lap in range(2):
+        member = index
+        while True:
+            cure = member if lap else state.cures[member].previous
+            if cure != NONE and not _insert_with_earlier(state, cure):
+                return False
+            member = state.cures[member].next_in_package
+            if member == index:
+                break
+    return True
+
+
+@compiled
 def recreate(state: SearchState) -> bool:
     """Assign the pending cures. Return False once the surrogate passes the ceiling, as more seldom lower it."""
     if not state.task.verify:
         _sort_pending(state)
     for index in range(state.counters.pending):
-        while state.assigned[state.pending[index]].load == PENDING:
-            cure = state.pending[index]
-            while state.cures[cure].previous != NONE and state.assigned[state.cures[cure].previous].load == PENDING:
-                cure = state.cures[cure].previous
-            _insert(state, cure)
-            if state.totals.surrogate > state.counters.ceiling:
-                return False
+        cure = state.pending[index]
+        if not (_insert_set(state, cure) if state.cures[cure].in_set else _insert_with_earlier(state, cure)):
+            return False
     return True

@@ -14,10 +14,23 @@ _BEYOND_REPAIR = -2
 
 
 @compiled
+def _stray_of_set(state: SearchState, index: int) -> int:
+    """Return an assigned cure of this one's set if the set is not in one load, and else _SOUND."""
+    other = state.cures[index].next_in_package
+    while other != index:
+        if state.assigned[other].load != state.assigned[index].load:
+            return index if is_assigned(state, index) else other
+        other = state.cures[other].next_in_package
+    return _SOUND
+
+
+@compiled
 def _cure_that_must_go(state: SearchState, index: int) -> int:
     """An assigned cure that cannot stay, given whether this one and its order's next are assigned."""
     cure = state.cures[index]
     own = state.assigned[index]
+    if cure.in_set and _stray_of_set(state, index) != _SOUND:
+        return _stray_of_set(state, index)
     if own.load >= 0:
         if (cure.previous != NONE and not is_assigned(state, cure.previous)) or state.tool_use[own.tool].waiting:
             return index
@@ -98,7 +111,8 @@ def _packages_are_whole(state: SearchState) -> bool:
     for index in range(state.counters.touched_cures):
         cure = state.touched_cures[index]
         other = state.cures[cure].next_in_package
-        if other != cure and (state.assigned[cure].load < 0 or state.assigned[cure].load != state.assigned[other].load):
+        load = state.assigned[cure].load
+        if other != cure and state.cures[cure].in_kept_package and (load < 0 or load != state.assigned[other].load):
             return False
     return True
 

@@ -65,7 +65,9 @@ class CureRecord(Record):
     previous: Int32  # in its order
     following: Int32
     moulding: Int32
-    next_in_package: Int32  # a ring
+    next_in_package: Int32  # a ring of the cures that move as one: a set, a kept package, or both
+    in_set: Flag  # the ring is in one load, or in none
+    in_kept_package: Flag  # the ring must stay planned
     next_lying_with: Int32  # a ring of the parts that lie on one tool at the horizon's start
     opens: Flag  # its moulding
     closes: Flag
