@@ -11,6 +11,7 @@ from autoclave_core.engine.model.plant import (
     Autoclave,
     Changeover,
     Layer,
+    LoadRule,
     Order,
     Package,
     PackagePlace,
@@ -42,7 +43,7 @@ def plants(max_orders=10, max_days=6):
 
 
 def shops(max_orders=10, max_days=6):
-    """Plants that also have some of: crews, attended loads, shared tools, cures of differing length, changeovers."""
+    """Plants that also have some of: crews, attended loads, shared tools, cures of differing length, own rules."""
     return st.integers(0, 2**32).map(lambda seed: random_shop(Random(seed), max_orders, max_days))
 
 
@@ -50,7 +51,49 @@ def random_shop(rng, max_orders=10, max_days=6):
     plant = random_plant(rng, max_orders, max_days)
     for add in (_with_crews, _with_sharing, _with_programs):
         plant = add(rng, plant) if rng.random() < 0.7 else plant
+    if rng.random() < 0.6:
+        for add in (_with_classes, _with_sets, _with_cure_by, _with_turnaround, _with_unbroken):
+            plant = add(rng, plant) if rng.random() < 0.6 else plant
     return plant
+
+
+def _with_classes(rng, plant):
+    classes = ("Invar", "thick", "thin")
+    tools = {name: replace(t, classes=_maybe(rng, 70, _some(rng, classes, 2)) or ()) for name, t in plant.tools.items()}
+    rules = tuple(
+        LoadRule(
+            (rng.choice(classes),),
+            most=rng.choice((None, None, 0, 1, 1, 2)),
+            not_with=_maybe(rng, 50, _some(rng, classes, 2)) or (),
+            autoclave=_maybe(rng, 40, rng.choice(list(plant.autoclaves))),
+        )
+        for _ in range(rng.randint(1, 3))
+    )
+    return replace(plant, tools=tools, load_rules=rules)
+
+
+def _with_sets(rng, plant):
+    """Most sets have one program, so that many of them can be planned."""
+    orders = {}
+    for name, order in plant.orders.items():
+        program = [step.program for step in plant.routes[order.part] if step.kind == "cure"][-1]
+        label = _maybe(rng, 5, "any") or f"{program}-{rng.randrange(1 + len(plant.orders) // 5)}"
+        orders[name] = replace(order, together=_maybe(rng, 55, label))
+    return replace(plant, orders=orders)
+
+
+def _with_cure_by(rng, plant):
+    orders = {n: replace(o, cure_by=_maybe(rng, 40, _moment(rng, plant.settings))) for n, o in plant.orders.items()}
+    return replace(plant, orders=orders)
+
+
+def _with_turnaround(rng, plant):
+    tools = {name: replace(tool, turnaround_h=rng.choice((0, 0.51, 3, 14))) for name, tool in plant.tools.items()}
+    return replace(plant, tools=tools)
+
+
+def _with_unbroken(rng, plant):
+    return _with_steps(plant, lambda step, _: replace(step, unbroken=step.staffed and rng.random() < 0.5))
 
 
 def _with_steps(plant, change):
