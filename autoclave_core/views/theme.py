@@ -120,7 +120,7 @@ def chart_theme() -> alt.theme.ThemeConfig:
                 "titleColor": MUTED,
                 "titleFontWeight": "normal",
                 "symbolType": "square",
-                "layout": {"bottom": {"margin": 28, "offset": 10}},
+                "layout": {"bottom": {"margin": 28, "offset": 10}, "right": {"offset": 40}},  # clear of a bar's figure
             },
             "header": {"labelColor": INK, "labelFontSize": 12, "titleColor": MUTED},
         }

@@ -112,3 +112,9 @@ def test_a_long_table_is_folded_on_screen_and_whole_on_paper(chromium):
     page.emulate_media(media="screen")
     page.click("summary")
     assert rows.count() == 23
+
+
+def test_a_single_bar_does_not_fill_a_wide_chart():
+    chart = bars(week=["W9"], loads=[3], autoclave=["AC"]).encode(x="week", xOffset="autoclave", y="loads")
+    (bar,) = hovered(chart.properties(width=860)).values()
+    assert bar.get("d").startswith("M390,0h80v")

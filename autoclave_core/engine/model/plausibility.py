@@ -111,7 +111,7 @@ def _scale_doubts(plant: Plant) -> Iterator[Message]:
     if longest >= 1000 and tenfold_fit:
         yield Message("read.doubt_tiny_tools", tool=max(sides), bed=longest)
     elif max(sides) >= 500 and (small := [name for name, bed in beds.items() if bed[1] < min(1000, *map(max, tools))]):
-        yield Message("read.doubt_tiny_beds", names=small[:_LISTED])
+        yield Message("read.doubt_tiny_beds", names=small)
     if 0 < (cure := max(plant.program_minutes.values(), default=0)) < 60 * SHORTEST_CURE_H:
         yield Message("read.doubt_short_cures", longest=timedelta(minutes=cure))
 

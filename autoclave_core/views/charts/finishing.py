@@ -15,6 +15,7 @@ _TITLED = ("x", "y", "color", "fill", "size", "shape", "row", "column", "facet")
 _DAY = timedelta(days=1)
 _FEWEST_DAYS = 7  # on an axis of daily bars, or one bar would fill the chart
 _DATE_PIXELS = 70  # between two labels
+_WIDEST_BAR = 80
 _FIGURE_PIXELS = 30  # the width that a figure needs above an upright bar
 
 
@@ -32,6 +33,7 @@ def finish(chart: Spec, program_colours: Mapping[str, str]) -> None:
         _tick_days(panel)
         for view in panel:
             _colour_programs(view, program_colours)
+            _narrow_few_bars(view)
         if len(panel) == 1:
             _put_figures_on_bars(panel[0])
 
@@ -125,6 +127,16 @@ def _colour_programs(view: View, colours: Mapping[str, str]) -> None:
             use["scale"] = {"domain": programs, "range": [colours[program] for program in programs]}
 
 
+def _narrow_few_bars(view: View) -> None:
+    """One or two upright bars would fill a wide chart as a block."""
+    is_upright = view.field("x").get("type") in ("nominal", "ordinal") and view.field("y").get("type") == "quantitative"
+    if not is_upright or view.spec["mark"] != {"type": "bar"} or not isinstance(view.spec.get("width"), int):
+        return
+    places = len(set(view.values("x"))) * max(1, len(set(view.values("xOffset"))))
+    if 0 < 2 * places * _WIDEST_BAR < view.width:
+        view.spec["mark"]["size"] = _WIDEST_BAR
+
+
 def _put_figures_on_bars(view: View) -> None:
     """Only where each row is one bar, and there is room."""
     is_level = view.field("x").get("type") == "quantitative"
@@ -173,4 +185,4 @@ def _spell_out_order(view: View, along: str, across: str) -> None:
 def _figure_format(values: list[float]) -> str:
     if max(values) >= 100 or all(value == round(value) for value in values):
         return ",.0f"
-    return ".1f" if max(values) >= 10 else ".2f"
+    return ".1f" if max(values) >= 10 else ".2~f"
