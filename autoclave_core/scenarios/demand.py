@@ -48,7 +48,7 @@ def _with_copies(plant: Plant, originals: list[Order]) -> Plant:
     orders = dict(plant.orders)
     for order in originals:
         name = copy_name(order.name, orders)
-        orders[name] = replace(order, name=name)
+        orders[name] = replace(order, name=name, together=None)  # a larger set might fit no load
     return replace(plant, orders=orders)
 
 

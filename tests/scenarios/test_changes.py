@@ -137,6 +137,11 @@ def test_orders_under_way_are_neither_copied_nor_taken_away():
     assert list(more_orders(-0.9).apply(plant).orders) == ["A"]
 
 
+def test_a_copy_of_an_order_does_not_join_its_set():
+    changed = more_orders(1).apply(plant_of(job("A", together="S"), job("B", together="S")))
+    assert [order.together for order in changed.orders.values()] == ["S", "S", None, None]
+
+
 def test_the_price_of_several_changes_is_their_sum():
     ports = more_ports("AC", 1)
     assert combined([ports.costing(5), ports, ports.costing(-2)]).price == 3
