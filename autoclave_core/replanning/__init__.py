@@ -10,8 +10,9 @@ from autoclave_core.replanning.edits import (
     swap_orders,
     take_out,
 )
+from autoclave_core.replanning.exports.carrying import carry_over
 from autoclave_core.replanning.replanner import replan
-from autoclave_core.replanning.rolling import carry_over, roll_forward
+from autoclave_core.replanning.rolling import roll_forward
 
 __all__ = [
     "Changes",

@@ -1,4 +1,7 @@
-"""Where today's data contradicts what is to be kept. That is the planner's to settle, so it is an input error."""
+"""Where today's data contradicts what is to be kept.
+
+Frozen work then gives way, but a pin is the planner's to settle.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
@@ -7,6 +10,7 @@ from typing import NamedTuple
 from autoclave_core.engine.checker import check
 from autoclave_core.engine.model.clock import NEVER
 from autoclave_core.engine.model.plan import Placement, Plan
+from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError, Violation
 from autoclave_core.messages import Message
 from autoclave_core.replanning.frozen import FrozenPart
@@ -23,38 +27,44 @@ class Contradiction(NamedTuple):
     order: str | None = None
 
 
-def refuse(kept: FrozenPart, contradictions: Iterable[Contradiction]) -> None:
-    """Raise an InputError if there are any, saying what each concerns and how to fix it."""
-    found = list(dict.fromkeys(contradictions))
-    if not found:
-        return
+class Contradicted(Exception):
+    """What is kept cannot all stay. This never leaves `replan`."""
+
+    def __init__(self, contradictions: Sequence[Contradiction]) -> None:
+        super().__init__()
+        self.contradictions = contradictions
+
+
+def refuse(contradictions: Iterable[Contradiction]) -> None:
+    if found := list(dict.fromkeys(contradictions)):
+        raise Contradicted(found)
+
+
+def refusal(kept: FrozenPart, pinned: Set[str], found: Sequence[Contradiction]) -> InputError:
+    """Return the error for what no frozen work can settle by giving way: it says what each concerns, and the fixes."""
     lines = []
-    pins = []
-    starts = []
-    for why, name, order in found:
-        begun = kept.begun.get(order or "")
-        if begun:
-            starts.append(begun[0].start)
-        if name is not None:
+    for why, name, _ in found:
+        if name is not None and name in pinned:
             load = kept.old.load_by_name[name]
-            code = "replan.in_frozen" if name in kept.frozen else "replan.in_pinned"
-            lines.append(Message(code, load=name, autoclave=load.autoclave, start=load.start, why=why))
-            if name in kept.pinned:
-                pins.append(name)
-            if name in kept.frozen:
-                starts.append(load.start)
-        elif begun:
-            lines.append(Message("replan.in_begun", order=order, start=begun[0].start, why=why))
+            lines.append(Message("replan.in_pinned", load=name, autoclave=load.autoclave, start=load.start, why=why))
         else:
             lines.append(Message("replan.in_plan", why=why))
     fixes = [Message("replan.fix_data")]
-    if any(order and order not in kept.old.plant.orders for _, _, order in found):
-        fixes.append(Message("replan.fix_cancelled"))
-    if pins:
-        fixes.append(Message("replan.fix_pins", loads=list(dict.fromkeys(pins))))
-    if starts:
-        fixes += [Message("replan.fix_freeze", freeze=min(starts)), Message("replan.fix_roll")]
-    raise InputError(Message("replan.contradicted", faults=shortened(lines, 12, "replan.more_lines"), fixes=fixes))
+    at_fault = [each.load for each in found if each.load in pinned]
+    if pinned:
+        fixes.append(Message("replan.fix_pins", loads=list(dict.fromkeys(at_fault or sorted(pinned)))))
+    return InputError(Message("replan.contradicted", faults=shortened(lines, 12, "replan.more_lines"), fixes=fixes))
+
+
+def why_obsolete(plant: Plant, placement: Placement) -> Message | None:
+    """Return why the plant no longer needs this cure, if it does not."""
+    name = placement.order
+    if name not in plant.orders:
+        return Message("replan.no_order", order=name)
+    left = plant.steps_left(plant.orders[name])
+    if not any(step.number == placement.step and step.kind == "cure" for step in left):
+        return Message("replan.no_such_cure", order=name, step=placement.step)
+    return None
 
 
 def missing_from_plant(kept: FrozenPart) -> Iterator[Contradiction]:
@@ -128,13 +138,11 @@ def _why_not_curable(kept: FrozenPart, placement: Placement) -> Message | None:
     plant = kept.old.plant
     name = placement.order
     number = placement.step
-    if name not in plant.orders:
-        return Message("replan.no_order", order=name)
+    if why := why_obsolete(plant, placement):
+        return why
     if placement.tool not in plant.tools:
         return Message("replan.no_tool", order=name, tool=placement.tool)
     left = plant.steps_left(plant.orders[name])
-    if not any(step.number == number and step.kind == "cure" for step in left):
-        return Message("replan.no_such_cure", order=name, step=number)
     begun = kept.begun.get(name, [])
     if placement.load in kept.frozen and number not in (step.step for step in begun):
         return Message("replan.step_still_to_do", order=name, step=left[len(begun)].number)

@@ -13,6 +13,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 from autoclave_core.replanning.past import begun_steps, with_steps, without_history
+from autoclave_core.replanning.route_changes import renumbered
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,9 @@ class FrozenPart:
     old: Plan
     freeze: datetime
     pinned: frozenset[str]
+    # Where the freeze had to be cut short: its end as it was asked for. Until then only the `agreed` orders may start.
+    closed_until: datetime | None = None
+    agreed: frozenset[str] = frozenset()
 
     @cached_property
     def timing(self) -> Timing:
@@ -63,4 +67,5 @@ def find_frozen_part(plant: Plant, old_plan: Plan, freeze_until: datetime | None
     for name in pinned:
         if loads[name].start < start:
             raise InputError(Message("replan.pin_in_history", load=name, start=loads[name].start, first=start))
-    return FrozenPart(without_history(old_plan, plant), max(freeze_until or start, start), frozenset(pinned))
+    old = without_history(renumbered(old_plan, plant), plant)
+    return FrozenPart(old, max(freeze_until or start, start), frozenset(pinned))

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from autoclave_core.engine.model.clock import to_moment
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.scheduling.cures import Cure
-from autoclave_core.engine.scheduling.holds import cure_tools
 from autoclave_core.errors import Violation
 from autoclave_core.messages import Message
 from autoclave_core.replanning.frozen import FrozenPart
@@ -23,23 +23,23 @@ def with_notes(new: Plan, kept: FrozenPart, cures: Sequence[Cure], old_plan: Pla
     # New and cancelled orders show as `accounted`; they are no news here.
     overtaken = [Message("replan.overtaken", fault=fault) for fault in faults if fault.rule != "accounted"]
     notes = (
-        *_stranded(new, kept, cures),
+        *_stranded(new, cures),
         *_cancelled(kept),
         *shortened(overtaken, 12, "replan.more_lines"),
-        *_history(kept, old_plan),
-        *_kept(kept),
+        *_history(new, kept, old_plan),
         *new.notes,
     )
     return replace(new, notes=notes)
 
 
-def _stranded(new: Plan, kept: FrozenPart, cures: Sequence[Cure]) -> Iterator[Message]:
-    """Yield a warning for each part that lies on a tool at the freeze, and has lost its cure."""
-    on_tools = {cure.key: cure.order.tool for cure in cures if cure.first and cure.under_way and cure.order.tool}
-    had_tool = cure_tools(kept.old)
+def _stranded(new: Plan, cures: Sequence[Cure]) -> Iterator[Message]:
+    """Yield a warning for each part that is laid up at the freeze, and has no cure."""
+    laid_up = {cure.key: cure for cure in cures if cure.first and cure.under_way}
     for row in new.unplanned:
-        if (key := (row.order, row.step)) in on_tools and key in had_tool:
-            yield Message("replan.stranded", order=row.order, tool=on_tools[key], why=row.detail)
+        if cure := laid_up.get((row.order, row.step)):
+            yield Message("replan.stranded", order=row.order, tool=cure.order.tool or "?", why=row.detail)
+            if cure.laid_up is not None and cure.step.out_minutes is not None:
+                yield Message("replan.spoils", order=row.order, moment=to_moment(cure.laid_up + cure.step.out_minutes))
 
 
 def _cancelled(kept: FrozenPart) -> Iterator[Message]:
@@ -53,25 +53,14 @@ def _cancelled(kept: FrozenPart) -> Iterator[Message]:
         yield Message("replan.cancelled", orders=shortened(others))
 
 
-def _history(kept: FrozenPart, old_plan: Plan) -> Iterator[Message]:
-    plant = kept.old.plant
+def _history(new: Plan, kept: FrozenPart, old_plan: Plan) -> Iterator[Message]:
     history = old_plan.load_by_name.keys() - kept.old.load_by_name.keys()
     if history:
         yield Message("replan.history", count=len(history))
     again = [
         Message("replan.in_load", order=p.order, load=p.load)
         for p in old_plan.placements
-        if p.load in history
-        and p.order in plant.orders
-        and any(step.number == p.step for step in plant.steps_left(plant.orders[p.order]))
+        if p.load in history and (p.order, p.step) in new.placement_of
     ]
     if again:
         yield Message("replan.still_to_do", orders=shortened(again))
-
-
-def _kept(kept: FrozenPart) -> Iterator[Message]:
-    if kept.freeze > kept.old.plant.settings.horizon_start:
-        steps = sum(map(len, kept.begun.values()))
-        yield Message("replan.frozen_until", freeze=kept.freeze, loads=len(kept.frozen), steps=steps)
-    if kept.pinned:
-        yield Message("replan.pins", loads=[load.name for load in kept.old.loads if load.name in kept.pinned])

@@ -28,8 +28,9 @@ class OpenProblem:
 
     def __init__(self, kept: FrozenPart) -> None:
         self.kept = kept
-        self.plant = _plant_at_freeze(kept)
-        barred_tools = _barred_tools(kept, self.plant)
+        rolled = _plant_at_freeze(kept)
+        barred_tools = _barred_tools(kept, rolled)
+        self.plant = _closed_to_new_work(kept, rolled)
         self.cures = cures_of(self.plant, barred_tools)
         self.old = self._usable(without_history(kept.old, self.plant))
         self.pinned = kept.pinned - kept.frozen
@@ -73,6 +74,18 @@ def _plant_at_freeze(kept: FrozenPart) -> Plant:
     if start == settings.horizon_start:
         return kept.old.plant
     return plant_at(kept.timing, kept.old, start, max(start, settings.horizon_end))
+
+
+def _closed_to_new_work(kept: FrozenPart, plant: Plant) -> Plant:
+    """Return the plant in which the gaps of a freeze that was cut short are only for the work that it held."""
+    if kept.closed_until is None:
+        return plant
+    opens = min(kept.closed_until, plant.settings.horizon_end)
+    orders = dict(plant.orders)
+    for name, order in plant.orders.items():
+        if name not in kept.agreed and not order.tool:
+            orders[name] = replace(order, release=max(order.release or opens, opens))
+    return replace(plant, orders=orders)
 
 
 def tool_outages(kept: FrozenPart, rolled: Plant) -> dict[str, datetime]:

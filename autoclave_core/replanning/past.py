@@ -1,5 +1,6 @@
 """The part of a plan that lies before a moment."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
@@ -45,3 +46,9 @@ def begun_steps(plan: Plan, moment: datetime) -> dict[str, list[TimedStep]]:
                 break
             begun.setdefault(name, []).append(planned)
     return begun
+
+
+def used_load_names(old_plan: Plan, plant: Plant) -> set[str]:
+    """Return the names that a new load must not get, as actuals may still tell of them. Run numbers are no such."""
+    earlier = {cure.load for cure in plant.past_cures if re.fullmatch(r"L\d+", cure.load)}
+    return earlier | old_plan.load_by_name.keys()

@@ -28,8 +28,10 @@ from autoclave_core.replanning.conflicts import (
 )
 from autoclave_core.replanning.differences import load_changes
 from autoclave_core.replanning.frozen import FrozenPart, find_frozen_part
+from autoclave_core.replanning.giving_way import plan_giving_way
 from autoclave_core.replanning.notes import with_notes
 from autoclave_core.replanning.open_problem import OpenProblem
+from autoclave_core.replanning.past import used_load_names
 from autoclave_core.replanning.steady import match_loads, named_after, with_old_layouts, with_old_step_times
 
 LEAST_GAIN = 1e-9  # less is rounding
@@ -52,18 +54,24 @@ def replan(
 ) -> Plan:
     """Plan today's plant, changing the old plan only where that is needed or saves more than `change_cost` a load.
 
-    Loads named in `pin`, and loads and steps that start before `freeze_until`, stay exactly as they are; an InputError
-    says where the plant contradicts them. The result's `notes` tell what else gave way. The rest is as for `plan`.
+    Loads named in `pin`, and loads and steps that start before `freeze_until`, stay as they are. Frozen work that the
+    plant rules out gives way, and the `notes` say so; such a pin raises an InputError. The rest is as for `plan`.
     """
     started = time.perf_counter()
     limits = budget(seconds, iterations, seed, workers, on_progress, stop)
     validate(plant)
-    kept = find_frozen_part(plant, old_plan, None if freeze_until is None else parse_moment(freeze_until), pin)
-    refuse(kept, missing_from_plant(kept))
+    asked = find_frozen_part(plant, old_plan, None if freeze_until is None else parse_moment(freeze_until), pin)
+    return plan_giving_way(asked, old_plan, lambda kept: _plan_around(kept, old_plan, method, limits, started))
+
+
+def _plan_around(kept: FrozenPart, old_plan: Plan, method: str, limits: Budget, started: float) -> Plan:
+    """Return the checked plan that keeps all of `kept`, or raise `Contradicted`."""
+    plant = kept.old.plant
+    refuse(missing_from_plant(kept))
     open_problem = OpenProblem(kept)
-    refuse(kept, pins_without_shifts(open_problem))
+    refuse(pins_without_shifts(open_problem))
     pins_alone = open_problem.pins_alone()
-    refuse(kept, rules_broken(open_problem, pins_alone))
+    refuse(rules_broken(open_problem, pins_alone))
     old_faults = check(plant, kept.old)
 
     frozen_cost = kept.joined(pins_alone).cost - pins_alone.cost
@@ -72,7 +80,7 @@ def replan(
         rest = _plan_rest(open_problem, method, _share_of(limits, preparing, report, frozen_cost), old_faults)
     # The method's own figure leaves out compiling.
     started = time.perf_counter() - preparing - rest.seconds
-    rest = named_after(open_problem.old, rest, {load.name for load in old_plan.loads})
+    rest = named_after(open_problem.old, rest, used_load_names(old_plan, plant))
     new = with_old_layouts(kept.old, kept.joined(rest))
     old_has_room = method == "paper" or not loads_without_room(replace(kept.old, frozen_until=kept.freeze))
     if old_has_room:
@@ -84,7 +92,7 @@ def replan(
     ):
         new = _old_plan_again(kept, new)
     new = with_notes(new, kept, open_problem.cures, old_plan, old_faults)
-    refuse(kept, pins_moved(kept, new))
+    refuse(pins_moved(kept, new))
     if violations := check(plant, new):
         raise InvalidPlanError(violations)
     new = replace(
@@ -113,7 +121,7 @@ def _plan_rest(open_problem: OpenProblem, method: str, limits: Budget, old_fault
     try:
         rest = run_method(plant, method, limits, warm_start)
     except InvalidPlanError as error:
-        refuse(open_problem.kept, stuck_pins(open_problem, error.violations))
+        refuse(stuck_pins(open_problem, error.violations))
         raise
     if plant.settings.horizon_start == plant.settings.horizon_end:
         return replace(open_problem.pins_alone(), method=method)

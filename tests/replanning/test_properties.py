@@ -71,7 +71,7 @@ def test_replanning_twice_keeps_what_is_kept_and_never_raises_the_cost(method, s
 @METHODS
 @given(seed=SEEDS)
 @settings(max_examples=50)
-def test_new_data_gives_a_valid_plan_or_names_what_it_contradicts(method, seed):
+def test_new_data_gives_a_valid_plan_unless_it_contradicts_a_pin(method, seed):
     plant = random_shop(rng := Random(seed))
     known = {name: order for name, order in plant.orders.items() if order.next_step or rng.randrange(4)}
     old = plan(replace(plant, orders=known), "paper")
@@ -87,10 +87,14 @@ def test_new_data_gives_a_valid_plan_or_names_what_it_contradicts(method, seed):
     except InputError as refusal:
         assert {violation.rule for violation in check(plant, old)} - {"accounted"}
         assert refusal.message.code == "replan.contradicted"
+        assert pinned
+        assert check(plant, replan(plant, old, freeze_until=freeze, method=method, **QUICK)) == []
     else:
         assert check(plant, new) == []
         assert (new.lower_bound or 0) <= new.cost + 1e-6
-        assert_kept(old, new, freeze, pinned)
+        assert contents(new, *pinned) == contents(old, *pinned)
+        if not any(note.code.startswith("replan.frozen_") and note.code != "replan.frozen_until" for note in new.notes):
+            assert_kept(old, new, freeze, pinned)
 
 
 @given(seed=SEEDS)
@@ -133,8 +137,12 @@ def test_whatever_the_actuals_no_cure_is_lost_and_the_rolled_plant_can_be_replan
         missed |= {(p.order, p.step) for p in concerned}
         order = concerned[0].order if outcome in ("left_out", "scrapped") else None
         actuals += [Actual(load.name, outcome, start if start and start < moment else None, order)] * bool(outcome)
-    rolled = roll_forward(old, moment, actuals=actuals)
-    new = replan(rolled, old, method=method, **QUICK)
+    try:
+        rolled = roll_forward(old, moment, actuals=actuals)
+    except InputError as refusal:
+        assert refusal.message.code == "morning.two_at_once"
+        return
+    new = replan(rolled, old, freeze_until=moment + 24 * HOUR, method=method, **QUICK)
     assert missed <= new.placement_of.keys() | {(row.order, row.step) for row in new.unplanned}
     assert changes(old, new).old.cures_unplanned <= len(old.unplanned)
 

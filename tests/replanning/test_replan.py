@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.plant import Absence, Changeover
+from autoclave_core.engine.model.plant import Absence, Actual, Changeover
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.replanning import changes, replan, roll_forward
 from tests.replanning.plans import QUICK, contents, crew_of, load_of, plan_of, refusal, said, sharing, shifted, steps_of
@@ -93,10 +93,12 @@ def test_frozen_work_keeps_its_people(how):
     assert steps_of(new, "R")[0].start >= at(10)
 
 
-def test_an_absence_that_frozen_work_cannot_bear_is_refused():
+def test_frozen_work_gives_way_to_an_absence(how):
     old = plan_of(plant_of(A, shifts=crew_of(1)), L1=(10, "A"))
     plant = replace(old.plant, absences=(Absence("", at(9), at(20)),))
-    assert "check.crew_short" in refusal(replan, plant, old, freeze_until=at(8.5), method="paper")
+    new = replan(plant, old, freeze_until=at(8.5), **how)
+    assert (new.unplanned, load_of(new, "A").start >= at(20)) == ((), True)
+    assert "replan.frozen_steps_moved" in said(new.notes)
 
 
 def test_a_changeover_that_has_begun_goes_on_and_no_other_is_dated_back(how):
@@ -239,36 +241,70 @@ CONTRADICTIONS = {
 }
 
 
-@pytest.mark.parametrize("keep", [{"freeze_until": at(11)}, {"pin": ["L1"]}], ids=["frozen", "pinned"])
+@pytest.mark.parametrize("freeze", [None, at(11)])
 @pytest.mark.parametrize("case", CONTRADICTIONS)
-def test_new_data_that_contradicts_a_kept_load_is_refused_with_the_cause_and_a_fix(case, keep):
+def test_new_data_that_contradicts_a_pin_is_refused_with_the_cause_and_a_fix(case, freeze):
     plant, cause = CONTRADICTIONS[case]
-    told = refusal(replan, plant, plan_of(plant_of(A, B), L1=(10, "A B")), method="paper", **keep)
-    assert told["replan.in_pinned" if "pin" in keep else "replan.in_frozen"]["load"] == "L1"
-    assert {cause, "replan.fix_pins" if "pin" in keep else "replan.fix_freeze"} <= told.keys()
+    old = plan_of(plant_of(A, B), L1=(10, "A B"))
+    told = refusal(replan, plant, old, method="paper", pin=["L1"], freeze_until=freeze)
+    assert cause in told
+    assert (told["replan.in_pinned"]["load"], told["replan.fix_pins"]["loads"]) == ("L1", ["L1"])
+
+
+@pytest.mark.parametrize("case", CONTRADICTIONS)
+def test_a_frozen_load_gives_way_to_new_data_with_a_warning(case, how):
+    plant, cause = CONTRADICTIONS[case]
+    new = replan(plant, plan_of(plant_of(A, B), L1=(10, "A B")), freeze_until=at(11), **how)
+    assert (check(plant, new), new.frozen_until, new.pinned) == ([], at(11), ())
+    assert new.notes[0].values["load"] == "L1"
+    assert cause in said(new.notes[0])
+    assert ("A", 20) in new.placement_of
 
 
 @pytest.mark.parametrize(
-    ("plant", "cause"),
+    "plant",
     [
-        (plant_of(A, downtime=[period("tool", "TA", 8.25, 8.5)]), "replan.tool_was_down"),
-        (plant_of(job("A", hours=(3, 4, 1))), "check.too_little_work"),
-        (plant_of(A, job("W", tools=["TA"], next_step=20, tool="TA")), "check.tool_never_freed"),
-        (plant_of(job("A", tools=["T9"])), "replan.tool_gone"),
+        plant_of(A, downtime=[period("tool", "TA", 8.25, 8.5)]),
+        plant_of(job("A", hours=(3, 4, 1))),
+        plant_of(A, job("W", tools=["TA"], next_step=20, tool="TA")),
+        plant_of(job("A", tools=["T9"])),
     ],
 )
-def test_new_data_that_contradicts_a_begun_layup_is_refused_and_the_fix_works(plant, cause):
-    old = plan_of(plant_of(A), L1=(10, "A"))
-    told = refusal(replan, plant, old, freeze_until=at(9), method="paper")
-    assert (cause in told, told["replan.in_begun"]["order"], told["replan.fix_freeze"]["freeze"]) == (True, "A", at(8))
-    assert check(plant, replan(plant, old, freeze_until=at(8), method="paper")) == []
+def test_a_begun_layup_gives_way_to_new_data(plant, how):
+    new = replan(plant, plan_of(plant_of(A), L1=(10, "A")), freeze_until=at(9), **how)
+    assert (check(plant, new), new.unplanned) == ([], ())
 
 
-def test_a_cancelled_order_can_be_struck_from_a_frozen_load_as_the_refusal_says(how):
+def test_a_cancelled_order_leaves_its_frozen_load_and_no_more(how):
     old = plan_of(plant_of(A, B), L1=(10, "A B"))
-    assert "replan.fix_cancelled" in refusal(replan, plant_of(A), old, freeze_until=at(11), **how)
-    struck = replace(old, placements=tuple(p for p in old.placements if p.order != "B"))
-    assert contents(replan(plant_of(A), struck, freeze_until=at(11), **how), "L1") == contents(struck, "L1")
+    new = replan(plant_of(A), old, freeze_until=at(11), **how)
+    assert (new.loads, new.placements) == (old.loads, old.placements[:1])
+    assert said(new.notes)["replan.frozen_without"]["orders"] == ["B"]
+
+
+def test_only_the_load_in_a_breakdown_gives_way_and_new_orders_still_wait_for_the_freeze(how):
+    jobs = [job("A", due=at(8)), B, C]
+    old = plan_of(plant_of(*jobs), L1=(4, "A"), L2=(14, "C"), L3=(20, "B"))
+    plant = plant_of(*jobs, job("R", due=at(1), program="P3"), downtime=[period("autoclave", "AC", 3, 6)])
+    new = replan(plant, old, freeze_until=at(24), **how)
+    assert contents(new, "L2", "L3") == contents(old, "L2", "L3")
+    assert [steps_of(new, name) for name in "BC"] == [steps_of(old, name) for name in "BC"]
+    assert (load_of(new, "A").start, steps_of(new, "R")[0].start) == (at(6), at(24))
+
+
+def test_a_missed_part_does_not_spoil_for_the_sake_of_the_freeze(how):
+    old = plan_of(plant_of(job("A", max_out_time_h=30)), L1=(10, "A"))
+    rolled = roll_forward(old, at(24), actuals=[Actual("L1", "not_run")])
+    assert load_of(replan(rolled, old, freeze_until=at(48), **how), "A").start <= at(38)
+
+
+def test_a_missed_part_that_will_spoil_is_told_of_first(how):
+    old = plan_of(plant_of(job("A", max_out_time_h=30)), L1=(10, "A"))
+    rolled = roll_forward(old, at(24), actuals=[Actual("L1", "not_run")])
+    new = replan(replace(rolled, downtime=(period("autoclave", "AC", 24, 160),)), old, **how)
+    assert [note.code for note in new.notes[:2]] == ["replan.stranded", "replan.spoils"]
+    assert new.notes[1].values["moment"] == at(38)
+    assert "replan.still_to_do" not in said(new.notes)
 
 
 def test_a_pin_whose_first_cure_has_nowhere_to_go_is_refused(how):
