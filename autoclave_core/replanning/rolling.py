@@ -101,7 +101,7 @@ def _is_whole_log(reports: Sequence[Report]) -> bool:
     """Whether the actuals are the run log of our autoclaves, so that a load which they lack did not run."""
     if not all(report.has_own_number for report in reports if not report.is_history):
         return False
-    return any(report.has_own_number and (report.planned or report.past) for report in reports)
+    return any(report.has_own_number and (report.planned or report.is_history) for report in reports)
 
 
 def _is_first_news(report: Report) -> bool:

@@ -48,6 +48,8 @@ class Shop:
         self.mishaps = set()
         self._labelled = {}  # parts, by the name on their load sheet
         self._rows = []  # each with the time at which it is reported
+        if feed == "log":
+            self._rows.append((START, Actual("26000", "ran", START - DAY, "WO0", autoclave="A", end=START)))
         self._busy_until = {}
         self._run_numbers = count(26001)
         self._downtime = []
@@ -112,6 +114,8 @@ class Shop:
         route = plan.plant.routes[plan.plant.orders[placement.order].part]
         earlier = [step.program for step in route if step.kind == "cure" and step.number < placement.step]
         part = self._labelled.get(placement.order)
+        if part and part.cured_at and part.cured_at > plan.plant.settings.horizon_start and part.cures != earlier:
+            return False  # the plan did not know that it was in an autoclave
         if earlier:
             return part is not None and not part.is_scrap and part.cures == earlier and part.cured_at <= start
         return not any(
