@@ -71,6 +71,7 @@ PUBLIC = {
         "scenarios.autoclave_down",
         "scenarios.copy_tool",
         "scenarios.extra_shift",
+        "scenarios.lift_rule",
         "scenarios.more_orders",
         "scenarios.more_people",
         "scenarios.more_ports",

@@ -18,7 +18,14 @@ from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plan import Load, Plan
 from autoclave_core.engine.model.plant import Layer, Tool
 from autoclave_core.engine.scheduling.admission import Admission, program_obstacle
-from autoclave_core.engine.scheduling.capacity import exceeded, layer_misfit, layer_obstacles, misfit, usage
+from autoclave_core.engine.scheduling.capacity import (
+    class_obstacles,
+    exceeded,
+    layer_misfit,
+    layer_obstacles,
+    usage,
+    why_never_in,
+)
 from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.explaining.labels import LIMIT_OF_RULE
 from autoclave_core.replanning.editing.cure_move import CureMove
@@ -28,6 +35,7 @@ from autoclave_core.replanning.editing.room import free_spot
 # The values of the column `limit`. `labels.label` gives their words.
 PARTS, PORTS, THERMOCOUPLES, WEIGHT, AREA = LIMIT_OF_RULE.values()
 LAYOUT = "no gap on the bed"
+CLASS = "tool class"
 TOOLS_BUSY = "tools in use"
 CREW_FULL = "crew full"
 LENGTH = "load length"
@@ -35,7 +43,18 @@ FROZEN = "frozen"
 OTHER_WORK = "other work in the way"  # the load before or after, or another step of the same order
 NO_LIMIT = "room for more"
 NOTHING_WAITING = "nothing waiting"
-LIMITS = (*LIMIT_OF_RULE.values(), LAYOUT, TOOLS_BUSY, CREW_FULL, LENGTH, FROZEN, OTHER_WORK, NO_LIMIT, NOTHING_WAITING)
+LIMITS = (
+    *LIMIT_OF_RULE.values(),
+    CLASS,
+    LAYOUT,
+    TOOLS_BUSY,
+    CREW_FULL,
+    LENGTH,
+    FROZEN,
+    OTHER_WORK,
+    NO_LIMIT,
+    NOTHING_WAITING,
+)
 
 # With one of these obstacles, a cure could not be in the load whatever room it had.
 _NOT_WAITING = {"release", "lead_time", "earlier_step", "shifts", "out_time"}
@@ -135,7 +154,7 @@ def _what_keeps_out(move: CureMove, load: Load, spots: "_Spots") -> _KeptOut | N
     if any(obstacle.kind in _NOT_WAITING for obstacle in admission.of_cure):
         return None
     autoclave = plant.autoclaves[load.autoclave]
-    tools = [tool for tool in move.lifted.tools if not misfit(plant.tools[tool], autoclave, plant.settings)]
+    tools = [tool for tool in move.lifted.tools if not why_never_in(plant, plant.tools[tool], autoclave)]
     if not tools:
         return None
     cures = [move.cure, *(part.cure for part in admission.load.parts)]
@@ -162,6 +181,8 @@ def _room_lacking(admission: Admission, load: Load, tool: str, spots: "_Spots") 
     plant = admission.calendar.timing.plant
     tools = [plant.tools[name] for name in (*(part.tool for part in admission.load.parts), tool)]
     sums = [LIMIT_OF_RULE[over.rule] for over in exceeded(usage(tools, admission.load.autoclave))]
+    if any(class_obstacles(plant, admission.load.autoclave, tools)):
+        sums.append(CLASS)
     on_layers = spots.lacks(load, tool)
     # Laying the load out anew may open a gap, but it never lifts a sum.
     return sums if sums and on_layers == [LAYOUT] else sums + on_layers

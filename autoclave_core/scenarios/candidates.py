@@ -15,13 +15,14 @@ from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.worktime import shift_spans
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.errors import InputError
-from autoclave_core.explaining.bottlenecks import AREA, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT, LoadLimits
+from autoclave_core.explaining.bottlenecks import AREA, CLASS, LAYOUT, PARTS, PORTS, THERMOCOUPLES, WEIGHT, LoadLimits
 from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.plant import SETTINGS
 from autoclave_core.io.schema.words import WEEKDAYS
 from autoclave_core.messages import Message
 from autoclave_core.scenarios.changes import Change, change_settings
 from autoclave_core.scenarios.equipment import add_autoclave, copy_tool, more_ports, more_thermocouples, more_weight
+from autoclave_core.scenarios.own_rules import lift_rule, rules_in_use
 from autoclave_core.scenarios.timetable import Weekday, clock_text, extra_shift, more_people
 
 TOOLS_COPIED = 5
@@ -42,7 +43,7 @@ def candidate_changes(limits: LoadLimits, most: int = 6) -> list[Change]:
     of_room = list(_more_room(limits))
     # Half the places at least go to the limits that close the most loads.
     share = max(most - len(of_time), math.ceil(most / 2))
-    return [*of_room[:share], *of_time, *_quicker_changeover(plan)][:most]
+    return [*of_room[:share], *of_time, *_lifted_rules(plan, of_room[:share]), *_quicker_changeover(plan)][:most]
 
 
 def lateness_prices(prices: Sequence[float] = (0, 0.02, 2)) -> dict[str, Change]:
@@ -63,6 +64,8 @@ def _more_room(limits: LoadLimits) -> Iterator[Change]:
         if autoclave:
             upgrade, field = _UPGRADES[limit]
             change = upgrade(autoclave, _quarter(getattr(plant.autoclaves[autoclave], field)))
+        elif limit == CLASS:
+            change = lift_rule("class")
         elif limit == AREA:
             change = _setting(plant, "max_area_share", min(1, round(settings.max_area_share + 0.05, 4)))
         elif limit == PARTS and (parts := settings.max_parts_per_layer):
@@ -74,6 +77,13 @@ def _more_room(limits: LoadLimits) -> Iterator[Change]:
         yield replace(
             change, reason=Message("scenario.closes", limit=label(limit), closed=count, loads=len(limits.closings))
         )
+
+
+def _lifted_rules(plan: Plan, offered: Sequence[Change]) -> Iterator[Change]:
+    for rule in rules_in_use(plan.plant):
+        change = lift_rule(rule)
+        if all(other.description != change.description for other in offered):
+            yield replace(change, reason=Message("scenario.own_rule"))
 
 
 class _SettingName(NamedTuple):

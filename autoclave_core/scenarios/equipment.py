@@ -40,7 +40,7 @@ def add_autoclave(
 ) -> Change:
     """A new autoclave that may cure whatever `like` may, and is the same but for the figures given.
 
-    It shares the other's availability, operators and changeovers, but not its downtime or its last load.
+    It shares the other's availability, operators, changeovers and load rules, but not its downtime or last load.
     Racks are cut down to a smaller bed.
     """
     bed = {"length_mm": length_mm, "width_mm": width_mm}
@@ -70,6 +70,8 @@ def add_autoclave(
         plant = replace(
             plant, autoclaves={**plant.autoclaves, new_name: added}, changeovers=(*plant.changeovers, *rows)
         )
+        rules = (replace(rule, autoclave=new_name) for rule in plant.load_rules if rule.autoclave == model.name)
+        plant = replace(plant, load_rules=(*plant.load_rules, *rules))
         return _as_alternative(plant, "autoclave", model.name, new_name)
 
     description = Message("scenario.named_autoclave" if name else "scenario.another_autoclave", name=name, like=like)
