@@ -26,7 +26,7 @@ from autoclave_core.panel.saved_plans import report_of
 from autoclave_core.panel.status import BackgroundJob
 from autoclave_core.replanning import Changes, changes
 from autoclave_core.reports.printing import plan_version
-from autoclave_core.views.contents import contents_of
+from autoclave_core.views.contents import contents_of, rules_of_order, rules_of_tool
 from autoclave_core.views.theme import ink_on, program_colours
 
 Data = dict[str, Any]
@@ -87,7 +87,14 @@ def plant_data(plant: Plant) -> Data:
         "tools": list(plant.tools),
         "parts": {part: [tool for step in route for tool in step.tools] for part, route in plant.routes.items()},
         "orders": [
-            {"name": order.name, "part": order.part, "priority": order.priority, "due": minute(order.due)}
+            {
+                "name": order.name,
+                "part": order.part,
+                "priority": order.priority,
+                "due": minute(order.due),
+                "set": order.together,
+                "rules": [words(rule) for rule in rules_of_order(plant, order)],
+            }
             for order in plant.orders.values()
         ],
         "warnings": [words(warning) for warning in plant.warnings],
@@ -215,6 +222,7 @@ def _load_data(plan: Plan, load: Load, gap: TimedGap) -> Data:
             "y": item.placement.y_mm,
             **dict(zip(("along", "across"), item.tool.footprint(item.placement.rotated), strict=True)),
             "rotated": item.placement.rotated,
+            "rules": [words(rule) for rule in rules_of_tool(item.tool)],
             "cures": [{"order": order, "step": steps[order]} for order in item.parts],
         }
         for item in contents.items
@@ -227,6 +235,7 @@ def _load_data(plan: Plan, load: Load, gap: TimedGap) -> Data:
         "end": to_minute(load.end),
         "changeover": {"start": to_minute(gap.start), "end": to_minute(gap.end)},
         "tools": tools,
+        "rules": [words(rule) for rule in contents.rules],
         "gauges": [{"text": words(text), "share": of.used / of.limit} for of, text in contents.gauges if of.limit],
     }
 

@@ -1,14 +1,15 @@
 """The facts behind the drawings: what one load holds and uses of each limit, and how many people each crew needs."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from autoclave_core.arguments import known_name
 from autoclave_core.engine.model.plan import Load, Placement, Plan
-from autoclave_core.engine.model.plant import Autoclave, Settings, Tool
+from autoclave_core.engine.model.plant import Autoclave, Order, Plant, Settings, Step, Tool
+from autoclave_core.engine.model.routes import out_since
 from autoclave_core.engine.scheduling.capacity import Usage, layer_usage, percentages, usage
 from autoclave_core.engine.scheduling.crews import CrewLevel
 from autoclave_core.messages import Message
@@ -43,6 +44,7 @@ class Contents:
     autoclave: Autoclave
     items: tuple[Item, ...]
     gauges: tuple[Gauge, ...]
+    rules: tuple[Message, ...] = ()  # the plant's own that concern it, and have no gauge
 
 
 class CrewNeed(NamedTuple):
@@ -70,7 +72,61 @@ def contents_of(plan: Plan, load_name: str) -> Contents:
         route = plant.routes.get(parts[first.order], ())
         program = next((step.program for step in route if step.number == first.step), None) or load.program
         items.append(Item(number, first, plant.tools[first.tool], parts, program))
-    return Contents(load, autoclave, tuple(items), _gauges(items, autoclave, plant.settings))
+    gauges = (*_gauges(items, autoclave, plant.settings), *_class_gauges(plant, autoclave, items))
+    return Contents(load, autoclave, tuple(items), gauges, tuple(_own_rules(plant, autoclave, items)))
+
+
+def _class_gauges(plant: Plant, autoclave: Autoclave, items: list[Item]) -> Iterator[Gauge]:
+    for rule in plant.load_rules_of(autoclave.name):
+        count = sum(item.tool.is_of(rule.classes) for item in items)
+        if count and rule.most is not None:
+            name = Message("view.class", classes=rule.classes)
+            yield Gauge(Usage("class", count, rule.most), Message("view.used", name=name, used=count, limit=rule.most))
+
+
+def _own_rules(plant: Plant, autoclave: Autoclave, items: list[Item]) -> Iterator[Message]:
+    for rule in plant.load_rules_of(autoclave.name):
+        if rule.not_with and any(item.tool.is_of((*rule.classes, *rule.not_with)) for item in items):
+            yield Message("view.not_with", classes=rule.classes, not_with=rule.not_with)
+
+
+def rules_of_order(plant: Plant, order: Order) -> Iterator[Message]:
+    """Yield what the plant's own rules ask of an order."""
+    if order.together:
+        yield Message("view.in_set", label=order.together)
+    if order.cure_by:
+        yield Message("view.cure_by", moment=order.cure_by)
+    if steps := [step.number for step in plant.steps_left(order) if step.unbroken]:
+        yield Message("view.unbroken", steps=steps)
+
+
+def rules_of_tool(tool: Tool) -> Iterator[Message]:
+    if tool.classes:
+        yield Message("view.tool_classes", classes=tool.classes)
+    if tool.turnaround_h:
+        yield Message("view.turnaround", length=timedelta(minutes=tool.turnaround_minutes))
+
+
+def last_starts(plan: Plan) -> dict[tuple[str, int], datetime]:
+    """Return, by order and step, when each cure must have started: by its `cure_by` or its out-time, as planned."""
+    plant = plan.plant
+    starts = {(step.order, step.step): step.start for step in plan.steps}
+    last = {}
+    for name, order in plant.orders.items():
+        begun: list[tuple[Step, datetime]] = []
+        cure_by = order.cure_by
+        for step in plant.steps_left(order):
+            if (name, step.number) not in starts:
+                break
+            if step.kind == "cure":
+                limits = [cure_by] if cure_by else []
+                if step.out_minutes is not None and (laid_up := out_since(order.laid_up, begun)):
+                    limits.append(laid_up + timedelta(minutes=step.out_minutes))
+                if limits:
+                    last[name, step.number] = min(limits)
+                cure_by = None
+            begun.append((step, starts[name, step.number]))
+    return last
 
 
 def _gauges(items: list[Item], autoclave: Autoclave, settings: Settings) -> tuple[Gauge, ...]:

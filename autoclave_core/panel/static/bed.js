@@ -102,7 +102,8 @@ function toolBox(board, load, layer, tool) {
     chosen: orders.includes(board.chosen.order),
     late: orders.some((order) => board.plan.orders[order]?.late),
   };
-  const title = [`${tool.name} · ${number(tool.along)} × ${number(tool.across)} mm`, ...orders].join("\n");
+  const size = `${number(tool.along)} × ${number(tool.across)} mm`;
+  const title = [`${tool.name} · ${size}`, ...tool.rules, ...orders].join("\n");
   const onpointerdown = (down) => dragTool(board, down, load, tool);
   return h(
     "div.tool",

@@ -103,6 +103,8 @@ interface Order {
   part: string;
   priority: number;
   due: number | null;
+  set: string | null;
+  rules: string[];
 }
 
 interface Plan {
@@ -160,10 +162,12 @@ interface Load {
   changeover: Span;
   tools: PlacedTool[];
   gauges: Gauge[];
+  rules: string[];
 }
 
 interface PlacedTool {
   name: string;
+  rules: string[];
   layer: number;
   x: number;
   y: number;

@@ -79,6 +79,7 @@ export function details(board) {
         " ",
         say(order.due == null ? "panel.order_undated" : "panel.order_facts", facts),
       ),
+      order.rules.length > 0 && h("p", {}, order.rules.join(" · ")),
       h(
         "div.actions",
         {},

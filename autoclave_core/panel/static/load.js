@@ -46,10 +46,11 @@ export function loadPane(board) {
   /** @param {Cure} cure */
   function chip({ order, step }) {
     const flags = { chosen: order === board.chosen.order, late: board.plan.orders[order]?.late };
+    const { set, rules = [] } = board.orders.get(order) ?? {};
     return h(
       "span.chip",
-      { flags, data: { order }, onpointerdown: (down) => dragOrder(board, down, order, step) },
-      order,
+      { flags, title: rules.join("\n"), data: { order }, onpointerdown: (down) => dragOrder(board, down, order, step) },
+      set ? `${order} · ${set}` : order,
     );
   }
 
@@ -57,7 +58,8 @@ export function loadPane(board) {
     const load = board.loads.get(board.chosen.load);
     if (!load) return fill(pane, h("p.empty", {}, say(board.plan ? "panel.no_loads" : "panel.no_plan")));
     const chips = load.tools.flatMap((tool) => tool.cures).map(chip);
-    fill(pane, header(load), bed(board, load), h("div.chips", {}, chips), h("div.gauges", {}, load.gauges.map(gauge)));
+    const limits = [...load.gauges.map(gauge), ...load.rules.map((rule) => h("div.gauge", {}, rule))];
+    fill(pane, header(load), bed(board, load), h("div.chips", {}, chips), h("div.gauges", {}, limits));
   });
   return pane;
 }

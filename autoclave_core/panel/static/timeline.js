@@ -73,7 +73,10 @@ export class Timeline {
     const minutes = load ? load.end - load.start : 0;
     const others = [...loads.values()].filter((other) => other.autoclave === autoclave && other.name !== load?.name);
     const taken = [
-      ...others.map((other) => ({ start: other.start - (other.changeover.end - other.changeover.start), end: other.end + plant.changeover })),
+      ...others.map((other) => ({
+        start: other.start - (other.changeover.end - other.changeover.start),
+        end: other.end + plant.changeover,
+      })),
       ...(plant.autoclaves.find((each) => each.name === autoclave)?.closed ?? []),
     ];
     const stops = [...taken.flatMap(({ start, end }) => (load ? [start - minutes, end] : [end])), load?.start ?? NaN];
