@@ -25,7 +25,7 @@ from autoclave_core.engine.optimiser.startup import machine_code
 from autoclave_core.engine.optimiser.stopping import ByClock, ByIterations, StoppingCriterion
 from autoclave_core.engine.optimiser.warm_start import WarmStartState
 from autoclave_core.engine.optimiser.worker import Worker
-from autoclave_core.engine.paper import PaperResult, run_paper
+from autoclave_core.engine.paper import PaperResult, run_paper, with_crew_room
 from autoclave_core.engine.scheduling.booking import assemble
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasibility_of
@@ -96,6 +96,7 @@ def plan_by_optimiser(
 
     bookings = problem.bookings(annealing.best)
     bookings = warm.restore(bookings) if warm else bookings
+    bookings = with_crew_room(timing, cures, feasibility, bookings, warm_start.pinned if warm_start else frozenset())
     plan = assemble(timing, cures, bookings, Reasons(timing, cures, feasibility, bookings))
     notes = []
     if not paper_finished:

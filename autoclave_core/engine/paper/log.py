@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from autoclave_core.engine.model.clock import NEVER, to_minute, to_moment
 from autoclave_core.engine.model.plan import Decision, Plan
+from autoclave_core.engine.paper.backlog import Backlog
 from autoclave_core.engine.paper.jobs import Job
 from autoclave_core.engine.paper.matching import Match
 from autoclave_core.engine.paper.proposal import Proposal
@@ -103,6 +104,17 @@ class Log:
         for each in booking.assignments:
             detail = Message("paper.booked", step=each.cure.step.number, tool=each.tool, layer=each.layer)
             self._add("7", "booked", detail, jobs[each.cure], autoclave)
+
+    def made_room(self, bookings: Sequence[Booking], backlog: Backlog) -> None:
+        """Add a round for each cure that these loads have and the method's own steps left out."""
+        self._package = None
+        for booking in bookings:
+            for each in booking.assignments:
+                if each.cure.index not in backlog.booked:
+                    self._round += 1
+                    self._loads[self._round] = (booking.autoclave, booking.start)
+                    detail = Message("paper.made_room", tool=each.tool, layer=each.layer)
+                    self._add("7", "booked", detail, backlog.jobs[each.cure.index], booking.autoclave)
 
     def loosened(self, job: Job, step_number: str) -> None:
         self._add(step_number, "loose", Message("paper.loosened"), job)

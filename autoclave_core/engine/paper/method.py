@@ -8,6 +8,7 @@ from autoclave_core.engine.model.clock import NEVER, to_moment
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.paper.backlog import Backlog
+from autoclave_core.engine.paper.crew_room import with_crew_room
 from autoclave_core.engine.paper.jobs import Job, jobs_of
 from autoclave_core.engine.paper.log import Log
 from autoclave_core.engine.paper.matching import Match, match_packages
@@ -20,6 +21,7 @@ from autoclave_core.engine.scheduling.feasibility import CureFeasibility, feasib
 from autoclave_core.engine.scheduling.no_start import why_no_start, why_not_first
 from autoclave_core.engine.scheduling.pins import kept_bookings
 from autoclave_core.engine.scheduling.request import WarmStart
+from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.engine.scheduling.sets import set_reason, why_no_common_start
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.messages import Message
@@ -70,10 +72,19 @@ def run_paper(
         else:
             _plan_loose(backlog, log, lead)
 
+    bookings = backlog.bookings
+    if not (matches or backlog.first_loose()):  # it was not cut short
+        bookings = with_crew_room(
+            timing, cures, feasibility, bookings, warm_start.pinned if warm_start else frozenset()
+        )
+    if bookings is not backlog.bookings:
+        backlog.calendar = ResourceCalendar(timing, bookings)
+        log.made_room(bookings, backlog)
+
     def why(cure: Cure) -> Reason:
         return feasibility[cure.index].never or _why_left_over(backlog, jobs[cure.index])
 
-    return PaperResult(backlog.bookings, packaged, why, log)
+    return PaperResult(bookings, packaged, why, log)
 
 
 def _why_left_over(backlog: Backlog, job: Job) -> Reason:
