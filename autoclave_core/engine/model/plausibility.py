@@ -15,6 +15,7 @@ SHORTEST_CURE_H = 0.5  # of a plant's longest
 LONGEST_WORK_H = 100
 FURTHEST = timedelta(days=5 * 365)
 LEAST_LATE_SHARE = 0.005  # of a load's price, for a day late
+UNLIKE_AREAS = 3  # times, between two tools for one cure
 _LISTED = 5
 
 
@@ -65,6 +66,18 @@ def _route_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
                     out = (out or 0) + step.minutes
     yield "read.doubt_no_layup", no_layup
     yield "read.doubt_out_time", too_short
+    yield "read.doubt_caul", _unlike_tools(plant)
+
+
+def _unlike_tools(plant: Plant) -> Iterator[str]:
+    """Yield the cures whose smallest tool is so much smaller than their largest that both may be needed at once."""
+    for part, route in plant.routes.items():
+        for step in route:
+            if len(step.tools) < 2:
+                continue
+            tools = sorted((plant.tools[name] for name in step.tools if name in plant.tools), key=lambda t: t.area_mm2)
+            if tools and tools[-1].area_mm2 >= UNLIKE_AREAS * tools[0].area_mm2:
+                yield f"{part} ({tools[0].name}, {tools[-1].name})"
 
 
 def _order_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
@@ -77,7 +90,10 @@ def _order_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
 
 def _name_doubts(plant: Plant) -> Iterator[tuple[str, Iterable[str]]]:
     alike = []
-    for names in (plant.autoclaves, plant.tools, plant.routes, plant.orders, plant.program_minutes, plant.crews):
+    classes = dict.fromkeys(name for tool in plant.tools.values() for name in tool.classes)
+    labels = dict.fromkeys(order.together for order in plant.orders.values() if order.together)
+    tables = (plant.autoclaves, plant.tools, plant.routes, plant.orders)
+    for names in (*tables, plant.program_minutes, plant.crews, classes, labels):
         spellings = defaultdict(list)
         for name in names:
             spellings[name.casefold().replace(" ", "")].append(name)
