@@ -133,13 +133,14 @@ def test_edits_move_a_set_as_one_or_are_refused():
         swap_orders(made, "A", "C")
 
 
-def test_a_new_set_is_joined_by_a_replan_unless_a_freeze_splits_it(how):
+def test_a_new_set_is_joined_by_a_replan_unless_a_pin_splits_it(how):
     apart = plant_of(job("A", due=at(7)), job("B", release=at(50)))
     old = plan(apart, "paper")
     tied = replace(apart, orders={name: replace(order, together="S") for name, order in apart.orders.items()})
     assert orders_by_load(replan(tied, old, **how)) == [{"A", "B"}]
+    assert orders_by_load(replan(tied, old, freeze_until=at(3), **how)) == [{"A", "B"}]
     with pytest.raises(InputError):
-        replan(tied, old, freeze_until=at(3), **how)
+        replan(tied, old, pin=["L1"], **how)
     assert orders_by_load(plan(roll_forward(replace(old, plant=tied), at(3)), **how)) == [{"B"}]
 
 
