@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from autoclave_core.arguments import one_of
-from autoclave_core.cli import check, lab, options, plan, replan, report, simulate, usage
+from autoclave_core.cli import check, history, lab, options, plan, replan, report, simulate, usage
 from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.messages import LANGUAGES, Message, choose_language
 from autoclave_core.reports import ReportError
@@ -19,7 +19,7 @@ app = typer.Typer(cls=usage.Group, add_completion=False, pretty_exceptions_enabl
 
 for command in (
     *(plan.plan, check.check, report.report, report.repeat, lab.lab),
-    *(replan.explain, replan.changes, replan.roll, simulate.simulate),
+    *(replan.explain, replan.changes, replan.roll, history.history, simulate.simulate),
 ):
     passes_on = {"allow_extra_args": True, "ignore_unknown_options": True} if command is lab.lab else None
     app.command(cls=usage.Command, help=f"cli.about_{command.__name__}", context_settings=passes_on)(command)

@@ -17,6 +17,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.errors import InputError, Violation
 from autoclave_core.io.schema.measures import measure_text
 from autoclave_core.manual_plans.entries import ManualLoad, read_loads
+from autoclave_core.manual_plans.real_times import RealTimes
 from autoclave_core.manual_plans.step_times import within_crews
 from autoclave_core.manual_plans.tools import ToolChooser
 from autoclave_core.messages import Message, default_language, words
@@ -104,8 +105,14 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
     hours = plant.settings.manual_planning_h or 0
     plan = assemble(timing, cures, within_crews(timing, bookings), lambda _: NOT_LOADED)
     plan = replace(plan, method="manual", seconds=hours * 3600)
-    # Overlaps in a makeshift layout are ours and not the planner's; the load's own fault is already listed.
-    violations += (v for v in check(plant, plan) if not (v.load in unlaid and v.rule in LAYOUT_RULES))
+    really_timed = {load.name for load in loads if load.real_end is not None}
+    for fault in check(plant, plan):
+        # Overlaps in a makeshift layout are ours and not the planner's; the load's own fault is already listed.
+        is_makeshift = fault.load in unlaid and fault.rule in LAYOUT_RULES
+        is_real_length = fault.load in really_timed and fault.rule == "program" and fault.order is None
+        if not is_makeshift and not is_real_length:
+            violations.append(fault)
+    plan = RealTimes(plant).with_real_finishes(plan)
     return ManualResult(plan, tuple(violations), tuple(doubts), chooser.cures_with_a_choice)
 
 

@@ -16,6 +16,8 @@ class ManualLoad:
     name: str
     autoclave: Autoclave
     start: int
+    real_end: int | None = None
+    minutes_needed: int = 0  # by its cures, however long it really ran
     cures: list[Cure] = field(default_factory=list)  # one of the load's program first
     given_tools: dict[int, str] = field(default_factory=dict)  # by the cure's index
 
@@ -46,6 +48,8 @@ def read_loads(plant: Plant, cures: Sequence[Cure]) -> tuple[list[ManualLoad], l
         loads[entry.load].cures.append(cure)
         if entry.tool:
             loads[entry.load].given_tools[cure.index] = entry.tool
+        if entry.end:
+            loads[entry.load].real_end = to_minute(entry.end)
     for load in loads.values():
         _run_commonest_program(load)
     return sorted(loads.values(), key=lambda load: (load.start, load.autoclave.name)), left_out
@@ -71,5 +75,6 @@ def _unmatched(plant: Plant, entry: ManualEntry, earlier_loads: Sequence[str]) -
 def _run_commonest_program(load: ManualLoad) -> None:
     """Give the load the program of most of its cures. The others stay in it, and the checker names them."""
     program = Counter(cure.program for cure in load.cures).most_common(1)[0][0]
-    minutes = max(cure.minutes for cure in load.cures if cure.program == program)
+    load.minutes_needed = max(cure.minutes for cure in load.cures if cure.program == program)
+    minutes = load.minutes_needed if load.real_end is None else load.real_end - load.start
     load.cures = [cure.lasting(minutes) for cure in sorted(load.cures, key=lambda c: c.program != program)]

@@ -203,6 +203,7 @@ class Order:
     known_since: datetime | None = field(default=None, compare=False)  # set by rolling; `max_wait_days` counts from it
     cure_by: datetime | None = None  # the last start of the first cure that it has left
     together: str | None = None  # orders with one label have their last cures in one load
+    finished_at: datetime | None = None  # in a past period: when it really was finished. Planning ignores it
 
     @property
     def cost_weight(self) -> float:
@@ -285,7 +286,7 @@ class LoadRule:
 
 @dataclass(frozen=True, slots=True)
 class ManualEntry:
-    """One order in one load of the plan made by hand."""
+    """One order in one load of the plan made by hand. `end` is when the load really ended."""
 
     load: str
     autoclave: str
@@ -293,6 +294,8 @@ class ManualEntry:
     order: str
     tool: str | None = None
     step: int | None = None
+    _: KW_ONLY
+    end: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -74,7 +74,8 @@ def _read_moment(text: str, column: Column, context: ParseContext) -> datetime:
     if column.whole_day and (context.days_only or not found.timed):
         return moment.replace(hour=23, minute=59)
     minute = moment.replace(second=0, microsecond=0)
-    return minute + timedelta(minutes=1) if column.seconds_up and minute < moment < _LAST_MINUTE else minute
+    rounds_up = column.seconds_up or (column.seconds_nearest and moment.second >= 30)
+    return minute + timedelta(minutes=1) if rounds_up and minute < moment < _LAST_MINUTE else minute
 
 
 def parse_moment(value: str | date) -> datetime:

@@ -85,7 +85,7 @@ def _packages(records: Records, routes: Mapping[str, tuple[Step, ...]], copies: 
 
 def _timed(records: Records) -> list[Row]:
     for row in records.sound:
-        if row["end"] <= row["start"]:
+        if row["end"] and row["end"] <= row["start"]:
             problem = Message("read.ends_first", start=row["start"], end=row["end"])
             records.fault(row, "end", problem, Message("read.end_after_start"))
     return records.sound
@@ -118,4 +118,4 @@ def _manual_plan(
     for row in sorted(records.sound, key=lambda row: row["start"]):
         if order := orders.get(row["order"]):
             row["tool"] = copies.any_of(row["tool"], routes.get(order.part, ()))
-    return tuple(ManualEntry(*row.values()) for row in records.sound)
+    return tuple(ManualEntry(**row) for row in _timed(records))

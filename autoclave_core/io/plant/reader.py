@@ -57,12 +57,14 @@ def read_tables(
     home: Path | None = None,
     mapping: PlantMapping | None = None,
     is_export: bool = False,
+    instead: Mapping[str, Any] | None = None,
 ) -> Plant:
     """As `read_plant`, leaving in `tables` how each was read, even if the plant is refused.
 
     Unless a `mapping` is given, a saved one is looked for, with `home` as the working folder.
+    `instead` has frames that take the place of the source's tables of those names.
     """
-    located, diagnostics = _located(source), Diagnostics()
+    located, diagnostics = located_source(source), Diagnostics()
     if isinstance(located, Path):
         recover(located)
     match = find_mapping(located, home, diagnostics) if mapping is None and isinstance(located, Path) else None
@@ -70,6 +72,7 @@ def read_tables(
         mapping = match.fitted if match and match.sure else PlantMapping()
     name = plant_name(located)
     index = SourceIndex(located, diagnostics, mapping.sheets)
+    index.offers |= SourceIndex(instead or {}, diagnostics).offers
     subject = Message("read.the_plant", name=quoted(name))
     # Until their headers are read, the tables' names tell the language.
     names = [offer.place for offers in index.offers.values() for offer in offers[:1]]
@@ -106,7 +109,7 @@ def read_tables(
 
 def read_actuals(source: Source) -> tuple[Actual, ...]:
     """Read the table `actuals` alone: from a CSV or Excel file of any name, or from a folder or dict of tables."""
-    located, diagnostics = _located(source), Diagnostics()
+    located, diagnostics = located_source(source), Diagnostics()
     if isinstance(located, Path) and located.is_file() and located.suffix.lower() != ".zip":
         try:
             sheets = sheets_of(file_at(located))
@@ -190,7 +193,7 @@ def _tell_of_mapping(match: Match | None, source: Path | Mapping[str, Any], diag
         diagnostics.note(str(match.path), Message("read.mapping_not_used"))
 
 
-def _located(source: Source) -> Path | Mapping[str, Any]:
+def located_source(source: Source) -> Path | Mapping[str, Any]:
     if isinstance(source, Mapping):
         return source
     if not isinstance(source, str | PathLike) or source == "":

@@ -47,7 +47,7 @@ def resolve_names(tables: Mapping[str, Records]) -> None:
         for row in records.rows:
             resolve(records, row, "name", registers.get(f"{row['kind']}s"))
     for table, columns in _UNIQUE.items():
-        _check_unique(tables[table], columns)
+        check_unique(tables[table], columns)
     for table, (group, columns) in _SHARED_BY_GROUP.items():
         _check_agreement(tables[table], group, columns)
 
@@ -130,7 +130,7 @@ def resolve(records: Records, row: Row, column: str, register: Register | None, 
             records.fault(row, column, error.problem, error.hint)
 
 
-def _check_unique(records: Records, columns: tuple[str, ...]) -> None:
+def check_unique(records: Records, columns: tuple[str, ...]) -> None:
     seen: dict[tuple[object, ...], Row] = {}
     for row in records.rows:
         values = tuple(row[column] for column in columns)

@@ -105,6 +105,7 @@ def _orders(plant: Plant) -> Iterable[Values]:
             o.laid_up,
             o.cure_by,
             o.together,
+            o.finished_at,
         )
 
 

@@ -44,6 +44,7 @@ class Column(Named):
     positive: bool = False
     words: Words | None = None
     seconds_up: bool = False  # seconds are dropped unless rounding up is the cautious way
+    seconds_nearest: bool = False  # for times that are summed
     whole_day: bool = False  # a date with no time means the end of that day
     ordinal: bool = False  # a number that may come with a label, as in OP10
     carries: bool = False  # an empty cell repeats the one above, as merged cells do once saved as CSV

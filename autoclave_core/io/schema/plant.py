@@ -222,6 +222,8 @@ _TABLES = (
         Column("together", "同罐组 同罐固化组 成套编号 cure_together",
                "A label: orders with the same one have their last cures in one load",
                "标签：标签相同的订单，其最后一次固化在同一罐内", added=True),
+        _moment("finished_at", "实绩完工时间", "For a study of the past: when it really was finished",
+                "用于历史研究：实际完工的时间", whole_day=True, added=True),
     ), (
         _STATUS,
         Column("line", "行号 订单行号 分录号 分录行号 line_no line_number order_line",
@@ -300,6 +302,8 @@ _TABLES = (
         _as(_ORDER, "One of its orders", "罐内的一个订单"),
         _as(_TOOL, "That order's tool, if known", "该订单使用的工装，可留空", refers="tools"),
         _as(_STEP, "Which cure, where the route has several", "有多次固化时，指明是哪道工序"),
+        _as(_END, "When the load really ended, if known", "该罐次的实际结束时间，可留空", required=False,
+            carries=True, added=True),
     )),
     Table("actuals", "实绩 实际执行 actual run_log run_logs cure_log autoclave_log 运行记录 运行日志 固化记录 进罐记录 "
           "热压罐运行记录 罐次记录",
