@@ -40,6 +40,10 @@ def seed_spread(study: Study) -> Message:
 
 def packages(study: Study) -> Message:
     rows = _by_name(study.totals)
+    if study.replays and study.plant.packages:
+        return Message(
+            "study.packages_as_set_kept" if study.plant.settings.keep_packages else "study.packages_as_set_freed"
+        )
     if KEPT not in rows:
         return Message("study.no_packages")
     kept, freed = rows[KEPT], rows[FREED]
@@ -71,6 +75,7 @@ def raised_limits(study: Study) -> Message:
     )
     spread = _by_name(study.totals)[study.optimised_name]
     return _paragraph(
+        Message("study.limits_with_hindsight") if study.replays else None,
         Message("study.limits_lifted", paper=paper, optimiser=best),
         Message("study.seeds_move", count=spread["loads_max"] - spread["loads_min"]) if spread["runs"] > 1 else None,
     )

@@ -1,13 +1,15 @@
 """The paper's comparison, made for one plant: manual, the paper's method, and the optimiser over several seeds."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from threading import Event
 
 from autoclave_core import planning
 from autoclave_core.arguments import whole_number
+from autoclave_core.comparison.same_terms import with_orders_cured_by
 from autoclave_core.comparison.scoreboard import Comparison, Entry, compare
 from autoclave_core.comparison.tables import period_for
+from autoclave_core.day_by_day import Replay
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant, Settings
 from autoclave_core.engine.scheduling.request import Budget
@@ -22,6 +24,19 @@ STUDY_ITERATIONS = planning.REPEATABLE_ITERATIONS // 4  # a study makes a dozen 
 
 
 @dataclass(frozen=True, repr=False)
+class Replays:
+    """What a replayed study has besides its totals. `given` is the plant before it was cut to the manual plan's orders.
+
+    `first` is the optimiser's replay with the first seed, and `by_notice` its replays by their days of notice.
+    """
+
+    given: Plant
+    first: Replay
+    by_notice: Mapping[float, Comparison]
+    hindsight: Comparison
+
+
+@dataclass(frozen=True, repr=False)
 class Study:
     """`like_for_like` is `totals` made again on just the orders that the first plan cures, where others cure more.
 
@@ -33,11 +48,13 @@ class Study:
     like_for_like: Comparison
     raised_limits: Mapping[str, Comparison]
     period: str
+    _: KW_ONLY
+    replays: Replays | None = None  # from `replay_study`, whose `totals` are replays, and like for like already
 
     @property
     def optimised_name(self) -> str:
         """Of the optimiser's two forms, the one that the plant's `keep_packages` asks for."""
-        return _optimised_name(self.plant)
+        return OPTIMISED if self.replays else _optimised_name(self.plant)
 
     @property
     def plan(self) -> Plan:
@@ -81,21 +98,24 @@ def run_study(
             form = case if name == OPTIMISED else _with(case, replace(case.settings, keep_packages=name == KEPT))
             for seed in range(limits.seed, limits.seed + seeds):
                 on_run(Message("study.making_seed", purpose=purpose, plan=label(name), seed=seed))
-                plans.setdefault(name, []).append(_optimise(form, replace(limits, seed=seed, stop=Event())))
+                plans.setdefault(name, []).append(optimise(form, replace(limits, seed=seed, stop=Event())))
         return compare(case, plans)
 
     forms, by_hand = (KEPT, FREED) if plant.packages else (OPTIMISED,), bool(plant.manual_plan)
     totals = like_for_like = compare_methods(plant, Message("study.all_orders"), forms, seeds, by_hand)
-    if shared := _work_of_baseline(totals):
+    baseline = totals.runs[0]
+    if any(run.cures - baseline.cures for run in totals.runs):
+        shared = with_orders_cured_by(baseline.plan, plant)
         like_for_like = compare_methods(shared, Message("study.same_orders"), forms, seeds, by_hand)
     usual = _optimised_name(plant)
     raised = {AS_SET: compare(plant, {name: _first(totals, name) for name in (PAPER, usual)})}
-    for trial, settings in _raised_limits(plant.settings):
+    for trial, settings in raised_limits(plant.settings):
         raised[trial] = compare_methods(_with(plant, settings), label(trial), [usual], 1, False)
     return Study(plant, totals, like_for_like, raised, period)
 
 
-def _optimise(plant: Plant, limits: Budget) -> Plan:
+def optimise(plant: Plant, limits: Budget) -> Plan:
+    """Return the optimiser's plan, after all of its budget."""
     plan = planning.run_method(plant, "optimise", limits)
     if limits.stop.is_set():  # an interrupt gave the best plan so far, which must not pass for a full run
         raise KeyboardInterrupt
@@ -114,25 +134,7 @@ def _first(comparison: Comparison, name: str) -> Plan:
     return next(run.plan for run in comparison.runs if run.name == name)
 
 
-def _work_of_baseline(totals: Comparison) -> Plant | None:
-    """The plant with each order taken only as far as the first plan takes it; None if no other plan cures more."""
-    plant, baseline = totals.plant, totals.runs[0]
-    if all(run.cures <= baseline.cures for run in totals.runs):
-        return None
-    orders, routes = dict(plant.orders), dict(plant.routes)
-    begun = {order for order, _ in baseline.cures}
-    last_step = {timed.order: timed.step for timed in sorted(baseline.plan.steps, key=lambda timed: timed.step)}
-    for name in dict.fromkeys(cure.order for cure in baseline.plan.unplanned):
-        if name in begun:
-            order, last = orders[name], last_step[name]
-            orders[name] = replace(order, part=f"{order.part} up to step {last}")
-            routes[orders[name].part] = tuple(step for step in plant.routes[order.part] if step.number <= last)
-        else:
-            del orders[name]
-    return replace(plant, orders=orders, routes=routes)
-
-
-def _raised_limits(settings: Settings) -> Iterator[tuple[str, Settings]]:
+def raised_limits(settings: Settings) -> Iterator[tuple[str, Settings]]:
     """The area threshold halfway to the whole bed and then all the way, no part limit, and both."""
     share, limited = settings.max_area_share, settings.max_parts_per_layer is not None
     for higher in sorted({round((share + 1) / 2, 2), 1}):

@@ -1,7 +1,7 @@
 """Any plans for one plant, checked and scored alike."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import count
 
@@ -14,6 +14,7 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError, Violation
 from autoclave_core.manual_plans import ManualResult
+from autoclave_core.manual_plans.real_times import RealTimes
 from autoclave_core.messages import Message
 
 Entry = Plan | ManualResult
@@ -27,6 +28,13 @@ class Run:
     plan: Plan
     violations: tuple[Violation, ...]
     doubts: tuple[Violation, ...] = ()
+    _: KW_ONLY
+    real_times: RealTimes | None = None
+
+    @cached_property
+    def scored(self) -> Plan:
+        """The plan that is measured: where the period's real times are known, as it would have run."""
+        return self.real_times.as_it_would_run(self.plan) if self.real_times else self.plan
 
     @cached_property
     def cures(self) -> frozenset[tuple[str, int]]:
@@ -87,7 +95,8 @@ def compare(plant: Plant, plans: Mapping[str, Entry | Sequence[Entry]] | Iterabl
         runs += (_run(plant, str(name), entry) for entry in _listed(entries))
     if not runs:
         raise InputError(Message("study.nothing_to_compare"))
-    return Comparison(plant, tuple(runs))
+    real_times = RealTimes(plant)
+    return Comparison(plant, tuple(replace(run, real_times=real_times) for run in runs))
 
 
 def _listed(entries: Entry | Iterable[Entry]) -> list[Entry]:

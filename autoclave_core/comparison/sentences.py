@@ -50,9 +50,9 @@ def number(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
-def change(new: Totals, old: Totals, measure: str) -> Message:
-    """Such as "3 fewer loads". Utilisation is in percentage points."""
-    if measure == "autoclave_hours":
+def change(new: Totals, old: Totals, measure: str, *, whole: bool = False) -> Message:
+    """Such as "3 fewer loads". Utilisation is in percentage points. `whole` rounds a mean over seeds."""
+    if whole or measure == "autoclave_hours":
         difference = round(new[measure]) - round(old[measure])
     else:
         difference = round((new[measure] - old[measure]) * (100 if measure == "utilisation" else 1), 1)

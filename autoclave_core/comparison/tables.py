@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 PERIODS = ("day", "week", "month")
 MOST_DAYS_BY_WEEK = 70
-WITH_SPREAD = ("loads", "utilisation", "late_orders", "cost")
+WITH_SPREAD = ("loads", "utilisation", "late_orders", "cost", "running_cost")
 
 Row = dict[str, Any]
 
@@ -32,7 +32,7 @@ def comparison_table(comparison: Comparison, name: str, period: str | None) -> p
     if name == "totals":
         return _totals(_runs(comparison))
     if name == "same_orders":
-        rows = [{"plan": run.name, **_on_cures(run.plan, comparison.common_cures)} for run in runs]
+        rows = [{"plan": run.name, **_on_cures(run.scored, comparison.common_cures)} for run in runs]
         return pl.DataFrame(rows).group_by("plan", maintain_order=True).mean()
     period = period_for(comparison.plant.settings, period)
     return _periods([row for run in runs for row in _by_period(run, period)])
@@ -47,7 +47,8 @@ def period_for(settings: Settings, period: str | None) -> str:
 def _runs(comparison: Comparison) -> pl.DataFrame:
     rows = []
     for run in comparison.runs:
-        plan, measures = run.plan, run.plan.measures
+        plan = run.scored
+        measures = plan.measures
         rows.append(
             {
                 "plan": run.name,
@@ -60,6 +61,7 @@ def _runs(comparison: Comparison) -> pl.DataFrame:
                 "planning_seconds": plan.seconds or None,
                 "broken_rules": len(run.violations),
                 "no_layout_found": len(run.doubts),
+                "running_cost": float(measures.load_cost + measures.changeover_cost),
             }
         )
     decimals = ("utilisation", "autoclave_hours", "days_late", "cost", "lower_bound", "planning_seconds")
@@ -106,7 +108,8 @@ def _first_day(moment: datetime, period: str, settings: Settings) -> date:
 
 def _by_period(run: Run, period: str) -> Iterator[Row]:
     """A load counts where it starts, and a late order where it was due."""
-    plan, settings = run.plan, run.plan.plant.settings
+    plan = run.scored
+    settings = plan.plant.settings
     loads: dict[date, list[Load]] = defaultdict(list)
     for load in plan.loads:
         loads[_first_day(load.start, period, settings)].append(load)

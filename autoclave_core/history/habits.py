@@ -102,12 +102,12 @@ def with_class_rules(
         is_rule = at_limit >= max(LEAST_LOADS, LEAST_SHARE * len(seen))
         review.add("habit" if is_rule else "habit_not_applied", f"most {name}", most, text)
         if is_rule:
-            rules.append(LoadRule(name, most))
+            rules.append(LoadRule((name,), most=most))
     for one, other in combinations(classes, 2):
         never_met = not any(one in count and other in count for count in counts.values())
         if never_met and _meetings_by_chance(one, other, runs, counts) >= LEAST_LOADS:
             review.add("habit", f"not_with {one}", other, Message("history.not_with", one=one, other=other))
-            rules.append(LoadRule(one, not_with=(other,)))
+            rules.append(LoadRule((one,), not_with=(other,)))
     return replace(plant, load_rules=tuple(rules))
 
 

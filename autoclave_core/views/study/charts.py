@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import altair as alt
 import polars as pl
 
-from autoclave_core.comparison import Comparison, Study
+from autoclave_core.comparison import Comparison, Study, savings
+from autoclave_core.comparison.experiment import Replays
 from autoclave_core.comparison.pairs import LoadPair
 from autoclave_core.comparison.sentences import Totals
 from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.measures import measure_text
-from autoclave_core.messages import say
+from autoclave_core.messages import say, words
 from autoclave_core.views import theme
 from autoclave_core.views.charts import load_chart
 from autoclave_core.views.charts.parts import chart_of, plan_chart
@@ -37,6 +38,28 @@ def totals_chart(comparison: Comparison) -> alt.VConcatChart:
     seeds = say("chart.seed_lines") if any(row["runs"] > 1 for row in rows) else ""
     title = theme.chart_title(plant, say("chart.totals", orders=len(plant.orders)), seeds)
     return alt.vconcat(*panels, cost, spacing=18, title=title)
+
+
+@plan_chart
+def notice_chart(study: Study, replays: Replays) -> alt.HConcatChart:
+    """The baseline, then the optimiser with more and more notice, then with hindsight."""
+    baseline, _ = savings.baseline_and_best(study)
+    rows = [{**baseline, "plan": words(label(baseline["plan"])), "colour": theme.GREY}]
+    for days, comparison in replays.by_notice.items():
+        name = say("study.days_ahead", count=days) if days else say("study.at_release")
+        rows.append({**comparison.table().row(0, named=True), "plan": name, "colour": theme.ACCENT})
+    hindsight = replays.hindsight.table().row(-1, named=True)
+    rows.append({**hindsight, "plan": say("study.with_hindsight"), "colour": theme.PALETTE[3]})
+    columns = ("loads", "running_cost" if savings.has_prices(study.plant) else "autoclave_hours", "late_orders")
+    panels = [_bars(rows, column, PANEL_WIDTH, column == columns[0]) for column in columns]
+    title = theme.chart_title(study.plant, say("study.notice_title"), *_scope(study.totals))
+    return alt.hconcat(*panels, spacing=22, title=title)
+
+
+def _scope(comparison: Comparison) -> list[str]:
+    """Return what a chart's second line says of its orders and its seeds."""
+    has_seeds = len(comparison.runs) > len(comparison.names)
+    return [say("study.on_orders", count=len(comparison.plant.orders)), say("chart.seed_lines") if has_seeds else ""]
 
 
 @plan_chart
@@ -89,6 +112,7 @@ def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt
             "most": row.get(f"{column}_max", row[column]) or 0,
             "label": reading(row, column, spread=False),
             "reading": reading(row, column),
+            "colour": row.get("colour"),
         }
         for row in totals
     ]
@@ -96,8 +120,9 @@ def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt
     x = alt.X("mean:Q", scale=alt.Scale(domain=[0, top], nice=False), axis=None)
     names_axis = alt.Axis(title=None, labels=named, ticks=False, labelLimit=0, labelPadding=6)
     base = chart_of(rows).encode(y=alt.Y("plan:N", sort=names, axis=names_axis))
+    colour = alt.Color("colour:N", scale=None) if "colour" in totals[0] else _colour(names)
     return alt.layer(
-        base.mark_bar(height=16).encode(x, _colour(names), tooltip=_tooltip(column)),
+        base.mark_bar(height=16).encode(x, colour, tooltip=_tooltip(column)),
         base.mark_rule(color=theme.INK, strokeWidth=2, aria=False).encode(x="least:Q", x2="most:Q"),
         base.mark_text(align="left", dx=5, fontSize=11, aria=False).encode(x="most:Q", text="label:N"),
         width=width,
@@ -132,4 +157,4 @@ def _grouped_bars(
         if width / len(results) >= 40:
             layers.append(base.mark_text(dy=-7, fontSize=10, aria=False).encode(text="reading:N"))
         panels.append(alt.layer(*layers, width=width, height=120))
-    return alt.vconcat(*panels, spacing=12, title=theme.chart_title(study.plant, title))
+    return alt.vconcat(*panels, spacing=12, title=theme.chart_title(study.plant, title, _scope(study.totals)[0]))

@@ -6,6 +6,7 @@ from autoclave_core.explaining.labels import label
 from autoclave_core.io.schema.measures import measure_label
 from autoclave_core.messages import say
 from autoclave_core.views import summaries
+from autoclave_core.views.study.manager import manager_html
 from autoclave_core.views.study.tables import by_plan, reading
 from autoclave_core.views.text import in_plant_language
 
@@ -33,6 +34,8 @@ def same_orders_html(comparison: Comparison) -> str:
 @in_plant_language
 def headline_html(study: Study) -> str:
     """The optimiser against the baseline, on the same orders."""
+    if study.replays:
+        return manager_html(study, study.replays)
     plant, settings, fair = study.plant, study.plant.settings, study.like_for_like
     baseline, *others = fair.table().to_dicts()
     best = next(row for row in others if row["plan"] == study.optimised_name)

@@ -33,6 +33,17 @@ def show_claims(study: Study) -> None:
 
 
 @in_plant_language
+def show_notice(study: Study) -> None:
+    """What the optimiser makes of more days of notice, and of hindsight. For a study by `replay_study`."""
+    if study.replays is None:
+        _html(paragraphs(say("study.not_replayed")))
+    elif len(study.replays.by_notice) == 1:
+        _html(paragraphs(say("study.notice_is_enough")))
+    else:
+        show(charts.notice_chart(study, study.replays))
+
+
+@in_plant_language
 def show_totals(study: Study, chart: bool = True) -> None:
     """Every measure of every plan, and how far the seeds and the fixed packages move them."""
     if chart:

@@ -36,7 +36,7 @@ def reading(row: Totals, column: str, *, spread: bool = True) -> str:
         return words(duration(row[column]))
     if row[column] is None:
         return ""
-    measure = "cost" if column == "lower_bound" else column
+    measure = "cost" if column in ("lower_bound", "running_cost") else column
     mean, least, most = (measure_text(measure, row.get(column + end, row[column])) for end in ("", "_min", "_max"))
     return say("chart.mean_and_range", mean=mean, least=least, most=most) if spread and least != most else mean
 
