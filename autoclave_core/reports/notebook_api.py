@@ -93,14 +93,18 @@ def obtain_plan(
     return plan
 
 
-def attach(plan: Plan) -> None:
-    """Under `autoclave report`, add the plan's files, workbook, load sheets and work list to the report's folder."""
+def attach(plan: Plan, *, sheets: bool = True) -> None:
+    """Under `autoclave report`, add the plan's files, workbook, load sheets and work list to the report's folder.
+
+    With `sheets=False`, the last two are left out.
+    """
     from autoclave_core.reports.printing import printed_pages
 
     if job := current_job():
         if plan is not job.plan:
             write_plan_files(plan, job)
-        for name, page in printed_pages(plan, job.issued).items():
+        pages = printed_pages(plan, job.issued) if sheets else {}
+        for name, page in pages.items():
             (job.folder / name).write_text(page, encoding="utf-8")
 
 
