@@ -136,7 +136,7 @@ def _may_matter(breakdown: Period, plan: Plan) -> bool:
 
 def _plan_on(so_far: Plan, now: datetime, budget: dict[str, Any]) -> Plan:
     """Return all that has begun by now, and this morning's plan for the rest, as one plan."""
-    morning = plan_morning(so_far, now=now, horizon_end=so_far.plant.settings.horizon_end, **budget)
+    morning = plan_morning(so_far, now=now, actuals=(), horizon_end=so_far.plant.settings.horizon_end, **budget)
     ran = morning.ran
     rest = morning.plan
     rank = {name: position for position, name in enumerate(so_far.plant.orders)}
