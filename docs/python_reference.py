@@ -21,6 +21,7 @@ PUBLIC = {
         "Plant: warnings table",
         "explore: table",
         "simulate.simulate_plant",
+        "simulate.simulate_records",
         "resources.EXAMPLES",
         "InputError",
     ],
@@ -61,6 +62,9 @@ PUBLIC = {
         "stress.transfer_trials",
         "manual_plans.complete_manual_plan: plan violations doubts ok",
         "compare: findings table",
+        "history.read_history: plant findings table write",
+        "day_by_day.replay: plan lost",
+        "comparison.replay_study",
         "comparison.run_study: totals like_for_like plan",
     ],
     "Ask what if": [
