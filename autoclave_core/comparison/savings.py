@@ -45,6 +45,9 @@ def scope(study: Study, replays: Replays) -> Iterator[Message]:
     given = replays.given
     settings = plant.settings
     yield Message("study.scope", orders=len(plant.orders), start=settings.horizon_start, end=settings.horizon_end)
+    cured = {order for order, _ in study.totals.runs[0].cures}
+    if given.manual_plan and len(cured) < len(plant.orders):
+        yield Message("study.past_their_cures", count=len(plant.orders) - len(cured))
     if others := [order for name, order in given.orders.items() if name not in plant.orders]:
         yield Message("study.other_orders", count=len(others), total=len(given.orders))
         if late := sum(order.finished_at > order.due for order in others if order.finished_at and order.due):

@@ -87,7 +87,10 @@ def under_way_at_start(plant: Plant, pieces: Sequence[Piece], tooling: Tooling, 
 
 
 def uncured_orders(plant: Plant, records: PlantRecords, pieces: Sequence[Piece], review: Review) -> dict[str, Order]:
-    """Return the orders that were finished in the period though the log has no good cure of them."""
+    """Return the orders that were finished in the period though the log has no good cure of them.
+
+    They are in their last step, so that no plan cures them, and their lateness counts for every plan alike.
+    """
     cured = {piece.order for piece in pieces}
     last_finish = max(filter(None, (order.finished_at for order in plant.orders.values())), default=datetime.min)
     orders = {}
@@ -97,12 +100,14 @@ def uncured_orders(plant: Plant, records: PlantRecords, pieces: Sequence[Piece],
         if name in cured:
             continue
         finished = row["finished_at"]
-        if finished and plant.settings.horizon_start <= finished <= last_finish and row["part"] in plant.routes:
-            orders |= {piece: _as_listed(piece, row["part"], row) for piece in copies(name, row["quantity"] or 1)}
+        route = plant.routes.get(row["part"])
+        if finished and plant.settings.horizon_start <= finished <= last_finish and route and route[-1].kind == "other":
+            for piece in copies(name, row["quantity"] or 1):
+                orders[piece] = replace(_as_listed(piece, row["part"], row), next_step=route[-1].number)
             kept.append(name)
         else:
             dropped.append(name)
-    review.add_names("left_out", "finished_without_run", kept)
+    review.add_names("assumed", "finished_without_run", kept)
     review.add_names("left_out", "without_run", dropped)
     return orders
 

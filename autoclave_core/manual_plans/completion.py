@@ -109,8 +109,8 @@ def complete_manual_plan(plant: Plant) -> ManualResult:
     for fault in check(plant, plan):
         # Overlaps in a makeshift layout are ours and not the planner's; the load's own fault is already listed.
         is_makeshift = fault.load in unlaid and fault.rule in LAYOUT_RULES
-        is_real_length = fault.load in really_timed and fault.rule == "program" and fault.order is None
-        if not is_makeshift and not is_real_length:
+        is_of_length = fault.rule == "duration" or (fault.rule == "program" and fault.order is None)
+        if not is_makeshift and not (is_of_length and fault.load in really_timed):
             violations.append(fault)
     plan = RealTimes(plant).with_real_finishes(plan)
     return ManualResult(plan, tuple(violations), tuple(doubts), chooser.cures_with_a_choice)

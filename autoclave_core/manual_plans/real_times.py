@@ -22,8 +22,15 @@ class RealTimes:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._cured_at: dict[tuple[str, int], datetime] = {}  # the real end of each finished order's last cure
+        cures = cures_of(plant) if plant.manual_plan else []
+        to_cure = {cure.order.name for cure in cures}
+        self._beyond_planning = {
+            name: order.finished_at
+            for name, order in plant.orders.items()
+            if plant.manual_plan and order.finished_at and name not in to_cure
+        }
         real = needed = 0
-        loads, _ = read_loads(plant, cures_of(plant) if plant.manual_plan else [])
+        loads, _ = read_loads(plant, cures)
         for load in loads:
             end = load.start + load.cures[0].minutes
             real += end - load.start
@@ -42,7 +49,7 @@ class RealTimes:
 
     def with_real_finishes(self, plan: Plan) -> Plan:
         """Return the plan with each order finished as long after its last cure as it really was."""
-        finishes = {}
+        finishes = dict(self._beyond_planning)
         for step in plan.steps:
             real_end = self._cured_at.get((step.order, step.step))
             finished = self._plant.orders[step.order].finished_at if real_end else None

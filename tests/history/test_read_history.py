@@ -166,6 +166,7 @@ def test_orders_that_only_one_side_has_are_listed():
     history = sound(records(row("1", 32, "O1"), row("2", 80, "NEW"), orders=orders))
     names = [found(history)[topic] for topic in ("unlisted_orders", "finished_without_run", "without_run")]
     assert names == [["NEW"], ["LOST"], ["OLD"]]
+    assert complete_manual_plan(history.plant).plan.unplanned == ()
     added = history.plant.orders["NEW"]
     assert added.release == at(80 - 32) and added.due is not None
 
