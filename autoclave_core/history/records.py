@@ -13,6 +13,7 @@ import polars as pl
 from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.io.diagnostics import Diagnostics, Place, quoted
+from autoclave_core.io.parsing.headers import language_of
 from autoclave_core.io.parsing.names import Register, copies, split_list, tidy
 from autoclave_core.io.parsing.records import Records, Row
 from autoclave_core.io.parsing.source_index import SourceIndex
@@ -112,10 +113,16 @@ def read_plant_records(source: Source, settings: Mapping[str, object]) -> PlantR
     for row in log.rows:
         resolve(log, row, "autoclave", register)
     diagnostics.raise_faults(subject)
-    warnings = (*plant.warnings, *diagnostics.warnings)
     tools = tables["tools"]
+    warnings = dict.fromkeys((*plant.warnings, *diagnostics.warnings))
+    headings = (found for table in (log, orders, tools, tables["autoclaves"]) for found in table.headings.values())
+    plant = replace(
+        plant,
+        warnings=tuple(warning for warning in warnings if warning not in doubts(plant)),
+        header_language=language_of(headings),
+    )
     return PlantRecords(
-        replace(plant, warnings=tuple(each for each in dict.fromkeys(warnings) if each not in doubts(plant))),
+        plant,
         frozenset(entries),
         tuple(replace(row, autoclave=register.one(row.autoclave or "")) for row in actuals),
         "quantity" in log.headings,
