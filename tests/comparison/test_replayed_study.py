@@ -55,7 +55,7 @@ def test_the_page_gives_the_saving_and_accounts_for_the_rest(study):
 
 
 def test_the_page_is_in_the_plants_language_with_users_text_kept_as_text(monkeypatch):
-    study = replay_study(replace(plant_with(language="zh", simulated=True), name="<IMG>"), **SMALL)
+    study = replay_study(replace(plant_with(language="zh", simulated=True, manual_planning_h=2), name="<IMG>"), **SMALL)
     pages = [study._repr_html_()]
     for place in ("autoclave_core.views.study.sections.display", "IPython.display.display"):
         monkeypatch.setattr(place, lambda bundle, raw: pages.append(bundle["text/html"]))
