@@ -48,7 +48,13 @@ def plan(
     else:
         old = None
         new = replay(
-            plant, notice_days, method or "optimise", seconds=seconds, iterations=iterations, seed=seed or 0, workers=workers
+            plant,
+            notice_days,
+            method or "optimise",
+            seconds=seconds,
+            iterations=iterations,
+            seed=seed or 0,
+            workers=workers,
         ).plan
     new.write(out, force)
     options.show(*options.summary_lines(new))

@@ -1,5 +1,5 @@
 """A period lived through one morning at a time, with no hindsight."""
 
-from autoclave_core.day_by_day.mornings import MORNING_ITERATIONS, Replay, replay
+from autoclave_core.day_by_day.mornings import MORNING, Replay, replay
 
-__all__ = ["MORNING_ITERATIONS", "Replay", "replay"]
+__all__ = ["MORNING", "Replay", "replay"]

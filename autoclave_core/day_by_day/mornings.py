@@ -10,12 +10,12 @@ from time import perf_counter
 from typing import Any
 
 from autoclave_core import planning
+from autoclave_core.day_by_day.knowledge import as_known, known_orders, reasons_of_replay, with_stranded_parts_held_back
 from autoclave_core.day_by_day.spoiled import LostCure, without_spoiled_work
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.plan import Plan, Unplanned
-from autoclave_core.engine.model.plant import Order, Period, Plant
+from autoclave_core.engine.model.plan import Plan
+from autoclave_core.engine.model.plant import Period, Plant
 from autoclave_core.engine.model.validate import validate
-from autoclave_core.engine.scheduling.cures import cures_of_order
 from autoclave_core.engine.scheduling.holds import cure_tools, waiting_parts
 from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.messages import Message, default_language, say
@@ -67,10 +67,11 @@ def replay(
 
     is_watched = on_day is None and (in_notebook() or (sys.stderr is not None and sys.stderr.isatty()))
     with progress_bar(is_watched) as draw, default_language(plant.language):
-        orders = _known_orders(plant, start, notice_days)
-        so_far = planning.plan(_as_known(plant, orders, start), **budget)
+        orders = known_orders(plant, start, notice_days)
+        so_far = planning.plan(as_known(plant, orders, start), **budget)
         seconds_spent = so_far.seconds
         lost: list[LostCure] = []
+        stranded: list[str] = []
         for now in sorted({*mornings, *breakdowns}):
             if stop.is_set():
                 break
@@ -79,12 +80,13 @@ def replay(
             if on_day:
                 on_day(share, now)
             if now in mornings:
-                orders = _known_orders(plant, now, notice_days)
+                orders = known_orders(plant, now, notice_days)
             elif not any(_may_matter(period, so_far) for period in plant.downtime if period.start == now):
                 continue
             started = perf_counter()
-            so_far, spoiled = without_spoiled_work(replace(so_far, plant=_as_known(plant, orders, now)), now)
+            so_far, spoiled = without_spoiled_work(replace(so_far, plant=as_known(plant, orders, now)), now)
             lost += spoiled
+            so_far, stranded = with_stranded_parts_held_back(so_far)
             so_far = _plan_on(so_far, now, budget)
             seconds_spent += perf_counter() - started
     if stop.is_set():  # a replay that was cut short must not pass for a whole one
@@ -93,7 +95,7 @@ def replay(
     notes = [Message("history.replayed", count=len(mornings) + 1, days=notice_days)]
     if lost:
         notes.append(Message("history.lost_cures", count=len(lost), orders=list(dict.fromkeys(c.order for c in lost))))
-    unplanned = (*so_far.unplanned, *_never_known(plant, so_far.plant))
+    unplanned = tuple(reasons_of_replay(plant, so_far, stranded))
     plan = replace(so_far, plant=plant, unplanned=unplanned, method=method, seconds=seconds_spent, notes=tuple(notes))
     plan = replace(plan, lower_bound=None, history=(), decisions=())
     if violations := check(plant, plan):
@@ -107,20 +109,6 @@ def _mornings(start: datetime, end: datetime) -> Iterator[datetime]:
         if morning > start:
             yield morning
         morning += timedelta(days=1)
-
-
-def _known_orders(plant: Plant, now: datetime, notice_days: float) -> dict[str, Order]:
-    """Return the orders that are released within the notice, or that lie on a tool already."""
-    return {
-        name: order
-        for name, order in plant.orders.items()
-        if order.tool or not order.release or (order.release - now) / timedelta(days=1) <= notice_days
-    }
-
-
-def _as_known(plant: Plant, orders: dict[str, Order], now: datetime) -> Plant:
-    downtime = tuple(period for period in plant.downtime if period.start <= now)
-    return replace(plant, orders=orders, downtime=downtime, manual_plan=(), actuals=(), warnings=())
 
 
 def _may_matter(breakdown: Period, plan: Plan) -> bool:
@@ -149,10 +137,3 @@ def _plan_on(so_far: Plan, now: datetime, budget: dict[str, Any]) -> Plan:
         work=tuple(sorted((*ran.work, *rest.work), key=lambda spell: rank[spell.order])),
     )
     return replace(whole, waiting=waiting_parts(whole, {**cure_tools(so_far), **cure_tools(rest)}))
-
-
-def _never_known(plant: Plant, known: Plant) -> Iterator[Unplanned]:
-    for name, order in plant.orders.items():
-        if name not in known.orders:
-            for cure in cures_of_order(plant, order):
-                yield Unplanned(*cure.key, "horizon", Message("history.never_known", release=order.release))

@@ -33,10 +33,11 @@ class _Setback(NamedTuple):
 
 
 def without_spoiled_work(plan: Plan, now: datetime) -> tuple[Plan, list[LostCure]]:
-    """Return the plan without the work that is spoiled by now, or any later step of those orders; and the cures lost."""
+    """Return the plan without the work spoiled by now and those orders' later steps; and the cures lost."""
     plan = _with_stuck_tools_down(plan, now)
     timing = Timing(plan.plant)
     setbacks = [*_in_cut_loads(plan, timing, now), *_on_closed_tools(plan, timing, now), *_stale(plan, now)]
+    setbacks += list(_of_sets(plan, {setback.order for setback in setbacks}, now))
     again_from = dict(sorted(setbacks, reverse=True))
     if not again_from:
         return plan, []
@@ -67,6 +68,18 @@ def _in_cut_loads(plan: Plan, timing: Timing, now: datetime) -> Iterator[_Setbac
             for placed in plan.contents[load.name]:
                 order = plan.plant.orders[placed.order]
                 yield _Setback(order.name, _layup_of(moulding_at(plan.plant, order, placed.step), placed.step))
+
+
+def _of_sets(plan: Plan, spoiled: set[str], now: datetime) -> Iterator[_Setback]:
+    """Yield the other orders of a spoiled order's set, where their last cure has begun: a set is cured as one."""
+    plant = plan.plant
+    labels = {plant.orders[name].together for name in spoiled}
+    for name, order in plant.orders.items():
+        cures = [step.number for step in plant.steps_left(order) if step.kind == "cure"]
+        if order.together and order.together in labels and cures:
+            placed = plan.placement_of.get((name, cures[-1]))
+            if placed and plan.load_by_name[placed.load].start < now:
+                yield _Setback(name, _layup_of(moulding_at(plant, order, placed.step), placed.step))
 
 
 def _layup_of(moulding: tuple[Step, ...], cure: int) -> int:

@@ -49,7 +49,7 @@ class History:
         return {Message(f"history.kind_{kind}"): of_kind for kind, of_kind in texts.items() if of_kind}
 
     def write(self, path: str | PathLike[str], force: bool = False) -> Path:
-        """Write the plant as `write_plant` does, and the review in its folder or beside it. Return the review's path."""
+        """Write the plant as `write_plant` does. Return the path of the review, in its folder or beside it."""
         target = Path(path).expanduser()
         write_plant(self.plant, target, chosen_language(), force)
         review = target / REVIEW_FILE if target.is_dir() else target.with_suffix(f".{REVIEW_FILE}")

@@ -50,7 +50,7 @@ def pieces_and_waste(records: PlantRecords, review: Review) -> tuple[list[Piece]
             rows_of[register.find(row.order) or row.order].append(row)
     has_row_for_each_piece = records.counts_pieces or _repeats_orders(log)
 
-    pieces = []
+    pieces: list[Piece] = []
     for name, rows in rows_of.items():
         order = name if name in records.orders else register.find(name.rpartition("/")[0]) or name
         listed = records.orders.get(order)

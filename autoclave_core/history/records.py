@@ -10,6 +10,7 @@ from typing import Any
 
 import polars as pl
 
+from autoclave_core.day_by_day import MORNING
 from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.engine.model.plausibility import doubts
 from autoclave_core.io.diagnostics import Diagnostics, Place, quoted
@@ -97,6 +98,10 @@ def read_plant_records(source: Source, settings: Mapping[str, object]) -> PlantR
     date_order = read_values(entries, diagnostics).get("date_order")
     orders = read(_closed_orders_table(), date_order)
     check_unique(orders, ("order",))
+    for row in orders.rows:
+        # A date alone is no release at midnight, which would give the planner hours that no replay has.
+        if row["release"] and row["release"].time() == time():
+            row["release"] = datetime.combine(row["release"].date(), MORNING)
     log = read(_run_log_table(), date_order)
     actuals = _read_log(log, orders)
     diagnostics.language = log.language

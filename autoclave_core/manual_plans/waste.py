@@ -35,12 +35,13 @@ def waste_of(plant: Plant) -> Waste:
         first = rows[0]
         is_aborted = any(row.outcome == "aborted" for row in rows)
         made_a_part = not is_aborted and any(row.outcome == "ran" and row.order for row in rows)
-        if made_a_part or not first.start or not first.end or first.autoclave not in plant.autoclaves:
+        autoclave = plant.autoclaves.get(first.autoclave or "")
+        if made_a_part or not (first.start and first.end and autoclave):
             continue
         aborted += is_aborted
         fruitless += not is_aborted
         length = (first.end - first.start) / timedelta(minutes=1)
         minutes += length
-        cost += plant.autoclaves[first.autoclave].cost_of(length)
+        cost += autoclave.cost_of(length)
     scrapped = sum(row.outcome == "scrapped" for row in plant.actuals)
     return Waste(aborted, fruitless, scrapped, minutes / 60, cost)

@@ -36,7 +36,9 @@ def simulate_records(plant: Plant, seed: int = 0) -> dict[str, pl.DataFrame]:
     order_columns = ["order", "part", "release", "due", "finished_at", "status"]
     return {
         "settings": pl.DataFrame({"setting": list(settings), "value": list(settings.values())}),
-        "autoclaves": plant.table("autoclaves").select("autoclave", "length_mm", "width_mm", "load_cost", "cost_per_hour"),
+        "autoclaves": plant.table("autoclaves").select(
+            "autoclave", "length_mm", "width_mm", "load_cost", "cost_per_hour"
+        ),
         "racks": plant.table("racks"),
         "tools": plant.table("tools").select("tool", "length_mm", "width_mm", "height_mm", "weight_kg"),
         "orders": pl.DataFrame(orders, order_columns, orient="row", infer_schema_length=None),

@@ -69,7 +69,7 @@ def test_routes_and_the_horizon_come_from_the_log():
     plant = history.plant
     (cure,) = cures(plant, "A")
     assert (cure.program, cure.hours, cure.tools, cure.autoclaves) == ("P", 5, ("TA2", "TA"), ("AC2", "AC"))
-    assert plant.routes["A"][0].hours == 32  # the shortest wait from release to cure
+    assert plant.routes["A"][0].hours == 26  # the shortest wait from the morning of release to the cure
     assert (plant.settings.horizon_start, plant.settings.horizon_end) == (at(24), at(96))
     assert plant.settings.overrun == 0.8
     assert complete_manual_plan(plant).plan.measures.autoclave_hours == 18
@@ -168,7 +168,7 @@ def test_orders_that_only_one_side_has_are_listed():
     assert names == [["NEW"], ["LOST"], ["OLD"]]
     assert complete_manual_plan(history.plant).plan.unplanned == ()
     added = history.plant.orders["NEW"]
-    assert added.release == at(80 - 32) and added.due is not None
+    assert added.release == at(80 - 26) and added.due is not None
 
 
 def test_run_numbers_may_start_again_on_each_autoclave():
@@ -242,7 +242,11 @@ def test_chinese_records_give_the_same_plant_in_chinese(tmp_path):
     chinese = sound(tmp_path).plant
     english = read_history(source).plant
     assert chinese.language == "zh"
-    assert (chinese.routes, chinese.orders, chinese.manual_plan) == (english.routes, english.orders, english.manual_plan)
+    assert (chinese.routes, chinese.orders, chinese.manual_plan) == (
+        english.routes,
+        english.orders,
+        english.manual_plan,
+    )
 
 
 @pytest.mark.parametrize("out", ["plant", "plant.xlsx"])
