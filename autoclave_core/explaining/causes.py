@@ -32,7 +32,7 @@ class Cause(NamedTuple):
 
 
 def scarcest(move: CureMove, with_room: Sequence[Load]) -> tuple[int, Callable[[], Cause]]:
-    """Of out-time, tools, crews and autoclaves, the one that by itself keeps the cure waiting longest, and until when.
+    """Return which of out-time, tools, crews, autoclaves and its set keeps the cure waiting longest, and until when.
 
     All other work stays as it is planned. `with_room` are the loads that have room for the cure.
     """
@@ -54,6 +54,9 @@ def scarcest(move: CureMove, with_room: Sequence[Load]) -> tuple[int, Callable[[
         (crews, lambda: _crews(move, fresh, crews)),
         (autoclaves, lambda: _autoclaves(move, fresh, autoclaves)),
     ]
+    if (mate := move.last_of_set) and mate.soonest < NEVER:
+        not_ready = Message("explain.set_mate_late", order=mate.cure.order.name, soonest=to_moment(mate.soonest))
+        waits.append((mate.soonest, lambda: Cause(set_reason(move.cure, move.cures, not_ready).detail)))
     until, cause = max(waits, key=lambda wait: wait[0])
     if move.cure.cure_by < until < NEVER:
         return NEVER, lambda: _past_cure_by(move, cause() if until > soonest else None)

@@ -120,7 +120,8 @@ class Replay:
     def _finish(self, order: str, planned: int, end: Minutes) -> None:
         self.order_ends[order] = end
         if tool := self._frees.get((order, planned)):
-            self._tool_free[tool] = np.maximum(end, self._tool_free.get(tool, end))
+            free = end + self.plan.plant.tools[tool].turnaround_minutes
+            self._tool_free[tool] = np.maximum(free, self._tool_free.get(tool, free))
 
 
 class _CrewQueue:

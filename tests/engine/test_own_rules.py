@@ -125,6 +125,16 @@ def test_a_set_that_can_never_share_a_load_is_unplanned_with_the_reason(how, a, 
     assert explain(made, "A").cause == made.unplanned[0].detail
 
 
+def test_a_late_order_names_the_one_of_its_set_that_it_waits_for():
+    made = plan(plant_of(job("A", together="S", due=at(7)), job("B", together="S", release=at(40))), "paper")
+    assert explain(made, "A").cause.values["cause"].values == {"order": "B", "soonest": at(42)}
+
+
+def test_a_set_with_far_too_many_orders_is_ruled_out_at_once():
+    made = plan(plant_of(*(job(f"W{n}", tools=[f"T{n}", f"T{n + 1}"], together="S") for n in range(60))), "paper")
+    assert {row.detail.values["cause"].code for row in made.unplanned} == {"plan.set_never_fits"}
+
+
 def test_edits_move_a_set_as_one_or_are_refused():
     made = plan(plant_of(job("A", together="S", due=at(7)), job("B", together="S"), job("C", release=at(50))), "paper")
     assert orders_by_load(move_order(made, "A", "L2")) == [{"A", "B", "C"}]

@@ -9,13 +9,14 @@ from typing import NamedTuple
 from autoclave_core.engine.model.clock import NEVER, to_moment
 from autoclave_core.engine.model.plant import Autoclave, Plant, Tool
 from autoclave_core.engine.scheduling.admission import OpenLoad, program_obstacle
-from autoclave_core.engine.scheduling.capacity import Reason, limit_obstacles, turns
+from autoclave_core.engine.scheduling.capacity import CAPACITIES, Reason, limit_obstacles, turns
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.no_start import Fit, why_no_start
 from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.engine.scheduling.resource_calendar import ResourceCalendar
 from autoclave_core.messages import Message
 
+MOST_NAMED = 10  # of a set's orders, in a reason
 MOST_TOOL_TRIES = 5000  # for one set in one autoclave; past this, its tools are taken to fit
 
 
@@ -71,7 +72,9 @@ def common_start(calendar: ResourceCalendar, members: Sequence[Member], autoclav
 def set_reason(cure: Cure, cures: Sequence[Cure], cause: str) -> Reason:
     """Return the reason for one cure of a set that this cause keeps out."""
     labels = list(dict.fromkeys(each.together for each in cures if each.together))
-    others = [each.order.name for each in cures if each is not cure]
+    others = [each.order.name for each in cures[: MOST_NAMED + 1] if each is not cure]
+    if len(cures) > MOST_NAMED + 1:
+        others[MOST_NAMED:] = ["…"]
     return Reason("together", Message("plan.set_stuck", labels=labels, orders=others, cause=cause))
 
 
@@ -139,6 +142,9 @@ class _ToolChoice:
     def usable(self) -> set[tuple[int, str]]:
         """Return each member's rank with each tool that it has in some choice for the whole set."""
         found: set[tuple[int, str]] = set()
+        if obstacle := next(limit_obstacles(self._plant, self._autoclave, self._least_tools()), None):
+            self.trouble = obstacle.detail
+            return found
         for rank, tools in enumerate(self._choices):
             for tool in tools:
                 if (rank, tool) not in found:
@@ -147,6 +153,17 @@ class _ToolChoice:
         if self._tries > MOST_TOOL_TRIES:
             return {(rank, tool) for rank, tools in enumerate(self._choices) for tool in tools}
         return found
+
+    def _least_tools(self) -> list[Tool]:
+        """Return, for each cure that shares no tool, a tool that needs no more than any of its own."""
+        least = []
+        for cure, names in zip(self._cures, self._choices, strict=True):
+            if cure.step.parts_per_tool == 1:
+                tools = [self._plant.tools[name] for name in names]
+                needs = {each.need: min(getattr(tool, each.need) for tool in tools) for each in CAPACITIES}
+                smallest = min(tools, key=lambda tool: tool.area_mm2)
+                least.append(replace(smallest, name=cure.order.name, classes=(), **needs))
+        return least
 
     def _completed(self, chosen: list[str], choices: Sequence[Sequence[str]]) -> list[str]:
         """Return tools for all the cures that begin with those chosen; nothing if there are none."""

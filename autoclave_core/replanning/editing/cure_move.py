@@ -11,6 +11,7 @@ from autoclave_core.engine.scheduling.feasibility import cures_lying_on_tools
 from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.engine.scheduling.sets import Member, common_start, of_set_mate
 from autoclave_core.replanning.editing.editor import PlanEditor
+from autoclave_core.replanning.editing.lifted_cure import LiftedCure
 from autoclave_core.replanning.steady import new_names
 
 
@@ -33,6 +34,12 @@ class CureMove:
         self._all_lifted = [self.editor.lift(each) for each in self.cures]
         self.lifted = self._all_lifted[0]
         self._obstacles_to_leaving = [obstacle for name in sources for obstacle in self.editor.tidy(name)]
+
+    @property
+    def last_of_set(self) -> LiftedCure | None:
+        """The other cure of its set that is ready last."""
+        mates = self._all_lifted[1:] if self._set_mates else []
+        return max(mates, key=lambda mate: mate.soonest, default=None)
 
     def admission(self, load: Load) -> Admission:
         """Return the test of the cure itself for this load. `attempt` adds what the move does to other work."""
