@@ -1,4 +1,4 @@
-"""The one cause that makes a cure late or leaves it out, and the changes to the plant that would help against it."""
+"""The one cause that makes a cure late or leaves it out, and the changes to the plant that may help against it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ LONGER_HORIZON = timedelta(weeks=1)
 
 
 class Remedy(NamedTuple):
-    """Something that would help. `apply()` gives a checked plan for an `edit`, and for `plant` a plant to replan."""
+    """`apply()` gives a checked plan that helps for an `edit`, and for `plant` a plant that is worth a replan."""
 
     label: Message
     kind: Literal["edit", "plant"]
@@ -27,8 +27,11 @@ class Remedy(NamedTuple):
 
 
 class Cause(NamedTuple):
+    """`besides` is a second cause, which makes the order later still."""
+
     message: str
     remedies: Sequence[Remedy] = ()
+    besides: str | None = None
 
 
 def scarcest(move: CureMove, with_room: Sequence[Load]) -> tuple[int, Callable[[], Cause]]:

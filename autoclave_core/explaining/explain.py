@@ -20,6 +20,7 @@ from autoclave_core.engine.scheduling.obstacle import Obstacle
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.explaining import causes
 from autoclave_core.explaining.causes import Cause, Remedy
+from autoclave_core.explaining.remedies import is_better
 from autoclave_core.messages import Message, default_language, words
 from autoclave_core.replanning.editing.cure_move import CureMove
 from autoclave_core.replanning.editing.editor import PlanEditor
@@ -57,7 +58,7 @@ class Verdict:
 
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """`cause` is the one that binds, and `remedies` would help against it. `summary` has all the sentences."""
+    """`cause` is the one that binds, and `remedies` are against it. `summary` has all the sentences."""
 
     order: str
     summary: tuple[str, ...]
@@ -80,8 +81,10 @@ class Explanation:
 
     def in_language(self, language: str) -> str:
         """Loads that start before the order can be ready are left to the table."""
-        labels = [each.label for each in self.remedies]
-        helps = [Message("explain.remedies", remedies=labels)] if labels else []
+        helps = []
+        for kind, code in (("edit", "explain.remedies"), ("plant", "explain.untried_remedies")):
+            if labels := [each.label for each in self.remedies if each.kind == kind]:
+                helps.append(Message(code, remedies=labels))
         lines = [*self.summary[:2], *helps, *self.summary[2:]]
         step = None
         for verdict in (each for each in self.verdicts if not each.too_early):
@@ -103,16 +106,18 @@ class Explanation:
 class _Trial:
     """One cure tried in each earlier load of its program, and in a load of its own."""
 
-    def __init__(self, plan: Plan, cure: Cure, feasible: CureFeasibility, troubled: bool) -> None:
+    def __init__(self, plan: Plan, cure: Cure, feasible: CureFeasibility, outcome: Outcome) -> None:
         self.move = move = CureMove(plan, cure)
         self.feasible = feasible
+        self.outcome = outcome
         self.load = move.load
+        self._helping: set[str] = set()  # the loads in which the order fares better
         end = self.load.start if self.load else datetime.max
         loads = sorted(plan.loads, key=lambda load: (load.start, load.autoclave))
         verdicts = (self._verdict(load) for load in loads if load.program == cure.program and load.start < end)
         self.verdicts = sorted(verdicts, key=lambda verdict: verdict.too_early)
-        own = move.own_load() if troubled and not feasible.never else None
-        self.own = (own.load, own.editor.plan().cost - plan.cost) if own and own.load.start < end else None
+        own = move.own_load() if _is_troubled(outcome) and not feasible.never else None
+        self.own = self._free(own.load, own.editor) if own and own.load.start < end else None
         self.wait = (to_minute(self.load.start) if self.load else NEVER) - move.lifted.soonest
 
     def _verdict(self, load: Load) -> Verdict:
@@ -123,26 +128,37 @@ class _Trial:
         obstacles = [Obstacle("pinned", Message("explain.pinned", load=name)) for name in pins]
         if not isinstance(result, PlanEditor):
             return Verdict(step, load, (*obstacles, *result))
-        return Verdict(step, load, tuple(obstacles), None if obstacles else result.plan().cost - plan.cost)
+        return Verdict(step, load, tuple(obstacles)) if obstacles else self._free(load, result)
+
+    def _free(self, load: Load, moved: PlanEditor) -> Verdict:
+        """Return the verdict on a load that takes the cure."""
+        plan = moved.plan()
+        if is_better(_outcome(plan, self.outcome.order), self.outcome):
+            self._helping.add(load.name)
+        return Verdict(self.move.cure.step.number, load, (), plan.cost - self.move.plan.cost)
+
+    @property
+    def has_room(self) -> bool:
+        return bool(self.own) or any(not each.obstacles for each in self.verdicts)
 
     def with_room(self) -> list[Load]:
         roomy = (each.load for each in self.verdicts if {o.kind for o in each.obstacles} <= _OF_THE_ORDER)
         return [*roomy, *filter(None, [self.load])]
 
     def edits(self) -> list[Remedy]:
-        """The cheapest first."""
+        """Return the moves by which the order gains, the cheapest first."""
         plan = self.move.plan
         order, step = self.move.cure.key
         edits = []
-        free = sorted((each for each in self.verdicts if not each.obstacles), key=lambda each: each.cost_change or 0)
-        for verdict in free[:MOST_MOVES]:
+        helping = [each for each in self.verdicts if each.load.name in self._helping]
+        for verdict in sorted(helping, key=lambda each: each.cost_change or 0)[:MOST_MOVES]:
             load = verdict.load
             change = _rounded(verdict.cost_change or 0)
             label = Message("explain.move", load=load.name, autoclave=load.autoclave, start=load.start, change=change)
             edits.append((change, Remedy(label, "edit", partial(move_order, plan, order, load.name, step))))
-        if self.own:
-            load = self.own[0]
-            change = _rounded(self.own[1])
+        if self.own and self.own.load.name in self._helping:
+            load = self.own.load
+            change = _rounded(self.own.cost_change or 0)
             label = Message("explain.own_load", autoclave=load.autoclave, start=load.start, change=change)
             apply = partial(move_to_new_load, plan, order, load.autoclave, load.start, step)
             edits.append((change, Remedy(label, "edit", apply)))
@@ -173,18 +189,17 @@ def explain(plan: Plan, order: str) -> Explanation:
     plant = plan.plant
     validate(plant)
     subject = plant.orders[known_name("order", order, plant.orders)]
-    [outcome] = outcomes(replace(plant, orders={order: subject}), plan)
-    troubled = bool(outcome.cures_unplanned or outcome.days_late)
+    outcome = _outcome(plan, subject)
     later = []
     trials: list[_Trial] = []
     for cure, feasible in _feasibility(plan, subject):
         if trials and not trials[-1].load:
             later.append(cure.step.number)
         else:
-            trials.append(_Trial(plan, cure, feasible, troubled))
+            trials.append(_Trial(plan, cure, feasible, outcome))
     standing = _standing(plan, outcome)
     edits = []
-    if not troubled:
+    if not _is_troubled(outcome):
         cause = Cause(standing)
     elif not trials:
         cause = Cause(Message("explain.no_cure_left", ready=to_moment(Timing(plant).released(subject))))
@@ -192,12 +207,24 @@ def explain(plan: Plan, order: str) -> Explanation:
         binding = max(trials, key=lambda trial: trial.wait) if trials[-1].load else trials[-1]
         cause = _why_late(binding, trials, outcome) if binding.load else _why_unplanned(binding)
         edits = binding.edits()
-    summary = [standing, cause.message, *(sentence for trial in trials for sentence in trial.sentences())]
+    summary = [standing, cause.message]
+    if cause.besides:
+        summary.append(cause.besides)
+    summary += (sentence for trial in trials for sentence in trial.sentences())
     if later:
         summary.append(Message("explain.later_cures", steps=later))
     verdicts = tuple(verdict for trial in trials for verdict in trial.verdicts)
     remedies = (*edits, *cause.remedies)
     return Explanation(order, tuple(dict.fromkeys(summary)), verdicts, cause.message, remedies, plant.language)
+
+
+def _outcome(plan: Plan, order: Order) -> Outcome:
+    [outcome] = outcomes(replace(plan.plant, orders={order.name: order}), plan)
+    return outcome
+
+
+def _is_troubled(outcome: Outcome) -> bool:
+    return bool(outcome.cures_unplanned or outcome.days_late)
 
 
 def _why_unplanned(trial: _Trial) -> Cause:
@@ -218,7 +245,7 @@ def _why_unplanned(trial: _Trial) -> Cause:
 
 
 def _why_late(trial: _Trial, trials: Sequence[_Trial], outcome: Outcome) -> Cause:
-    """What is scarce, if that alone makes the order late and delays it more than its own dates do."""
+    """Return the order's own dates if they alone make it late, and else what is scarce."""
     move = trial.move
     load = trial.load
     order = outcome.order
@@ -247,13 +274,23 @@ def _why_late(trial: _Trial, trials: Sequence[_Trial], outcome: Outcome) -> Caus
         in_time = to_minute(load.start) - (to_minute(outcome.finish) - due)
     until, cause = causes.scarcest(move, trial.with_room())
     soonest = move.lifted.soonest
-    if not editor.freeze_obstacles(load) and until > in_time and until - soonest > max(best - due, 0):
-        return cause()
+    is_scarce = not editor.freeze_obstacles(load) and until > max(in_time, soonest)
     if NEVER > best > due:
-        return _too_late_from_the_start(plan, order, to_moment(begins), to_moment(best))
+        dates = _too_late_from_the_start(plan, order, to_moment(begins), to_moment(best))
+        if not is_scarce:
+            return dates
+        scarce = cause()
+        return Cause(dates.message, [*dates.remedies, *scarce.remedies], scarce.message)
+    if is_scarce:
+        return cause()
     if of_set := causes.its_set(move):
         return of_set
-    code = "explain.waits_for_load" if trial.edits() else "explain.not_together"
+    if trial.edits():
+        code = "explain.waits_for_load"
+    elif trial.has_room:
+        code = "explain.no_gain_earlier"
+    else:
+        code = "explain.not_together"
     message = Message(code, load=load.name, start=load.start, soonest=to_moment(min(soonest, timing.end)))
     return Cause(message, causes.more_urgent(plan.plant, order))
 

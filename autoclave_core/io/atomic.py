@@ -107,11 +107,19 @@ def _stage(files: Mapping[str, bytes], staged: Path, folder: Path) -> list[str]:
     staged.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
         (staged / name).parent.mkdir(parents=True, exist_ok=True)
-        (staged / name).write_bytes(content)
+        _write_to_disk(staged / name, content)
     if not (record := new_record(folder, staged, files)):
         return list(files)
-    (staged / RECORD).write_bytes(record)
+    _write_to_disk(staged / RECORD, record)
     return list(dict.fromkeys((*files, RECORD)))
+
+
+def _write_to_disk(path: Path, content: bytes) -> None:
+    """Write and flush, or a power cut soon after the rename could leave an empty file in place of the old one."""
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _move(names: Iterable[str], source: Path, target: Path) -> None:

@@ -9,13 +9,14 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterable
-from dataclasses import astuple, replace
+from dataclasses import asdict, astuple, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Actual, Plant
+from autoclave_core.engine.model.plant import Actual, Order, Plant
+from autoclave_core.engine.model.production import Finding, OrderRow
 from autoclave_core.errors import InputError
 from autoclave_core.io.atomic import recover, write_file, write_files
 from autoclave_core.io.plan.codes import decoded, encoded
@@ -34,27 +35,35 @@ _OUR_FOLDER = re.compile(r"plant?-[0-9a-f]{12}")
 Entry = dict[str, Any]  # a state as `work.json` holds it
 
 
+class SavedWork(NamedTuple):
+    states: list[Entry]  # oldest first
+    preferences: dict[str, Any]
+    undone: list[Entry]  # the last is what Redo brings back
+
+
 class Autosave:
     def __init__(self, working_folder: Path) -> None:
         self.folder = working_folder / FOLDER
         self._held: dict[str, Any] = {}  # the plants and plans in memory, by folder
         self._entries: dict[State, Entry] = {}
 
-    def read(self) -> tuple[list[Entry], dict[str, Any]]:
-        """The states, oldest first, and the preferences saved with them."""
+    def read(self) -> SavedWork:
         recover(self.folder)
         if not (self.folder / _INDEX).exists():
-            return [], {}
+            return SavedWork([], {}, [])
         stored = json.loads((self.folder / _INDEX).read_bytes())
         if stored["format"] != _FORMAT:
             raise InputError(Message("panel.other_format"))
-        return stored["states"], stored["preferences"]
+        return SavedWork(stored["states"], stored["preferences"], stored.get("undone", []))
 
-    def write(self, states: Iterable[State | Entry], preferences: dict[str, Any]) -> None:
-        listed = list(states)
-        self._entries = {state: self._entry(state) for state in listed if isinstance(state, State)}
-        entries = [self._entries[state] if isinstance(state, State) else state for state in listed]
-        index = json.dumps({"format": _FORMAT, "states": entries, "preferences": preferences})
+    def write(self, states: list[State | Entry], preferences: dict[str, Any], undone: list[State | Entry]) -> None:
+        self._entries = {state: self._entry(state) for state in states + undone if isinstance(state, State)}
+
+        def entries(listed: list[State | Entry]) -> list[Entry]:
+            return [self._entries[state] if isinstance(state, State) else state for state in listed]
+
+        work = SavedWork(entries(states), preferences, entries(undone))
+        index = json.dumps({"format": _FORMAT, **work._asdict()})
         write_file(self.folder / _INDEX, index.encode(), force=True)
         needed = set(_OUR_FOLDER.findall(index))
         self._held = {name: held for name, held in self._held.items() if name in needed}
@@ -73,8 +82,20 @@ class Autosave:
             tuple(entry["pins"]),
             _moment(entry["freeze"]),
             _moment(entry["now"]),
-            tuple(Actual(load, outcome, _moment(start), order) for load, outcome, start, order in entry["actuals"]),
+            tuple(map(_actual, entry["actuals"])),
+            self._plant(entry["files"]) if entry.get("files") else None,
+            tuple(map(_rush_order, entry.get("rush_orders", ()))),
+            tuple(map(_finding, entry.get("ran", ()))),
         )
+
+    def versions_saved_in(self, folder: Path, entries: Iterable[Entry]) -> set[int]:
+        """Return the versions of the plan that are the one in this folder."""
+
+        def tables(plan_folder: Path) -> list[bytes]:
+            return [(plan_folder / name).read_bytes() for name in ("loads.csv", "placements.csv", "steps.csv")]
+
+        saved = tables(folder)
+        return {each["version"] for each in entries if each["plan"] and tables(self.folder / each["plan"][0]) == saved}
 
     def keep_files(self, plan: Plan, source: Path) -> None:
         """A plan that breaks a rule is never written, so the files that it was read from are copied."""
@@ -98,7 +119,10 @@ class Autosave:
             "pins": state.pins,
             "freeze": _text(state.freeze),
             "now": _text(state.now),
-            "actuals": [[_text(value) for value in astuple(actual)[:4]] for actual in state.actuals],
+            "actuals": [_as_json(actual) for actual in state.actuals],
+            "files": state.files and self._written(state.files),
+            "rush_orders": [[each.name, each.part, each.priority, _text(each.due)] for each in state.rush_orders],
+            "ran": list(map(_stored_finding, state.ran)),
         }
 
     def _written(self, thing: Plant | Plan) -> str:
@@ -109,7 +133,13 @@ class Autosave:
         name = name or f"{'plant' if isinstance(thing, Plant) else 'plan'}-{secrets.token_hex(6)}"
         if isinstance(thing, Plant):
             write_plant(thing, self.folder / name / "tables")
-            about = {"name": thing.name, "warnings": _stored(thing.warnings), "notes": _stored(thing.notes)}
+            about = {
+                "name": thing.name,
+                "warnings": _stored(thing.warnings),
+                "notes": _stored(thing.notes),
+                "findings": list(map(_stored_finding, thing.findings)),
+                "order_rows": list(map(astuple, thing.order_rows)),
+            }
             write_file(self.folder / name / "about.json", json.dumps(about).encode())
         else:
             thing.write(self.folder / name)
@@ -121,7 +151,14 @@ class Autosave:
             about = json.loads((self.folder / name / "about.json").read_bytes())
             warnings, notes = (_sentences(about[kind]) for kind in ("warnings", "notes"))
             plant = read_plant(self.folder / name / "tables")
-            self._held[name] = replace(plant, name=str(about["name"]), warnings=warnings, notes=notes)
+            self._held[name] = replace(
+                plant,
+                name=str(about["name"]),
+                warnings=warnings,
+                notes=notes,
+                findings=tuple(map(_finding, about.get("findings", ()))),
+                order_rows=tuple(map(_order_row, about.get("order_rows", ()))),
+            )
         return self._held[name]
 
     def _plan(self, folders: list[str] | None) -> Plan | None:
@@ -146,6 +183,36 @@ def _sentences(stored: Iterable[list[Any]]) -> tuple[str, ...]:
         except DAMAGE:  # another release may have no such message
             sentences.append(english)
     return tuple(sentences)
+
+
+def _as_json(record: Any) -> dict[str, Any]:
+    return {name: _text(value) for name, value in asdict(record).items()}
+
+
+def _actual(stored: dict[str, Any] | list[Any]) -> Actual:
+    if isinstance(stored, list):  # as version 0.1 saved it
+        stored = dict(zip(("load", "outcome", "start", "order"), stored, strict=True))
+    times: dict[str, Any] = {name: _moment(stored.get(name)) for name in ("start", "end")}
+    return Actual(**(stored | times))
+
+
+def _rush_order(stored: list[Any]) -> Order:
+    name, part, priority, due = stored
+    return Order(name, part, priority, due=_moment(due))
+
+
+def _order_row(stored: list[Any]) -> OrderRow:
+    name, part, pieces, *counts = stored
+    return OrderRow(name, part, tuple(pieces), *counts)
+
+
+def _stored_finding(finding: Finding) -> list[Any]:
+    return [finding.kind, _stored([finding.detail]), finding.orders, finding.load]
+
+
+def _finding(stored: list[Any]) -> Finding:
+    kind, sentences, orders, load = stored
+    return Finding(kind, _sentences(sentences)[0], tuple(orders), load)
 
 
 def _text(value: object) -> object:

@@ -5,71 +5,38 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from os import PathLike
 from pathlib import Path
+from threading import Event
 from typing import Any, cast
 
 from autoclave_core import planning, replanning
 from autoclave_core.arguments import known_name, one_of
 from autoclave_core.engine.checker import check
-from autoclave_core.engine.model.fingerprint import fingerprint
 from autoclave_core.engine.model.plan import Plan, Progress
-from autoclave_core.engine.model.plant import Actual, Plant, ResourceKind
+from autoclave_core.engine.model.plant import Absence, Actual, Period, Plant, ResourceKind
 from autoclave_core.engine.solve import METHODS
-from autoclave_core.errors import InputError
+from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.explaining.causes import Remedy
 from autoclave_core.io.parsing.cells import parse_moment
-from autoclave_core.io.plant.reader import read_plant, read_tables
-from autoclave_core.lab.workspace import FIRST_PLANT, PLANS
+from autoclave_core.lab.workspace import PLANS
 from autoclave_core.messages import LANGUAGES, Message, choose_language, current_language, default_language
-from autoclave_core.panel import events, folders, saved_plans
-from autoclave_core.panel.draft import Draft
+from autoclave_core.panel import clock, events, folders, morning, saved_plans
 from autoclave_core.panel.events import Moment
-from autoclave_core.panel.history import History
+from autoclave_core.panel.sources import PlantSources, Source
 from autoclave_core.panel.state import State
 from autoclave_core.panel.status import BackgroundJob, in_words
 from autoclave_core.reports import write_report
-from autoclave_core.resources import EXAMPLES, choose_plant, chosen_plant
-
-Source = str | PathLike[str] | Plant
 
 
-class PanelController(History):
+class PanelController(PlantSources):
     """Each change is displayed on the board, saved, and can be undone. A refused one raises and changes nothing."""
 
     def __init__(self, source: Source, folder: Path, workers: int | None = None) -> None:
         self.workers = workers
-        self.new_export: Plant | None = None  # the notebook's plant has moved on to a later day than the saved work
-        self.unread: Path | None = None  # the notebook's plant, if it needs the user's help to be read
         self.report: BackgroundJob | None = None
         self.on_progress: Callable[[], None] = lambda: None
-        plant = self._given(source, folder)
-        super().__init__(plant or read_plant(EXAMPLES / FIRST_PLANT), folder)
-        if not self._restore():
-            self.preferences.sources = {self.state.plant.name: fingerprint(self.state.plant)}
-        elif plant:
-            self._resume(plant, source)
+        super().__init__(source, folder)
         if self.preferences.language in LANGUAGES:
             choose_language(self.preferences.language)
-
-    def resume(self, source: Source) -> None:
-        """The notebook was run again with this plant. The work stays; if the plant is another one, Undo leads back."""
-        if plant := self._given(source, self.folder):
-            self._resume(plant, source)
-
-    def _resume(self, plant: Plant, source: Source) -> None:
-        sources = self.preferences.sources
-        known = sources.get(plant.name)
-        if not isinstance(source, Plant):
-            known = sources.get(self._key(self._path(source, self.folder)), known)
-        elif fingerprint(plant) in sources.values():
-            known = fingerprint(plant)
-        if known == fingerprint(plant):
-            self.preferences.sources = {plant.name: known}
-        elif not (known and self.state.plan and plant.orders.keys() & self.state.plant.orders.keys()):
-            self.open_plant(plant)
-        elif plant.settings.horizon_start > self.state.plant.settings.horizon_start:
-            self.new_export = plant  # what ran has to be ticked first
-        else:
-            self.open_export(plant)
 
     @property
     def language(self) -> str:
@@ -79,29 +46,33 @@ class PanelController(History):
     @property
     def clock(self) -> datetime | None:
         """The computer's time, if it lies within the horizon."""
-        settings, now = self.state.plant.settings, datetime.now().replace(second=0, microsecond=0)
+        settings = self.state.plant.settings
+        now = clock.now()
         return now if settings.horizon_start <= now < settings.horizon_end else None
 
+    @property
+    def kept_until(self) -> datetime | None:
+        """The time before which nothing new is planned: the freeze, or a few minutes from now if that is later."""
+        now = self.clock
+        return clock.latest(self.state.freeze, now and clock.soon_after(now))
+
     # The plant
-
-    def open_plant(self, source: Source | Draft) -> None:
-        """Start on another plant, with no plan. A path also becomes the working folder's chosen plant."""
-        self._open(source, lambda plant: State(plant, (Message("panel.opened", name=plant.label),)))
-
-    def open_export(self, source: Source | Draft) -> None:
-        """Take today's export of the same plant, and keep the plan and what is known of work in progress."""
-        self._open(source, lambda export: events.with_export(self.state, export))
 
     def tick(self, now: Moment, actuals: Iterable[Actual]) -> None:
         """Keep what has been ticked so far, without acting on it."""
         with self._changing() as state:
             self.state = replace(state, now=parse_moment(now), actuals=tuple(actuals))
 
+    def untick(self) -> None:
+        """Forget what has been ticked."""
+        with self._changing() as state:
+            self.state = replace(state, now=None, actuals=())
+
     def record_actuals(
         self, now: Moment, actuals: Iterable[Actual] | None = None, horizon_end: Moment | None = None
     ) -> None:
         """Roll the plant forward to `now`. A load that `actuals` does not name ran as planned."""
-        self._change(events.with_actuals, now, actuals, horizon_end)
+        self._change(morning.with_actuals, now, actuals, horizon_end)
 
     def add_breakdown(self, name: str, start: Moment, end: Moment, kind: ResourceKind = "autoclave") -> None:
         """An autoclave, or with `kind="tool"` a tool, cannot be used."""
@@ -111,9 +82,17 @@ class PanelController(History):
         """So many people of a crew are away."""
         self._change(events.with_absence, crew, start, end, people)
 
+    def end_outage(self, outage: Period | Absence, end: Moment | None = None) -> None:
+        """End one of the plant's `downtime` or `absences` at this time. With no time, remove it."""
+        self._change(events.with_outage_ended, outage, end)
+
     def add_order(self, name: str, part: str, due: Moment | None = None, priority: int = 1, quantity: int = 1) -> None:
         """A rush order for a part that has a route."""
         self._change(events.with_new_order, name, part, due, priority, quantity)
+
+    def remove_order(self, name: str) -> None:
+        """Remove a rush order that no export lists."""
+        self._change(events.without_rush_order, name)
 
     def change_order(self, name: str, priority: int, due: Moment | None) -> None:
         """With no `due`, the order has no due date."""
@@ -129,7 +108,8 @@ class PanelController(History):
         """For `plan` and `replan` from now on."""
         with self._changing():
             planning.budget(seconds)
-            self.preferences.method, self.preferences.seconds = one_of("method", method, METHODS), seconds
+            self.preferences.method = one_of("method", method, METHODS)
+            self.preferences.seconds = seconds
 
     def pin(self, loads: Iterable[str]) -> None:
         """Replanning keeps exactly these loads as they are."""
@@ -147,14 +127,20 @@ class PanelController(History):
 
     def plan(self, **limits: Any) -> BackgroundJob:
         """Plan from scratch, in the background. `limits` are those of `autoclave_core.plan`, such as `method`."""
-        return self._search(Message("panel.planning"), planning.plan, limits, pins=(), freeze=None)
+
+        def search(plant: Plant, **options: Any) -> Plan:
+            if now := self.clock:
+                return clock.plan_from(plant, self.state.plan, clock.soon_after(now), **options)
+            return planning.plan(plant, **options)
+
+        return self._search(Message("panel.planning"), search, limits, pins=(), freeze=None)
 
     def replan(self, **limits: Any) -> BackgroundJob:
         """As `plan`, but change the displayed plan only where that is needed or pays."""
 
         def search(plant: Plant, **options: Any) -> Plan:
             state = self.state
-            return replanning.replan(plant, state.any_plan(), freeze_until=state.freeze, pin=state.pins, **options)
+            return replanning.replan(plant, state.any_plan(), freeze_until=self.kept_until, pin=state.pins, **options)
 
         return self._search(Message("panel.replanning"), search, limits)
 
@@ -173,9 +159,9 @@ class PanelController(History):
                 sentence = Message("panel.opened_broken_plan", name=path.name, fault=violations[0].message)
             changes = {"broken": bool(violations), "pins": plan.pinned, "freeze": plan.frozen_until}
             previous = state.plan if plan.plant == state.plant else None
-            self._adopt(plan, sentence, previous, plant=plan.plant, now=None, actuals=(), **changes)
+            self._adopt(plan, sentence, previous, plant=plan.plant, **changes)
             if plan.plant != state.plant:  # the record is of what was done to one plant
-                self.state = replace(self.state, record=(sentence,))
+                self.state = replace(self.state, record=(sentence,), files=plan.plant, rush_orders=(), ran=())
             saved_plans.note_folder(self.folder, self.state.version, path)
 
     # Edits by hand
@@ -188,25 +174,49 @@ class PanelController(History):
             self._adopt(new, new.notes[-1], state.previous or state.plan)
 
     def editable_plan(self) -> Plan:
-        """The plan under the board's own freeze, which may differ from the one that it was made with."""
-        plan, freeze = self.state.current_plan(), self.state.freeze
-        return plan if plan.frozen_until == freeze else replace(plan, frozen_until=freeze)
+        """The plan under the board's own freeze and pins, which may differ from those that it was made with."""
+        plan = self.state.current_plan()
+        if plan.frozen_until == self.kept_until and plan.pinned == self.state.pins:
+            return plan
+        return replace(plan, frozen_until=self.kept_until, pinned=self.state.pins)
 
     def apply_remedy(self, remedy: Remedy) -> BackgroundJob | None:
         """One of `explain(plan, order).remedies`. If it changes the plant, a replan follows."""
         if remedy.kind == "edit":
-            self.edit(lambda _: cast(Plan, remedy.apply()))
+            self.edit(lambda _: self._still_allowed(cast(Plan, remedy.apply())))
             return None
         with self._changing() as state:
             state.current_plan()
             self._become(state.after(remedy.label, plant=remedy.apply()))
         return self.replan()
 
+    def take_plan(self, before: Plan, after: Plan, sentence: str, **changes: Any) -> None:
+        """Adopt a plan that was tried out on the plan `before`, with its plant."""
+        with self._changing() as state:
+            plan = state.current_plan()
+            if before != plan or before.plant != plan.plant:
+                raise InputError(Message("panel.old_remedy"))
+            if violations := check(after.plant, after):
+                raise InvalidPlanError(violations)
+            self._adopt(self._still_allowed(after), sentence, state.previous or plan, plant=after.plant, **changes)
+
+    def _still_allowed(self, new: Plan) -> Plan:
+        """Return a suggested plan, unless it changes what has been frozen or pinned since it was suggested."""
+        state = self.state
+        if clock.changes_kept_work(state.current_plan(), new, clock.latest(state.freeze, self.clock), state.pins):
+            raise InputError(Message("panel.old_remedy"))
+        return new
+
+    def quiet_search(self, seconds: float, stop: Event) -> dict[str, Any]:
+        """Return the options of a search that only answers a question, and shows no progress."""
+        return {"seconds": seconds, "workers": self.workers, "stop": stop, "on_progress": lambda _: None}
+
     # Results
 
     def print_today(self, start: Moment | None = None, end: Moment | None = None) -> Path:
         """Write the sheets and work lists of a period, by default today's, and return the page's path."""
-        state, first = self.state, parse_moment(start) if start else self.today
+        state = self.state
+        first = parse_moment(start) if start else self.today
         last = parse_moment(end) if end else first + timedelta(days=1)
         with default_language(self.language):
             return folders.write_period(self.folder, state.current_plan(), first, last)
@@ -214,13 +224,15 @@ class PanelController(History):
     @property
     def today(self) -> datetime:
         """When today's sheets begin."""
-        start, now = self.state.plant.settings.horizon_start, self.clock
+        start = self.state.plant.settings.horizon_start
+        now = self.clock
         return max(start, now.replace(hour=0, minute=0)) if now else start
 
     def save(self, name: str) -> BackgroundJob:
         """Write the plan to a new folder in plans/ at once. The job returned adds the report."""
         with self._changing() as state:
-            plan, language = state.current_plan(), self.language
+            plan = state.current_plan()
+            language = self.language
             target = folders.new_plan_folder(self.folder, name)
             saved_plans.save(replace(plan, pinned=state.pins), state.record, target, language)
             saved_plans.note_folder(self.folder, state.version, target)
@@ -242,57 +254,15 @@ class PanelController(History):
             self.preferences.language = one_of("language", language, LANGUAGES)
             choose_language(language)
 
-    def _given(self, source: Source, folder: Path) -> Plant | None:
-        """A file that cannot be read must not keep the user from the board, where it can be explained or replaced."""
-        self.unread = None
-        if isinstance(source, Plant):
-            return source
-        path = self._path(source, folder)
-        try:
-            return read_tables(path, {}, home=folder)
-        except InputError:
-            self.unread = path
-            return None
-
     def _change(self, event: Callable[..., State], *arguments: Any) -> None:
         with self._changing() as state:
             if (new := event(state, *arguments)) is not state:
                 self._become(new)
 
-    def _open(self, source: Source | Draft, state_with: Callable[[Plant], State]) -> None:
-        """Write nothing until the plant has been read, and accepted by `state_with`."""
-        with self._changing():
-            if isinstance(source, Plant):
-                self._become(state_with(source))
-                self.preferences.sources = {source.name: fingerprint(source)}
-            else:
-                if isinstance(source, Draft):
-                    plant = source.plant()
-                    state = state_with(plant)
-                    path = source.keep()
-                else:
-                    path = folders.locate(self.folder, source)
-                    plant = read_tables(path, {}, home=self.folder)
-                    state = state_with(plant)
-                choose_plant(path, self.folder)
-                self._become(state)
-                # The notebook may name another plant of this name outright, and then must not count as changed.
-                self.preferences.sources.setdefault(plant.name, fingerprint(plant))
-                self.preferences.sources[self._key(path)] = fingerprint(plant)
-            self.new_export = self.unread = None
-
-    def _path(self, source: str | PathLike[str], folder: Path) -> Path:
-        return folders.locate(folder, source) if source else chosen_plant(folder)
-
-    def _key(self, path: Path) -> str:
-        """Return the key in `preferences.sources` of a plant that was opened by its path."""
-        home = self.folder.resolve()
-        whole = path.resolve()
-        return f"./{whole.relative_to(home).as_posix()}" if whole.is_relative_to(home) else str(whole)
-
     def _adopt(self, plan: Plan, sentence: str, previous: Plan | None, **changes: Any) -> None:
         self.preferences.versions += 1
-        changes = {"broken": False, "version": self.preferences.versions, **changes}
+        # Ticks name the loads of the plan before.
+        changes = {"broken": False, "version": self.preferences.versions, "now": None, "actuals": (), **changes}
         self._become(self.state.after(sentence, plan=plan, previous=previous, **changes))
 
     def _search(self, title: str, search: Callable[..., Plan], limits: dict[str, Any], **changes: Any) -> BackgroundJob:
@@ -301,7 +271,8 @@ class PanelController(History):
         job = BackgroundJob(title, options.setdefault("seconds", self.preferences.seconds) if timed else None)
 
         def watch(progress: Progress) -> None:
-            job.progress, job.compiling = progress, False
+            job.progress = progress
+            job.compiling = False
             self.on_progress()
 
         def work() -> None:
@@ -320,7 +291,8 @@ class PanelController(History):
         def finish() -> None:
             if job.error:
                 with self._changing(while_busy=True):
-                    self.job, self.error = None, in_words(job.error)
+                    self.job = None
+                    self.error = in_words(job.error)
 
         with self._changing():
             self.job = job

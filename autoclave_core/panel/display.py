@@ -6,6 +6,7 @@ plays no part.
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import asdict
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -14,16 +15,21 @@ from autoclave_core.engine.model.changeovers import TimedGap, gaps_of
 from autoclave_core.engine.model.clock import Span, merged, to_minute
 from autoclave_core.engine.model.measures import Measures, outcomes
 from autoclave_core.engine.model.plan import Load, Plan
-from autoclave_core.engine.model.plant import Autoclave, Plant, crew_name
+from autoclave_core.engine.model.plant import Absence, Actual, Autoclave, Period, Plant, crew_name
 from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.timing import Timing
+from autoclave_core.engine.scheduling.waiting import waiting_loads
 from autoclave_core.explaining.explain import Explanation
+from autoclave_core.explaining.remedies import TriedRemedy
 from autoclave_core.io.schema.measures import measure_label, measure_text
 from autoclave_core.messages import catalogue, say, words
+from autoclave_core.mornings import Reconciliation
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.saved_plans import report_of
+from autoclave_core.panel.spoiling import spoiling_parts
 from autoclave_core.panel.status import BackgroundJob
+from autoclave_core.panel.wording import outage_in_words
 from autoclave_core.replanning import Changes, changes
 from autoclave_core.reports.printing import plan_version
 from autoclave_core.views.contents import contents_of, rules_of_order, rules_of_tool
@@ -50,8 +56,10 @@ def minute(moment: datetime | None) -> int | None:
 
 
 def plant_data(plant: Plant) -> Data:
-    settings, timing = plant.settings, Timing(plant)
-    start, end = to_minute(settings.horizon_start), to_minute(settings.horizon_end)
+    settings = plant.settings
+    timing = Timing(plant)
+    start = to_minute(settings.horizon_start)
+    end = to_minute(settings.horizon_end)
     working = {crew: WorkTime(plant, crew).within(start, end) for crew in plant.crews}
 
     def lane(autoclave: Autoclave) -> Data:
@@ -64,6 +72,11 @@ def plant_data(plant: Plant) -> Data:
             "layers": [{"number": x.number, "length": x.length_mm, "width": x.width_mm} for x in autoclave.layers],
             "off": _within(off, start, end),
             "closed": _within(timing.closed("autoclave", autoclave.name), start, end),
+            "running": [
+                {"name": load.name, "program": load.program, "start": minute(load.start), "end": minute(load.end)}
+                for load in plant.running_loads
+                if load.autoclave == autoclave.name and load.end > settings.horizon_start
+            ],
         }
 
     return {
@@ -80,6 +93,8 @@ def plant_data(plant: Plant) -> Data:
             "max_area_share": round(100 * settings.max_area_share, 6),
             "max_parts_per_layer": settings.max_parts_per_layer,
             "change_cost": settings.change_cost,
+            "max_wait_days": settings.max_wait_days,
+            "overrun": round(100 * settings.overrun, 6),
         },
         "autoclaves": [lane(autoclave) for autoclave in plant.autoclaves.values()],
         "colours": {program: {"fill": fill, "ink": ink_on(fill)} for program, fill in program_colours(plant).items()},
@@ -97,6 +112,12 @@ def plant_data(plant: Plant) -> Data:
             }
             for order in plant.orders.values()
         ],
+        "downtime": _outages(plant.downtime, settings.horizon_start),
+        "absences": _outages(plant.absences, settings.horizon_start),
+        "findings": [
+            {"kind": each.kind, "label": say(f"morning.kind_{each.kind}"), "text": words(each.detail)}
+            for each in Reconciliation.of(plant).findings
+        ],
         "warnings": [words(warning) for warning in plant.warnings],
         "notes": [words(note) for note in plant.notes],
     }
@@ -110,7 +131,8 @@ class LoadsData:
         self._sent: set[object] = set()
 
     def __call__(self, plan: Plan | None, any_sent: bool = False) -> list[Data | str]:
-        sent, self._sent = self._sent, set()
+        sent = self._sent
+        self._sent = set()
         if not plan:
             return []
         plant = plan.plant
@@ -134,8 +156,6 @@ def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
     for outcome in outcomes(plant, plan):
         facts = {"late": 24 * outcome.days_late, "unplanned": outcome.cures_unplanned}
         orders[outcome.order.name] = {name: value for name, value in facts.items() if value}
-    for cure in sorted(plan.unplanned, key=lambda cure: -cure.step):
-        orders.get(cure.order, {})["next_cure"] = cure.step
     for row in changed.orders if changed else ():
         orders.get(row.order, {})["changed"] = True
     return {
@@ -146,13 +166,16 @@ def plan_data(plan: Plan, previous: Plan | None, broken: bool) -> Data:
         "figures": [_figure(name, plan, changed) for name in _FIGURES],
         "changes": None if changed is None else _load_changes(changed),
         "notes": [words(note) for note in plan.notes],
+        "waiting": {} if broken else {name: to_minute(go_by) for name, go_by in waiting_loads(plan).items()},
+        "spoiling": [{"order": part.order, "cure_by": minute(part.cure_by)} for part in spoiling_parts(plan)],
     }
 
 
 def status_data(controller: PanelController) -> Data:
-    state, job, preferences = controller.state, controller.job, controller.preferences
-    undoable, start = controller.undoable, state.plant.settings.horizon_start
-    now = controller.clock or start
+    state = controller.state
+    job = controller.job
+    preferences = controller.preferences
+    undoable = controller.undoable
     report = report_of(controller.folder, state.version)
     return {
         "notice": words(controller.notice),
@@ -162,18 +185,27 @@ def status_data(controller: PanelController) -> Data:
         "reporting": controller.report is not None,
         "report": report.parent.name if report else None,
         "undo": say("panel.undo_hint", change=undoable) if undoable else None,
-        "due": sum(start <= load.start < now for load in state.plan.loads) if state.plan else 0,
+        "redo": controller.redoable,
         "stale": state.stale,
         "pins": state.pins,
+        "rush_orders": [piece.name for piece in state.rush_orders],
         "freeze": minute(state.freeze),
         "version": state.plan and plan_version(state.plan),
-        "today": to_minute(controller.today),
         "method": preferences.method,
         "seconds": preferences.seconds,
         "record": [words(line) for line in state.record],
         "unread": controller.unread and str(controller.unread),
         "new_export": controller.new_export is not None,
     }
+
+
+def clock_data(controller: PanelController) -> Data:
+    state = controller.state
+    start = state.plant.settings.horizon_start
+    now = controller.clock
+    loads = state.plan.loads if state.plan else ()
+    due = sum(start <= load.start < (now or start) for load in loads)
+    return {"now": minute(now), "today": to_minute(controller.today), "due": due}
 
 
 def progress_data(job: BackgroundJob | None) -> Data | None:
@@ -192,7 +224,7 @@ def explanation_data(plan: Plan, explanation: Explanation) -> Data:
     steps = sorted((step for step in plan.steps if step.order == order.name), key=lambda step: step.step)
     return {
         "cause": words(explanation.cause),
-        "remedies": [words(remedy.label) for remedy in explanation.remedies],
+        "untried": len(explanation.remedies),
         "summary": [words(line) for line in explanation.summary if line != explanation.cause],
         "steps": [
             {
@@ -211,8 +243,36 @@ def explanation_data(plan: Plan, explanation: Explanation) -> Data:
     }
 
 
+def counts_data(plant: Plant) -> Data:
+    """Return each order's pieces, those that have begun first."""
+    table = Reconciliation.of(plant).table("orders")
+    headings = [say("panel.column_order"), say("panel.column_part")]
+    headings += (say(f"morning.label_{name}") for name in table.columns[2:])
+    rows = sorted(table.rows(named=True), key=lambda row: not (row["made"] or row["under_way"]))
+    return {"headings": headings, "rows": [list(map(str, row.values())) for row in rows]}
+
+
+def actuals_data(actuals: Iterable[Actual]) -> list[Data]:
+    return [{**asdict(actual), "start": minute(actual.start), "end": minute(actual.end)} for actual in actuals]
+
+
+def remedy_data(tried: TriedRemedy) -> Data:
+    return {"label": words(tried.label), "effect": " ".join(map(words, tried.effect))}
+
+
+def _outages(outages: Iterable[Period | Absence], start: datetime) -> list[Data]:
+    """Return those that are not over, the earliest first, each with its place in the plant's table."""
+    numbered = sorted(enumerate(outages), key=lambda row: row[1].start)
+    return [
+        {"row": row, "start": minute(each.start), "end": minute(each.end), "text": words(outage_in_words(each))}
+        for row, each in numbered
+        if each.end > start
+    ]
+
+
 def _load_data(plan: Plan, load: Load, gap: TimedGap) -> Data:
-    contents, start = contents_of(plan, load.name), to_minute(load.start)
+    contents = contents_of(plan, load.name)
+    start = to_minute(load.start)
     steps = {placement.order: placement.step for placement in plan.contents[load.name]}
     tools = [
         {

@@ -36,6 +36,7 @@ class Draft:
         self._given = given.path if isinstance(given, Upload) else given
         self._source = self._given
         self._home = home
+        self._as_export = as_export
         self._typed_name = ""
         self._set_aside: dict[tuple[str, str, str], Heading] = {}  # by table, header and column
         self._lines: dict[str, list[Line]] = {}
@@ -221,7 +222,8 @@ class Draft:
         return self._read_source()
 
     def _read_source(self) -> Plant:
-        return replace(read_tables(self._source, self.tables, mapping=self._with_every_upload()), name=self.name)
+        plant = read_tables(self._source, self.tables, mapping=self._with_every_upload(), is_export=self._as_export)
+        return replace(plant, name=self.name)
 
 
 def headings_at(records: Records, position: int) -> list[Heading]:

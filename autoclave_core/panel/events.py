@@ -1,50 +1,28 @@
-"""What happens to a plant between two plans. Each function takes a state and returns the next."""
+"""What the planner changes in a plant between two plans. Each function takes a state and returns the next."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from autoclave_core import replanning
 from autoclave_core.arguments import known_name, one_of, whole_number
-from autoclave_core.engine.model.plant import Absence, Actual, Order, Period, Plant, ResourceKind, crew_name
+from autoclave_core.engine.model.plant import Absence, Order, Period, Plant, ResourceKind, crew_name
 from autoclave_core.engine.model.plausibility import with_doubts_renewed
+from autoclave_core.engine.model.production import order_of
 from autoclave_core.engine.model.validate import validate
+from autoclave_core.engine.scheduling.crews import Crew
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import ParseContext, as_text, parse_moment, read_cell
 from autoclave_core.io.parsing.names import copies, tidy
 from autoclave_core.io.plant.reader import with_settings
 from autoclave_core.io.schema.plant import TABLES
 from autoclave_core.messages import Message
+from autoclave_core.panel.own_changes import order_rows
 from autoclave_core.panel.state import State
+from autoclave_core.panel.wording import differences, outage_in_words
 
 Moment = datetime | str
 MOST_COPIES = 1000
-
-
-def with_actuals(state: State, now: Moment, actuals: Iterable[Actual] | None, horizon_end: Moment | None) -> State:
-    """It is today's plant that is rolled, so a breakdown or an order that was added first is kept."""
-    moment, facts = parse_moment(now), (state.actuals or state.plant.actuals) if actuals is None else tuple(actuals)
-    plan = replace(state.any_plan(), plant=state.plant)
-    rolled = replanning.roll_forward(plan, moment, horizon_end=horizon_end, actuals=facts)
-    differing = dict.fromkeys(actual.load for actual in facts if actual.outcome != "ran" or actual.start)
-    sentence = Message("panel.rolled_but" if differing else "panel.rolled", time=moment, loads=list(differing))
-    return state.after(sentence, plant=rolled, now=None, actuals=())
-
-
-def with_export(state: State, export: Plant) -> State:
-    """An export that starts later than the plant first rolls it forward, by its own `actuals` or else by the ticks."""
-    if state.plan is None:
-        return state.after(Message("panel.opened", name=export.label), plant=export)
-    sentence = Message("panel.opened_export", name=export.label)
-    if export.settings.horizon_start > state.plant.settings.horizon_start:
-        rolled = with_actuals(state, export.settings.horizon_start, export.actuals or None, None)
-        sentence = Message("panel.both", sentences=[rolled.record[-1], sentence])
-        state = replace(rolled, record=state.record)
-    plant = replanning.carry_over(state.plant, export)
-    if plant.settings.change_cost is None:  # the planner's own choice, which an export seldom holds
-        plant = replace(plant, settings=replace(plant.settings, change_cost=state.plant.settings.change_cost))
-    return state.after(sentence, plant=plant)
 
 
 def with_breakdown(state: State, kind: ResourceKind, name: str, start: Moment, end: Moment) -> State:
@@ -62,22 +40,56 @@ def with_absence(state: State, crew: str, start: Moment, end: Moment, people: in
     )
     if not any(shift.crew == crew and shift.people is not None for shift in plant.shifts):
         raise InputError(Message("panel.no_head_count", crew=crew_name(crew)))
+    if away.people > (most := Crew(plant, crew).most):
+        raise InputError(Message("panel.too_many_away", crew=crew_name(crew), most=most, count=away.people))
     sentence = Message("panel.added_absence", count=away.people, crew=crew_name(crew), start=away.start, end=away.end)
     return _with_tables(state, sentence, absences=(*plant.absences, away))
 
 
+def with_outage_ended(state: State, outage: Period | Absence, end: Moment | None) -> State:
+    """Cut a breakdown or an absence short, or remove it if nothing is left of it."""
+    table = "absences" if isinstance(outage, Absence) else "downtime"
+    rows = list(getattr(state.plant, table))
+    if outage not in rows:
+        raise InputError(Message("panel.no_outage"))
+    until = parse_moment(end) if end else outage.start
+    if until >= outage.end:
+        return state
+    if until > outage.start:
+        rows[rows.index(outage)] = replace(outage, end=until)
+        sentence = Message("panel.ended_outage", outage=outage_in_words(outage), end=until)
+    else:
+        rows.remove(outage)
+        sentence = Message("panel.removed_outage", outage=outage_in_words(outage))
+    return _with_tables(state, sentence, **{table: tuple(rows)})
+
+
 def with_new_order(state: State, name: str, part: str, due: Moment | None, priority: int, quantity: int) -> State:
-    plant, name, count = state.plant, tidy(name), whole_number("quantity", quantity, 1, MOST_COPIES)
-    names = copies(name, count)
+    plant = state.plant
+    name = tidy(name)
+    names = copies(name, whole_number("quantity", quantity, 1, MOST_COPIES))
     # A name that only the plan still knows would be taken for the order that has been made.
-    taken = {*plant.orders, *(step.order for step in (state.plan.steps if state.plan else ()))}
-    if not name or not taken.isdisjoint([name, f"{name}/1", *names]):
+    planned = [step.order for step in state.plan.steps] if state.plan else []
+    taken = {order_of(each) for each in (*plant.orders, *plant.made_orders, *planned)}
+    if not name or order_of(name) in taken:
         raise InputError(Message("panel.order_exists", name=name))
-    order = Order(
-        name, known_name("part", tidy(part), plant.routes), whole_number("priority", priority, 1), due=_due(due)
-    )
-    orders = {**plant.orders, **{each: replace(order, name=each) for each in names}}
-    return _with_tables(state, Message("panel.added_order", name=name, part=order.part, count=count), orders=orders)
+    part = known_name("part", tidy(part), plant.routes)
+    pieces = [Order(each, part, whole_number("priority", priority, 1), due=_due(due)) for each in names]
+    orders = {**plant.orders, **{piece.name: piece for piece in pieces}}
+    rows = (*plant.order_rows, *order_rows(pieces)) if plant.order_rows else ()
+    sentence = Message("panel.added_order", name=name, part=part, count=len(pieces))
+    added = _with_tables(state, sentence, orders=orders, order_rows=rows)
+    return replace(added, rush_orders=(*state.rush_orders, *pieces))
+
+
+def without_rush_order(state: State, name: str) -> State:
+    """Remove all the pieces of an order that was added in the panel."""
+    plant = state.plant
+    order = known_name("order", order_of(name), {order_of(piece.name) for piece in state.rush_orders})
+    orders = {each: piece for each, piece in plant.orders.items() if order_of(each) != order}
+    rows = tuple(row for row in plant.order_rows if row.name != order)
+    removed = _with_tables(state, Message("panel.removed_order", name=order), orders=orders, order_rows=rows)
+    return replace(removed, rush_orders=tuple(piece for piece in state.rush_orders if order_of(piece.name) != order))
 
 
 def with_changed_order(state: State, name: str, priority: int, due: Moment | None) -> State:
@@ -90,15 +102,16 @@ def with_changed_order(state: State, name: str, priority: int, due: Moment | Non
         if new.priority != old.priority and new.weight is not None
         else "panel.changed_order"
     )
-    sentence = Message(code, name=name, changes=_differences(old, new), weight=new.weight)
+    sentence = Message(code, name=name, changes=differences(old, new), weight=new.weight)
     return _with_tables(state, sentence, orders={**state.plant.orders, name: new})
 
 
 def with_changed_settings(state: State, values: Mapping[str, object]) -> State:
-    old, new = state.plant.settings, with_settings(state.plant, values).settings
+    old = state.plant.settings
+    new = with_settings(state.plant, values).settings
     if new == old:
         return state
-    return _with_tables(state, Message("panel.changed_settings", changes=_differences(old, new)), settings=new)
+    return _with_tables(state, Message("panel.changed_settings", changes=differences(old, new)), settings=new)
 
 
 def _with_tables(state: State, sentence: str, **tables: Any) -> State:
@@ -108,7 +121,9 @@ def _with_tables(state: State, sentence: str, **tables: Any) -> State:
 
 
 def _period(plant: Plant, start: Moment, end: Moment) -> tuple[datetime, datetime]:
-    since, until, settings = parse_moment(start), parse_moment(end), plant.settings
+    since = parse_moment(start)
+    until = parse_moment(end)
+    settings = plant.settings
     if until <= since:
         raise InputError(Message("panel.ends_first", start=since, end=until))
     if until <= settings.horizon_start or since >= settings.horizon_end:
@@ -120,30 +135,3 @@ def _due(due: Moment | None) -> datetime | None:
     """As in the orders table, a date alone means the end of that day."""
     text = as_text(due).strip()
     return read_cell(text, TABLES["orders"].by_name["due"], ParseContext()) if text else None
-
-
-_LABELLED = {
-    **{name: f"panel.setting_{name}" for name in ("horizon_start", "horizon_end", "changeover_h", "transfer_h")},
-    **{name: f"panel.setting_{name}" for name in ("max_area_share", "max_parts_per_layer", "change_cost")},
-    "priority": "panel.priority",
-    "due": "panel.column_due",
-}
-
-
-def _differences(old: Any, new: Any) -> list[Message]:
-    def shown(name: str, value: Any) -> object:
-        if isinstance(value, int | float):
-            return f"{100 * value:g}%" if name == "max_area_share" else f"{value:g}"
-        return Message("panel.none") if value is None else value
-
-    pairs = ((each.name, getattr(old, each.name), getattr(new, each.name)) for each in fields(old))
-    return [
-        Message(
-            "panel.difference",
-            name=Message(_LABELLED[name]) if name in _LABELLED else name,
-            old=shown(name, was),
-            new=shown(name, now),
-        )
-        for name, was, now in pairs
-        if was != now
-    ]

@@ -1,15 +1,17 @@
-"""The panel's states one after another: where the user left off, Undo, and saving after each change."""
+"""The panel's states one after another: where the user left off, Undo and Redo, and saving after each change."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from threading import RLock
 
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
+from autoclave_core.lab.workspace import PLANS
 from autoclave_core.messages import Message
 from autoclave_core.panel.autosave import DAMAGE, Autosave, Entry
+from autoclave_core.panel.saved_plans import note_folder
 from autoclave_core.panel.state import State
 from autoclave_core.panel.status import BackgroundJob, in_words
 from autoclave_core.planning import DEFAULT_SECONDS
@@ -25,7 +27,6 @@ class Preferences:
     seconds: float = DEFAULT_SECONDS
     language: str | None = None
     versions: int = 0  # so that no two plans get one number
-    last_saved: str | None = None  # a folder in plans/
     sources: dict[str, str] = field(default_factory=dict)  # by name, the fingerprints of the plants that the work is on
 
 
@@ -34,7 +35,7 @@ class History:
 
     def __init__(self, plant: Plant, folder: Path) -> None:
         self.folder = folder
-        self.state = State(plant, (Message("panel.opened", name=plant.label),))
+        self.state = State.opening(plant)
         self.preferences = Preferences()
         self.notice: str = ""
         self.error: str = ""
@@ -43,6 +44,7 @@ class History:
         self.lock = RLock()
         self._autosave = Autosave(folder)
         self._past: list[State | Entry] = []  # an entry is read only if Undo reaches it
+        self._undone: list[State | Entry] = []
 
     @property
     def undoable(self) -> str | None:
@@ -53,30 +55,60 @@ class History:
         """Take back the last change."""
         with self._changing():
             if self._past:
-                last = self._past[-1]
-                earlier = last if isinstance(last, State) else self._autosave.restore(last)
+                earlier = self._read(self._past[-1])
                 self.notice = Message("panel.undone", change=self.undoable)
+                self._undone.append(self.state)
                 self.state = earlier
                 self._past.pop()
+
+    @property
+    def redoable(self) -> bool:
+        return bool(self._undone)
+
+    def redo(self) -> None:
+        """Bring back what `undo` took back, if nothing else has been done since."""
+        with self._changing():
+            if self._undone:
+                later = self._read(self._undone[-1])
+                undone = self._undone[:-1]
+                self._become(later)
+                self._undone = undone
+
+    def _read(self, kept: State | Entry) -> State:
+        return kept if isinstance(kept, State) else self._autosave.restore(kept)
 
     def _restore(self) -> bool:
         """Go back to the saved work, if there is any."""
         try:
-            entries, preferences = self._autosave.read()
+            entries, preferences, undone = self._autosave.read()
             if not entries:
                 return False
-            self.state, self.preferences = self._autosave.restore(entries[-1]), Preferences(**preferences)
+            last_saved = preferences.pop("last_saved", None)
+            state = self._autosave.restore(entries[-1])
+            self.preferences = Preferences(**preferences)
         except DAMAGE as error:
             cause = error if isinstance(error, InputError) else repr(error)
             self.error = Message("panel.unreadable", cause=cause, folder=self._autosave.set_aside().name)
             return False
+        self.state = state
         self._past = [*entries[:-1]]
+        self._undone = [*undone]
+        if last_saved:
+            self._note_report(self.folder / PLANS / last_saved, entries)
         self.notice = Message("panel.resumed", change=self.state.record[-1])
         return True
 
+    def _note_report(self, folder: Path, entries: list[Entry]) -> None:
+        """Find out whose report it is. Version 0.1 kept only the folder that was saved last."""
+        with suppress(*DAMAGE):  # the user may have moved it
+            for version in self._autosave.versions_saved_in(folder, entries):
+                note_folder(self.folder, version, folder)
+
     def _become(self, state: State) -> None:
         self._past = [*self._past, self.state][-MOST_UNDOS:]
-        self.state, self.notice = state, state.record[-1]
+        self._undone = []
+        self.state = state
+        self.notice = state.record[-1]
 
     @contextmanager
     def _changing(self, while_busy: bool = False) -> Iterator[State]:
@@ -88,7 +120,7 @@ class History:
             yield self.state
             self.on_change()
             try:
-                self._autosave.write([*self._past, self.state], asdict(self.preferences))
+                self._autosave.write([*self._past, self.state], asdict(self.preferences), self._undone)
             except Exception as error:  # the change stands, and the next one tries to save it again
                 self.error = Message("panel.not_kept", cause=in_words(error))
                 self.on_change()

@@ -13,6 +13,7 @@ from autoclave_core.engine.model.plant import Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io import limits
 from autoclave_core.io.atomic import write_file, write_files
+from autoclave_core.io.output import csv_bytes
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.plant.choices import PlantMapping
 from autoclave_core.io.plant.reader import PLANT_NAME_FILE, PLANTS_OF_PLAN, read_tables
@@ -20,12 +21,14 @@ from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.io.sources.encoding import decode
 from autoclave_core.io.sources.sheet import check_bytes
 from autoclave_core.lab.workspace import PLANS
-from autoclave_core.messages import Message, words
+from autoclave_core.messages import Message, default_language, words
+from autoclave_core.mornings import Reconciliation
 from autoclave_core.panel import autosave
 from autoclave_core.panel.folders import is_hidden, plain_name, unused
 from autoclave_core.reports.publish import PAGE
 
 RECORD = "changes.txt"
+RECONCILIATION = "reconciliation.csv"
 _LOADS = "loads.csv"
 _SAVED_IN = f"{autosave.FOLDER}/saved_in.json"  # by a plan's version, its folder
 _NAMED_IN_UTF8 = 0x800
@@ -37,7 +40,12 @@ def save(plan: Plan, record: Sequence[str], target: Path, language: str) -> None
     write_plant(plan.plant, target / "plant")
     lines = [Message("panel.record_title", name=plan.plant.label), *record, ""]
     changes = "\n".join(words(line, language) for line in lines).encode("utf-8-sig")
-    write_files(target, {RECORD: changes, PLANT_NAME_FILE: json.dumps({"name": plan.plant.name}).encode()})
+    files = {RECORD: changes, PLANT_NAME_FILE: json.dumps({"name": plan.plant.name}).encode()}
+    if plan.plant.findings:
+        with default_language(language):
+            table = Reconciliation.of(plan.plant).table()
+        files[RECONCILIATION] = csv_bytes(table.columns, table.rows())
+    write_files(target, files)
 
 
 def is_saved_plan(path: Path) -> bool:

@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Actual, Plant
+from autoclave_core.engine.model.plant import Actual, Order, Plant
+from autoclave_core.engine.model.production import Finding
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 
@@ -27,6 +28,13 @@ class State:
     freeze: datetime | None = None
     now: datetime | None = None  # this and `actuals` are what is ticked under "What ran", and not yet confirmed
     actuals: tuple[Actual, ...] = ()
+    files: Plant | None = None  # as it was last read, without the planner's own changes
+    rush_orders: tuple[Order, ...] = ()  # the pieces that were added here, and that no export lists
+    ran: tuple[Finding, ...] = ()  # of this morning's "What ran", which stay beside those of its export
+
+    @classmethod
+    def opening(cls, plant: Plant) -> State:
+        return cls(plant, (Message("panel.opened", name=plant.label),), files=plant)
 
     @cached_property
     def stale(self) -> bool:

@@ -10,6 +10,8 @@ from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.messages import Message
 from autoclave_core.reports import ReportError
 
+_WAKE_S = 0.1  # on Windows, Interrupt does not end a wait that has no timeout
+
 
 @dataclass
 class BackgroundJob:
@@ -40,7 +42,8 @@ class BackgroundJob:
 
     def wait(self) -> None:
         """Return when the work is done, or raise what it raised."""
-        self.done.wait()
+        while not self.done.wait(_WAKE_S):
+            pass
         if self.error:
             raise self.error
 

@@ -6,7 +6,9 @@ from dataclasses import replace
 import pytest
 
 from autoclave_core.engine.model.plant import Absence
-from autoclave_core.explaining.explain import explain
+from autoclave_core.explaining.explain import Remedy, explain
+from autoclave_core.explaining.remedies import try_remedy
+from autoclave_core.messages import Message
 from autoclave_core.planning import plan
 from tests.replanning.plans import crew_of, plan_of, refusal, said
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of, route
@@ -137,3 +139,29 @@ def test_an_order_with_no_cure_left_has_no_loads_to_try():
 def test_an_unknown_order_is_refused_with_the_nearest_names():
     told = refusal(explain, plan_of(plant_of(job("WO1/1"), job("WO1/2"))), "WO1")
     assert told["common.no_name_nearest"]["nearest"] == ["WO1/1", "WO1/2"]
+
+
+def test_a_move_that_finishes_the_order_no_sooner_is_no_remedy():
+    steps = route(("layup", 2), ("cure", 4, "P1", ("TA",)), ("demould", 1))
+    plant = plant_of(job("A", steps=steps, release=at(8), due=at(20)), shifts=day_shifts())
+    old = plan_of(plant, L1=(20, "A"))
+    assert [each for each in explain(old, "A").remedies if each.kind == "edit"]
+    # From 12:00 the cure ends after the shift, wherever it goes, and the demould waits for the morning.
+    plant = plant_of(job("A", steps=steps, release=at(12), due=at(20)), shifts=day_shifts())
+    assert not [each for each in explain(plan_of(plant, L1=(20, "A")), "A").remedies if each.kind == "edit"]
+
+
+def test_a_release_that_alone_makes_an_order_late_comes_before_a_scarce_crew():
+    away = [Absence("", at(0), at(60))]
+    plant = plant_of(job("A", release=at(10), due=at(16)), shifts=crew_of(1), absences=away)
+    explanation = explain(plan_of(plant, L1=(62, "A")), "A")
+    assert [each.code for each in explanation.summary[1:3]] == ["explain.hopeless_release", "explain.crew_until"]
+
+
+def test_a_tried_remedy_names_the_orders_that_it_delays():
+    plant = plant_of(job("A", due=at(7)), job("B", program="P2", due=at(7)))
+    old = plan_of(plant, L1=(2, "B"), L2=(6, "A"))
+    swap = Remedy(Message("explain.more_urgent"), "edit", lambda: plan_of(plant, L1=(2, "A"), L2=(6, "B")))
+    gain, loss = try_remedy(old, "A", swap).effect
+    assert (gain.code, list(loss.values["orders"])) == ("explain.then_on_time", ["B"])
+    assert try_remedy(old, "B", swap) is None

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from autoclave_core import Shift, write_plant
+from autoclave_core import Absence, Shift, write_plant
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.widget import STATIC, BoardWidget
 from tests.support.builders import at, job, period, plant_of
@@ -20,7 +20,7 @@ PLAIN = {"string": (str,), "number": (int, float), "boolean": (bool,), "null": (
 
 def fits(value, declared, seen):
     """Whether the value is of the declared type. The interfaces that it fits are added to `seen`."""
-    if match := re.fullmatch(r"(?:\((.*)\)|(\w+))\[\]", declared):
+    if match := re.fullmatch(r"(?:\((.*)\)|([\w\[\]]+))\[\]", declared):
         return isinstance(value, list) and all(fits(item, match[1] or match[2], seen) for item in value)
     if match := re.fullmatch(r"Record<string, (.*)>", declared):
         return isinstance(value, dict) and all(fits(item, match[1], seen) for item in value.values())
@@ -45,7 +45,9 @@ def test_every_message_and_answer_is_as_declared(tmp_path):
         job("A", 3000, 1800),
         job("B", program="P2", due=at(1)),
         job("C", 3000, 1800, due=at(1)),
+        job("D", next_step=20, tool="TD", laid_up=at(-9), max_out_time_h=2),
         downtime=[period("autoclave", "AC", 0, 1)],
+        absences=[Absence("", at(50), at(60))],
         shifts=[Shift(day, 0, 0, people=3) for day in range(7)],
     )
     write_plant(plant, tmp_path / "plants" / "small")
@@ -57,8 +59,11 @@ def test_every_message_and_answer_is_as_declared(tmp_path):
 
     def ask(action, *arguments):
         board._receive(board, {"id": "1", "action": action, "args": arguments, "in_dialog": False}, [])
+        if action in board._slow_questions:
+            board._pondering.wait()
         return sent[-1].get("reply", {}).get("value")
 
+    controller.choose_method("paper", 1)
     controller.plan(method="paper").wait()
     ask("take_out", "A")
     ask("tick", "2027-03-02 08:00", [{"load": "L1", "outcome": "not_run"}])
@@ -67,15 +72,23 @@ def test_every_message_and_answer_is_as_declared(tmp_path):
     questions = [
         ("takers", "A"),
         ("ticked",),
+        ("ping",),
+        ("counts",),
+        ("read_log", "log.csv", [b"run,autoclave,start,orders\n7,AC,2027-03-01 02:00,A"]),
+        ("cures", "A"),
         ("sources",),
         ("suggested_name",),
         ("upload", "plant", list(files), list(files.values())),
     ]
-    for question, *arguments in [*questions, *(("explain", order) for order in "ABC")]:
+    for question, *arguments in [*questions, *(("explain", order) for order in "BCA"), ("try_remedy", "A", 0)]:
         assert fits(ask(question, *arguments), SHAPES["Answers"][question], seen), question
+    ask("record_actuals", "2027-03-01 04:00", [], None)
+    controller.add_order("RUSH", "A")
+    controller.open_export(plant)
+    assert [message["serial"] for message in sent] == list(range(1, len(sent) + 1))
     assert all(fits(message, "Update", seen) for message in sent)
-    assert SHAPES["Answers"].keys() == board._questions.keys()
-    assert SHAPES.keys() - seen == {"Answers", "Progress"}  # the paper's method reports no progress
+    assert SHAPES["Answers"].keys() == board._questions.keys() | board._slow_questions.keys()
+    assert SHAPES.keys() - seen == {"Answers", "Progress", "PromisedDates", "Delay"}  # these need the optimiser
 
 
 @pytest.mark.parametrize("span", [{"start": 1}, {"start": 1, "end": "2"}, {"start": 1, "end": 2, "more": 3}])

@@ -404,7 +404,6 @@ def test_the_work_survives_run_all_cells_and_a_killed_kernel(panel, saved, lab):
     panel.dialog.get_by_label("Did not run").check()
     while not saved().actuals:
         time.sleep(0.1)
-    panel.press("Cancel")
 
     os.kill(kernel, getattr(signal, "SIGKILL", signal.SIGTERM))
     panel.page.locator(".jp-Dialog .jp-mod-accept").click()  # JupyterLab says that the kernel died
@@ -414,6 +413,9 @@ def test_the_work_survives_run_all_cells_and_a_killed_kernel(panel, saved, lab):
     expect(panel.row("A")).to_contain_text("L3")
     panel.press("What ran")
     expect(panel.dialog.get_by_label("Did not run")).to_be_checked()
+    panel.press("Cancel")
+    panel.press("What ran")
+    expect(panel.dialog.get_by_label("Ran as planned")).to_be_checked()
     panel.press("Cancel")
     panel.press("Undo")
     expect(panel.row("A")).to_contain_text("L1")

@@ -231,7 +231,7 @@ def test_a_change_that_cannot_be_saved_stands_and_says_so(plant, tmp_path):
 
 _ORDERS, _LOADS = st.sampled_from("ABCD"), st.sampled_from(["L1", "L2"])
 _ACTIONS = st.one_of(
-    st.tuples(st.sampled_from(["plan", "replan", "undo"])),
+    st.tuples(st.sampled_from(["plan", "replan", "undo", "redo"])),
     st.tuples(st.just("change_settings"), st.sampled_from([{"max_area_share": to} for to in ("30%", "50%", "oops")])),
     st.tuples(st.just("edit"), st.just(take_out), _ORDERS),
     st.tuples(st.just("edit"), st.just(move_order), _ORDERS, _LOADS),
@@ -269,4 +269,11 @@ def test_whatever_is_done_the_plan_is_valid_a_restart_finds_it_and_undo_leads_ba
     while again.undoable:
         again.undo()
     assert essence(again.state) == essence(start)
+    again = PanelController(plant, folder)
+    while again.redoable and essence(again.state) != essence(controller.state):
+        again.redo()
+    assert essence(again.state) == essence(controller.state)
+    while again.undoable:
+        again.undo()
+    again.freeze(None)  # after which nothing can be redone
     assert len(list((folder / autosave.FOLDER).glob("plan*"))) == 1

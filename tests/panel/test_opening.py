@@ -95,7 +95,7 @@ def test_another_plants_tables_do_not_inherit_units(controller, plant, tmp_path)
     assert controller.state.plant == read_plant(chosen_plant(tmp_path)) == other
 
 
-@pytest.mark.parametrize("files", [{"drawing.pdf": b"%PDF"}, {"orders.csv": b"order,part\nX,unknown\n"}])
+@pytest.mark.parametrize("files", [{"drawing.pdf": b"%PDF"}, {"orders.csv": b"order,part,due\nX,A,someday\n"}])
 def test_a_refused_upload_writes_nothing(controller, tmp_path, files):
     before = contents(tmp_path)
     with pytest.raises(InputError):

@@ -1,90 +1,116 @@
-// "What ran": the loads that were due, to tick off. Each tick goes to Python at once, so none is lost.
+// "What ran": the loads that were due, to tick off; or the autoclaves' run log.
+// Each tick goes to Python at once, so that a dead kernel loses none. Cancel takes them all back.
 /** @import { Board } from "./board.js" */
 import { dialog } from "./dialog.js";
-import { field, fill, h, select } from "./dom.js";
+import { button, field, fill, h, select, table } from "./dom.js";
+import { plannedRun, unplannedRun } from "./runs.js";
 import { minuteOf, moment, picked, picker, say, stamp } from "./text.js";
 
-const OUTCOMES = ["planned", "moved", "not_run", "partly"];
-const FATES = ["cured", "left_out", "scrapped"];
+/** @param {Actual[]} log */
+function logTable(log) {
+  const runs = new Map(log.map((actual) => [`${actual.load} ${actual.autoclave} ${actual.start}`, []]));
+  for (const actual of log) runs.get(`${actual.load} ${actual.autoclave} ${actual.start}`).push(actual);
+  /** @param {Actual} actual */
+  const part = ({ order, outcome }) => (outcome === "ran" ? order : `${order ?? ""} (${say(`panel.log_${outcome}`)})`);
+  /** @param {Actual[]} run */
+  const row = (run) => {
+    const [{ load, autoclave, start, end }] = run;
+    return [load, autoclave, stamp(start), stamp(end), run.map(part).filter(Boolean).join(", ")];
+  };
+  const headings = ["panel.run_number", "panel.autoclave", "panel.started", "panel.ended", "panel.column_order"];
+  return table({ headings: headings.map((code) => say(code)), rows: [...runs.values()].map(row) });
+}
 
 /** @param {Board} board */
 export async function whatRan(board) {
   const { value: ticked } = await board.ask("ticked");
   if (!ticked) return;
-  const now = picker(ticked.now, {
-    required: true,
-    min: stamp(board.plant.start).replace(" ", "T"),
-    onchange: changeNow,
-  });
+  const now = picker(ticked.now, { required: true, min: stamp(board.plant.start).replace(" ", "T"), onchange: redraw });
   const end = picker(board.plant.end, { required: true });
   const list = h("div.due");
-  const rows = new Map();
+  const file = h("input", { type: "file", hidden: true, onchange: readLog });
+  const coming = [...board.loads.values()].filter(({ start }) => start >= board.plant.start);
+  const known = (name) => ticked.actuals.filter((actual) => actual.load === name);
+  // Rows with the plant's own run numbers, from its files or from before a restart, are shown as a log.
+  let log = ticked.actuals.some(({ load, autoclave }) => autoclave || !board.loads.has(load)) ? ticked.actuals : null;
+  const startsEarly = ({ name }) => !log && known(name).some(({ start }) => start != null && start < ticked.now);
+  const early = new Set(coming.filter((load) => load.start >= ticked.now && startsEarly(load)));
+  const planned = new Map();
+  const unplanned = new Set();
+  let confirmed = false;
 
-  const due = () =>
-    [...board.loads.values()].filter(({ start }) => board.plant.start <= start && start < minuteOf(now));
-  const actuals = () => due().flatMap((load) => rows.get(load.name).actuals());
-  const keep = () => now.validity.valid && opened.attempt(board.ask("tick", [picked(now), actuals()]));
+  const isListed = (load) => load.start < minuteOf(now) || early.has(load);
+  const rows = () => [...coming.filter(isListed).map(rowOf), ...unplanned];
+  const actuals = () => log ?? rows().flatMap((row) => row.actuals());
+  const keep = () => now.validity.valid && board.ask("tick", [picked(now), actuals()]);
 
   /** @param {Load} load */
   function rowOf(load) {
-    const known = ticked.actuals.filter((actual) => actual.load === load.name);
-    const began = known.find((actual) => actual.start != null)?.start;
-    const has = (test) => known.some(test);
-    let outcome = has((a) => a.outcome === "not_run")
-      ? "not_run"
-      : has((a) => a.order)
-        ? "partly"
-        : began
-          ? "moved"
-          : "planned";
-    const start = picker(began ?? load.start, { onchange: keep });
-    const fates = load.tools
-      .flatMap((tool) => tool.cures)
-      .map(({ order }) => {
-        const options = FATES.map((fate) => [fate, say(`panel.fate_${fate}`)]);
-        const outcome = known.find((actual) => actual.order === order)?.outcome;
-        return { order, fate: select(options, outcome, { onchange: keep }) };
-      });
-    const extra = h("div.extra");
-    const drawExtra = () =>
-      fill(
-        extra,
-        ["moved", "partly"].includes(outcome) && field(say("panel.started"), start),
-        outcome === "partly" && fates.map(({ order, fate }) => field(order, fate)),
-      );
-    const choice = (name) => {
-      const onchange = () => {
-        outcome = name;
-        drawExtra();
-        keep();
-      };
-      const radio = h("input", { type: "radio", name: load.name, checked: name === outcome, onchange });
-      return h("label", {}, radio, say(`panel.outcome_${name}`));
+    if (!planned.has(load)) planned.set(load, plannedRun(board, load, known(load.name), keep, early.has(load)));
+    return planned.get(load);
+  }
+
+  async function readLog() {
+    const [chosen] = file.files;
+    const buffer = await chosen?.arrayBuffer();
+    file.value = ""; // or the same file, once fixed, could not be sent again
+    if (!chosen) return;
+    const { value } = await opened.attempt(board.ask("read_log", [chosen.name], [buffer]));
+    log = value ?? log;
+    redraw();
+  }
+
+  function dropLog() {
+    log = null;
+    ticked.actuals = [];
+    redraw();
+  }
+
+  function addUnplanned() {
+    const row = unplannedRun(board, keep, () => {
+      unplanned.delete(row);
+      redraw();
+    });
+    unplanned.add(row);
+    draw();
+    row.element.querySelector("input").focus();
+  }
+
+  function earlyList() {
+    const later = coming.filter((load) => !isListed(load));
+    const options = later.map(({ name, autoclave, start }) => [name, `${name} · ${autoclave} · ${moment(start)}`]);
+    const loads = select([["", say("panel.ran_early")], ...options], "", { ariaLabel: say("panel.ran_early") });
+    loads.onchange = () => {
+      const load = board.loads.get(loads.value);
+      early.add(load);
+      planned.delete(load);
+      draw();
     };
-    const what = h("span.grow", {}, h("b", {}, load.name), ` ${load.autoclave} · ${moment(load.start)}`);
-    const element = h("div.tick-off", { data: { due: load.name } }, what, OUTCOMES.map(choice), drawExtra());
-    const actuals = () => {
-      if (outcome === "not_run") return [{ load: load.name, outcome }];
-      const ran = { load: load.name, outcome: "ran" };
-      if (outcome !== "planned" && minuteOf(start) !== load.start) ran.start = picked(start);
-      const lost = outcome === "partly" ? fates.filter(({ fate }) => fate.value !== "cured") : [];
-      return [ran, ...lost.map(({ order, fate }) => ({ load: load.name, outcome: fate.value, order }))];
-    };
-    return { element, actuals };
+    return loads;
   }
 
   function draw() {
-    for (const load of due()) if (!rows.has(load.name)) rows.set(load.name, rowOf(load));
+    if (log) {
+      const hint = h("span.grow", {}, say("panel.log_hint"));
+      return fill(list, logTable(log), h("div.actions", {}, hint, button(say("panel.tick_instead"), dropLog)));
+    }
     fill(
       list,
-      due().map((load) => rows.get(load.name).element),
-      !due().length && h("p.empty", {}, say("panel.nothing_due")),
+      rows().map((row) => row.element),
+      !rows().length && h("p.empty", {}, say("panel.nothing_due")),
+      h("div.actions", {}, earlyList(), button(say("panel.add_unplanned_run"), addUnplanned)),
     );
   }
 
-  function changeNow() {
+  function redraw() {
     draw();
     keep();
+  }
+
+  async function submit() {
+    const answer = await board.ask("record_actuals", [picked(now), actuals(), picked(end)]);
+    confirmed = !answer.error;
+    return answer;
   }
 
   draw();
@@ -92,7 +118,9 @@ export async function whatRan(board) {
     title: say("panel.what_ran"),
     body: [h("div.actions", {}, field(say("panel.now"), now), field(say("panel.setting_horizon_end"), end)), list],
     action: say("panel.confirm"),
-    submit: () => board.ask("record_actuals", [picked(now), actuals(), picked(end)]),
+    submit,
+    more: [file, button(say("panel.upload_log"), () => file.click())],
     wide: true,
   });
+  opened.element.addEventListener("close", () => confirmed || board.ask("untick"));
 }

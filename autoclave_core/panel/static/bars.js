@@ -1,10 +1,12 @@
-// The three bars: the morning's steps at the top, the headline figures below them, and the status at the bottom.
+// The bars: the morning's steps at the top, the alarms and the headline figures below them, and the status at the bottom.
 /** @import { Board } from "./board.js" */
 import { whatRan } from "./actuals.js";
 import { button, fill, h } from "./dom.js";
 import * as forms from "./forms.js";
 import { openFiles } from "./opening.js";
+import { absence, breakdown } from "./outages.js";
 import { printToday, report } from "./pages.js";
+import { promise } from "./promise.js";
 import { moment, say } from "./text.js";
 
 /**
@@ -13,7 +15,7 @@ import { moment, say } from "./text.js";
  */
 function steady(board, element, facts, children) {
   let drawn;
-  board.on("plant plan status full", () => {
+  board.on("plant plan status clock silent full", () => {
     const now = JSON.stringify([board.words.language, facts()]);
     if (now !== drawn) fill(element, children());
     drawn = now;
@@ -23,7 +25,7 @@ function steady(board, element, facts, children) {
 
 /** @param {Board} board */
 export function toolbar(board) {
-  const facts = () => [board.plant.name, board.plant.simulated, board.status, Boolean(board.plan), board.full];
+  const facts = () => [board.plant.name, board.plant.simulated, board.status, board.clock.due, !board.plan, board.full];
   return steady(board, h("div.toolbar"), facts, () => {
     const { plant, plan, status } = board;
     const opens = (code, open, enabled = true) =>
@@ -43,15 +45,16 @@ export function toolbar(board) {
         plant.simulated && h("span.tag", {}, say("panel.simulated")),
       ),
       opens("panel.what_ran", whatRan, Boolean(plan)),
-      status.due > 0 && h("span.tag", {}, say("panel.due_loads", { count: status.due })),
+      board.clock.due > 0 && h("span.tag", {}, say("panel.due_loads", { count: board.clock.due })),
       then(),
       h(
         "div.segments",
         {},
         opens("panel.open_export", () => openFiles(board, "export")),
-        opens("panel.breakdown", forms.breakdown),
-        opens("panel.absence", forms.absence),
+        opens("panel.breakdown", breakdown),
+        opens("panel.absence", absence),
         opens("panel.rush_order", forms.rushOrder),
+        opens("panel.promise", promise, board.editable),
       ),
       then(),
       h(
@@ -68,6 +71,7 @@ export function toolbar(board) {
           disabled: !status.undo || Boolean(status.job),
           title: status.undo ?? "",
         }),
+        button(say("panel.redo"), () => board.ask("redo"), { disabled: !status.redo || Boolean(status.job) }),
         opens("panel.open", () => openFiles(board, "plant")),
         opens("panel.save", forms.save, board.editable),
         opens("panel.settings", forms.settings),
@@ -76,6 +80,34 @@ export function toolbar(board) {
       ),
     ];
   });
+}
+
+/**
+ * What must not be missed. An alarm cannot be closed: it stays until its cause is gone.
+ * @param {Board} board
+ */
+export function alarms(board) {
+  /** @param {SpoilingPart} part */
+  const part = ({ order, cure_by: by }) =>
+    h(
+      "span",
+      {},
+      h("button.link", { onclick: () => board.chooseOrder(order) }, order),
+      by != null && ` ${say("panel.cure_by", { time: moment(by) })}`,
+    );
+  return steady(
+    board,
+    h("div.alarms"),
+    () => [board.plan?.spoiling, board.silent],
+    () => {
+      const spoiling = board.plan?.spoiling ?? [];
+      const title = h("b", {}, say("panel.spoiling", { count: spoiling.length }));
+      return [
+        board.silent && h("div.alarm.silent", { role: "alert" }, h("b", {}, say("panel.silent"))),
+        spoiling.length > 0 && h("div.alarm.spoiling", { role: "alert" }, title, spoiling.map(part)),
+      ];
+    },
+  );
 }
 
 /** @param {Board} board */

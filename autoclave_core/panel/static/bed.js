@@ -66,6 +66,7 @@ function dragTool(board, down, load, tool) {
       layer.width,
       others.map((o) => [o.y, o.across]),
     );
+    const rotated = tool.rotated !== event.shiftKey;
     const moved = x !== tool.x || y !== tool.y || layer.number !== tool.layer || event.shiftKey;
     return {
       box: {
@@ -75,10 +76,7 @@ function dragTool(board, down, load, tool) {
         height: across * scale,
       },
       label: `${tool.name} · x ${number(x)} · y ${number(y)}`,
-      request: moved && {
-        action: "move_tool",
-        args: [load.name, tool.name, x, y, tool.rotated !== event.shiftKey, layer.number],
-      },
+      send: moved && (() => board.ask("move_tool", [load.name, tool.name, x, y, rotated, layer.number])),
     };
   };
   drag(board, down, { aim, click: () => board.chooseOrder(tool.cures[0].order) });

@@ -3,11 +3,13 @@
 
 /** One message from Python, with the parts that have changed. */
 interface Update {
+  serial: number; // counts the messages
   words?: Words;
   plant?: Plant;
   plan?: Plan | null;
   loads?: (Load | string)[]; // a load that has not changed comes as its name
   status?: Status;
+  clock?: Clock;
   progress?: Progress | null;
   reply?: Reply;
 }
@@ -16,13 +18,21 @@ interface Reply {
   id: string;
   value?: unknown;
   error?: string;
+  stopped?: boolean; // a slow question was cut short
 }
 
 /** The value of the reply to each question. The other requests make changes, and their replies have no value. */
 interface Answers {
+  ping: Clock;
+  cancel: null;
   takers: string[];
+  cures: CureLeft[];
   explain: Explanation;
+  try_remedy: Remedy | null; // null if it does not help
+  promise: PromisedDates;
   ticked: Ticked;
+  read_log: Actual[];
+  counts: Table;
   sources: Sources;
   inspect: Reading | null; // null for a saved plan
   upload: Reading | null;
@@ -63,8 +73,22 @@ interface Plant {
   tools: string[];
   parts: Record<string, string[]>; // the tools of each
   orders: Order[];
+  downtime: Outage[];
+  absences: Outage[];
+  findings: Finding[];
   warnings: string[];
   notes: string[];
+}
+
+interface Finding {
+  kind: string;
+  label: string;
+  text: string;
+}
+
+interface Table {
+  headings: string[];
+  rows: string[][];
 }
 
 interface Settings {
@@ -73,6 +97,8 @@ interface Settings {
   max_area_share: number; // in percent
   max_parts_per_layer: number | null;
   change_cost: number | null;
+  max_wait_days: number | null;
+  overrun: number; // in percent
 }
 
 interface Autoclave {
@@ -80,6 +106,21 @@ interface Autoclave {
   layers: Layer[];
   off: Span[];
   closed: Span[];
+  running: RunningLoad[];
+}
+
+interface RunningLoad {
+  name: string;
+  program: string;
+  start: number;
+  end: number;
+}
+
+interface Outage {
+  row: number;
+  start: number;
+  end: number;
+  text: string;
 }
 
 interface Layer {
@@ -115,12 +156,18 @@ interface Plan {
   figures: Figure[];
   changes: LoadChange[] | null;
   notes: string[];
+  waiting: Record<string, number>; // by load, when it must go
+  spoiling: SpoilingPart[];
+}
+
+interface SpoilingPart {
+  order: string;
+  cure_by: number | null;
 }
 
 interface Outcome {
   late?: number; // hours
   unplanned?: number; // cures
-  next_cure?: number;
   changed?: boolean;
 }
 
@@ -182,6 +229,11 @@ interface Cure {
   step: number;
 }
 
+interface CureLeft {
+  step: number;
+  program: string;
+}
+
 interface Gauge {
   text: string;
   share: number;
@@ -195,17 +247,23 @@ interface Status {
   reporting: boolean;
   report: string | null;
   undo: string | null;
-  due: number; // loads
+  redo: boolean;
   stale: boolean;
   pins: string[];
+  rush_orders: string[];
   freeze: number | null;
   version: string | null;
-  today: number;
   method: string;
   seconds: number;
   record: string[];
   unread: string | null;
   new_export: boolean;
+}
+
+interface Clock {
+  now: number | null; // null outside the horizon
+  today: number;
+  due: number; // loads that were to start by now, and are not confirmed
 }
 
 interface Progress {
@@ -215,10 +273,15 @@ interface Progress {
 
 interface Explanation {
   cause: string;
-  remedies: string[];
+  untried: number; // remedies
   summary: string[];
   steps: Step[];
   obstacles: Obstacle[];
+}
+
+interface Remedy {
+  label: string;
+  effect: string;
 }
 
 interface Step {
@@ -233,6 +296,21 @@ interface Obstacle {
   text: string;
 }
 
+interface PromisedDates {
+  summary: string;
+  earliest: number | null;
+  reliable: number | null;
+  delayed: Delay[];
+}
+
+interface Delay {
+  order: string;
+  due: number | null;
+  was: number;
+  finish: number | null;
+  late: boolean;
+}
+
 interface Ticked {
   now: number;
   actuals: Actual[];
@@ -242,7 +320,12 @@ interface Actual {
   load: string;
   outcome: string;
   start: number | null;
+  end: number | null;
   order: string | null;
+  autoclave: string | null;
+  program: string | null;
+  tool: string | null;
+  part: string | null;
 }
 
 interface Sources {

@@ -25,6 +25,7 @@ const folded = (title, lines) =>
 export function details(board) {
   const tabs = h("div.segments");
   const body = h("div.story");
+  const advice = h("div.advice");
   let tab = "notes";
   let explained = null;
   let asking = false;
@@ -32,32 +33,72 @@ export function details(board) {
   const loadLink = (name) =>
     board.loads.has(name) ? h("button.link", { onclick: () => board.chooseLoad(name) }, name) : name;
 
+  /** What an explanation rests on. When any of it changes, the order is explained again. */
+  const grounds = () => {
+    const { version, freeze, pins, stale, job, error } = board.status;
+    return JSON.stringify([board.words.language, board.chosen.order, version, freeze, pins, stale, job, error]);
+  };
+
   // One question at a time, so that quick clicks do not queue up work for Python.
   async function explain() {
-    const { plan } = board;
     const { order } = board.chosen;
+    const known = { grounds: grounds(), order, remedies: [] };
     asking = true;
     const { value, error } = await board.ask("explain", [order]);
-    explained = { plan, order, ...(value ?? { cause: error }) };
+    explained = Object.assign(known, value ?? { cause: error });
     asking = false;
+    if (!board.editable) explained.untried = 0;
     draw();
+    tryRemedies(explained);
   }
 
-  /** @param {Partial<Explanation> & { order: string }} explained */
-  function explanation({ order, cause, remedies = [], summary = [], steps = [], obstacles = [] }) {
-    const remedy = (label, index) =>
+  // A remedy is displayed only once Python has tried it, which may take a search.
+  async function tryRemedies(known) {
+    let index = 0;
+    while (known.untried > 0 && known === explained && known.grounds === grounds()) {
+      // Python works on one slow question at a time, and a dialog's comes first.
+      if (board.root.querySelector("dialog")) {
+        await new Promise((resolve) => setTimeout(resolve, 500));
+        continue;
+      }
+      const { value, error, stopped } = await board.ask("try_remedy", [known.order, index]);
+      if (stopped) continue;
+      if (value) known.remedies.push({ ...value, index });
+      known.fault ??= error;
+      known.untried -= 1;
+      known.tried = true;
+      index += 1;
+      if (known === explained) drawRemedies();
+    }
+  }
+
+  function drawRemedies() {
+    const { order, remedies, untried, tried, fault } = explained;
+    /** @param {Remedy & { index: number }} remedy */
+    const remedy = ({ label, effect, index }) =>
       h(
         "button.remedy",
         { disabled: !board.editable, onclick: () => board.ask("apply_remedy", [order, index]) },
         label,
+        h("small", {}, effect),
       );
+    return fill(
+      advice,
+      remedies.map(remedy),
+      untried > 0 && h("p.quiet.trying", {}, say("panel.trying")),
+      tried && !untried && !remedies.length && h("p.quiet", {}, fault ?? say("panel.nothing_helps")),
+    );
+  }
+
+  /** @param {Partial<Explanation>} explained */
+  function explanation({ cause, summary = [], steps = [], obstacles = [] }) {
     /** @param {Step} step */
     const step = ({ kind, start, end, load }) =>
       h("tr", {}, h("td", {}, kind), h("td", {}, `${moment(start)} – ${moment(end)}`), h("td", {}, loadLink(load)));
     const more = [...summary, ...obstacles.map(({ load, text }) => [loadLink(load), " ", text])];
     return [
       h("p.cause", {}, cause),
-      remedies.map(remedy),
+      drawRemedies(),
       h("table", {}, steps.map(step)),
       more.length > 0 && folded(say("panel.more"), more),
     ];
@@ -67,7 +108,7 @@ export function details(board) {
     const order = board.orders.get(board.chosen.order);
     if (!order) return h("p.empty", {}, say("panel.choose_order"));
     const inPlan = Boolean(board.plan?.orders[order.name]);
-    const known = explained?.plan === board.plan && explained.order === order.name;
+    const known = explained?.grounds === grounds();
     if (inPlan && !known && !asking) explain();
     const facts = { part: order.part, priority: order.priority, due: order.due == null ? "" : moment(order.due) };
     const placed = board.cures.has(order.name);
@@ -88,6 +129,10 @@ export function details(board) {
         button(say("panel.take_out"), () => board.ask("take_out", [order.name]), {
           disabled: !board.editable || !placed,
         }),
+        board.status.rush_orders.includes(order.name) &&
+          button(say("panel.remove"), () => board.ask("remove_order", [order.name]), {
+            disabled: Boolean(board.status.job),
+          }),
       ),
       inPlan && (known ? explanation(explained) : h("p.empty", {}, "…")),
     ];

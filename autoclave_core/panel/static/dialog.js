@@ -4,7 +4,7 @@ import { button, fill, h } from "./dom.js";
 import { say } from "./text.js";
 
 /**
- * `submit()` gives Python's answer. `more` are further buttons.
+ * `submit()` gives Python's answer; with `stay` the dialog is not done. `more` are further buttons.
  * @param {Board} board
  * @param {{ title: string, body: any, action?: string, submit?: Function, more?: any, wide?: boolean }} options
  */
@@ -15,7 +15,7 @@ export function dialog(board, { title, body, action, submit, more, wide }) {
 
   /**
    * Wait for an answer, and display it here if it is a refusal.
-   * @template {{ error?: string }} Answer
+   * @template {{ error?: string, stay?: boolean }} Answer
    * @param {Promise<Answer>} asked
    */
   async function attempt(asked) {
@@ -29,7 +29,8 @@ export function dialog(board, { title, body, action, submit, more, wide }) {
   async function onsubmit(event) {
     event.preventDefault();
     if (element.ariaBusy === "true" || (event.submitter && event.submitter !== main)) return;
-    if (!(await attempt(submit())).error) close();
+    const answer = await attempt(submit());
+    if (!answer.error && !answer.stay) close();
   }
 
   const footer = h(

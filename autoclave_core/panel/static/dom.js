@@ -36,6 +36,26 @@ export function select(options, value, more = {}) {
   );
 }
 
+/** @param {{ headings: string[], rows: any[][] }} contents */
+export function table({ headings, rows }) {
+  const line = (cell, values) =>
+    h(
+      "tr",
+      {},
+      values.map((value) => h(cell, {}, value)),
+    );
+  return h(
+    "table.table",
+    {},
+    h("thead", {}, line("th", headings)),
+    h(
+      "tbody",
+      {},
+      rows.map((row) => line("td", row)),
+    ),
+  );
+}
+
 export const percent = (share) => `${100 * share}%`;
 
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));

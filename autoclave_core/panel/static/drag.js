@@ -1,6 +1,7 @@
 // Dragging with the pointer: a ghost follows it, waits for Python's answer, and springs back if the drop is refused.
 /** @import { Board } from "./board.js" */
 import { h } from "./dom.js";
+import { placeCure } from "./forms.js";
 import { moment, say } from "./text.js";
 
 const SLACK_PX = 4;
@@ -27,8 +28,8 @@ export function track(down, { move, release = null, click = null }) {
 }
 
 /**
- * `aim(event)` says what a drop there would do: the ghost's `box` and `label`, the `target` to outline, and the
- * `request` for Python, if there is one.
+ * `aim(event)` says what a drop there would do: the ghost's `box` and `label`, the `target` to outline, and a
+ * function `send` that asks Python for it, if there is anything to ask.
  * @param {Board} board
  */
 export function drag(board, down, { aim, click, start = null, finish = null }) {
@@ -55,7 +56,7 @@ export function drag(board, down, { aim, click, start = null, finish = null }) {
   };
   const release = async (dropped) => {
     aimed.target?.classList.remove("ac-target");
-    const answer = dropped && aimed.request ? await board.ask(aimed.request.action, aimed.request.args) : null;
+    const answer = dropped && aimed.send ? await aimed.send() : null;
     const accepted = Boolean(answer) && !answer.error;
     finish?.(accepted);
     if (accepted) return ghost.remove();
@@ -74,6 +75,8 @@ export const under = (event, selector) => document.elementFromPoint(event.client
  */
 export function dragOrder(board, down, order, step = null) {
   let dragging = true;
+  const place = (action, args, program = null) =>
+    step == null ? placeCure(board, action, args, program) : board.ask(action, [...args, step]);
   const effect = (event) => {
     const target = under(event, "[data-order], [data-load], [data-autoclave]");
     const { order: other, load, autoclave } = target?.dataset ?? {};
@@ -81,21 +84,20 @@ export function dragOrder(board, down, order, step = null) {
       return {
         target,
         label: say("panel.drag_swap", { order, other }),
-        request: { action: "swap_orders", args: [order, other] },
+        send: () => board.ask("swap_orders", [order, other]),
       };
     }
     if (load && !board.cures.get(order)?.some((cure) => cure.load === load)) {
       return {
         target,
         label: say("panel.drag_into", { order, load }),
-        request: { action: "move_order", args: [order, load, step] },
+        send: () => place("move_order", [order, load], board.loads.get(load).program),
       };
     }
     if (!autoclave) return { label: board.takers?.size === 0 ? say("panel.drag_no_takers", { order }) : order };
     const start = board.timeline.startAt(event.clientX, autoclave);
     const label = say("panel.drag_new", { order, autoclave, start: moment(start.minute) });
-    const cure = step ?? board.plan?.orders[order]?.next_cure ?? null;
-    return { target, label, request: { action: "move_to_new_load", args: [order, autoclave, start.text, cure] } };
+    return { target, label, send: () => place("move_to_new_load", [order, autoclave, start.text]) };
   };
   drag(board, down, {
     click: () => board.chooseOrder(order),

@@ -5,9 +5,9 @@ import { button, field, h, select } from "./dom.js";
 import { DAY, moment, picked, picker, say } from "./text.js";
 
 const input = (type, value, more = {}) => h("input", { type, value: value ?? "", ...more });
-const count = (value) => input("number", value, { min: 1, step: 1, required: true });
+export const count = (value) => input("number", value, { min: 1, step: 1, required: true });
 /** @param {Board} board */
-const autoclaves = (board) => board.plant.autoclaves.map(({ name }) => name);
+export const autoclaves = (board) => board.plant.autoclaves.map(({ name }) => name);
 const enteredIn = (control) =>
   control.type === "datetime-local"
     ? picked(control)
@@ -25,7 +25,7 @@ function form(board, title, action, request, first, fields) {
 }
 
 /** A text box that suggests names. Its list has to be put in the page. */
-function suggesting(names, more) {
+export function suggesting(names, more) {
   const list = h(
     "datalist",
     { id: `ac-${Math.random()}` },
@@ -42,41 +42,6 @@ export const period = (start, end) => [
 ];
 
 /** @param {Board} board */
-export function breakdown(board) {
-  const kind = select(
-    [
-      ["autoclave", say("panel.autoclave")],
-      ["tool", say("panel.column_tool")],
-    ],
-    "autoclave",
-  );
-  const name = select(autoclaves(board));
-  kind.onchange = () =>
-    name.replaceChildren(...select(kind.value === "tool" ? board.plant.tools : autoclaves(board)).children);
-  const times = period(board.status.today, board.status.today + DAY);
-  const fields = [[say("panel.what_is_down"), kind], [say("panel.name"), name], ...times];
-  const submit = () => board.ask("add_breakdown", [name.value, ...times.map(([, each]) => picked(each)), kind.value]);
-  const body = fields.map(([label, control]) => field(label, control));
-  dialog(board, { title: say("panel.breakdown"), action: say("panel.add"), submit, body });
-}
-
-/** @param {Board} board */
-export function absence(board) {
-  form(
-    board,
-    say("panel.absence"),
-    say("panel.add"),
-    "add_absence",
-    [],
-    [
-      [say("panel.crew"), select(board.plant.crews.map(({ name, label }) => [name, label]))],
-      ...period(board.status.today, board.status.today + DAY),
-      [say("panel.people"), count(1)],
-    ],
-  );
-}
-
-/** @param {Board} board */
 export function rushOrder(board) {
   const [part, parts] = suggesting(Object.keys(board.plant.parts), { required: true });
   form(
@@ -88,7 +53,7 @@ export function rushOrder(board) {
     [
       [say("panel.column_order"), input("text", "", { required: true })],
       [say("panel.column_part"), part],
-      [say("panel.column_due"), picker(board.status.today + 2 * DAY)],
+      [say("panel.column_due"), picker(board.clock.today + 2 * DAY)],
       [say("panel.priority"), count(1)],
       [say("panel.quantity"), count(1)],
     ],
@@ -139,7 +104,27 @@ export async function moveOrder(board, { name }) {
   /** @param {Load} load */
   const option = ({ name, autoclave, start }) => [name, `${name} · ${autoclave} · ${moment(start)}`];
   const loads = select(takers.map((load) => option(board.loads.get(load))));
-  form(board, title, say("panel.apply"), "move_order", [name], [[say("panel.column_load"), loads]]);
+  const submit = () => placeCure(board, "move_order", [name, loads.value], board.loads.get(loads.value).program);
+  dialog(board, { title, action: say("panel.apply"), submit, body: field(say("panel.column_load"), loads) });
+}
+
+/**
+ * Send an edit whose arguments begin with an order. Where that has several cures of the program, ask which is meant.
+ * @param {Board} board
+ */
+export async function placeCure(board, action, args, program = null) {
+  const [order] = args;
+  const { value: left = [] } = await board.ask("cures", [order]);
+  const cures = left.filter((cure) => !program || cure.program === program);
+  if (cures.length < 2) return board.ask(action, args);
+  const steps = select(cures.map((cure) => [cure.step, say("panel.cure_step", cure)]));
+  dialog(board, {
+    title: say("panel.move_title", { name: order }),
+    body: field(say("panel.which_cure"), steps),
+    action: say("panel.apply"),
+    submit: () => board.ask(action, [...args, Number(steps.value)]),
+  });
+  return {};
 }
 
 /** @param {Board} board */
@@ -159,6 +144,11 @@ export function settings(board) {
     amount("max_area_share", "%", { required: true, max: 100 }),
     amount("max_parts_per_layer", null, { min: 1, step: 1, placeholder: say("panel.no_limit") }),
     amount("change_cost", null, { placeholder: say("panel.default"), title: say("panel.change_cost_hint") }),
+    amount("max_wait_days", say("panel.unit_days"), {
+      placeholder: say("panel.default"),
+      title: say("panel.wait_hint"),
+    }),
+    amount("overrun", "%", { required: true, title: say("panel.overrun_hint") }),
   ];
   const before = rows.map(({ control }) => control.value);
   const method = select(
@@ -186,7 +176,7 @@ export function settings(board) {
 
 /** @param {Board} board */
 export function freeze(board) {
-  const until = picker(board.status.freeze ?? board.status.today + DAY, { required: true });
+  const until = picker(board.status.freeze ?? board.clock.today + DAY, { required: true });
   const clear = async () => (await opened.attempt(board.ask("freeze", [null]))).error || opened.close();
   const opened = dialog(board, {
     title: say("panel.freeze"),

@@ -57,7 +57,7 @@ export function gantt(board) {
       return {
         box: { left: time.pixelAt(start.minute), top: top + 3, width, height: height - 7 },
         label: `${load.name} · ${autoclave} · ${moment(start.minute)}`,
-        request: moved && { action: "move_load", args: [load.name, start.text, autoclave] },
+        send: moved && (() => board.ask("move_load", [load.name, start.text, autoclave])),
       };
     };
     const choose = () => board.chooseLoad(load.name);
@@ -77,12 +77,14 @@ export function gantt(board) {
     const colour = board.plant.colours[load.program];
     const late = load.tools.flatMap((tool) => tool.cures).filter(({ order }) => board.plan.orders[order]?.late).length;
     const change = board.plan.changes?.find((each) => each.load === load.name && each.kind !== "gone")?.text;
-    const marks = { late, pinned: board.status.pins.includes(load.name), changed: change };
+    const goBy = board.plan.waiting[load.name];
+    const marks = { late, pinned: board.status.pins.includes(load.name), changed: change, waiting: goBy != null };
     const title = [
       `${load.name} · ${load.program}`,
       `${moment(load.start)} – ${moment(load.end)}`,
       late && say("panel.late_orders", { count: late }),
       marks.pinned && say("panel.mark_pinned"),
+      marks.waiting && say("panel.waiting", { time: moment(goBy) }),
       change,
     ];
     const pixels = (load.end - load.start) / time.minutesPerPixel;
@@ -102,16 +104,32 @@ export function gantt(board) {
     );
   }
 
-  const frozen = () =>
-    bands(
-      "frozen",
-      [{ start: time.extent.start, end: board.status.freeze ?? board.plant.start }],
-      say("panel.mark_frozen"),
-    );
+  /** @param {RunningLoad} load */
+  function runningBar({ name, program, start, end }) {
+    const colour = board.plant.colours[program];
+    const style = { ...time.span(start, end), backgroundColor: colour?.fill, color: colour?.ink };
+    const title = `${say("panel.mark_running")}: ${name} · ${program}\n${moment(start)} – ${moment(end)}`;
+    const pixels = (end - Math.max(start, time.from)) / time.minutesPerPixel;
+    const flags = { narrow: pixels < 7 * name.length + 2 };
+    return h("div.bar.running", { style, flags, title }, h("span", {}, pixels >= 10 && name));
+  }
+
+  function nowLine() {
+    const { now } = board.clock;
+    const title = `${say("panel.mark_now")}: ${moment(board.now)}`;
+    return now != null && time.sees(now, now + 1) && h("div.now", { style: { left: time.span(now, now).left }, title });
+  }
+
+  function frozen() {
+    const end = Math.max(board.status.freeze ?? board.plant.start, board.clock.now ?? -Infinity);
+    return [bands("frozen", [{ start: time.extent.start, end }], say("panel.mark_frozen")), nowLine()];
+  }
 
   /** @param {Autoclave} autoclave */
-  function autoclaveRow({ name, off, closed }) {
-    const loads = [...board.loads.values()].filter((load) => load.autoclave === name);
+  function autoclaveRow({ name, off, closed, running }) {
+    // Until the next replan, the plan still has a running load, at its planned time.
+    const runs = (load) => load.start < board.plant.start && running.some((each) => each.name === load.name);
+    const loads = [...board.loads.values()].filter((load) => load.autoclave === name && !runs(load));
     const lane = h(
       "div.lane",
       { data: { autoclave: name } },
@@ -123,6 +141,7 @@ export function gantt(board) {
         say("panel.mark_changeover"),
       ),
       loads.filter((load) => time.sees(load.start, load.end)).map(bar),
+      running.filter((load) => time.sees(load.start, load.end)).map(runningBar),
       frozen(),
     );
     return h("div.row.autoclave", {}, h("div.name", { title: name }, h("b", {}, name)), lane);
@@ -165,7 +184,7 @@ export function gantt(board) {
         ),
       );
     }
-    fill(ruler, ticks);
+    fill(ruler, ticks, nowLine());
     fill(ruler.previousSibling, step < DAY && day(Math.floor(time.from)));
     fill(rows, board.plant.autoclaves.map(autoclaveRow), board.plan?.crews.map(crewRow));
     chart.classList.toggle("ac-offering", Boolean(board.takers));
@@ -178,6 +197,9 @@ export function gantt(board) {
     const programs = new Set([...board.loads.values()].map((load) => load.program).sort());
     const colour = (program) => h("i", { style: { background: board.plant.colours[program]?.fill } });
     const marks = ["late", "pinned", "changed", "changeover", "closed", "off", "frozen", "demand", "strength"];
+    if (Object.keys(board.plan?.waiting ?? {}).length) marks.unshift("waiting");
+    if (board.plant.autoclaves.some(({ running }) => running.length)) marks.unshift("running");
+    if (board.clock.now != null) marks.unshift("now");
     fill(
       legend,
       h(
@@ -199,7 +221,7 @@ export function gantt(board) {
     viewed = view;
     drawLegend();
   });
-  board.on("loads", drawSoon);
+  board.on("loads clock", drawSoon);
   board.on("status takers", () => {
     const marks = JSON.stringify([board.status.pins, board.status.freeze, board.status.stale, Boolean(board.takers)]);
     if (marks !== marked) drawSoon();

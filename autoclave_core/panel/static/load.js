@@ -58,8 +58,10 @@ export function loadPane(board) {
     const load = board.loads.get(board.chosen.load);
     if (!load) return fill(pane, h("p.empty", {}, say(board.plan ? "panel.no_loads" : "panel.no_plan")));
     const chips = load.tools.flatMap((tool) => tool.cures).map(chip);
+    const goBy = board.plan.waiting[load.name];
+    const waiting = goBy != null && h("p.waits", {}, say("panel.waiting", { time: moment(goBy) }));
     const limits = [...load.gauges.map(gauge), ...load.rules.map((rule) => h("div.gauge", {}, rule))];
-    fill(pane, header(load), bed(board, load), h("div.chips", {}, chips), h("div.gauges", {}, limits));
+    fill(pane, header(load), waiting, bed(board, load), h("div.chips", {}, chips), h("div.gauges", {}, limits));
   });
   return pane;
 }

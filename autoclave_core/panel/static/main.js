@@ -1,5 +1,5 @@
 // The board as a whole: its parts, its place in the window, and its tie to the kernel.
-import { headline, statusBar, toolbar } from "./bars.js";
+import { alarms, headline, statusBar, toolbar } from "./bars.js";
 import { Board } from "./board.js";
 import { details } from "./details.js";
 import { fill, h } from "./dom.js";
@@ -7,7 +7,10 @@ import { gantt } from "./gantt.js";
 import { loadPane } from "./load.js";
 import { openFiles } from "./opening.js";
 import { orderGrid } from "./orders.js";
+import { reconciliation } from "./reconciliation.js";
 import { say } from "./text.js";
+
+const BEAT_MS = 4000;
 
 function render({ model, el }) {
   const root = h("div.board", { tabIndex: -1, data: { lmSuppressShortcuts: "true" } });
@@ -26,21 +29,38 @@ function render({ model, el }) {
   });
 
   const panes = h("div.panes", {}, orderGrid(board), loadPane(board), details(board));
-  fill(el, fill(root, toolbar(board), headline(board), gantt(board), panes, statusBar(board)));
+  fill(
+    el,
+    fill(
+      root,
+      toolbar(board),
+      alarms(board),
+      reconciliation(board),
+      headline(board),
+      gantt(board),
+      panes,
+      statusBar(board),
+    ),
+  );
 
   // A button that is drawn again loses the focus, so in a full window the key counts wherever the focus is.
   function undoByKey(event) {
     const ours = root.isConnected && (root.contains(event.target) || (board.full && event.target === document.body));
-    const undo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.shiftKey;
-    if (ours && undo && !event.target.closest("input") && !root.querySelector("dialog")) board.ask("undo");
+    if (!ours || !(event.ctrlKey || event.metaKey)) return;
+    if (event.target.closest("input") || root.querySelector("dialog")) return;
+    const key = event.key.toLowerCase();
+    if (key === "z") board.ask(event.shiftKey ? "redo" : "undo");
+    if (key === "y") board.ask("redo");
   }
 
   // The board would otherwise hide the notebook, and look alive while nothing answers.
   function kernelStopped() {
+    clearInterval(beating);
     root.remove();
     if (board.words) fill(el, h("p.stopped", { role: "alert" }, say("panel.kernel_stopped")));
   }
 
+  const beating = setInterval(() => board.status && board.beat(), BEAT_MS);
   model.on("msg:custom", board.receive);
   model.on("comm_live_update", kernelStopped);
   window.addEventListener("keydown", undoByKey, true);
@@ -48,6 +68,7 @@ function render({ model, el }) {
     .ask("hello")
     .then(() => board.status?.unread && openFiles(board, board.plan ? "export" : "plant", board.status.unread));
   return () => {
+    clearInterval(beating);
     model.off("msg:custom", board.receive);
     window.removeEventListener("keydown", undoByKey, true);
     root.remove();

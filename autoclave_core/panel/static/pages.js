@@ -32,7 +32,7 @@ function viewer(board, title, controls) {
 
 /** @param {Board} board */
 export function printToday(board) {
-  const { today } = board.status;
+  const { today } = board.clock;
   const times = period(today, today + DAY);
   const draw = () =>
     times.every(([, each]) => each.value) &&

@@ -39,11 +39,12 @@ export class Timeline {
     this.redraw();
   }
 
-  /** From the start, as much as leaves a usual load wide enough to read. */
+  /** From today, as much as leaves a usual load wide enough to read. */
   showStart() {
     const lengths = [...this.board.loads.values()].map((load) => load.end - load.start).sort((a, b) => a - b);
     const usual = lengths[lengths.length >> 1] ?? Infinity;
-    this.show(-Infinity, (usual * this.length) / this.minutesPerPixel / LEGIBLE_PX);
+    const { now, today } = this.board.clock;
+    this.show(now == null ? -Infinity : today, (usual * this.length) / this.minutesPerPixel / LEGIBLE_PX);
   }
 
   zoom(factor, about = this.from + this.length / 2) {
@@ -72,12 +73,14 @@ export class Timeline {
     const { plant, loads } = this.board;
     const minutes = load ? load.end - load.start : 0;
     const others = [...loads.values()].filter((other) => other.autoclave === autoclave && other.name !== load?.name);
+    const { closed = [], running = [] } = plant.autoclaves.find((each) => each.name === autoclave) ?? {};
     const taken = [
-      ...others.map((other) => ({
-        start: other.start - (other.changeover.end - other.changeover.start),
-        end: other.end + plant.changeover,
+      ...others.map(({ start, end, changeover }) => ({
+        start: start - (changeover.end - changeover.start),
+        end: end + plant.changeover,
       })),
-      ...(plant.autoclaves.find((each) => each.name === autoclave)?.closed ?? []),
+      ...running.map(({ start, end }) => ({ start, end: end + plant.changeover })),
+      ...closed,
     ];
     const stops = [...taken.flatMap(({ start, end }) => (load ? [start - minutes, end] : [end])), load?.start ?? NaN];
     const step = [5, 15, 30].find((each) => each >= 2 * this.minutesPerPixel) ?? 60;
