@@ -16,7 +16,7 @@ class SpoilingPart(NamedTuple):
 
 
 def spoiling_parts(plan: Plan) -> list[SpoilingPart]:
-    """Return the parts whose out-time runs and whose cure has no load, the most pressing first."""
+    """Return the parts whose out-time runs, or that have a `cure_by`, and have no load; the soonest first."""
     starts = {(step.order, step.step): step.start for step in plan.steps}
     names = dict.fromkeys(cure.order for cure in plan.unplanned if cure.order in plan.plant.orders)
     parts = filter(None, (_spoiling(plan, plan.plant.orders[name], starts) for name in names))
@@ -27,10 +27,14 @@ def _spoiling(plan: Plan, order: Order, starts: dict[tuple[str, int], datetime])
     left = plan.plant.steps_left(order)
     cures = [step for step in left if step.kind == "cure"]
     cure = next((step for step in cures if (order.name, step.number) not in plan.placement_of), None)
-    if cure is None or cure.max_out_time_h is None:
+    if cure is None:
         return None
+    limits = [order.cure_by] if order.cure_by and cure == cures[0] else []
     planned = [(step, starts[order.name, step.number]) for step in left if (order.name, step.number) in starts]
-    if laid_up := out_since(order.laid_up, planned):
-        return SpoilingPart(order.name, laid_up + timedelta(hours=cure.max_out_time_h))
+    laid_up = out_since(order.laid_up, planned)
+    if laid_up and cure.max_out_time_h is not None:
+        limits.append(laid_up + timedelta(hours=cure.max_out_time_h))
+    if limits:
+        return SpoilingPart(order.name, min(limits))
     lies_ready = cure == left[0] and cure in moulding_under_way(plan.plant, order)
-    return SpoilingPart(order.name, None) if lies_ready else None
+    return SpoilingPart(order.name, None) if lies_ready and cure.max_out_time_h is not None else None

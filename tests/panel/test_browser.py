@@ -24,7 +24,7 @@ from autoclave_core.reports.printing import plan_version
 from autoclave_core.resources import choose_plant
 from benchmarks.lab_driver import SCREEN, PanelPage, running_lab
 from tests.io.sample import SMALL, save_workbook
-from tests.support.builders import at, autoclave, job, period, plant_of
+from tests.support.builders import at, autoclave, job, period, plant_of, route
 
 MARKUP = "<img src=x onerror=alert(1)>$a$"
 # Of a bed, a small tool covers 16.9% and BIG's 46.9%, so those two together pass the threshold of 60%.
@@ -380,6 +380,42 @@ def test_the_whole_morning(panel, saved, lab):
     panel.press("Close")
 
 
+def test_undo_and_redo_by_key(panel, saved):
+    panel.drag(panel.row("A"), panel.bar("L3"))
+    panel.page.keyboard.press("Control+z")
+    expect(panel.row("A")).to_contain_text("L1")
+    panel.page.keyboard.press("Control+y")
+    expect(panel.row("A")).to_contain_text("L3")
+    assert load_of(saved().plan, "A").name == "L3"
+
+
+def test_an_order_with_two_cures_asks_which_is_meant(panel, saved, tmp_path):
+    steps = route(("layup", 2), ("cure", 4, "P1", ("TX",)), ("cure", 4, "P1", ("TX",)), ("demould", 1))
+    write_plant(plant_of(job("X", steps=steps), horizon_h=72), tmp_path / "bonded")
+    panel.open_plant(tmp_path / "bonded")
+    panel.plan()
+    panel.drag(panel.row("X"), panel.time_point("AC", at(48)))
+    panel.field("Which cure").select_option("30")
+    panel.submit()
+    plan = saved().plan
+    assert plan.load_by_name[plan.placement_of["X", 30].load].start == at(48)
+
+
+def test_a_part_that_will_spoil_is_an_alarm_until_the_breakdown_is_removed(panel, saved, tmp_path):
+    laid_up = job("X", next_step=20, tool="TX", laid_up=at(-2), max_out_time_h=12)
+    write_plant(plant_of(laid_up, downtime=[period("autoclave", "AC", -5, 30)]), tmp_path / "down")
+    panel.open_plant(tmp_path / "down")
+    panel.plan()
+    alarm = panel.root.locator(".ac-spoiling")
+    expect(alarm.get_by_role("button")).to_have_text(["X"])
+    panel.press("Breakdown")
+    panel.dialog.get_by_role("button", name="Remove").click()
+    expect(panel.dialog).to_have_count(0)
+    panel.plan("Replan")
+    expect(alarm).to_have_count(0)
+    assert saved().plan.unplanned == ()
+
+
 def test_the_board_in_chinese(panel):
     panel.press(Message("panel.other_language"))
     expect(panel.root.locator(".ac-main")).to_have_text(catalogue("panel")["panel.replan"].chinese)
@@ -419,3 +455,9 @@ def test_the_work_survives_run_all_cells_and_a_killed_kernel(panel, saved, lab):
     panel.press("Cancel")
     panel.press("Undo")
     expect(panel.row("A")).to_contain_text("L1")
+
+
+def test_the_board_does_not_look_alive_once_the_kernel_is_shut_down(panel, lab):
+    (kernel,) = json.loads(lab.request("api/kernels"))
+    lab.request(f"api/kernels/{kernel['id']}", "DELETE")
+    expect(panel.page.locator(".ac-silent, .ac-stopped")).to_be_visible()

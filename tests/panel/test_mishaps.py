@@ -47,7 +47,7 @@ def test_a_running_load_is_not_downtime(controller):
     assert lane["closed"] == []
 
 
-def test_only_laid_up_parts_with_an_out_time_and_no_load_spoil():
+def test_only_parts_with_a_running_limit_and_no_load_spoil():
     def laid_up(name, **more):
         return job(name, next_step=20, tool=f"T{name}", **more)
 
@@ -57,10 +57,11 @@ def test_only_laid_up_parts_with_an_out_time_and_no_load_spoil():
         laid_up("C", laid_up=at(-2), max_out_time_h=200),
         laid_up("D", width=9000, max_out_time_h=24),
         job("E", max_out_time_h=24),
+        job("F", cure_by=at(50)),
     )
     made = plan(plant_of(*jobs, downtime=[period("autoclave", "AC", 0, 100)]), "paper")
     made = take_out(take_out(made, "B"), "E")
-    assert spoiling_parts(made) == [("D", None), ("A", at(22))]
+    assert spoiling_parts(made) == [("D", None), ("A", at(22)), ("F", at(50))]
 
 
 def test_a_part_that_is_laid_up_in_the_freeze_and_loses_its_load_spoils():

@@ -93,12 +93,12 @@ export function alarms(board) {
       "span",
       {},
       h("button.link", { onclick: () => board.chooseOrder(order) }, order),
-      by != null && ` ${say("panel.cure_by", { time: moment(by) })}`,
+      by != null && ` ${say(by < board.now ? "panel.out_since" : "panel.cure_by", { time: moment(by) })}`,
     );
   return steady(
     board,
     h("div.alarms"),
-    () => [board.plan?.spoiling, board.silent],
+    () => [board.plan?.spoiling, board.plan?.spoiling.map((part) => part.cure_by < board.now), board.silent],
     () => {
       const spoiling = board.plan?.spoiling ?? [];
       const title = h("b", {}, say("panel.spoiling", { count: spoiling.length }));

@@ -18,6 +18,7 @@ export function gantt(board) {
   board.timeline = time;
   let viewed;
   let marked;
+  let showsNow;
   let frame;
 
   // A drop changes several things at once, and they are drawn together.
@@ -199,7 +200,8 @@ export function gantt(board) {
     const marks = ["late", "pinned", "changed", "changeover", "closed", "off", "frozen", "demand", "strength"];
     if (Object.keys(board.plan?.waiting ?? {}).length) marks.unshift("waiting");
     if (board.plant.autoclaves.some(({ running }) => running.length)) marks.unshift("running");
-    if (board.clock.now != null) marks.unshift("now");
+    showsNow = board.clock.now != null;
+    if (showsNow) marks.unshift("now");
     fill(
       legend,
       h(
@@ -222,6 +224,9 @@ export function gantt(board) {
     drawLegend();
   });
   board.on("loads clock", drawSoon);
+  board.on("clock", () => {
+    if (showsNow !== (board.clock.now != null)) drawLegend();
+  });
   board.on("status takers", () => {
     const marks = JSON.stringify([board.status.pins, board.status.freeze, board.status.stale, Boolean(board.takers)]);
     if (marks !== marked) drawSoon();
