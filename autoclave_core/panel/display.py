@@ -62,6 +62,8 @@ def plant_data(plant: Plant) -> Data:
     end = to_minute(settings.horizon_end)
     working = {crew: WorkTime(plant, crew).within(start, end) for crew in plant.crews}
 
+    found = {finding.detail for finding in plant.findings}
+
     def lane(autoclave: Autoclave) -> Data:
         """Its shifts are its operators' if it needs them, and else those of any crew."""
         crews = list(working) if autoclave.attended == "no" else [autoclave.crew]
@@ -118,7 +120,7 @@ def plant_data(plant: Plant) -> Data:
             {"kind": each.kind, "label": say(f"morning.kind_{each.kind}"), "text": words(each.detail)}
             for each in Reconciliation.of(plant).findings
         ],
-        "warnings": [words(warning) for warning in plant.warnings],
+        "warnings": [words(warning) for warning in plant.warnings if warning not in found],
         "notes": [words(note) for note in plant.notes],
     }
 

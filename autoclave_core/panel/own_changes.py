@@ -10,6 +10,7 @@ from autoclave_core.engine.model.production import Finding, OrderRow, order_of
 from autoclave_core.messages import Message
 from autoclave_core.panel.state import State
 from autoclave_core.panel.wording import outage_in_words, value_in_words
+from autoclave_core.replanning.findings import with_findings
 from autoclave_core.replanning.notes import shortened
 
 Record = TypeVar("Record", Settings, Order)
@@ -41,6 +42,7 @@ class OwnChanges:
         unfinished = {order_of(name) for name in self._ours.orders}
         self.rush_orders = tuple(piece for piece in state.rush_orders if order_of(piece.name) in unfinished - listed)
         self._add_rush_orders()
+        self._forget_scrapped_layups()
 
     def on_orders(self, plant: Plant) -> Plant:
         """Return the reconciled plant with the changes to orders, and with findings on all that was kept or lost."""
@@ -57,7 +59,7 @@ class OwnChanges:
             if name in in_files:
                 in_files[name] = filed
         self.files = replace(self.files, orders=in_files)
-        return replace(plant, orders=orders, findings=(*plant.findings, *self._findings()))
+        return with_findings(replace(plant, orders=orders), (*plant.findings, *self._findings()))
 
     def _findings(self) -> Iterable[Finding]:
         if self._lost:
@@ -114,6 +116,18 @@ class OwnChanges:
         filed: dict[str, Any] = {table: tuple(((theirs - added) | removed).elements())}
         self.export = replace(self.export, **merged)
         self.files = replace(self.files, **filed)
+
+    def _forget_scrapped_layups(self) -> None:
+        """An export that only repeats an old layup must not bring it back once the part has been begun again."""
+        orders = dict(self.export.orders)
+        for name, theirs in self.export.orders.items():
+            was = self._was.orders.get(name)
+            ours = self._ours.orders.get(name)
+            if not (was and ours and theirs.laid_up) or ours.laid_up == theirs.laid_up:
+                continue
+            if (theirs.next_step, theirs.laid_up) == (was.next_step, was.laid_up):
+                orders[name] = replace(theirs, next_step=None, tool=None, laid_up=None)
+        self.export = replace(self.export, orders=orders)
 
     def _add_rush_orders(self) -> None:
         """List them as if the export did, each with all its pieces, so that they are counted like any other."""

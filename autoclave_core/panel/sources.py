@@ -13,6 +13,7 @@ from autoclave_core.panel import folders, morning
 from autoclave_core.panel.draft import Draft
 from autoclave_core.panel.history import History
 from autoclave_core.panel.state import State
+from autoclave_core.replanning.exports.carrying import is_same_plant
 from autoclave_core.resources import EXAMPLES, choose_plant, chosen_plant
 
 Source = str | PathLike[str] | Plant
@@ -56,7 +57,7 @@ class PlantSources(History):
         """Return whether there is a plan, and this is a later state of its plant."""
         ours = self.state.plant
         shares_orders = not plant.orders.keys().isdisjoint(ours.orders)
-        return self.state.plan is not None and shares_orders and morning.is_same_plant(ours, plant)
+        return self.state.plan is not None and shares_orders and is_same_plant(ours, plant)
 
     def open_plant(self, source: Source | Draft) -> None:
         """Start on another plant, with no plan. A path also becomes the working folder's chosen plant."""

@@ -83,8 +83,6 @@ def test_every_message_and_answer_is_as_declared(tmp_path):
     for question, *arguments in [*questions, *(("explain", order) for order in "BCA"), ("try_remedy", "A", 0)]:
         assert fits(ask(question, *arguments), SHAPES["Answers"][question], seen), question
     ask("record_actuals", "2027-03-01 04:00", [], None)
-    controller.add_order("RUSH", "A")
-    controller.open_export(plant)
     assert [message["serial"] for message in sent] == list(range(1, len(sent) + 1))
     assert all(fits(message, "Update", seen) for message in sent)
     assert SHAPES["Answers"].keys() == board._questions.keys() | board._slow_questions.keys()

@@ -380,6 +380,72 @@ def test_the_whole_morning(panel, saved, lab):
     panel.press("Close")
 
 
+def test_three_mornings_with_partly_completed_orders(panel, saved, tmp_path):
+    """There is one tool, which a piece holds for a day. The exports lag, and the second piece is scrapped."""
+    write_plant(plant_of(job("RIB", hours=(2, 4, 18)), horizon_h=240), tmp_path / "ribs")
+    (tmp_path / "ribs" / "orders.csv").write_text("order,part,quantity\nWO,RIB,4\n")
+    panel.open_plant(tmp_path / "ribs")
+    panel.plan()
+
+    def what_ran(day):
+        panel.fill("What ran", {"It is now": f"2027-03-0{day}T00:00"})
+        expect(panel.dialog.locator("[data-due]")).to_have_count(1)
+
+    def rest_of_morning(completed):
+        """Return the order's row among the counts, and the cures in the new plan."""
+        panel.submit()
+        (tmp_path / "orders.csv").write_text(f"order,part,quantity,completed_quantity\nWO,RIB,4,{completed}\n")
+        upload(panel, "Today's export", tmp_path / "orders.csv")
+        panel.submit()
+        expect(panel.root.locator(".ac-findings")).to_be_visible()
+        panel.press("Pieces by order")
+        expect(panel.dialog.locator("td")).to_have_count(6)
+        ordered, made, under_way, to_make = map(int, panel.dialog.locator("td").all_inner_texts()[2:])
+        panel.press("Close")
+        panel.plan("Replan")
+        assert (ordered, under_way + to_make) == (4, 4 - made)
+        return made, len(saved().plan.placements)
+
+    what_ran(2)
+    assert rest_of_morning(completed=1) == (1, 3)
+
+    what_ran(3)
+    panel.dialog.get_by_label("With other parts").check()
+    panel.dialog.locator(".ac-extra .ac-field select").select_option("scrapped")
+    assert rest_of_morning(completed=1) == (1, 3)
+    assert "reset" in {finding.kind for finding in saved().plant.findings}
+
+    what_ran(4)
+    (tmp_path / "log.csv").write_text("run,autoclave,start,end,orders\n0417,AC,2027-03-03 02:00,2027-03-03 06:00,WO\n")
+    with panel.page.expect_file_chooser() as chooser:
+        panel.press("Upload a run log…")
+    chooser.value.set_files(tmp_path / "log.csv")
+    expect(panel.dialog.locator("td").first).to_have_text("0417")
+    assert rest_of_morning(completed=1) == (2, 2)
+
+
+def test_what_ran_records_what_was_not_planned(panel, saved):
+    panel.fill("What ran", {"It is now": "2027-03-02T08:00"})
+    first = panel.dialog.locator('[data-due="L1"]')
+    first.get_by_label("Aborted").check()
+    first.get_by_label("Ended").fill("2027-03-01T13:00")
+    first.locator(".ac-field", has=panel.page.get_by_text("B", exact=True)).locator("select").select_option("scrapped")
+    panel.dialog.get_by_label("Add a load that ran early…").select_option("L3")
+    early = panel.dialog.locator('[data-due="L3"]')
+    early.get_by_label("Started").fill("2027-03-02T06:00")
+    early.get_by_label("Ended").fill("2027-03-02T11:00")
+    panel.press("Add a load that was not planned")
+    extra = panel.dialog.locator(".ac-unplanned-run")
+    extra.get_by_label("Run number").fill("0418")
+    extra.get_by_label("Started").fill("2027-03-01T20:00")
+    extra.get_by_label("Add a part that was in it…").select_option("A")
+    panel.submit()
+    plant = saved().plant
+    assert {name: order.next_step for name, order in plant.orders.items()} == {"B": None, "C": 30, "BIG": None}
+    assert [(load.name, load.end) for load in plant.running_loads] == [("L3", at(35))]
+    expect(panel.root.locator(".ac-bar.ac-running")).to_have_text(["L3"])
+
+
 def test_undo_and_redo_by_key(panel, saved):
     panel.drag(panel.row("A"), panel.bar("L3"))
     panel.page.keyboard.press("Control+z")

@@ -6,7 +6,7 @@ from threading import Event
 
 import pytest
 
-from autoclave_core import Actual, InputError, check, write_plant
+from autoclave_core import Actual, InputError, check, explain, write_plant
 from autoclave_core.engine.model.clock import to_moment
 from autoclave_core.mornings import reconcile
 from autoclave_core.panel import display, saved_plans
@@ -96,12 +96,12 @@ def test_a_rush_order_can_be_removed_and_is_the_exports_once_that_lists_it(contr
     assert controller.state.plant.orders.keys() == plant.orders.keys()
 
 
-@pytest.mark.parametrize("other", [plant_of(job("A"), job("B")), plant_of(job("Z"), autoclaves=[autoclave("OVEN")])])
-def test_another_plants_file_is_no_export(controller, other):
+def test_another_plants_file_is_no_export(controller):
+    other = plant_of(job("Z"), autoclaves=[autoclave("OVEN")])
     before = controller.state
     with pytest.raises(InputError) as raised:
         controller.open_export(export_of(other, 100))
-    assert (raised.value.message.code, controller.state) == ("panel.another_plant", before)
+    assert (raised.value.message.code, controller.state) == ("morning.another_plant", before)
 
 
 def test_an_order_with_no_route_does_not_stop_the_export(controller, plant, tmp_path):
@@ -109,6 +109,23 @@ def test_an_order_with_no_route_does_not_stop_the_export(controller, plant, tmp_
     (tmp_path / "today" / "orders.csv").write_text("order,part\nA,A\nB,B\nC,C\nD,D\nNEW,UNKNOWN\n")
     controller.open_export("today")
     assert controller.state.plant.orders.keys() == plant.orders.keys()
+    assert found(controller)["morning.no_route"].orders == ("NEW",)
+
+
+def test_a_layup_that_the_planner_scrapped_does_not_come_back_with_the_export(tmp_path):
+    plant = plant_of(job("A", next_step=20, tool="TA", laid_up=at(-30), max_out_time_h=10))
+    controller = PanelController(plant, tmp_path)
+    controller.choose_method("paper", 1)
+    controller.plan().wait()
+    controller.apply_remedy(explain(controller.state.plan, "A").remedies[0]).wait()
+    controller.open_export(export_of(plant, 1))
+    assert controller.state.plant.orders["A"].laid_up == at(0)
+
+
+def test_two_loads_in_one_autoclave_at_once_are_refused(controller):
+    first, second = controller.state.plan.loads
+    with pytest.raises(InputError):
+        controller.record_actuals(at(24), [Actual(first.name, "ran"), Actual(second.name, "ran", first.start)])
 
 
 def test_the_reconciliation_survives_a_restart_and_is_saved_with_the_plan(controller, plant, tmp_path):
@@ -138,3 +155,10 @@ def test_a_promise_changes_nothing_until_its_order_is_added(controller):
     assert (controller.state.stale, check(plan.plant, plan), len(controller.state.rush_orders)) == (False, [], 2)
     with pytest.raises(InputError):
         promising.accept("WO10", None)
+
+
+def test_tools_of_the_same_names_and_other_sizes_are_another_plants(tmp_path):
+    controller = PanelController(plant_of(*(job(name, 900) for name in "ABCDE")), tmp_path)
+    controller.plan(method="paper").wait()
+    with pytest.raises(InputError):
+        controller.open_export(plant_of(*(job(name, 700) for name in "ABCDE")))

@@ -82,7 +82,7 @@ export function plannedRun(board, load, known, onchange, early = false) {
     if (outcome === "partly") added ??= orderChooser(board, strangers, orders, onchange);
     end.required = outcome === "aborted";
     const hasTimes = outcome !== "planned" && outcome !== "not_run";
-    const hasFates = outcome !== "planned" && outcome !== "moved";
+    const hasFates = outcome === "partly" || outcome === "aborted" || (outcome === "not_run" && !early);
     return fill(
       extra,
       hasTimes && h("div.times", {}, field(say("panel.started"), start), field(say("panel.ended"), end)),
@@ -105,6 +105,7 @@ export function plannedRun(board, load, known, onchange, early = false) {
   function actuals() {
     const whole = { load: load.name, outcome: outcome === "not_run" || outcome === "aborted" ? outcome : "ran" };
     if (outcome === "planned") return [whole];
+    if (early && outcome === "not_run") return []; // it was added by mistake, and stays in the plan
     if (outcome !== "not_run") {
       if (minuteOrNull(start) !== load.start) whole.start = minuteOrNull(start);
       whole.end = minuteOrNull(end);

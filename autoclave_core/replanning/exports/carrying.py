@@ -17,7 +17,7 @@ from autoclave_core.replanning.findings import with_findings, without_tool_clash
 from autoclave_core.replanning.notes import shortened
 from autoclave_core.replanning.route_changes import new_numbers
 
-ENOUGH_TO_JUDGE = 5  # orders; with fewer, a day's changes can look like another plant
+ENOUGH_TO_JUDGE = 5  # orders or tools; with fewer, a day's changes can look like another plant
 
 
 def carry_over(rolled: Plant, export: Plant) -> Plant:
@@ -25,7 +25,8 @@ def carry_over(rolled: Plant, export: Plant) -> Plant:
 
     Each order's pieces are counted, so that those made are left out. The `warnings` say where the two disagree.
     """
-    _refuse_another_plant(rolled, export)
+    if not is_same_plant(rolled, export):
+        raise InputError(Message("morning.another_plant", export=export.label, plant=rolled.label))
     rows = rows_of(export)
     matched, unlisted = match_orders(rolled, export, rows)
     export = _with_lost_routes(rolled, export, rows, matched)
@@ -62,20 +63,24 @@ def _tool_in(plant: Plant, name: str) -> str | None:
     return plant.orders[name].tool if name in plant.orders else None
 
 
-def _refuse_another_plant(rolled: Plant, export: Plant) -> None:
+def is_same_plant(rolled: Plant, export: Plant) -> bool:
+    """Return whether the export can be a later state of this plant."""
     ours = {piece.name: piece.part for piece in rolled.made_pieces}
     ours |= {name: order.part for name, order in rolled.orders.items()}
     namesakes = ours.keys() & export.orders.keys()
     other_parts = [name for name in namesakes if ours[name] != export.orders[name].part]
     has_other_orders = len(namesakes) >= ENOUGH_TO_JUDGE and 2 * len(other_parts) > len(namesakes)
+    tools = rolled.tools.keys() & export.tools.keys()
+    other_sizes = [name for name in tools if rolled.tools[name].area_mm2 != export.tools[name].area_mm2]
+    if len(tools) >= ENOUGH_TO_JUDGE and 2 * len(other_sizes) > len(tools):
+        return False
     has_other_autoclaves = rolled.autoclaves.keys().isdisjoint(export.autoclaves)
     has_other_tools = rolled.tools.keys().isdisjoint(export.tools)
     has_other_parts = rolled.routes.keys().isdisjoint(export.routes)
     is_large = len(rolled.routes) >= ENOUGH_TO_JUDGE
     if has_other_orders or (has_other_parts and (has_other_autoclaves or is_large)):
-        raise InputError(Message("morning.another_plant", export=export.label, plant=rolled.label))
-    if has_other_autoclaves and has_other_tools:
-        raise InputError(Message("morning.another_plant", export=export.label, plant=rolled.label))
+        return False
+    return not (has_other_autoclaves and has_other_tools)
 
 
 def _with_lost_routes(rolled: Plant, export: Plant, rows: list[OrderRow], matched: dict[str, KnownOrder]) -> Plant:
