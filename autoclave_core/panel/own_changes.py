@@ -109,7 +109,7 @@ class OwnChanges:
 
         added = coming(self._ours) - coming(self._was)
         removed = coming(self._was) - coming(self._ours)
-        theirs = Counter(getattr(self.export, table))
+        theirs: Counter[Period | Absence] = Counter(getattr(self.export, table))
         self._kept += map(outage_in_words, added - theirs)
         self._kept += (Message("panel.not_outage", outage=outage_in_words(each)) for each in removed & theirs)
         merged: dict[str, Any] = {table: tuple(((theirs - removed) | added).elements())}
