@@ -60,7 +60,13 @@ export class Board {
    */
   ask(action, args = [], buffers = []) {
     const id = `${this.#prefix}-${this.#asked++}`;
-    this.model.send({ id, action, args, in_dialog: Boolean(this.root.querySelector("dialog")) }, undefined, buffers);
+    const request = { id, action, args, in_dialog: Boolean(this.root.querySelector("dialog")) };
+    try {
+      this.model.send(request, undefined, buffers);
+    } catch {
+      this.set({ silent: true }); // JupyterLab knows that the kernel is gone
+      return Promise.resolve({ error: say("panel.kernel_stopped") });
+    }
     return new Promise((resolve) => this.#waiting.set(id, { action, resolve }));
   }
 

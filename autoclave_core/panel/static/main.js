@@ -49,8 +49,9 @@ function render({ model, el }) {
     if (!ours || !(event.ctrlKey || event.metaKey)) return;
     if (event.target.closest("input") || root.querySelector("dialog")) return;
     const key = event.key.toLowerCase();
-    if (key === "z") board.ask(event.shiftKey ? "redo" : "undo");
-    if (key === "y") board.ask("redo");
+    if (key !== "z" && key !== "y") return;
+    event.preventDefault(); // or the browser would also undo what was last typed in the search box
+    board.ask(key === "y" || event.shiftKey ? "redo" : "undo");
   }
 
   // The board would otherwise hide the notebook, and look alive while nothing answers.
