@@ -8,7 +8,7 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.paper import plan_by_paper
 from autoclave_core.engine.scheduling.feasibility import feasibility_of
-from autoclave_core.engine.scheduling.overrun import with_room
+from autoclave_core.engine.scheduling.overrun import as_plan_of, with_room
 from autoclave_core.engine.scheduling.pins import kept_bookings
 from autoclave_core.engine.scheduling.request import Budget, WarmStart
 from autoclave_core.engine.scheduling.timing import Timing
@@ -23,10 +23,10 @@ def optimise_with_room(plant: Plant, budget: Budget, warm_start: WarmStart | Non
     from autoclave_core.engine.optimiser import least_cost, plan_by_optimiser
 
     stricter = with_room(plant)
-    strict_start = warm_start and replace(warm_start, plan=replace(warm_start.plan, plant=stricter))
+    strict_start = warm_start and replace(warm_start, plan=as_plan_of(stricter, warm_start.plan))
     if strict_start and not _pins_have_times(stricter, strict_start):
         return plan_by_optimiser(plant, budget, warm_start)
-    made = replace(plan_by_optimiser(stricter, budget, strict_start), plant=plant)
+    made = as_plan_of(plant, plan_by_optimiser(stricter, budget, strict_start))
     is_valid = not check(plant, made)  # a pinned load may not allow room in the work around it
     if is_valid and made.unplanned:
         made = _with_cures_that_have_no_room(made, warm_start)
@@ -74,7 +74,9 @@ def loads_without_room(plan: Plan) -> list[str]:
     plant = plan.plant
     if not plant.settings.overrun:
         return []
-    short = {violation.load for violation in check(with_room(plant), plan)}
+    stricter = with_room(plant)
+    # The extra minutes of a layup may have been planned for after a pause, which the plan no longer shows.
+    short = {violation.load for violation in check(stricter, as_plan_of(stricter, plan)) if violation.rule != "crew"}
     first = plan.frozen_until or plant.settings.horizon_start
     return [load.name for load in plan.loads if load.name in short and load.start >= first]
 

@@ -27,13 +27,13 @@ class Parameters:
     replanning_temperature: float = 0.008  # too cool to wander, as the cures would never all find their way back
     replanning_flat_share: float = 0.8
     replanning_curved_share: float = 0.3
-    move_share: float = 0.06  # of the price of a change, for each cure that changes its slot, and again for its tool
+    move_share: float = 0.02  # of the price of a change, for each cure that changes its slot, and again for its tool
 
     # Waiting for a fuller load
-    room_share: float = 0.1
+    room_share: float = 0.1  # of what a load's spare room is worth; it only steers between plans of equal cost
     half_filled_minutes: int = 4 * 1440  # after so long, half of a load's spare room is taken to be used
     waiting_iterations: int = 30  # for each cure
-    waiting_temperature: float = 0.0005
+    waiting_temperature: float = 0.0005  # far below any load's cost
     put_off_or_go: float = 0.5
 
     # Capping one program's load cost. Temperatures and the waiting_fee shrink for cures under `usual_cure` of a load.

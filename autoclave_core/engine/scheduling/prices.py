@@ -10,10 +10,10 @@ from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.timing import Timing
 
-CHANGE_SHARE = 0.3  # of a typical load's cost: the whole price of a change, unless the plant gives one
-PRINTED_DAYS = 1
+CHANGE_SHARE = 0.15  # of a typical load's cost: the whole price of a change, unless the plant gives one
+PRINTED_DAYS = 0.5
 HALVING_DAYS = 0.5
-LEAST_SHARE = 0.01  # of the whole price, so that even a distant load does not change for nothing
+LEAST_SHARE = 0.002  # of the whole price, so that even a distant load does not change for nothing
 ADDITION_SHARE = 0.01  # of a load's price, if it only takes more cures
 LATE_ADDITION_SHARE = 0.1  # the same, once its parts are being laid up
 
@@ -37,7 +37,7 @@ class ChangePrice(NamedTuple):
 def change_prices(timing: Timing, cures: Sequence[Cure], old: Plan) -> dict[str, ChangePrice]:
     """Return the prices of the old plan's loads, by name.
 
-    A load whose work begins within a day has printed sheets, and has the whole price. From then on the price fades.
+    A load whose work begins within half a day has printed sheets, and has the whole price. From then on the price fades.
     """
     whole = timing.plant.settings.change_cost
     if whole is None:
