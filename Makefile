@@ -9,7 +9,7 @@ ON_ALL_CORES := --numprocesses auto --maxprocesses 4 --dist worksteal
 .PHONY: demo compiled quick test test-bounds test-lowest lint lab reference offline-windows offline-linux
 
 demo: $(VENV)/installed
-	$(BIN)/autoclave report data/crewed_shop --out out/demo
+	$(BIN)/autoclave report data/crewed_shop --set overrun=0.2 --out out/demo
 
 lab: $(VENV)/installed
 	$(BIN)/autoclave lab out/workbench

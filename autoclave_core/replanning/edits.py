@@ -22,10 +22,12 @@ from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.messages import Message
 from autoclave_core.replanning.editing.cure_move import CureMove
 from autoclave_core.replanning.editing.editor import PlanEditor
+from autoclave_core.replanning.editing.keeping_room import keeping_room
 
 MOST_REASONS = 6
 
 
+@keeping_room
 def move_order(plan: Plan, order: str, load: str, step: int | None = None) -> Plan:
     """Put the order's cure in this load. Its layup and demould move with it, and so does its set.
 
@@ -40,6 +42,7 @@ def move_order(plan: Plan, order: str, load: str, step: int | None = None) -> Pl
     return _move(CureMove(plan, cure), target)
 
 
+@keeping_room
 def move_to_new_load(plan: Plan, order: str, autoclave: str, start: datetime | str, step: int | None = None) -> Plan:
     """Give the order's cure a load of its own. `step` is needed only where the order has several cures."""
     move = CureMove(plan, _only(_cures(plan, order, step)))
@@ -86,6 +89,7 @@ def take_out(plan: Plan, order: str, step: int | None = None) -> Plan:
     return _checked(plan, editor.plan(), Message("replan.note_taken_out", order=orders, loads=loads))
 
 
+@keeping_room
 def swap_orders(plan: Plan, first: str, second: str) -> Plan:
     """Put each order in the other's load. One of them may be unplanned; then the other becomes so."""
     editor = PlanEditor.of(plan)
@@ -110,6 +114,7 @@ def swap_orders(plan: Plan, first: str, second: str) -> Plan:
     return _checked(plan, editor.plan(), Message("replan.note_swapped", first=first, second=second))
 
 
+@keeping_room
 def move_load(plan: Plan, load: str, start: datetime | str, autoclave: str | None = None) -> Plan:
     """Give the load another start, autoclave or both. Its layups and demoulds move with it, and no other load does.
 

@@ -9,6 +9,7 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Order, Step, crew_name
 from autoclave_core.engine.model.routes import out_since
 from autoclave_core.engine.scheduling.crews import crew_demand
+from autoclave_core.engine.scheduling.waiting import waiting_loads
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message, words
 from autoclave_core.views.contents import crew_needs
@@ -49,6 +50,14 @@ def near_out_time(plan: Plan, share: float) -> pl.DataFrame:
         and (hours := (start - laid_up) / timedelta(hours=1)) >= share * limit
     ]
     return pl.DataFrame(rows).sort("margin_h", maintain_order=True) if rows else pl.DataFrame()
+
+
+def loads_that_wait(plan: Plan) -> pl.DataFrame:
+    """Return the thin loads that wait for more orders, and by when each must go."""
+    go_by = waiting_loads(plan)
+    loads = plan.table("loads").filter(pl.col("load").is_in(list(go_by)))
+    must_go_by = pl.Series("must_go_by", [go_by[name] for name in loads["load"]], pl.Datetime)
+    return loads.select("load", "autoclave", "program", "parts", "utilisation", "start").with_columns(must_go_by)
 
 
 def crew_peaks(plan: Plan) -> pl.DataFrame:

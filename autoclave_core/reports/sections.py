@@ -9,6 +9,7 @@ from IPython.display import HTML, display
 
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plausibility import warnings_of
+from autoclave_core.engine.room_for_delay import room_note
 from autoclave_core.engine.scheduling.crews import spells_of
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.schema.plant import SETTINGS
@@ -47,6 +48,8 @@ def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool 
     }
     if len(peaks := attention.crew_peaks(plan)):
         lists[say("report.crew_peaks")] = peaks
+    if len(waiting := attention.loads_that_wait(plan)):
+        lists[say("report.waiting_loads")] = waiting
     warnings = warnings_of(plan.plant)
     notes = [note for note in plan.notes if note not in warnings]
     counts = " ".join(say("report.count", name=name, total=len(frame)) for name, frame in lists.items())
@@ -63,9 +66,9 @@ def needs_attention(plan: Plan, out_time_share: float = 0.8, *, list_late: bool 
 
 @in_plant_language
 def delay(plan: Plan) -> None:
-    """How much delay the plan can take: the stress test's one line."""
+    """How much delay the plan can take: the room that it leaves, and the stress test's one line."""
     if plan.loads:
-        _show(f"<p>{escape(stress_test(plan).summary)}</p>")
+        _show(f"<p>{escape(room_note(plan))}</p>", f"<p>{escape(stress_test(plan).summary)}</p>")
 
 
 def table(frame: pl.DataFrame) -> None:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from autoclave_core import check, plan, replan, roll_forward
 from autoclave_core.engine.model.plant import Changeover
 from autoclave_core.engine.room_for_delay import loads_without_room, room_note
+from autoclave_core.replanning import move_load
 from autoclave_core.stress import stress_test
 from tests.replanning.plans import QUICK, plan_of, said, steps_of
 from tests.support.builders import at, autoclave, day_shifts, job, period, plant_of
@@ -88,3 +89,13 @@ def test_any_plant_gets_a_valid_plan_and_replan(seed):
     new = replan(roomy, old, pin=[load.name for load in kept], **QUICK)
     assert check(plant, new) == []
     assert set(kept) <= set(new.loads)
+
+
+def test_an_edit_keeps_the_room_or_says_that_it_is_gone():
+    made = plan(plant_of(*RUSH[:2], overrun=0.2), **QUICK)
+    first, second = made.loads
+    far = move_load(made, second.name, at(50))
+    assert (loads_without_room(far), far.notes[-1].code) == ([], "replan.note_load_moved")
+    assert {step.end - step.start for step in far.steps} == {timedelta(hours=5), timedelta(hours=1)}
+    near = move_load(made, second.name, first.end)
+    assert said(near.notes[-1])["replan.note_room_gone"]["loads"] == [second.name]

@@ -47,7 +47,8 @@ def test_the_template_asks_for_what_is_missing_and_reads_once_filled(tmp_path, l
     sheets["orders"]["E2"] = date(2020, 6, 23)
     book.save(path)
     plant = read_plant(path)
-    assert (plant, plant.warnings) == (CLEAN, ())
+    assert plant == replace(CLEAN, settings=replace(CLEAN.settings, overrun=0.2))
+    assert plant.warnings == ()
     tools = sheets["tools"]
     assert (tools["A1"].comment.text, tools.column_dimensions["A"].number_format) == (
         TABLES["tools"].columns[0].help(language),

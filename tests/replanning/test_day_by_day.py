@@ -10,7 +10,7 @@ from autoclave_core.engine.checker import check
 from autoclave_core.io.plant.reader import read_plant
 from autoclave_core.io.plant.writer import write_plant
 from autoclave_core.planning import plan
-from autoclave_core.replanning import replan, roll_forward
+from autoclave_core.replanning import carry_over, replan, roll_forward
 from autoclave_core.simulate import simulate_plant
 from tests.replanning.plans import QUICK, lived
 
@@ -42,3 +42,45 @@ def test_every_order_is_cured_as_often_as_its_route_says_and_no_tool_is_in_two_p
     whole = lived(*days)
     assert Counter((p.order, p.step) for p in whole.placements) == Counter(routed)
     assert check(plant, whole) == []
+
+
+def quiet_shop():
+    """Return a simulated plant whose orders arrive evenly over four weeks, each due in two."""
+    plant = simulate_plant(orders=140, days=28, autoclaves=2, manual_plan=False)
+    start = plant.settings.horizon_start
+    orders = {}
+    for number, (name, order) in enumerate(plant.orders.items()):
+        if order.next_step is None:
+            release = start + timedelta(days=number % 28)
+            orders[name] = replace(order, release=release, due=release + timedelta(days=14))
+    settings = replace(plant.settings, horizon_end=start + timedelta(days=49))
+    plant = replace(plant, settings=settings, orders=orders, downtime=(), availability=())
+    hopeless = {row.order for row in plan(plant, "paper").unplanned}
+    return replace(plant, orders={name: order for name, order in orders.items() if name not in hopeless})
+
+
+def planned_each_morning(plant):
+    """Return what ran, in a shop that learns of each order on the day of its release."""
+    budget = {"iterations": 3000, "workers": 1}
+
+    def export(now):
+        known = {name: order for name, order in plant.orders.items() if order.release <= now}
+        return replace(plant, orders=known, settings=replace(plant.settings, horizon_start=now))
+
+    start = plant.settings.horizon_start
+    days = [plan(export(start), **budget)]
+    for day in range(1, 29):
+        now = start + timedelta(days=day, hours=6)
+        days.append(replan(carry_over(roll_forward(days[-1], now), export(now)), days[-1], **budget))
+    return replace(lived(*days), plant=plant)
+
+
+def test_a_quiet_shop_that_plans_each_morning_comes_near_to_hindsight():
+    plant = quiet_shop()
+    hindsight = plan(plant, iterations=60_000, workers=1)
+    ran = planned_each_morning(plant)
+    at_once = planned_each_morning(replace(plant, settings=replace(plant.settings, max_wait_days=0)))
+    assert check(plant, ran) == []
+    assert ran.measures.late_orders <= 0.03 * len(plant.orders)
+    assert ran.cost <= 1.4 * hindsight.cost
+    assert ran.cost <= 0.6 * at_once.cost

@@ -105,12 +105,11 @@ def _hours(length: timedelta) -> float:
 
 
 def _earlier(order: Order, due_margin: timedelta, out_time_margin: timedelta) -> Order:
-    """Return the order with an earlier due date. A part that is laid up already keeps all of its out-time."""
-    return replace(
-        order,
-        due=order.due and order.due - due_margin,
-        laid_up=order.laid_up and order.laid_up + out_time_margin,
-    )
+    """Return the order with earlier limits. A part that is laid up already keeps all of its out-time."""
+    due = order.due and order.due - due_margin
+    if order.laid_up:
+        return replace(order, due=due, laid_up=order.laid_up + out_time_margin)
+    return replace(order, due=due, cure_by=order.cure_by and order.cure_by - out_time_margin)
 
 
 def _before_downtime(plant: Plant, margin: timedelta) -> Iterator[Period]:

@@ -37,7 +37,7 @@ class ChangePrice(NamedTuple):
 def change_prices(timing: Timing, cures: Sequence[Cure], old: Plan) -> dict[str, ChangePrice]:
     """Return the prices of the old plan's loads, by name.
 
-    A load whose work begins within half a day has printed sheets, and has the whole price. From then on the price fades.
+    A load that is laid up, or whose work is about to begin, has the whole price. Further off, the price fades.
     """
     whole = timing.plant.settings.change_cost
     if whole is None:

@@ -14,7 +14,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 
 FULL_SHARE = 0.88  # of its tightest limit, from which a load in the cheapest autoclave is full
 RESERVE_MINUTES = DAY  # a waiting order is still finished this long before it is due, in case something goes wrong
-BACKLOG_SHARE = 1.0  # of the time that the shop needs for its present work, which is added to that reserve
+BACKLOG_SHARE = 0.3  # of the time that the shop needs for its present work, which is added to that reserve
 UNDATED_WAIT_DAYS = 7  # unless `max_wait_days` is set
 LEAST_WAIT_MINUTES = 12 * 60  # a load that starts sooner after its orders are ready is not said to wait
 
@@ -40,6 +40,8 @@ def last_waiting_starts(timing: Timing, cures: Sequence[Cure], reserve: int) -> 
         elif cure.order.due:
             last_end = min(last_end, timing.last_end_on_time(cure, to_minute(cure.order.due) - reserve))
         start = last_end - cure.minutes
+        if cure.first and cure.order.cure_by:
+            start = min(start, to_minute(cure.order.cure_by) - reserve)
         next_begins = timing.shifts.start_before(cure.before, start)
         # A part that is on its tool, or out of the freezer, goes on at once.
         if cure.opens and not cure.under_way and cure.laid_up is None:

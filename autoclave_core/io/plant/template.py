@@ -14,6 +14,7 @@ from autoclave_core.io.workbook import new_workbook
 from autoclave_core.messages import LANGUAGES
 
 _LAST_ROW = 20_000  # of the drop-downs; rows below it are read all the same
+_ADVISED = {"overrun": 0.2}  # in place of the default
 _GUIDE = {"en": "guide", "zh": "填写说明"}
 _GUIDE_COLUMNS = [
     Column(name, chinese, kind="text", required=True)
@@ -34,7 +35,7 @@ def write_template(path: str | PathLike[str], language: str = "en") -> None:
         workbook.add_table(_GUIDE[language], _GUIDE_COLUMNS, _guide(language), language)
         for name in PLANT_TABLES:
             table = TABLES[name]
-            rows = [(s.label(language), s.spell(s.default, language)) for s in SETTINGS.columns] * (name == "settings")
+            rows = _settings_rows(language) if name == "settings" else []
             sheet = workbook.add_table(table.label(language), table.columns, rows, language)
             if rows:
                 sheet.set_column(1, 1, 20)
@@ -44,6 +45,13 @@ def write_template(path: str | PathLike[str], language: str = "en") -> None:
                 for index, column in enumerate(table.columns):
                     sheet.write_comment(0, index, column.help(language), {"x_scale": 1.6})
                     _advise(sheet, (1, index, _LAST_ROW, index), column, language)
+
+
+def _settings_rows(language: str) -> list[Values]:
+    return [
+        (setting.label(language), setting.spell(_ADVISED.get(setting.name, setting.default), language))
+        for setting in SETTINGS.columns
+    ]
 
 
 def _guide(language: str) -> list[Values]:
