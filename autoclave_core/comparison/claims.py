@@ -46,7 +46,8 @@ def packages(study: Study) -> Message:
         )
     if KEPT not in rows:
         return Message("study.no_packages")
-    kept, freed = rows[KEPT], rows[FREED]
+    kept = rows[KEPT]
+    freed = rows[FREED]
     overlap = kept["runs"] > 1 and kept["cost_min"] <= freed["cost_max"] and freed["cost_min"] <= kept["cost_max"]
     costs = {"freed": measure_text("cost", freed["cost"]), "kept": measure_text("cost", kept["cost"])}
     return _paragraph(
@@ -83,7 +84,8 @@ def raised_limits(study: Study) -> Message:
 
 def _utilisation(study: Study) -> Message:
     rows = _by_name(study.like_for_like)
-    paper, best = rows[PAPER], rows[study.optimised_name]
+    paper = rows[PAPER]
+    best = rows[study.optimised_name]
     shares = {"paper": paper["utilisation"], "optimiser": best["utilisation"]}
     if not (manual := rows.get(MANUAL)):
         return Message("study.utilisation_untested", change=change(best, paper, "utilisation"), **shares)
@@ -106,7 +108,8 @@ def _changes(new: Totals, old: Totals, *measures: str) -> list[Message]:
 
 
 def _speed(study: Study) -> Message:
-    rows, settings = _by_name(study.totals), study.plant.settings
+    rows = _by_name(study.totals)
+    settings = study.plant.settings
     paper, best = (rows[name]["planning_seconds"] for name in (PAPER, study.optimised_name))
     computing = Message("study.computing_time", paper=duration(paper), optimiser=duration(best))
     if not (hours := settings.manual_planning_h):

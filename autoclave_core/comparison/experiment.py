@@ -17,8 +17,11 @@ from autoclave_core.explaining.labels import label
 from autoclave_core.manual_plans import complete_manual_plan
 from autoclave_core.messages import Message
 
-MANUAL, PAPER, OPTIMISED = "manual", "paper's method", "optimised"
-KEPT, FREED = "optimised, packages kept", "optimised, packages freed"
+MANUAL = "manual"
+PAPER = "paper's method"
+OPTIMISED = "optimised"
+KEPT = "optimised, packages kept"
+FREED = "optimised, packages freed"
 AS_SET = "as set"
 STUDY_ITERATIONS = planning.REPEATABLE_ITERATIONS // 4  # a study makes a dozen plans or more
 
@@ -82,7 +85,8 @@ def run_study(
     on_run: Callable[[str], None] = lambda _: None,
 ) -> Study:
     """Make the study's plans. `seconds` or `iterations` bound each run; `on_run` hears what is being planned next."""
-    seeds, period = whole_number("seeds", seeds, 1), period_for(plant.settings, period)
+    seeds = whole_number("seeds", seeds, 1)
+    period = period_for(plant.settings, period)
     if seconds is None and iterations is None:
         iterations = STUDY_ITERATIONS
     limits = planning.budget(seconds, iterations, seed, workers, on_progress=lambda _: None)
@@ -101,7 +105,8 @@ def run_study(
                 plans.setdefault(name, []).append(optimise(form, replace(limits, seed=seed, stop=Event())))
         return compare(case, plans)
 
-    forms, by_hand = (KEPT, FREED) if plant.packages else (OPTIMISED,), bool(plant.manual_plan)
+    forms = (KEPT, FREED) if plant.packages else (OPTIMISED,)
+    by_hand = bool(plant.manual_plan)
     totals = like_for_like = compare_methods(plant, Message("study.all_orders"), forms, seeds, by_hand)
     baseline = totals.runs[0]
     if any(run.cures - baseline.cures for run in totals.runs):
@@ -136,7 +141,8 @@ def _first(comparison: Comparison, name: str) -> Plan:
 
 def raised_limits(settings: Settings) -> Iterator[tuple[str, Settings]]:
     """The area threshold halfway to the whole bed and then all the way, no part limit, and both."""
-    share, limited = settings.max_area_share, settings.max_parts_per_layer is not None
+    share = settings.max_area_share
+    limited = settings.max_parts_per_layer is not None
     for higher in sorted({round((share + 1) / 2, 2), 1}):
         if higher > share:
             yield Message("study.trial_threshold", share=higher), replace(settings, max_area_share=higher)

@@ -38,7 +38,8 @@ class LoadPair:
 
 def load_pairs(comparison: Comparison, name: str) -> list[LoadPair]:
     """The baseline's emptiest, middling and fullest loads, each with the named plan's load that takes the most."""
-    baseline, other = comparison.runs[0], next(run for run in comparison.runs if run.name == name)
+    baseline = comparison.runs[0]
+    other = next(run for run in comparison.runs if run.name == name)
     candidates = _sides(other)
     loads = sorted((s for s in _sides(baseline) if s.cures.keys() & other.cures), key=lambda side: side.utilisation)
     ranks = {0: "emptiest", len(loads) - 1: "fullest", len(loads) // 2: "middling"} if loads else {}
@@ -52,7 +53,8 @@ def load_pairs(comparison: Comparison, name: str) -> list[LoadPair]:
 
 
 def _sides(run: Run) -> list[Side]:
-    plan, sides = run.plan, []
+    plan = run.plan
+    sides = []
     for load in plan.loads:
         parts_on = Counter(placed.tool for placed in plan.contents[load.name])
         areas = {

@@ -1,6 +1,8 @@
 """What a replayed study means for a manager: the saving, what it rests on, and how sure it is."""
 
+from collections import Counter
 from collections.abc import Iterator
+from datetime import timedelta
 
 from autoclave_core.comparison.experiment import MANUAL, OPTIMISED, Replays, Study
 from autoclave_core.comparison.sentences import Totals, caveats, change, number
@@ -10,6 +12,8 @@ from autoclave_core.explaining.labels import label
 from autoclave_core.manual_plans.real_times import RealTimes
 from autoclave_core.manual_plans.waste import waste_of
 from autoclave_core.messages import Message
+
+USUAL_LOAD_MINUTES = 480  # at which autoclaves are ranked by price
 
 
 def has_prices(plant: Plant) -> bool:
@@ -39,12 +43,26 @@ def verdict(study: Study) -> list[Message]:
     return sentences
 
 
+def loads_by_autoclave(study: Study) -> Message | None:
+    """Return where the loads went, if the autoclaves differ in price: that may save more than fewer loads do."""
+    autoclaves = study.plant.autoclaves
+    if len({(each.load_cost, each.cost_per_hour) for each in autoclaves.values()}) < 2:
+        return None
+    before = Counter(load.autoclave for load in study.totals.runs[0].plan.loads)
+    replays = [run.plan for run in study.totals.runs if run.name == OPTIMISED]
+    after = Counter(load.autoclave for plan in replays for load in plan.loads)
+    dearest_first = sorted(autoclaves, key=lambda name: -autoclaves[name].cost_of(USUAL_LOAD_MINUTES))
+    moves = [f"{name} {before[name]} → {after[name] / len(replays):.0f}" for name in dearest_first]
+    return Message("study.by_autoclave", moves=moves)
+
+
 def scope(study: Study, replays: Replays) -> Iterator[Message]:
     """Yield what was compared, and what of the records was not."""
     plant = study.plant
     given = replays.given
     settings = plant.settings
-    yield Message("study.scope", orders=len(plant.orders), start=settings.horizon_start, end=settings.horizon_end)
+    last_minute = settings.horizon_end - timedelta(minutes=1)
+    yield Message("study.scope", orders=len(plant.orders), start=settings.horizon_start, end=last_minute)
     cured = {order for order, _ in study.totals.runs[0].cures}
     if given.manual_plan and len(cured) < len(plant.orders):
         yield Message("study.past_their_cures", count=len(plant.orders) - len(cured))
@@ -68,7 +86,7 @@ def assumptions(study: Study, replays: Replays) -> Iterator[Message]:
     yield Message("study.knows_ahead", count=days) if days else Message("study.knows_at_release")
     if limits := list(_limits(plant)):
         yield Message("study.keeps_to", limits=limits)
-    penalties = {"order": settings.late_cost_per_order, "day": settings.late_cost_per_day}
+    penalties = {"order": f"{settings.late_cost_per_order:,.10g}", "day": f"{settings.late_cost_per_day:,.10g}"}
     yield Message("study.penalties" if settings.late_cost_per_order else "study.penalty_per_day", **penalties)
     if any(entry.end for entry in plant.manual_plan):
         yield Message("study.real_hours", share=RealTimes(plant).stretch - 1)
@@ -92,13 +110,15 @@ def confidence(study: Study, replays: Replays) -> Iterator[Message]:
         if best["running_cost_min"] <= baseline["running_cost"] <= best["running_cost_max"]:
             yield Message("study.within_chance")
     hindsight = next(row for row in replays.hindsight.table().to_dicts() if row["plan"] == OPTIMISED)
-    yield Message("study.ceiling", count=round(hindsight["loads"]))
+    yield Message("study.ceiling", count=round(hindsight["loads"]), cost=hindsight["cost"])
     if late := _late_after_waste(study):
         yield Message("study.late_after_waste", count=late)
     if replays.first.lost:
         yield Message("study.lost_to_breakdowns", count=len(replays.first.lost))
     yield from caveats(study.totals)
     yield Message("study.run_as_planned")
+    if has_prices(plant):
+        yield Message("study.prices_avoidable")
 
 
 def _limits(plant: Plant) -> Iterator[Message]:

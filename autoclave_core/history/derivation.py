@@ -117,6 +117,8 @@ def _account(plant: Plant, records: PlantRecords, runs: Sequence[GoodCure], revi
         review.add("seen", "late_orders", late, Message("history.late", orders=len(records.orders), count=late))
     else:
         review.add("assumed", "finished_at", None, Message("history.no_finish_dates"))
+    text = Message("history.orders", count=len(plant.orders), cured=len({entry.order for entry in plant.manual_plan}))
+    review.add("seen", "orders", len(plant.orders), text)
     if not {"horizon_start", "horizon_end"} <= records.given:
         text = Message("history.horizon", start=settings.horizon_start, end=settings.horizon_end)
         review.add("derived", "horizon", (settings.horizon_start, settings.horizon_end), text)

@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from statistics import median_low
 
 from autoclave_core.engine.model.plant import Actual
 from autoclave_core.history.records import PlantRecords
 from autoclave_core.history.review import Review
 from autoclave_core.io.parsing.names import Register, copies
+
+SHORTEST_CURE = 1 / 3  # of the program's median
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Piece:
 
 def pieces_and_waste(records: PlantRecords, review: Review) -> tuple[list[Piece], list[Actual]]:
     """Return the pieces that the log shows to have been cured, and its rows that are no good cure."""
-    log = _with_whole_runs(records.log)
+    log = _with_short_runs_aborted(_with_whole_runs(records.log), review)
     register = Register("order", "", records.orders)
     waste = [row for row in log if row.outcome != "ran" or not row.order]
     rows_of: dict[str, list[Actual]] = defaultdict(list)
@@ -91,6 +94,20 @@ def _with_whole_runs(log: Sequence[Actual]) -> list[Actual]:
         rows.append(replace(row, load=first.load, start=first.start, end=first.end))
     aborted = {row.load for row in rows if row.outcome == "aborted" or row.end == row.start}
     return [replace(row, outcome="aborted") if row.load in aborted and row.outcome == "ran" else row for row in rows]
+
+
+def _with_short_runs_aborted(log: Sequence[Actual], review: Review) -> list[Actual]:
+    """Return the rows with a run aborted, whatever the log says, where it is far too short to have cured anything."""
+    lengths: dict[str | None, dict[str, timedelta]] = defaultdict(dict)
+    for row in log:
+        if row.outcome == "ran" and row.order and row.start and row.end:
+            lengths[row.program][row.load] = row.end - row.start
+    short = []
+    for of_program in lengths.values():
+        usual = median_low(of_program.values())
+        short += [load for load, length in of_program.items() if length < SHORTEST_CURE * usual]
+    review.add_names("assumed", "short_runs", short)
+    return [replace(row, outcome="aborted") if row.load in short and row.outcome == "ran" else row for row in log]
 
 
 def _is_same_run(first: Actual, row: Actual) -> bool:

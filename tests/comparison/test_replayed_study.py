@@ -66,6 +66,13 @@ def test_the_page_is_in_the_plants_language_with_users_text_kept_as_text(monkeyp
     assert "<IMG>" not in "".join(pages)
 
 
+def test_the_page_says_when_a_saving_comes_from_a_cheaper_autoclave(study):
+    assert savings.loads_by_autoclave(study) is None
+    plant = plant_with()
+    cheaper = replay_study(replace(plant, autoclaves={"B": autoclave("B", load_cost=10), **plant.autoclaves}), **SMALL)
+    assert savings.loads_by_autoclave(cheaper).values["moves"] == ["AC 3 → 0", "B 0 → 2"]
+
+
 @pytest.mark.parametrize("names", ["AB", ""])
 def test_with_no_manual_plan_the_papers_method_is_the_baseline(names):
     study = replay_study(plant_of(*map(job, names), horizon_h=48), **SMALL)

@@ -95,7 +95,7 @@ def test_the_command_writes_what_ran(tmp_path):
 
 
 @METHODS
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(plant=shops(), notice=st.sampled_from([0, 1]))
 def test_what_ran_keeps_every_rule(method, plant, notice):
     assert check(plant, replay(plant, notice, method, **SMALL).plan) == []

@@ -92,6 +92,11 @@ def test_waste_is_counted_apart_and_the_real_cure_is_the_good_one():
     assert found(history)["runs"] == {"runs": 5, "hours": 15}
 
 
+def test_a_run_far_too_short_was_aborted_though_the_log_does_not_say_so():
+    history = sound(records(row("1", 8, "O1", hours=1), row("2", 32, "O1"), row("3", 56, "O2")))
+    assert (found(history)["short_runs"], waste_of(history.plant).aborted_runs) == (["1"], 1)
+
+
 def test_real_finish_dates_make_orders_late_in_every_plan():
     orders = {"order": ["O1", "O2"], "part": ["A", "B"], "release": day(0), "due": day(5)}
     orders["Actual Finish"] = [day(6), day(3)]

@@ -19,14 +19,17 @@ from autoclave_core.views.study.tables import heading, in_words, reading
 from autoclave_core.views.text import day_time
 
 PANEL_ROWS = (("loads", "utilisation", "planning_seconds"), ("late_orders", "cures_unplanned", "autoclave_hours"))
-PANEL_WIDTH, BAR_PITCH = 260, 24
+PANEL_WIDTH = 260
+BAR_PITCH = 24
+NOTICE_WIDTH = 185
 LAYOUT_WIDTH = 440
 
 
 @plan_chart
 def totals_chart(comparison: Comparison) -> alt.VConcatChart:
     """The paper's figure 5, then the measures that it leaves out."""
-    totals, plant = comparison.table(), comparison.plant
+    totals = comparison.table()
+    plant = comparison.plant
     rows = in_words(totals).to_dicts()
     panels = [alt.hconcat(*(_bars(rows, c, PANEL_WIDTH, c == row[0]) for c in row), spacing=22) for row in PANEL_ROWS]
     cost = _bars(rows, "cost", 3 * PANEL_WIDTH + 44, True)
@@ -50,8 +53,9 @@ def notice_chart(study: Study, replays: Replays) -> alt.HConcatChart:
         rows.append({**comparison.table().row(0, named=True), "plan": name, "colour": theme.ACCENT})
     hindsight = replays.hindsight.table().row(-1, named=True)
     rows.append({**hindsight, "plan": say("study.with_hindsight"), "colour": theme.PALETTE[3]})
-    columns = ("loads", "running_cost" if savings.has_prices(study.plant) else "autoclave_hours", "late_orders")
-    panels = [_bars(rows, column, PANEL_WIDTH, column == columns[0]) for column in columns]
+    spent = "running_cost" if savings.has_prices(study.plant) else "autoclave_hours"
+    panels = [_bars(rows, column, NOTICE_WIDTH, column == "loads") for column in ("loads", spent, "late_orders")]
+    panels.append(_bars(rows, "cost", NOTICE_WIDTH, False, say("study.cost_with_penalties")))
     title = theme.chart_title(study.plant, say("study.notice_title"), *_scope(study.totals))
     return alt.hconcat(*panels, spacing=22, title=title)
 
@@ -66,13 +70,15 @@ def _scope(comparison: Comparison) -> list[str]:
 def periods_chart(study: Study, periods: pl.DataFrame) -> alt.VConcatChart:
     period = study.period
     rows = in_words(periods).with_columns(pl.col("period").dt.strftime("%Y-%m" if period == "month" else "%m-%d"))
-    title, axis_title = say(f"chart.plans_by_{period}"), say("chart.period_start")
+    title = say(f"chart.plans_by_{period}")
+    axis_title = say("chart.period_start")
     return _grouped_bars(study, title, rows.to_dicts(), "period", axis_title, "late_orders")
 
 
 @plan_chart
 def raised_limits_chart(study: Study, trials: pl.DataFrame) -> alt.VConcatChart:
-    share, parts = study.plant.settings.max_area_share, study.plant.settings.max_parts_per_layer
+    share = study.plant.settings.max_area_share
+    parts = study.plant.settings.max_parts_per_layer
     axis_title = say("chart.limits_as_set" if parts else "chart.threshold_as_set", share=share, parts=parts)
     return _grouped_bars(study, say("chart.looser_limits"), trials.to_dicts(), "limits", axis_title)
 
@@ -83,7 +89,8 @@ def pair_chart(pair: LoadPair) -> alt.HConcatChart:
     scale = LAYOUT_WIDTH / max(max(layer.length_mm, layer.width_mm) for layer in layers)
     panels = []
     for side in pair.sides:
-        load, height = side.load, round(scale * max(layer.width_mm for layer in side.autoclave.layers))
+        load = side.load
+        height = round(scale * max(layer.width_mm for layer in side.autoclave.layers))
         chart = load_chart(side.plan, load.name, width=LAYOUT_WIDTH, max_height=height, captions=False)
         name = say("chart.pair_side", plan=label(side.name), load=load.name, share=side.utilisation)
         details = [load.autoclave, load.program, day_time(load.start), say("view.orders", count=len(side.cures))]
@@ -101,7 +108,9 @@ def _tooltip(column: str) -> list[alt.Tooltip]:
     return [alt.Tooltip("plan:N", title=heading("plan")), alt.Tooltip("reading:N", title=heading(column))]
 
 
-def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt.LayerChart | alt.FacetChart:
+def _bars(
+    totals: Sequence[Totals], column: str, width: int, named: bool, title: str = ""
+) -> alt.LayerChart | alt.FacetChart:
     """Each bar carries its figure, so it needs no axis."""
     names = [row["plan"] for row in totals]
     rows = [
@@ -127,7 +136,7 @@ def _bars(totals: Sequence[Totals], column: str, width: int, named: bool) -> alt
         base.mark_text(align="left", dx=5, fontSize=11, aria=False).encode(x="most:Q", text="label:N"),
         width=width,
         height=BAR_PITCH * len(rows),
-        title=alt.TitleParams(heading(column), fontSize=12, frame="group", offset=4),
+        title=alt.TitleParams(title or heading(column), fontSize=12, frame="group", offset=4),
     )
 
 
@@ -136,8 +145,10 @@ def _grouped_bars(
 ) -> alt.VConcatChart:
     """Loads, utilisation and any `more` measures, with a bar for each plan in each group."""
     names, groups = (list(dict.fromkeys(row[key] for row in results)) for key in ("plan", group))
-    width, columns = min(theme.WIDTH, 70 * len(results) + 160), ("loads", "utilisation", *more)
-    colour, panels = _colour(in_words(study.totals.table())["plan"].to_list(), names), []
+    width = min(theme.WIDTH, 70 * len(results) + 160)
+    columns = ("loads", "utilisation", *more)
+    colour = _colour(in_words(study.totals.table())["plan"].to_list(), names)
+    panels = []
     for column in columns:
         known = [row for row in results if row[column] is not None]
         rows = [

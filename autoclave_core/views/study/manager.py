@@ -29,6 +29,7 @@ def manager_html(study: Study, replays: Replays) -> str:
     columns = {words(label(row["plan"])): row for row in study.totals.table().to_dicts()}
     columns[say("study.hindsight_column")] = hindsight
     measures = ["loads", "utilisation", "planning_seconds", "late_orders", *undone, "autoclave_hours", *money, "cost"]
+    moves = savings.loads_by_autoclave(study)
     verdict = say("study.paragraph", sentences=savings.verdict(study))
     return summaries.block(
         summaries.title(
@@ -36,6 +37,7 @@ def manager_html(study: Study, replays: Replays) -> str:
         ),
         f'<p style="font-size:1.1em;margin:8px 0"><b>{summaries.escape(verdict)}</b></p>',
         summaries.figures(tiles),
+        summaries.quiet(moves) if moves else "",
         summaries.table(_side_by_side(columns, measures)),
         headed_list(say("study.heading_scope"), savings.scope(study, replays)),
         headed_list(say("study.heading_assumptions"), savings.assumptions(study, replays)),

@@ -36,7 +36,9 @@ def headline_html(study: Study) -> str:
     """The optimiser against the baseline, on the same orders."""
     if study.replays:
         return manager_html(study, study.replays)
-    plant, settings, fair = study.plant, study.plant.settings, study.like_for_like
+    plant = study.plant
+    settings = study.plant.settings
+    fair = study.like_for_like
     baseline, *others = fair.table().to_dicts()
     best = next(row for row in others if row["plan"] == study.optimised_name)
     tiles = [

@@ -64,7 +64,8 @@ def show_periods(study: Study) -> None:
 @in_plant_language
 def show_like_for_like(study: Study) -> None:
     """The plans on the same orders, where they do not all cure the same ones."""
-    totals, fair = study.totals, study.like_for_like
+    totals = study.totals
+    fair = study.like_for_like
     if totals.same_cures:
         _html(paragraphs(say("chart.same_cures", cures=len(totals.common_cures))))
         return
