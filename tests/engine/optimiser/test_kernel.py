@@ -112,6 +112,7 @@ def test_the_calendar_agrees_with_the_python_one(plant, rng):
     state, _ = run(problem, problem.solution(bookings))
     timing, calendar = problem.timing, ResourceCalendar(problem.timing, bookings)
     for cure in (cure for cure in problem.cures if cure.first and cure.last):
+        cure = cure.lasting(int(state.cures["minutes"][cure.index]))  # as long as its set needs
         for _ in range(10):
             start, autoclave = rng.randrange(timing.start, timing.end), rng.randrange(len(plant.autoclaves))
             free, allowed = ask(state, cure.index, autoclave, start - timing.start)
@@ -120,7 +121,7 @@ def test_the_calendar_agrees_with_the_python_one(plant, rng):
 
             times, earliest = calendar.around(cure, start), state.cures["earliest"][cure.index] + timing.start
             timely = times.begins >= timing.ready(cure.order) and not cure.is_stale(start, times.laid_up)
-            assert allowed == (timely and times.finishes < NEVER and start >= earliest)
+            assert allowed == (timely and times.finishes < NEVER and earliest <= start <= cure.cure_by)
             if allowed:
                 found = [timing.start + state.times[name] for name in ("begins", "takes", "frees", "finishes")]
                 assert found == [times.begins, times.takes_tool, times.frees_tool, times.finishes]
