@@ -40,6 +40,7 @@ PUBLIC = {
     "Plan again the next day": [
         "replan",
         "plan_morning",
+        "mornings.reconcile",
         "roll_forward",
         "Actual",
         "replanning.carry_over",

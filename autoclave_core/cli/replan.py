@@ -9,8 +9,8 @@ from typer import Argument, Option
 import autoclave_core as core
 from autoclave_core.cli import options
 from autoclave_core.errors import InputError, InvalidPlanError
-from autoclave_core.io.plant.reader import read_actuals
 from autoclave_core.messages import Message
+from autoclave_core.mornings import reconcile
 from autoclave_core.reports.relative import absolute_time
 
 
@@ -51,9 +51,12 @@ def roll(
     if out.expanduser().resolve() == source.expanduser().resolve():
         raise InputError(Message("cli.out_is_source", path=str(out)))
     plan = core.read_plan(folder, plant)
-    now, facts = datetime.now(), read_actuals(actuals) if actuals else None
+    now = datetime.now()
     end = horizon_end and str(absolute_time(horizon_end, now))
-    rolled = core.roll_forward(plan, str(absolute_time(to, now)), horizon_end=end, actuals=facts)
+    rolled = reconcile(plan, now=str(absolute_time(to, now)), horizon_end=end or None, actuals=actuals).plant
+    for finding in rolled.findings:
+        if finding.is_warning:
+            options.warn(finding.detail)
     if violations := core.check(plant, plan):
         options.warn(Message("cli.rolled_invalid", count=len(violations), first=violations[0]))
     core.write_plant(rolled, out, force=force)

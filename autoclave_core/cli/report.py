@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from autoclave_core.cli import options
 from autoclave_core.errors import InputError
-from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.reader import read_export
 from autoclave_core.messages import Message, chosen_language
 from autoclave_core.reports import relative
 from autoclave_core.reports.manifest import read_manifest
@@ -46,7 +46,7 @@ def report(
     now = datetime.now()
     settings = relative.absolute_settings(options.parse_assignments(assignments), now)
     if not chosen_language():
-        options.answer_in(read_plant(source, settings).language)
+        options.answer_in(read_export(source, settings).language)
     notebook = load_notebook(notebook_name)
     flags: dict[str, Any] = {
         "plant_path": str(source),

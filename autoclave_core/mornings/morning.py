@@ -8,12 +8,14 @@ from threading import Event
 
 from autoclave_core.engine.model.plan import Plan, Progress
 from autoclave_core.engine.model.plant import Actual, Plant
+from autoclave_core.engine.model.production import Finding
 from autoclave_core.errors import InputError
 from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.io.plant.reader import Source, read_actuals, read_export
 from autoclave_core.messages import Message
 from autoclave_core.mornings.reconciliation import Reconciliation
 from autoclave_core.replanning import carry_over, replan
+from autoclave_core.replanning.findings import with_findings
 from autoclave_core.replanning.rolling import roll
 
 Moment = datetime | str
@@ -63,6 +65,9 @@ def reconcile(
     rolled = roll(old_plan, moment, horizon_end, _feed(actuals, export, old_plan.plant))
     plant = rolled.plant
     if export is not None:
+        if now is None and export.settings.horizon_start < moment:
+            detail = Message("morning.old_export", start=export.settings.horizon_start, moment=moment)
+            plant = with_findings(plant, [*plant.findings, Finding("doubted", detail)])
         horizon = replace(export.settings, horizon_start=moment, horizon_end=plant.settings.horizon_end)
         plant = carry_over(plant, replace(export, settings=horizon))
     return Today(plant, Reconciliation.of(plant), rolled.ran)

@@ -21,7 +21,12 @@ def shortened(items: Sequence[str], most: int | None = 8, code: str = "replan.mo
 def with_notes(new: Plan, kept: FrozenPart, cures: Sequence[Cure], old_plan: Plan, faults: Sequence[Violation]) -> Plan:
     """Return the plan with its notes. The method had to plan `cures`; `faults` are the old plan's, in today's plant."""
     # New and cancelled orders show as `accounted`; they are no news here.
-    overtaken = [Message("replan.overtaken", fault=fault) for fault in faults if fault.rule != "accounted"]
+    faults = [fault for fault in faults if fault.rule != "accounted"]
+    if new.plant.findings:
+        # The reconciliation tells what happened. Here it is only news where a load had to move.
+        moved = {load.name for load in set(kept.old.loads) - set(new.loads)}
+        faults = [fault for fault in faults if fault.load in moved]
+    overtaken = [Message("replan.overtaken", fault=fault) for fault in faults]
     notes = (
         *_stranded(new, cures),
         *_cancelled(kept),
@@ -62,5 +67,5 @@ def _history(new: Plan, kept: FrozenPart, old_plan: Plan) -> Iterator[Message]:
         for p in old_plan.placements
         if p.load in history and (p.order, p.step) in new.placement_of
     ]
-    if again:
+    if again and not new.plant.findings:
         yield Message("replan.still_to_do", orders=shortened(again))

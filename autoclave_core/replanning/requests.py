@@ -14,6 +14,13 @@ from autoclave_core.planning import plan
 from autoclave_core.replanning import replan
 
 
+def pin_names(pin: Iterable[str] | str | int | None) -> list[str]:
+    """Return the pins as a list. A notebook's parameter may hold a single name, or a number."""
+    if isinstance(pin, str | int):
+        return [str(pin)] if pin else []
+    return [str(load) for load in pin or ()]
+
+
 def plan_or_replan(
     plant: Plant,
     *,
@@ -22,10 +29,8 @@ def plan_or_replan(
     pin: Iterable[str] | str | int | None = None,
     **search: Any,
 ) -> tuple[Plan, Plan | None]:
-    """The new plan, and the one in the folder `from_plan` that it was made from. `search` is as for `plan`."""
-    if isinstance(pin, str | int):
-        pin = [str(pin)] if pin else []
-    pins = [str(load) for load in pin or ()]
+    """Return the new plan, and the one in the folder `from_plan` that it came from. `search` is as for `plan`."""
+    pins = pin_names(pin)
     if not from_plan:
         if freeze_until or pins:
             raise InputError(Message("cli.needs_earlier_plan"))

@@ -14,7 +14,7 @@ from autoclave_core.io.parsing.cells import parse_moment
 from autoclave_core.io.plant.reader import with_settings
 from autoclave_core.messages import Message
 from autoclave_core.replanning.actuals.contents import Attempt, Contents
-from autoclave_core.replanning.actuals.late_news import restarted, with_late_news
+from autoclave_core.replanning.actuals.late_news import NO_LOAD, restarted, with_late_news, with_loose_scraps
 from autoclave_core.replanning.actuals.replay import Replay
 from autoclave_core.replanning.actuals.reports import PieceNames, Report, reports_of
 from autoclave_core.replanning.actuals.timetable import Run, runs_of
@@ -54,9 +54,12 @@ def roll(plan: Plan, moment: datetime, horizon_end: datetime | str | None, actua
     end = _new_end(plan.plant, moment, horizon_end)
     validate(plan.plant)
     names = PieceNames(plan.plant)
-    reports = reports_of(plan, moment, actuals or (), names)
+    rows = tuple(actuals or ())
+    plan, scraps = with_loose_scraps(plan, [row for row in rows if row.load in NO_LOAD], names)
+    reports = reports_of(plan, moment, [row for row in rows if row.load not in NO_LOAD], names)
     is_whole_log = _is_whole_log(reports)
-    plan, findings = with_late_news(plan, reports, names, is_whole_log)
+    plan, late_news = with_late_news(plan, reports, names, is_whole_log)
+    is_stale = bool(rows) and not (scraps or late_news) and all(map(_is_known, reports))
     runs, doubts = runs_of(plan, moment, _of_today(reports, plan, moment), names, is_whole_log)
     contents = Contents(plan, runs, names)
     plan, attempts = _after_scraps(plan, contents.attempts)
@@ -69,8 +72,16 @@ def roll(plan: Plan, moment: datetime, horizon_end: datetime | str | None, actua
             raise InputError(Message("replan.roll_lacks_tool", order=order.name, tool=order.tool, moment=moment))
     rolled, clashes = without_tool_clashes(rolled)
     cures = [_past_cure(each, replay) for each in contents.attempts if replay.has_happened(each)]
-    findings += [*doubts, *contents.findings, *replay.findings, *clashes, *_setbacks(contents.attempts)]
-    findings += _silence(runs, reports, has_feed=actuals is not None)
+    findings = [
+        *scraps,
+        *late_news,
+        *doubts,
+        *contents.findings,
+        *replay.findings,
+        *clashes,
+        *_setbacks(contents.attempts),
+    ]
+    findings += _silence(runs, reports, has_feed=actuals is not None, is_stale=is_stale)
     rolled = replace(
         _remembering(rolled, plan.plant, cures, reports),
         orders={name: _known_since(order, plan.plant) for name, order in rolled.orders.items()},
@@ -104,8 +115,10 @@ def _is_whole_log(reports: Sequence[Report]) -> bool:
     return any(report.has_own_number and (report.planned or report.is_history) for report in reports)
 
 
-def _is_first_news(report: Report) -> bool:
-    return bool(report.past) and report.past[0].run is None
+def _is_known(report: Report) -> bool:
+    """Whether the report is of a run before the horizon, and does not confirm it for the first time."""
+    confirms = bool(report.past) and report.past[0].run is None and report.outcome is not None
+    return report.is_history and not confirms
 
 
 def _of_today(reports: Sequence[Report], plan: Plan, moment: datetime) -> list[Report]:
@@ -185,15 +198,15 @@ def _setbacks(attempts: Sequence[Attempt]) -> Iterator[Finding]:
         yield Finding("reset", Message(f"morning.was_{outcome}", load=load, orders=names), tuple(names), load)
 
 
-def _silence(runs: Sequence[Run], reports: Sequence[Report], has_feed: bool) -> Iterator[Finding]:
+def _silence(runs: Sequence[Run], reports: Sequence[Report], has_feed: bool, is_stale: bool) -> Iterator[Finding]:
     """Yield what was taken as run with no word of it, and how runs with numbers of their own were read."""
     for run in runs:
         if run.report and run.report.has_own_number:
             code = "morning.run_is_load" if run.planned else "morning.run_not_planned"
             load = (run.planned or run.load).name
             yield Finding("ran", Message(code, run=run.report.name, load=load), load=load)
-    unreported = [run for run in runs if not run.is_confirmed and run.planned]
-    if reports and unreported and all(report.is_history and not _is_first_news(report) for report in reports):
+    unreported = [run for run in runs if run.report is None]
+    if is_stale and unreported:
         yield Finding("doubted", Message("morning.stale_actuals"))
     if loads := shortened([run.load.name for run in unreported if run.outcome == "ran"]):
         if has_feed:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant, Step
@@ -25,7 +26,7 @@ def renumbered(plan: Plan, plant: Plant) -> Plan:
             numbers[name] = new_numbers(old, plant.routes[order.part])
     if not numbers:
         return plan
-    tables = {}
+    tables: dict[str, Any] = {}
     for table in ("placements", "steps", "work", "unplanned", "waiting"):
         rows = []
         for row in getattr(plan, table):
@@ -34,7 +35,7 @@ def renumbered(plan: Plan, plant: Plant) -> Plan:
             elif row.step in numbers[row.order]:
                 rows.append(replace(row, step=numbers[row.order][row.step]))
         tables[table] = tuple(rows)
-    return replace(plan, **tables)  # type: ignore[arg-type]
+    return replace(plan, **tables)
 
 
 def _pairs(old: Route, new: Route) -> tuple[tuple[int, int], ...]:
@@ -56,12 +57,11 @@ def _pairs(old: Route, new: Route) -> tuple[tuple[int, int], ...]:
 
 def _likeness(old: Route, i: int, new: Route, j: int) -> int:
     """Each sign outweighs those after it. Cures count most, so that other steps follow them."""
-    signs = (
-        _next_program(old, i) == _next_program(new, j),
-        old[i].hours == new[j].hours,
-        old[i].number == new[j].number,
-    )
-    score = 8 + 4 * signs[0] + 2 * signs[1] + signs[2]
+    leads_to_same_cure = _next_program(old, i) == _next_program(new, j)
+    score = 8
+    score += 4 if leads_to_same_cure else 0
+    score += 2 if old[i].hours == new[j].hours else 0
+    score += 1 if old[i].number == new[j].number else 0
     return 100 * score if old[i].kind == "cure" else score
 
 

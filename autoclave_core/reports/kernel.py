@@ -14,7 +14,9 @@ from autoclave_core.errors import InputError, InvalidPlanError
 from autoclave_core.messages import choose_language
 
 SCRATCH_VARIABLE = "AUTOCLAVE_REPORT_SCRATCH"
-JOB_FILE, ERROR_FILE = "job.pickle", "error.pickle"
+JOB_FILE = "job.pickle"
+ERROR_FILE = "error.pickle"
+PLAN_FILE = "plan.pickle"
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class ReportJob:
     language: str
     issued: datetime
     plan: Plan | None
+    is_morning: bool = False  # the plant is an export, to which an earlier plan is rolled
+    actuals: str = ""  # for a notebook that has no such parameter
 
     def save(self, scratch: Path) -> None:
         # Copies, since another thread may add a cached property to the plan or its plant while they are pickled.
@@ -37,6 +41,16 @@ def current_job() -> ReportJob | None:
     """None, unless this is the kernel of a report run."""
     scratch = os.environ.get(SCRATCH_VARIABLE)
     return pickle.loads((Path(scratch) / JOB_FILE).read_bytes()) if scratch else None
+
+
+def hand_back(plan: Plan) -> None:
+    """Leave the plan that a notebook made for the run, which shows its warnings and sees that it is saved."""
+    (Path(os.environ[SCRATCH_VARIABLE]) / PLAN_FILE).write_bytes(pickle.dumps(plan))
+
+
+def handed_back(scratch: Path) -> Plan | None:
+    path = scratch / PLAN_FILE
+    return pickle.loads(path.read_bytes()) if path.exists() else None
 
 
 def skip_iri_grammar() -> None:

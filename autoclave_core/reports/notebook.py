@@ -43,10 +43,14 @@ class Notebook:
         """The given parameters, checked, with all that decides the plan spelt out so that the run can be repeated."""
         from autoclave_core.comparison.experiment import STUDY_ITERATIONS
 
+        # Any notebook that starts from an earlier plan can be told what ran.
+        accepted = [*self.defaults, "actuals"] if "from_plan" in self.defaults else list(self.defaults)
         for name in given:
-            if name in FLAGS and name not in self.defaults:
+            if name in FLAGS and name not in accepted:
                 raise InputError(Message("report.flag_unused", flag=FLAGS[name], notebook=self.path.name, name=name))
-        refuse_unknown(given, self.defaults)
+        refuse_unknown(given, accepted)
+        if given.get("settings") and isinstance(self.defaults["settings"], dict):
+            given = {**given, "settings": {**self.defaults["settings"], **given["settings"]}}
         values = {**self.defaults, **given}
         seconds, iterations = given.get("seconds"), given.get("iterations")
         if seconds is None and iterations is None:

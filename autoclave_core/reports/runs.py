@@ -17,14 +17,16 @@ from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant
 from autoclave_core.engine.model.plausibility import warnings_of
 from autoclave_core.errors import InputError
-from autoclave_core.io.plant.reader import read_plant
+from autoclave_core.io.plant.reader import read_export, read_plant
 from autoclave_core.messages import LANGUAGES, Message, current_language, default_language, words
+from autoclave_core.mornings import Reconciliation
 from autoclave_core.reports import inputs, manifest, notebook_api
 from autoclave_core.reports.execute import execute
-from autoclave_core.reports.kernel import ReportJob, skip_iri_grammar
+from autoclave_core.reports.kernel import ReportJob, handed_back, skip_iri_grammar
 from autoclave_core.reports.notebook import BUNDLED, Notebook, load_notebook
 from autoclave_core.reports.publish import PAGE, check_destination, publish
 from autoclave_core.reports.relative import absolute_settings, latest_folder
+from autoclave_core.views.reconciliation import reconciliation_html
 
 EXECUTED = "report.ipynb"
 
@@ -53,7 +55,7 @@ def run_report(
 ) -> Plan | None:
     """For the commands: run a notebook on the plant at `given["plant_path"]`, or again as for the `original` report.
 
-    Returns the plan, if the notebook is the plan report.
+    Returns the plan, if the notebook is the plan report, or starts from an earlier plan.
     """
     skip_iri_grammar()
     parameters = notebook.completed(given)
@@ -61,9 +63,10 @@ def run_report(
         parameters["from_plan"] = latest_folder(parameters["from_plan"], but=folder)
     with _draft_for(folder, force, with_plan=notebook.name == "plan") as draft:
         files, places = inputs.read_inputs(parameters)
-        plant = read_plant(
-            parameters["plant_path"], absolute_settings(parameters.get("settings") or {}, datetime.now())
-        )
+        values = {**notebook.defaults, **parameters}
+        is_morning = bool(values.get("roll") or values.get("actuals"))
+        read = read_export if is_morning else read_plant
+        plant = read(parameters["plant_path"], absolute_settings(values.get("settings") or {}, datetime.now()))
         language = _language_of(plant, original.language if original else None)
         for warning in plant.warnings:
             warn(words(warning, language))
@@ -75,12 +78,13 @@ def run_report(
             # Planning here, not in the kernel, shows its progress and finds all bad input before a kernel starts.
             wanted = inspect.signature(notebook_api.obtain_plan).parameters.keys() & parameters.keys()
             plan = notebook_api.obtain_plan(plant, **{name: parameters[name] for name in wanted})
-            for warning in plan.plant.warnings:
-                if warning not in plant.warnings:  # from rolling forward
-                    warn(words(warning, language))
-            plant = plan.plant
         issued = datetime.fromisoformat(original.issued) if original and original.issued else datetime.now()
-        _fill(ReportJob(draft, language, issued, plan), notebook, parameters | places, plant)
+        actuals = inputs.located(places, draft).get("actuals", "")
+        job = ReportJob(draft, language, issued, plan, is_morning, actuals)
+        plan = _fill(job, notebook, parameters | places, plant)
+        for warning in plan.plant.warnings if plan else ():
+            if warning not in plant.warnings:  # from rolling forward
+                warn(words(warning, language))
     return plan
 
 
@@ -99,8 +103,8 @@ def _draft_for(folder: Path, force: bool, with_plan: bool) -> Iterator[Path]:
         publish(draft, folder, force)
 
 
-def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], plant: Plant) -> None:
-    """The paths among `parameters` are relative to the job's folder."""
+def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], plant: Plant) -> Plan | None:
+    """Write the report, and return its plan. The paths among `parameters` are relative to the job's folder."""
     import nbformat
     from papermill.translators import PythonTranslator
 
@@ -110,24 +114,27 @@ def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], pla
     if notebook.name not in BUNDLED:
         source = f"{inputs.FOLDER}/{notebook.path.name}"
         inputs.write_inputs({source: notebook.path.read_bytes()}, draft)
+    declared = {name: value for name, value in parameters.items() if name in notebook.defaults}
     with ThreadPoolExecutor(1) as pool:
         side_work = pool.submit(_beside_the_kernel, job)
-        executed = execute(notebook.path, inputs.located(parameters, draft), job, draft.parent)
+        executed = execute(notebook.path, inputs.located(declared, draft), job, draft.parent)
         report_html = side_work.result()
     # With relative paths, the notebook can be run again where it ends up.
-    executed.metadata.papermill = {"parameters": dict(parameters)}
+    executed.metadata.papermill = {"parameters": declared}
     for cell in executed.cells:
         if "injected-parameters" in cell.metadata.get("tags", ()):
-            cell.source = PythonTranslator.codify(parameters)
+            cell.source = PythonTranslator.codify(declared)
     nbformat.write(executed, draft / EXECUTED)
 
-    created, versions = stamp(datetime.now()), manifest.versions()
+    plan = job.plan or _plan_of_own_notebook(job, notebook)
+    created = stamp(datetime.now())
+    versions = manifest.versions()
     page = report_html(
         executed,
         notebook.path,
         draft,
         language=job.language,
-        warnings=[words(warning, job.language) for warning in warnings_of(plant)],
+        **_top_of_page(job, plan, plant),
         made={"created": created, "release": versions["autoclave-workbench"]},
         issue=job.plan and {"version": plan_version(job.plan), "issued": job.issued},
     )
@@ -138,6 +145,29 @@ def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], pla
     manifest.Manifest(created, source, dict(parameters), versions, copied, made, job.language, stamp(job.issued)).write(
         draft
     )
+    return plan
+
+
+def _plan_of_own_notebook(job: ReportJob, notebook: Notebook) -> Plan | None:
+    """Return the plan of a notebook that is run each morning, and save it: tomorrow's run starts from its files."""
+    plan = handed_back(job.folder.parent) if "from_plan" in notebook.defaults else None
+    if plan and not (job.folder / inputs.PLANNED_PLANT).exists():
+        with default_language(job.language):
+            notebook_api.write_plan_files(plan, job)
+            notebook_api.write_printed_pages(plan, job)
+    return plan
+
+
+def _top_of_page(job: ReportJob, plan: Plan | None, plant: Plant) -> dict[str, Any]:
+    """Return the reconciliation, and the warnings that it does not hold."""
+    plant = plan.plant if plan else plant
+    findings = {finding.detail for finding in plant.findings}
+    warnings = [warning for warning in warnings_of(plant) if warning not in findings]
+    if plan and not job.plan:
+        warnings += plan.notes  # a notebook of the user's own may not show them
+    with default_language(job.language):
+        reconciliation = reconciliation_html(Reconciliation.of(plant)) if findings else ""
+    return {"warnings": [words(warning, job.language) for warning in warnings], "reconciliation": reconciliation}
 
 
 def _beside_the_kernel(job: ReportJob) -> Callable[..., str]:

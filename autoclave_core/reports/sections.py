@@ -14,6 +14,7 @@ from autoclave_core.engine.scheduling.crews import spells_of
 from autoclave_core.io.plan.folder import read_plan
 from autoclave_core.io.schema.plant import SETTINGS
 from autoclave_core.messages import current_language, say
+from autoclave_core.mornings import Reconciliation
 from autoclave_core.replanning import changes
 from autoclave_core.reports import attention
 from autoclave_core.reports.kernel import current_job
@@ -30,10 +31,14 @@ _WEEK = timedelta(days=7)
 
 @in_plant_language
 def headline(plan: Plan) -> None:
-    """The plan's figures, under the plant's warnings unless a report's page has them at its top."""
+    """The plan's figures, under the reconciliation and warnings unless a report's page has them at its top."""
     plant = plan.plant
     horizon = say("view.period", start=plant.settings.horizon_start, end=plant.settings.horizon_end)
-    warnings = summaries.notes(() if current_job() else warnings_of(plant))
+    findings = {finding.detail for finding in plant.findings}
+    if findings and not current_job():
+        display(Reconciliation.of(plant))
+    others = [warning for warning in warnings_of(plant) if warning not in findings]
+    warnings = summaries.notes(() if current_job() else others)
     _show(warnings, summaries.title(f"{plant.name} · {horizon}", plant), summaries.headline(plan))
 
 

@@ -35,9 +35,9 @@ def test_an_order_newer_than_the_plan_can_be_asked_about():
     assert Message("explain.could_move", loads=["L1"]) in run("explain", "rushed", "old", "急件").out
 
 
-def test_a_contradiction_is_bad_input_and_writes_nothing(tmp_path):
+def test_a_contradicted_pin_is_bad_input_and_writes_nothing(tmp_path):
     write_plant(plant_of(B), tmp_path / "cancelled")
-    refused = run("plan", "cancelled", "--out", "new", "--from-plan", "old", *FREEZE)
+    refused = run("plan", "cancelled", "--out", "new", "--from-plan", "old", *FREEZE, "--pin", "L1")
     assert refused.status == 2
     assert Message("replan.no_order", order="A") in refused.err
     assert not (tmp_path / "new").exists()

@@ -52,6 +52,9 @@ def assemble(tables: Mapping[str, Records], settings: Settings | None, *, is_exp
     routes = build_routes(tables["routes"], copies)
     order_rows = settle_quantities(tables["orders"])
     orders = build_orders(tables["orders"], routes, copies, settings)
+    if is_export:
+        # A plan made by hand is seldom exported again when an order goes.
+        tables["manual_plan"].rows = [row for row in tables["manual_plan"].rows if row["order"] in orders]
     rest: dict[str, Any] = {
         "packages": _packages(tables["packages"], routes, copies),
         "availability": _periods(tables["availability"], copies),

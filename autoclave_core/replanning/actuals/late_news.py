@@ -2,15 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from autoclave_core.engine.model.plan import Plan
-from autoclave_core.engine.model.plant import Order, Plant
+from autoclave_core.engine.model.plant import Actual, Order, Plant
 from autoclave_core.engine.model.production import Finding, LoadOutcome, PastCure
 from autoclave_core.engine.model.routes import moulding_at
 from autoclave_core.engine.model.shop_state import HeldTool, RunningLoad, RunningStep
+from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 from autoclave_core.replanning.actuals.reports import PieceNames, Report
 from autoclave_core.replanning.past import with_steps
+
+NO_LOAD = ("-", "")  # in the row of a scrapped part that is in no load
+
+
+def with_loose_scraps(plan: Plan, rows: Sequence[Actual], names: PieceNames) -> tuple[Plan, list[Finding]]:
+    """Return the plan with the parts scrapped that rows name without a load. A row counts once."""
+    findings = []
+    now = plan.plant.settings.horizon_start
+    for row in rows:
+        plant = plan.plant
+        pieces = names.of(row)
+        if any(cure.load in NO_LOAD and cure.order in pieces for cure in plant.past_cures):
+            continue
+        begun = [plant.orders[name] for name in pieces if name in plant.orders and plant.orders[name].next_step]
+        if row.outcome != "scrapped" or not begun:
+            raise InputError(Message("morning.needs_load", order=row.order or ""))
+        order = min(begun, key=lambda order: order.laid_up or datetime.max)
+        scrap = PastCure(order.name, order.next_step or 0, "scrapped", NO_LOAD[0], NO_LOAD[0], now, now, NO_LOAD[0])
+        plan = restarted(replace(plan, plant=replace(plant, past_cures=(*plant.past_cures, scrap))), order.name)
+        findings.append(Finding("reset", Message("morning.loose_scrap", order=order.name), (order.name,)))
+    return plan, findings
 
 
 def with_late_news(

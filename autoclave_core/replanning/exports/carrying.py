@@ -29,7 +29,7 @@ def carry_over(rolled: Plant, export: Plant) -> Plant:
         raise InputError(Message("morning.another_plant", export=export.label, plant=rolled.label))
     rows = rows_of(export)
     matched, unlisted = match_orders(rolled, export, rows)
-    export = _with_lost_routes(rolled, export, rows, matched)
+    export, lost_routes = _with_lost_routes(rolled, export, rows, matched)
     progress = Progress(rolled, export)
     counter = OrderCounter(rolled, export, progress)
     taken = {name for known in matched.values() for name in known.names}
@@ -47,6 +47,7 @@ def carry_over(rolled: Plant, export: Plant) -> Plant:
     today, clashes = without_tool_clashes(today, stated_anew)
     findings = [
         *rolled.findings,
+        *lost_routes,
         *progress.findings,
         *clashes,
         *(finding for order in counted for finding in order.findings),
@@ -78,12 +79,13 @@ def is_same_plant(rolled: Plant, export: Plant) -> bool:
     has_other_tools = rolled.tools.keys().isdisjoint(export.tools)
     has_other_parts = rolled.routes.keys().isdisjoint(export.routes)
     is_large = len(rolled.routes) >= ENOUGH_TO_JUDGE
-    if has_other_orders or (has_other_parts and (has_other_autoclaves or is_large)):
-        return False
-    return not (has_other_autoclaves and has_other_tools)
+    has_other_equipment = has_other_autoclaves and (has_other_tools or has_other_parts)
+    return not (has_other_orders or has_other_equipment or (has_other_parts and is_large))
 
 
-def _with_lost_routes(rolled: Plant, export: Plant, rows: list[OrderRow], matched: dict[str, KnownOrder]) -> Plant:
+def _with_lost_routes(
+    rolled: Plant, export: Plant, rows: list[OrderRow], matched: dict[str, KnownOrder]
+) -> tuple[Plant, list[Finding]]:
     """Return the export with the last known route of each part that has none, but of which a piece is under way."""
     routes = dict(export.routes)
     orders = dict(export.orders)
@@ -99,8 +101,9 @@ def _with_lost_routes(rolled: Plant, export: Plant, rows: list[OrderRow], matche
             routes[row.part] = route
             fresh = replace(left[0], next_step=None, tool=None, laid_up=None)
             orders |= {name: orders.get(name, replace(fresh, name=name)) for name in row.pieces}
-            findings.append(Message("morning.route_lost", order=row.name, part=row.part))
-    return replace(export, routes=routes, orders=orders, warnings=(*export.warnings, *findings))
+            detail = Message("morning.route_lost", order=row.name, part=row.part)
+            findings.append(Finding("doubted", detail, (row.name,)))
+    return replace(export, routes=routes, orders=orders), findings
 
 
 def _set_aside(row: OrderRow, known: KnownOrder) -> CountedOrder:
@@ -178,8 +181,8 @@ def _past_cures(rolled: Plant, today: Plant, renewed: set[str]) -> Iterator[Past
     for cure in rolled.past_cures:
         part = parts.get(cure.order, "")
         if cure.order in renewed:
-            yield replace(cure, order=f"({cure.order})")
-        elif part in rolled.routes and part in today.routes:
+            continue
+        if part in rolled.routes and part in today.routes:
             numbers = new_numbers(rolled.routes[part], today.routes[part])
             yield replace(cure, step=numbers.get(cure.step, cure.step))
         else:

@@ -127,7 +127,7 @@ class OrderCounter:
         """Drop the pieces that are too many, the least advanced first. A cured one is finished in any case."""
         kept = max(wanted, sum(map(self._is_cured, order.left)))
         if order.left and kept > wanted:
-            self._find(order, "doubted", "morning.too_many_cured", count=min(kept - wanted, kept) or -wanted)
+            self._find(order, "doubted", "morning.too_many_cured", count=kept - wanted)
         # Those that the export has as completed are told of already, unless they leave a tool.
         surplus = order.left[kept:]
         order.dropped = [piece for rank, piece in enumerate(reversed(surplus)) if piece.tool or rank >= unseen]
