@@ -70,11 +70,8 @@ def test_runs_under_papermill(path, small_plant, tmp_path, monkeypatch):
     known = papermill.inspect_notebook(path)
     parameters = {name: value for name, value in SMALL.items() if name in known}
     # However short the search, each plan of the example takes a second, and a what-if makes thirty.
-    if path in RELEASED or path.stem == "what_if":
+    if path in RELEASED or path.stem in ("what_if", "study"):
         parameters["plant_path"] = small_plant
-    if "notice_days" in known:  # it plans every morning many times over
-        write_plant(simulate_plant(orders=20, days=4, autoclaves=1), tmp_path / "small")
-        parameters["plant_path"] = "small"
     # The stock kernel starts whichever `python` is first on the path.
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     ran = papermill.execute_notebook(
