@@ -80,7 +80,8 @@ def raised_limits_chart(study: Study, trials: pl.DataFrame) -> alt.VConcatChart:
     share = study.plant.settings.max_area_share
     parts = study.plant.settings.max_parts_per_layer
     axis_title = say("chart.limits_as_set" if parts else "chart.threshold_as_set", share=share, parts=parts)
-    return _grouped_bars(study, say("chart.looser_limits"), trials.to_dicts(), "limits", axis_title)
+    title = say("study.looser_with_hindsight" if study.replays else "chart.looser_limits")
+    return _grouped_bars(study, title, trials.to_dicts(), "limits", axis_title)
 
 
 def pair_chart(pair: LoadPair) -> alt.HConcatChart:
