@@ -112,7 +112,8 @@ def confidence(study: Study, replays: Replays) -> Iterator[Message]:
         elif has_prices(plant) and best["running_cost_max"] < baseline["running_cost"]:
             least = _rounded(baseline["running_cost"] - best["running_cost_max"])
             most = _rounded(baseline["running_cost"] - best["running_cost_min"])
-            yield Message("study.saving_spread", least=least, most=most)
+            if least != most:
+                yield Message("study.saving_spread", least=least, most=most)
     hindsight = next(row for row in replays.hindsight.table().to_dicts() if row["plan"] == OPTIMISED)
     yield Message("study.ceiling", count=round(hindsight["loads"]), cost=hindsight["cost"])
     if late := _late_after_waste(study):

@@ -57,10 +57,12 @@ class PlantRecords:
     deferred: bool  # it has tables that can be read only once there are routes
 
     def tools_naming(self, part: str) -> list[str]:
-        """Return the tools whose row in the tool list mentions the part."""
+        """Return the tools whose row in the tool list has the part in a cell of its own, or else mentions it."""
         mention = re.compile(rf"(?<![0-9A-Za-z-]){re.escape(part)}(?![0-9A-Za-z]|-\w)")
         columns = [{tool: tool for tool in self.tool_copies}, *self.tool_texts.values()]
-        return list(dict.fromkeys(tool for column in columns for tool, text in column.items() if mention.search(text)))
+        cells = [cell for column in columns for cell in column.items()]
+        named = [tool for tool, text in cells if part in split_list(text)]
+        return list(dict.fromkeys(named or (tool for tool, text in cells if mention.search(text))))
 
     def tool_classes(self) -> dict[str, list[str]]:
         """Return each tool's values in the columns that sort the tools into a few groups."""
