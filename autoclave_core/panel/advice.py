@@ -8,7 +8,7 @@ from autoclave_core.errors import InputError
 from autoclave_core.explaining.explain import Explanation, explain
 from autoclave_core.explaining.remedies import TriedRemedy, try_remedy
 from autoclave_core.messages import Message
-from autoclave_core.panel import display
+from autoclave_core.panel import answers
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.display import Data
 
@@ -33,7 +33,7 @@ class Advice:
         state = self._controller.state
         plan = state.any_plan() if state.stale and not state.broken else self._controller.editable_plan()
         self._case = _Case(plan, explain(plan, order))
-        return display.explanation_data(plan, self._case.explanation)
+        return answers.explanation_data(plan, self._case.explanation)
 
     def try_remedy(self, order: str, index: int, stop: Event) -> Data | None:
         """Return what the remedy does, or None if it does not help. This may take a search."""
@@ -44,7 +44,7 @@ class Advice:
         if tried is None:
             return None
         case.helping[index] = tried
-        return display.remedy_data(tried)
+        return answers.remedy_data(tried)
 
     def apply_remedy(self, order: str, index: int) -> None:
         tried = self._case_of(order).helping.get(index)

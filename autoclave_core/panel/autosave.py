@@ -86,6 +86,7 @@ class Autosave:
             self._plant(entry["files"]) if entry.get("files") else None,
             tuple(map(_rush_order, entry.get("rush_orders", ()))),
             tuple(map(_finding, entry.get("ran", ()))),
+            bool(entry.get("reconciled")),
         )
 
     def versions_saved_in(self, folder: Path, entries: Iterable[Entry]) -> set[int]:
@@ -123,6 +124,7 @@ class Autosave:
             "files": state.files and self._written(state.files),
             "rush_orders": [[each.name, each.part, each.priority, _text(each.due)] for each in state.rush_orders],
             "ran": list(map(_stored_finding, state.ran)),
+            "reconciled": state.reconciled,
         }
 
     def _written(self, thing: Plant | Plan) -> str:

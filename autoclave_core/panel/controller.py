@@ -161,7 +161,9 @@ class PanelController(PlantSources):
             previous = state.plan if plan.plant == state.plant else None
             self._adopt(plan, sentence, previous, plant=plan.plant, **changes)
             if plan.plant != state.plant:  # the record is of what was done to one plant
-                self.state = replace(self.state, record=(sentence,), files=plan.plant, rush_orders=(), ran=())
+                self.state = replace(
+                    self.state, record=(sentence,), files=plan.plant, rush_orders=(), ran=(), reconciled=False
+                )
             saved_plans.note_folder(self.folder, self.state.version, path)
 
     # Edits by hand

@@ -6,7 +6,6 @@ plays no part.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import asdict
 from datetime import datetime
 from itertools import pairwise
 from typing import Any
@@ -15,13 +14,11 @@ from autoclave_core.engine.model.changeovers import TimedGap, gaps_of
 from autoclave_core.engine.model.clock import Span, merged, to_minute
 from autoclave_core.engine.model.measures import Measures, outcomes
 from autoclave_core.engine.model.plan import Load, Plan
-from autoclave_core.engine.model.plant import Absence, Actual, Autoclave, Period, Plant, crew_name
+from autoclave_core.engine.model.plant import Absence, Autoclave, Period, Plant, crew_name
 from autoclave_core.engine.model.worktime import WorkTime
 from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.engine.scheduling.waiting import waiting_loads
-from autoclave_core.explaining.explain import Explanation
-from autoclave_core.explaining.remedies import TriedRemedy
 from autoclave_core.io.schema.measures import measure_label, measure_text
 from autoclave_core.messages import catalogue, say, words
 from autoclave_core.mornings import Reconciliation
@@ -189,6 +186,7 @@ def status_data(controller: PanelController) -> Data:
         "undo": say("panel.undo_hint", change=undoable) if undoable else None,
         "redo": controller.redoable,
         "stale": state.stale,
+        "reconciled": state.reconciled,
         "pins": state.pins,
         "rush_orders": [piece.name for piece in state.rush_orders],
         "freeze": minute(state.freeze),
@@ -217,49 +215,6 @@ def progress_data(job: BackgroundJob | None) -> Data | None:
         text = say("panel.progress", cost=job.progress.cost, seconds=job.progress.seconds, limit=job.seconds)
         return {"text": text, "share": job.progress.seconds / job.seconds}
     return None
-
-
-def explanation_data(plan: Plan, explanation: Explanation) -> Data:
-    order = plan.plant.orders[explanation.order]
-    kinds = {step.number: step.kind for step in plan.plant.routes[order.part]}
-    loads = {p.step: p.load for p in plan.placements if p.order == order.name}
-    steps = sorted((step for step in plan.steps if step.order == order.name), key=lambda step: step.step)
-    return {
-        "cause": words(explanation.cause),
-        "untried": len(explanation.remedies),
-        "summary": [words(line) for line in explanation.summary if line != explanation.cause],
-        "steps": [
-            {
-                "kind": say(f"common.kind_{kinds[step.step]}"),
-                "start": minute(step.start),
-                "end": minute(step.end),
-                "load": loads.get(step.step),
-            }
-            for step in steps
-        ],
-        "obstacles": [
-            {"load": each.load.name, "text": words(text)}
-            for each in explanation.verdicts
-            for _, text in each.findings()
-        ],
-    }
-
-
-def counts_data(plant: Plant) -> Data:
-    """Return each order's pieces, those that have begun first."""
-    table = Reconciliation.of(plant).table("orders")
-    headings = [say("panel.column_order"), say("panel.column_part")]
-    headings += (say(f"morning.label_{name}") for name in table.columns[2:])
-    rows = sorted(table.rows(named=True), key=lambda row: not (row["made"] or row["under_way"]))
-    return {"headings": headings, "rows": [list(map(str, row.values())) for row in rows]}
-
-
-def actuals_data(actuals: Iterable[Actual]) -> list[Data]:
-    return [{**asdict(actual), "start": minute(actual.start), "end": minute(actual.end)} for actual in actuals]
-
-
-def remedy_data(tried: TriedRemedy) -> Data:
-    return {"label": words(tried.label), "effect": " ".join(map(words, tried.effect))}
 
 
 def _outages(outages: Iterable[Period | Absence], start: datetime) -> list[Data]:

@@ -24,7 +24,7 @@ def with_actuals(state: State, now: Moment, actuals: Iterable[Actual] | None, ho
     if state.plant.findings != plan.plant.findings:  # no plan has taken these in yet
         plant = with_findings(plant, (*state.plant.findings, *plant.findings))
     sentence = Message("panel.rolled_to", time=moment)
-    return state.after(sentence, plant=plant, ran=plant.findings, now=None, actuals=())
+    return state.after(sentence, plant=plant, ran=plant.findings, reconciled=False, now=None, actuals=())
 
 
 def with_export(state: State, export: Plant) -> State:
@@ -45,8 +45,8 @@ def with_export(state: State, export: Plant) -> State:
                 ran = ()
         plant = reconcile(replace(state.plan, plant=state.plant), own.export, actuals=actuals).plant
     plant = own.on_orders(with_findings(plant, (*ran, *plant.findings)))
-    own_records = {"files": own.files, "rush_orders": own.rush_orders}
-    return state.after(sentence, plant=plant, ran=ran, now=None, actuals=(), **own_records)
+    state = replace(state, files=own.files, rush_orders=own.rush_orders, reconciled=state.plan is not None)
+    return state.after(sentence, plant=plant, ran=ran, now=None, actuals=())
 
 
 def _ticks(state: State) -> tuple[Actual, ...] | None:

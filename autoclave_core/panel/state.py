@@ -31,6 +31,7 @@ class State:
     files: Plant | None = None  # as it was last read, without the planner's own changes
     rush_orders: tuple[Order, ...] = ()  # the pieces that were added here, and that no export lists
     ran: tuple[Finding, ...] = ()  # of this morning's "What ran", which stay beside those of its export
+    reconciled: bool = False  # `plant` is an export that was checked against a plan
 
     @classmethod
     def opening(cls, plant: Plant) -> State:

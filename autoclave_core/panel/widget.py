@@ -20,7 +20,7 @@ from autoclave_core.engine.model.plant import Actual, Plant
 from autoclave_core.errors import InputError
 from autoclave_core.io.plant.reader import read_actuals
 from autoclave_core.messages import Message, default_language, say, words
-from autoclave_core.panel import display, folders
+from autoclave_core.panel import answers, display, folders
 from autoclave_core.panel.advice import Advice
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.display import Data
@@ -90,7 +90,7 @@ class BoardWidget(anywidget.AnyWidget):
             "cures": self._cures,
             "ticked": self._ticked,
             "read_log": _read_log,
-            "counts": lambda: display.counts_data(controller.state.plant),
+            "counts": lambda: answers.counts_data(controller.state.plant),
             "sources": lambda: {
                 "plants": folders.plants_in(controller.folder),
                 "plans": folders.plans_in(controller.folder),
@@ -218,7 +218,7 @@ class BoardWidget(anywidget.AnyWidget):
         state = self.controller.state
         export = controller.new_export.settings.horizon_start if controller.new_export else None
         now = state.now or export or controller.clock or state.plant.settings.horizon_start + timedelta(days=1)
-        return {"now": display.minute(now), "actuals": display.actuals_data(state.actuals or state.plant.actuals)}
+        return {"now": display.minute(now), "actuals": answers.actuals_data(state.actuals or state.plant.actuals)}
 
     def _saved_report(self) -> str:
         page = report_of(self.controller.folder, self.controller.state.version)
@@ -241,7 +241,7 @@ def _read_log(name: str, files: list[memoryview]) -> list[Data]:
         upload.discard()
     if not actuals:
         raise InputError(Message("panel.empty_log", name=name))
-    return display.actuals_data(actuals)
+    return answers.actuals_data(actuals)
 
 
 _boards: dict[Path, BoardWidget] = {}  # by working folder, so that a search survives Run All Cells

@@ -397,7 +397,7 @@ def test_three_mornings_with_partly_completed_orders(panel, saved, tmp_path):
         (tmp_path / "orders.csv").write_text(f"order,part,quantity,completed_quantity\nWO,RIB,4,{completed}\n")
         upload(panel, "Today's export", tmp_path / "orders.csv")
         panel.submit()
-        expect(panel.root.locator(".ac-findings")).to_be_visible()
+        expect(panel.root.locator(".ac-reconciliation[open]")).to_be_visible()
         panel.press("Pieces by order")
         expect(panel.dialog.locator("td")).to_have_count(6)
         ordered, made, under_way, to_make = map(int, panel.dialog.locator("td").all_inner_texts()[2:])

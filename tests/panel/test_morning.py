@@ -9,7 +9,7 @@ import pytest
 from autoclave_core import Actual, InputError, check, explain, write_plant
 from autoclave_core.engine.model.clock import to_moment
 from autoclave_core.mornings import reconcile
-from autoclave_core.panel import display, saved_plans
+from autoclave_core.panel import answers, saved_plans
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.promising import Promising
 from tests.support.builders import at, autoclave, job, period, plant_of
@@ -134,7 +134,7 @@ def test_the_reconciliation_survives_a_restart_and_is_saved_with_the_plan(contro
     controller.replan().wait()
     again = PanelController(plant, tmp_path)
     assert again.state.plant.findings == controller.state.plant.findings
-    assert display.counts_data(again.state.plant) == display.counts_data(controller.state.plant)
+    assert answers.counts_data(again.state.plant) == answers.counts_data(controller.state.plant)
     saved_plans.save(again.state.plan, [], tmp_path / "copy", "en")
     with (tmp_path / "copy" / saved_plans.RECONCILIATION).open(encoding="utf-8-sig") as file:
         assert ("added", "RUSH") in [(row["kind"], row["order"]) for row in csv.DictReader(file)]

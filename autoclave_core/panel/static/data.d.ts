@@ -249,6 +249,7 @@ interface Status {
   undo: string | null;
   redo: boolean;
   stale: boolean;
+  reconciled: boolean;
   pins: string[];
   rush_orders: string[];
   freeze: number | null;

@@ -29,15 +29,16 @@ export function reconciliation(board) {
       {},
       h("b", {}, say("panel.reconciliation")),
       [...new Set(findings.map(({ kind }) => kind))].map(tally),
+      !findings.length && h("span", {}, say("panel.nothing_found")),
       h("button.link", { onclick: showCounts }, say("panel.counts")),
     );
     fill(element, summary, h("div.findings", {}, h("table", {}, findings.map(line))));
-    element.hidden = !findings.length;
+    element.hidden = !findings.length && !board.status.reconciled;
   }
 
   board.on("plant status", () => {
     const { stale } = board.status;
-    const found = JSON.stringify([board.words.language, board.plant.findings]);
+    const found = JSON.stringify([board.words.language, board.plant.findings, board.status.reconciled]);
     if (found !== drawn) draw();
     if (found !== drawn || (wasStale && !stale)) element.open = stale;
     drawn = found;
