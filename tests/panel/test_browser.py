@@ -446,6 +446,31 @@ def test_what_ran_records_what_was_not_planned(panel, saved):
     expect(panel.root.locator(".ac-bar.ac-running")).to_have_text(["L3"])
 
 
+LOSE_THE_NEXT_UPDATE = """() => {
+  const send = WebSocket.prototype.send;
+  const text = (data) => (typeof data === "string" ? data : new TextDecoder().decode(data));
+  WebSocket.prototype.send = function (request) {
+    if (text(request).includes("take_out")) {
+      WebSocket.prototype.send = send;
+      const receive = this.onmessage;
+      this.onmessage = (event) => {
+        if (text(event.data).includes('"loads"')) this.onmessage = window.lostAnUpdate = receive;
+        else receive(event);
+      };
+    }
+    send.call(this, request);
+  };
+}"""
+
+
+def test_the_board_catches_up_after_a_lost_message(panel):
+    panel.row("C").click()
+    panel.page.evaluate(LOSE_THE_NEXT_UPDATE)
+    panel.press("Take out")
+    expect(panel.bar("L3")).to_have_count(0)
+    assert panel.page.evaluate("Boolean(window.lostAnUpdate)")
+
+
 def test_undo_and_redo_by_key(panel, saved):
     panel.drag(panel.row("A"), panel.bar("L3"))
     panel.page.keyboard.press("Control+z")
