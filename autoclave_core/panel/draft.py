@@ -30,13 +30,15 @@ class Draft:
     An upload can be joined with the other tables of the `current` plant.
     """
 
-    def __init__(self, given: Path | Upload, home: Path, current: Plant, as_export: bool) -> None:
+    def __init__(
+        self, given: Path | Upload, home: Path, current: Plant, as_export: bool, has_plan: bool = False
+    ) -> None:
         self.upload = given if isinstance(given, Upload) else None
         self.current = current
         self._given = given.path if isinstance(given, Upload) else given
         self._source = self._given
         self._home = home
-        self._as_export = as_export
+        self._is_reconciled = as_export and has_plan  # then an order with no route is listed, and so no fault
         self._typed_name = ""
         self._set_aside: dict[tuple[str, str, str], Heading] = {}  # by table, header and column
         self._lines: dict[str, list[Line]] = {}
@@ -222,7 +224,7 @@ class Draft:
         return self._read_source()
 
     def _read_source(self) -> Plant:
-        plant = read_tables(self._source, self.tables, mapping=self._with_every_upload(), is_export=self._as_export)
+        plant = read_tables(self._source, self.tables, mapping=self._with_every_upload(), is_export=self._is_reconciled)
         return replace(plant, name=self.name)
 
 

@@ -74,7 +74,9 @@ class Opening:
                 Message("write.no_plan", folder=", ".join(self._upload.names) if self._upload else str(path))
             )
         controller = self._controller
-        self._draft = Draft(self._upload or path, controller.folder, controller.state.plant, purpose == "export")
+        state = controller.state
+        has_plan = state.plan is not None
+        self._draft = Draft(self._upload or path, controller.folder, state.plant, purpose == "export", has_plan)
         return reading_data(self._draft)
 
     def _any_draft(self) -> Draft:

@@ -1,6 +1,7 @@
 """Where the panel's plant comes from: the notebook, the Open dialog, or today's export."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -31,11 +32,15 @@ class PlantSources(History):
             self.preferences.sources = {self.state.plant.name: fingerprint(self.state.plant)}
         elif plant:
             self._resume(plant, source)
+        else:
+            self._excuse_known_export()
 
     def resume(self, source: Source) -> None:
         """The notebook was run again with this plant. The work stays; if the plant is another one, Undo leads back."""
         if plant := self._given(source, self.folder):
             self._resume(plant, source)
+        else:
+            self._excuse_known_export()
 
     def _resume(self, plant: Plant, source: Source) -> None:
         sources = self.preferences.sources
@@ -53,6 +58,13 @@ class PlantSources(History):
         else:
             self.open_export(plant)
 
+    def _excuse_known_export(self) -> None:
+        """An export with orders that were set aside is no whole plant. If it has been taken in, nothing is amiss."""
+        with suppress(InputError):
+            export = self.unread and read_tables(self.unread, {}, home=self.folder, is_export=True)
+            if export and fingerprint(export) in self.preferences.sources.values():
+                self.unread = None
+
     def _goes_on_with(self, plant: Plant) -> bool:
         """Return whether there is a plan, and this is a later state of its plant."""
         ours = self.state.plant
@@ -65,7 +77,9 @@ class PlantSources(History):
 
     def open_export(self, source: Source | Draft) -> None:
         """Take today's export of the same plant, and keep the plan and what is known of work in progress."""
-        self._open(source, lambda export: morning.with_export(self.state, export), is_export=True)
+        self._open(
+            source, lambda export: morning.with_export(self.state, export), is_export=self.state.plan is not None
+        )
 
     def _given(self, source: Source, folder: Path) -> Plant | None:
         """A file that cannot be read must not keep the user from the board, where it can be explained or replaced."""

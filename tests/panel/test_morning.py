@@ -110,6 +110,10 @@ def test_an_order_with_no_route_does_not_stop_the_export(controller, plant, tmp_
     controller.open_export("today")
     assert controller.state.plant.orders.keys() == plant.orders.keys()
     assert found(controller)["morning.no_route"].orders == ("NEW",)
+    again = PanelController("", tmp_path)
+    assert (again.unread, again.state.record) == (None, controller.state.record)
+    with pytest.raises(InputError):  # with no plan there is no reconciliation to list it in
+        PanelController(plant, tmp_path / "new").open_export(tmp_path / "today")
 
 
 def test_a_layup_that_the_planner_scrapped_does_not_come_back_with_the_export(tmp_path):
