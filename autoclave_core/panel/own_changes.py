@@ -138,6 +138,14 @@ class OwnChanges:
         self.export = replace(export, orders={**export.orders, **pieces}, order_rows=rows)
 
 
+def with_files(state: State, files: Plant) -> State:
+    """Return work that version 0.1 saved, with the files that it began from and the orders that they lack."""
+    listed = set(map(order_of, files.orders))
+    added = [piece for name, piece in state.plant.orders.items() if order_of(name) not in listed]
+    rush_orders = tuple(Order(piece.name, piece.part, piece.priority, due=piece.due) for piece in added)
+    return replace(state, files=files, rush_orders=rush_orders)
+
+
 def order_rows(pieces: Iterable[Order]) -> list[OrderRow]:
     """Return the rows that an export would have for these new pieces."""
     grouped: dict[tuple[str, str], list[str]] = {}

@@ -13,6 +13,7 @@ from autoclave_core.lab.workspace import FIRST_PLANT
 from autoclave_core.panel import folders, morning
 from autoclave_core.panel.draft import Draft
 from autoclave_core.panel.history import History
+from autoclave_core.panel.own_changes import with_files
 from autoclave_core.panel.state import State
 from autoclave_core.replanning.exports.carrying import is_same_plant
 from autoclave_core.resources import EXAMPLES, choose_plant, chosen_plant
@@ -51,6 +52,8 @@ class PlantSources(History):
             known = fingerprint(plant)
         if known == fingerprint(plant):
             self.preferences.sources = {plant.name: known}
+            if self.state.files is None:
+                self.state = with_files(self.state, plant)
         elif not (known and self._goes_on_with(plant)):
             self.open_plant(plant)
         elif plant.settings.horizon_start > self.state.plant.settings.horizon_start:

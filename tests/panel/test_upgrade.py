@@ -27,6 +27,14 @@ def test_work_saved_by_version_0_1_opens_whole(tmp_path):
     assert list(controller.state.plant.orders) == ["A", "B", "C"]
 
 
+def test_an_export_keeps_the_changes_in_work_that_version_0_1_saved(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "release_0_1", tmp_path / "work")
+    controller = PanelController(folder / "shop", folder, workers=1)
+    controller.open_export("shop")
+    assert "RUSH" in controller.state.plant.orders
+    assert controller.state.plant.downtime == (period("autoclave", "AC", 100, 110),)
+
+
 def test_the_report_and_the_ticks_of_version_0_1_are_found(tmp_path):
     folder = shutil.copytree(Path(__file__).parent / "release_0_1", tmp_path / "work")
     index = folder / ".panel" / "work.json"
