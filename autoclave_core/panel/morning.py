@@ -38,12 +38,15 @@ def with_export(state: State, export: Plant) -> State:
     if state.plan:
         start = export.settings.horizon_start
         actuals: tuple[Actual, ...] | None = export.actuals
-        if start > state.plant.settings.horizon_start:
+        rolled_to = state.plant.settings.horizon_start
+        if start > rolled_to:
             actuals = export.actuals or _ticks(state)
             sentence = Message("panel.both", sentences=[Message("panel.rolled_to", time=start), sentence])
             if state.plant.findings == state.plan.plant.findings:  # they are an earlier morning's
                 ran = ()
-        plant = reconcile(replace(state.plan, plant=state.plant), own.export, actuals=actuals).plant
+        # An export from earlier on the same day is today's, and not an old one.
+        now = max(start, rolled_to) if start.date() == rolled_to.date() else None
+        plant = reconcile(replace(state.plan, plant=state.plant), own.export, now=now, actuals=actuals).plant
     plant = own.on_orders(with_findings(plant, (*ran, *plant.findings)))
     state = replace(state, files=own.files, rush_orders=own.rush_orders, reconciled=state.plan is not None)
     return state.after(sentence, plant=plant, ran=ran, now=None, actuals=())

@@ -166,3 +166,10 @@ def test_tools_of_the_same_names_and_other_sizes_are_another_plants(tmp_path):
     controller.plan(method="paper").wait()
     with pytest.raises(InputError):
         controller.open_export(plant_of(*(job(name, 700) for name in "ABCDE")))
+
+
+@pytest.mark.parametrize(("hour", "doubted"), [(24, False), (23, True)])
+def test_only_an_export_of_an_earlier_day_is_doubted_as_old(controller, plant, hour, doubted):
+    controller.record_actuals(at(30), [])
+    controller.open_export(export_of(plant, hour))
+    assert ("morning.old_export" in found(controller)) == doubted
