@@ -128,7 +128,10 @@ def test_after_a_kill_at_any_move_the_old_plan_is_read_whole(tmp_path, monkeypat
 
 @pytest.mark.parametrize("inner", ["", "new folder"])
 def test_a_full_disk(out, monkeypatch, inner):
-    fail(monkeypatch, "write_bytes", [1], lambda path: OSError(errno.ENOSPC, "no space"))
+    def no_space(descriptor):
+        raise OSError(errno.ENOSPC, "no space")
+
+    monkeypatch.setattr(atomic.os, "fsync", no_space)
     assert refusal(update, out / inner) == "write.disk_full"
     assert contents(out) == OLD | MINE
 

@@ -243,7 +243,7 @@ def test_a_tool_with_a_comma_in_its_name_can_be_listed(copy):
 
 def test_a_puzzle_in_small_whole_numbers_is_not_taken_for_metres(copy):
     copy.without("racks").put("autoclaves", "autoclave,length_mm,width_mm\n13-1,10,10\n13-2,10,10\n")
-    plant = copy.put("tools", "tool,length_mm,width_mm\nT1,1,2\nT2,3,4\n007,5,6\n12,7,8\n").read()
+    plant = copy.put("tools", "tool,length_mm,width_mm\nT1,1,2\nT2,1,3\n007,5,6\n12,7,8\n").read()
     assert (plant.tools["T1"].area_mm2, plant.warnings) == (2, ())
 
 

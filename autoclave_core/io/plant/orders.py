@@ -16,7 +16,19 @@ from autoclave_core.io.plant.equipment import ToolCopies
 from autoclave_core.io.plant.references import counted_out
 from autoclave_core.messages import Message
 
-_FIELDS = ("part", "priority", "release", "due", "weight", "next_step", "tool", "laid_up", "cure_by", "finished_at")
+_FIELDS = (
+    "part",
+    "priority",
+    "release",
+    "due",
+    "weight",
+    "next_step",
+    "tool",
+    "laid_up",
+    "cure_by",
+    "finished_at",
+    "known_since",
+)
 
 
 def build_orders(

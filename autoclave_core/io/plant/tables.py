@@ -106,6 +106,7 @@ def _orders(plant: Plant) -> Iterable[Values]:
             o.cure_by,
             o.together,
             o.finished_at,
+            o.known_since,
         )
 
 

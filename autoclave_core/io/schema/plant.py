@@ -224,6 +224,8 @@ _TABLES = (
                "标签：标签相同的订单，其最后一次固化在同一罐内", added=True),
         _moment("finished_at", "实绩完工时间", "For a study of the past: when it really was finished",
                 "用于历史研究：实际完工的时间", whole_day=True, added=True),
+        _moment("known_since", "首次排产时间", "Set by rolling: when it was first planned. Its wait counts from then",
+                "滚动时自动填写：首次排产的时间，等待天数由此算起", added=True),
     ), (
         _STATUS,
         Column("line", "行号 订单行号 分录号 分录行号 line_no line_number order_line",

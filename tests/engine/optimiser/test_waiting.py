@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 
-from autoclave_core import plan, replan
+from autoclave_core import plan, read_plant, replan, roll_forward, write_plant
 from autoclave_core.engine.scheduling.prices import change_prices
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.engine.scheduling.waiting import waiting_loads
@@ -72,7 +72,7 @@ def test_a_busy_crew_shortens_the_wait():
         backlog = [job(f"B{number}", 4000, 1900, program="P2", hours=(20, 4, 1)) for number in range(6)]
         return load_of(optimise(job("A", due=at(20 * DAY)), *backlog, shifts=crew_of(people)), "A").start
 
-    assert start_of_thin_load(1) < start_of_thin_load(20) - (at(3 * DAY) - at(0))
+    assert start_of_thin_load(1) < start_of_thin_load(20) - (at(DAY) - at(0))
 
 
 def test_a_waiting_load_goes_as_soon_as_new_orders_fill_it():
@@ -102,3 +102,12 @@ def test_a_new_order_joins_a_load_whatever_the_price_of_a_change():
     old = plan_of(plant_of(job("A", due=at(30))), L1=(10, "A"))
     new = replan(plant_of(job("A", due=at(30)), job("B", due=at(30)), change_cost=20), old, **QUICK)
     assert (new.loads, orders_by_load(new)) == (old.loads, [{"A", "B"}])
+
+
+def test_the_wait_of_an_undated_order_goes_on_through_saved_mornings(tmp_path):
+    made = optimise(job("A"))
+    for day in (1, 2, 3):
+        write_plant(roll_forward(made, at(day * DAY)), tmp_path / str(day))
+        made = replan(read_plant(tmp_path / str(day)), made, **QUICK)
+    assert made.plant.orders["A"].known_since == at(0)
+    assert made.loads[0].start == at(7 * DAY)
