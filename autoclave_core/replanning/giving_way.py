@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 
 from autoclave_core.engine.model.plan import Placement, Plan, WaitingPart
 from autoclave_core.engine.model.routes import moulding_at, moulding_under_way
-from autoclave_core.errors import InvalidPlanError
+from autoclave_core.errors import InvalidPlanError, Violation
 from autoclave_core.messages import Message
 from autoclave_core.replanning.conflicts import Contradicted, Contradiction, refusal, why_obsolete
 from autoclave_core.replanning.frozen import FrozenPart
@@ -44,7 +44,7 @@ def plan_giving_way(asked: FrozenPart, old_plan: Plan, plan_around: Callable[[Fr
                 raise
         kept = eased
         for why, load, _ in found:
-            reasons.setdefault(load or "", why)
+            reasons.setdefault(load or "", why.message if isinstance(why, Violation) else why)
     is_frozen = asked.freeze > asked.old.plant.settings.horizon_start
     return replace(
         new,

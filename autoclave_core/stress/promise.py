@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import count
 from threading import Event
 
@@ -25,6 +25,7 @@ from autoclave_core.replanning.notes import shortened
 from autoclave_core.stress.replay import OVERTIME_H, RUNS, SPREAD, replay_of
 
 RELIABLE_SHARE = 0.9  # of the stress runs
+LEAST_DELAY = timedelta(hours=1)  # less is listed only if it makes the order late
 # In typical loads. Other work gives way for a gain of a few hours, and otherwise stays as it is.
 CHANGE_COST = 3
 COST_OF_A_DAY = 24
@@ -32,7 +33,7 @@ COST_OF_A_DAY = 24
 
 @dataclass(frozen=True)
 class Delay:
-    """An order that would be finished later, or with no `new_finish` not at all."""
+    """An order that would be finished an hour later or more, or turn late, or with no `new_finish` not at all."""
 
     order: str
     due: datetime | None
@@ -150,7 +151,10 @@ def _delays(old: Plan, new: Plan) -> tuple[Delay, ...]:
     delays = []
     for now in outcomes(new.plant, new):
         was = before.get(now.order.name)
-        if was is None or was.cures_unplanned or not (now.cures_unplanned or now.finish > was.finish):
+        if was is None or was.cures_unplanned:
+            continue
+        turns_late = now.days_late > 0 and not was.days_late
+        if not (now.cures_unplanned or turns_late or now.finish >= was.finish + LEAST_DELAY):
             continue
         finish = None if now.cures_unplanned else now.finish
         delays.append(Delay(now.order.name, now.order.due, was.finish, finish, finish is None or now.days_late > 0))

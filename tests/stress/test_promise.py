@@ -45,3 +45,12 @@ def test_an_order_that_does_not_fit_the_horizon_gets_no_date():
 def test_an_unknown_part_is_refused():
     with pytest.raises(InputError):
         promise_date(PLAN, "Z")
+
+
+@pytest.mark.parametrize(("due", "delayed"), [(100, []), (11, ["B"])])
+def test_a_short_delay_is_listed_only_if_it_makes_the_order_late(due, delayed):
+    other = job("B", program="P2", due=at(due), release=at(3))
+    plant = plant_of(job("A", due=at(160)), other, changeover_h=0.5, max_wait_days=0)
+    promise = promise_date(plan_of(plant, L1=(6, "B"), L2=(100, "A")), "A", **QUICK)
+    assert promise.earliest == at(7)
+    assert [delay.order for delay in promise.delayed] == delayed
