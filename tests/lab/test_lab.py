@@ -1,6 +1,6 @@
 import errno
 import json
-from pathlib import Path
+import os
 
 import pytest
 
@@ -44,11 +44,10 @@ def test_a_second_run_adds_only_what_is_missing(tmp_path):
 
 
 def test_a_failed_copy_leaves_nothing_to_be_mistaken_for_the_users_file(tmp_path, monkeypatch):
-    def fill_the_disk(path, content):
-        path.write_text("half")
+    def fill_the_disk(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    monkeypatch.setattr(os, "fsync", fill_the_disk)
     assert run("lab", tmp_path, "--setup-only").status == 2
     assert not list(tmp_path.iterdir())
 

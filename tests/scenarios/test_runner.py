@@ -93,16 +93,16 @@ def test_runs_are_not_reused_for_another_budget_or_seed(tmp_path):
     assert resumed(iterations=30, seeds=1) == [False]
 
 
-def test_the_fingerprint_follows_every_part_of_the_engines_source(tmp_path, monkeypatch):
+def test_a_runs_key_follows_every_part_of_the_engines_source(tmp_path, monkeypatch):
     copy = shutil.copytree(Path(engine.__file__).parent, tmp_path / "engine", ignore=shutil.ignore_patterns("*.pyc"))
-    prints = [store.fingerprint(PLANT)]
+    prints = [store.run_key(PLANT)]
     monkeypatch.setattr(engine, "__file__", str(copy / "__init__.py"))
     monkeypatch.setattr(store, "_planning_code", store._planning_code.__wrapped__)
-    assert store.fingerprint(PLANT) == prints[0]
+    assert store.run_key(PLANT) == prints[0]
     for name in ("solve", "model/measures", "scheduling/crews", "paper/method", "optimiser/kernel/search"):
         source = copy / f"{name}.py"
         source.write_bytes(source.read_bytes() + b"# changed")
-        prints.append(store.fingerprint(PLANT))
+        prints.append(store.run_key(PLANT))
     assert len(set(prints)) == len(prints)
 
 

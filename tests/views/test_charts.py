@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from autoclave_core.engine.model.plan import Placement, Progress
 from autoclave_core.engine.model.plant import Changeover, Tool
 from autoclave_core.engine.model.shop_state import RunningLoad
+from autoclave_core.engine.scheduling.crews import crew_demand
 from autoclave_core.errors import InputError
 from autoclave_core.messages import say
 from autoclave_core.planning import plan
@@ -241,7 +242,8 @@ def test_any_plan_can_be_drawn(plant):
     result = plan(plant, "paper")
     assert say("view.autoclave_loads") in texts(autoclave_gantt(result))
     assert say("view.tools") in texts(tool_gantt(result))
-    assert say("view.crews") in texts(crew_chart(result))
+    is_anyone_at_work = any(level.demand for level in crew_demand(result))
+    assert say("view.crews") in (texts(crew_chart(result)) if is_anyone_at_work else chart_html(crew_chart(result)))
     for load in result.loads[:1]:
         tools = {f"Tool: {p.tool}" for p in result.placements if p.load == load.name}
         assert set(outlines(load_chart(result, load.name))) == tools

@@ -121,7 +121,7 @@ def with_steps(each, kind, **fields):
 def test_lays_up_one_after_another_to_fill_one_load():
     # One person needs 6 h for the three layups, so the load waits for the last.
     one_person = [replace(shift, people=1) for shift in day_shifts()]
-    result = assert_optimal(plant_of(*(job(name) for name in "ABC"), shifts=one_person), 1)
+    result = assert_optimal(plant_of(*(job(name) for name in "ABC"), shifts=one_person, max_wait_days=0), 1)
     assert result.loads[0].start == at(14)
 
 
@@ -129,7 +129,8 @@ def test_puts_a_step_down_while_the_evening_shift_is_too_small():
     shifts = [
         Shift(day, 60 * a, 60 * b, people=people) for day in range(5) for a, b, people in ((6, 14, 2), (14, 22, 1))
     ]
-    result = assert_optimal(plant_of(with_steps(job("A", hours=(10, 4, 1)), "layup", people=2), shifts=shifts), 1)
+    long_layup = with_steps(job("A", hours=(10, 4, 1)), "layup", people=2)
+    result = assert_optimal(plant_of(long_layup, shifts=shifts, max_wait_days=0), 1)
     assert [(spell.start, spell.end) for spell in result.work] == [(at(6), at(14)), (at(30), at(32))]
 
 
