@@ -112,6 +112,7 @@ PUBLIC = {
         "Absence",
         "Period",
         "Changeover",
+        "LoadRule",
         "Package",
         "PackagePlace",
         "ManualEntry",

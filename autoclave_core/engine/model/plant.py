@@ -106,7 +106,7 @@ class Autoclave:
 
 @dataclass(frozen=True, slots=True)
 class Tool:
-    """One physical mould; a quantity above 1 is read as that many tools."""
+    """One physical mould."""
 
     name: str
     length_mm: int
@@ -188,7 +188,7 @@ def minutes_needed(cure: Step, program_minutes: Mapping[str, int]) -> int:
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """One part to make; a quantity above 1 is read as that many orders."""
+    """One part to make."""
 
     name: str
     part: str

@@ -94,7 +94,9 @@ class Annealing:
         self._tidy(seconds)
 
     def _tidy(self, seconds: float | None) -> None:
-        iterations = len(self.best.rows) * left_shift_rounds(len(self._problem.autoclave_names))
+        problem = self._problem
+        rounds = left_shift_rounds(len(problem.autoclave_names), problem.timing.idle_crews.limited)
+        iterations = len(self.best.rows) * rounds
         epoch = self._alone(self.best, iterations, seconds, left_shift=True)
         self.best = epoch.last
         self.best_score = epoch.last_score

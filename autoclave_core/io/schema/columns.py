@@ -49,7 +49,7 @@ class Column(Named):
     ordinal: bool = False  # a number that may come with a label, as in OP10
     carries: bool = False  # an empty cell repeats the one above, as merged cells do once saved as CSV
     refers: str | None = None  # the table whose names it holds
-    added: bool = False  # since the first release, so an older plant may use its name for something else
+    added: bool = False  # after format 1 was published, so an older plant may use its name for something else
     loose_names: str = ""  # an ERP's names, which count only where no other header gives the column
 
     @property

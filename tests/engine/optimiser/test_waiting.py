@@ -111,3 +111,10 @@ def test_the_wait_of_an_undated_order_goes_on_through_saved_mornings(tmp_path):
         made = replan(read_plant(tmp_path / str(day)), made, **QUICK)
     assert made.plant.orders["A"].known_since == at(0)
     assert made.loads[0].start == at(7 * DAY)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_full_load_goes_as_soon_as_one_person_has_laid_it_up(seed):
+    jobs = [job(name, 2000, 1000, due=at(20 * DAY)) for name in "ABCD"]
+    made = plan(plant_of(*jobs, shifts=crew_of(1), horizon_h=30 * DAY), iterations=2000, seed=seed, workers=1)
+    assert [load.start for load in made.loads] == [at(8)]

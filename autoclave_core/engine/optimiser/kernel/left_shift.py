@@ -9,11 +9,13 @@ from autoclave_core.engine.optimiser.kernel.ruin import eject
 
 # How long before its last start a waiting load is tried, in minutes. Nights and weekends may rule out the later ones.
 _MARGINS = (0, 120, 360, 720, 1440, 2880, 4320)
+# With head counts, a start that suits each cure alone may not suit them all. So loads also go earlier by these steps.
+_STEPS = (2880, 1440, 1440, 512, 256, 128, 64, 32, 16, 8, 4, 2, 1)
 
 
-def left_shift_rounds(autoclaves: int) -> int:
-    """Return the laps: loads, cures, each other autoclave, cures and loads again, then each margin."""
-    return autoclaves + 6 + len(_MARGINS)
+def left_shift_rounds(autoclaves: int, has_head_counts: bool) -> int:
+    """Return the laps: loads, cures, each other autoclave, cures and loads again, each margin, then each step."""
+    return autoclaves + 6 + len(_MARGINS) + (len(_STEPS) if has_head_counts else 0)
 
 
 @compiled
@@ -34,10 +36,12 @@ def propose_left_shift(state: SearchState, turn: int) -> bool:
         return _move_to_autoclave(state, cure, load, lap - 2)
     record = state.loads[load]
     start = record.start
-    if lap < autoclaves + 6:
-        return bring_forward(state, load, record.autoclave, 0) and record.start < start
-    state.counters.ceiling -= 2 * EQUAL  # waiting must gain something
-    return state.task.room_share > 0 and put_off(state, load, _MARGINS[lap - autoclaves - 6])
+    margin = lap - autoclaves - 6
+    if 0 <= margin < len(_MARGINS):
+        state.counters.ceiling -= 2 * EQUAL  # waiting must gain something
+        return state.task.room_share > 0 and put_off(state, load, _MARGINS[margin])
+    earliest = 0 if margin < 0 else max(start - _STEPS[margin - len(_MARGINS)], 0)
+    return bring_forward(state, load, record.autoclave, earliest) and record.start < start
 
 
 @compiled
