@@ -31,7 +31,8 @@ class Message(str):
 
     def __new__(cls, code: str, /, **values: Any) -> Message:
         message = super().__new__(cls, _render(code, values, "en"))
-        message.code, message.values = code, values
+        message.code = code
+        message.values = values
         return message
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:

@@ -21,6 +21,7 @@ def chosen_plant(folder: str | PathLike[str] = ".") -> Path:
 
 def choose_plant(path: str | PathLike[str], folder: str | PathLike[str] = ".") -> None:
     """A plant inside the folder is noted by its relative path, so that the folder can be moved."""
-    home, plant = Path(folder).resolve(), Path(path).expanduser().resolve()
+    home = Path(folder).resolve()
+    plant = Path(path).expanduser().resolve()
     line = plant.relative_to(home) if plant.is_relative_to(home) else plant
     (home / CHOICE_FILE).write_text(f"{line.as_posix()}\n", encoding="utf-8")

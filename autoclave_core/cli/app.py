@@ -77,7 +77,8 @@ def _run(arguments: list[str]) -> int:
 
 def _without_language(arguments: list[str]) -> list[str]:
     """`--language` is read before all else, wherever it stands, so that help and complaints follow it too."""
-    rest, remaining = [], iter(arguments)
+    rest = []
+    remaining = iter(arguments)
     for argument in remaining:
         flag, equals, value = argument.partition("=")
         if flag == "--language":

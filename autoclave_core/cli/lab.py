@@ -19,7 +19,8 @@ def lab(
 ) -> None:
     passed_on = context.args
     if folder and folder.startswith("-"):  # no folder was named, so JupyterLab's first option took its place
-        passed_on, folder = [folder, *passed_on], None
+        passed_on = [folder, *passed_on]
+        folder = None
     home = Path(folder or ("." if workspace.is_workspace(Path.cwd()) else DEFAULT_FOLDER)).expanduser().resolve()
     language = chosen_language() or workspace.language_of(home)
     choose_language(language)

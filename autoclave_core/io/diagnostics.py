@@ -31,7 +31,8 @@ class CellError(InputError):
 
     def __init__(self, problem: Message, hint: Message) -> None:
         super().__init__(problem, hint)
-        self.problem, self.hint = problem, hint
+        self.problem = problem
+        self.hint = hint
 
     @property
     def message(self) -> Message:
@@ -124,5 +125,6 @@ class Diagnostics:
             blocks = [*_grouped(self.faults, "read.fault")]
             blocks += (Message("read.also_warning", warning=warning) for warning in self.warnings)
             error = ReadError(Message("read.problems", subject=subject, count=len(faults), blocks=blocks))
-            error.faults, error.language = faults, self.language
+            error.faults = faults
+            error.language = self.language
             raise error

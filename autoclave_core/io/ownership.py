@@ -27,7 +27,8 @@ WORKBOOK_DATE = datetime(2000, 1, 1)
 def files_to_replace(folder: Path, arriving: Collection[str], remove: Iterable[str], force: bool) -> list[str]:
     """Those named, and the rest of a plan or report that the new files make stale. Refuses the user's own."""
     named = [name for name in dict.fromkeys((*arriving, *remove)) if name != RECORD and os.path.lexists(folder / name)]
-    plan, report = _plan_files(folder), _report_files(folder)
+    plan = _plan_files(folder)
+    report = _report_files(folder)
     stale = set(plan) if SUMMARY_FILE in arriving else set()
     if MANIFEST in arriving:
         stale |= report
@@ -45,7 +46,8 @@ def files_to_replace(folder: Path, arriving: Collection[str], remove: Iterable[s
 
 
 def ours(folder: Path, names: Iterable[str]) -> set[str]:
-    known, hashes = _plan_files(folder) | _report_files(folder), _json_object(folder / RECORD)
+    known = _plan_files(folder) | _report_files(folder)
+    hashes = _json_object(folder / RECORD)
     return {
         name
         for name in names

@@ -15,7 +15,8 @@ from autoclave_core.messages import Message, words
 from autoclave_core.views.contents import crew_needs
 
 # A peak is far above the mean if it is both so many times the mean and so many people more.
-_PEAK_TIMES, _PEAK_PEOPLE = 2, 3
+_PEAK_TIMES = 2
+_PEAK_PEOPLE = 3
 
 
 def late_orders(plan: Plan) -> pl.DataFrame:

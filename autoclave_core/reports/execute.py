@@ -36,7 +36,8 @@ def execute(path: Path, parameters: Mapping[str, Any], job: kernel.ReportJob, sc
 
     from autoclave_core.io.notebooks import translated
 
-    source, log_path = scratch / "source.ipynb", scratch / "kernel.log"
+    source = scratch / "source.ipynb"
+    log_path = scratch / "kernel.log"
     source.write_bytes(path.read_bytes().removeprefix(codecs.BOM_UTF8))
     try:
         notebook = translated(source, job.language)

@@ -52,7 +52,8 @@ class Notebook:
         if given.get("settings") and isinstance(self.defaults["settings"], dict):
             given = {**given, "settings": {**self.defaults["settings"], **given["settings"]}}
         values = {**self.defaults, **given}
-        seconds, iterations = given.get("seconds"), given.get("iterations")
+        seconds = given.get("seconds")
+        iterations = given.get("iterations")
         if seconds is None and iterations is None:
             iterations = values.get("iterations") or (
                 STUDY_ITERATIONS if self.name == "study" else REPEATABLE_ITERATIONS

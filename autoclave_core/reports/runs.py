@@ -110,7 +110,8 @@ def _fill(job: ReportJob, notebook: Notebook, parameters: Mapping[str, Any], pla
 
     from autoclave_core.reports.printing import plan_version
 
-    draft, source = job.folder, notebook.name
+    draft = job.folder
+    source = notebook.name
     if notebook.name not in BUNDLED:
         source = f"{inputs.FOLDER}/{notebook.path.name}"
         inputs.write_inputs({source: notebook.path.read_bytes()}, draft)

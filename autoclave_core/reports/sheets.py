@@ -106,7 +106,8 @@ def _table(rows: list[Row], height: float) -> ToolTable:
 
 def _rows(item: Item) -> Iterator[Row]:
     """A shared tool is described once, beside the first of its orders."""
-    tool, placement = item.tool, item.placement
+    tool = item.tool
+    placement = item.placement
     described = {
         "tool": tool.name,
         "classes": ", ".join(tool.classes),
@@ -125,7 +126,8 @@ def _rows(item: Item) -> Iterator[Row]:
 
 def _fitted(rows: list[Row], keys: Sequence[str], parts: int, height: float) -> ToolTable:
     """The table in this many parts, in the largest type that fits."""
-    length, headings = max(1, math.ceil(len(rows) / parts)), {key: say(f"report.heading_{key}") for key in keys}
+    length = max(1, math.ceil(len(rows) / parts))
+    headings = {key: say(f"report.heading_{key}") for key in keys}
     width_em = 0.0
     for key, heading in headings.items():
         widest = max(text_width(cell, 1) for cell in {heading, *(row.get(key, "") for row in rows)})

@@ -42,7 +42,8 @@ class Task(NamedTuple):
 
 def work_list(plan: Plan) -> dict[CrewShift, list[Task]]:
     """By crew, then by time. A plant with no shifts gets a list a day."""
-    plant, tools = plan.plant, cure_tools(plan)
+    plant = plan.plant
+    tools = cure_tools(plan)
     pieces = defaultdict(list)
     for spell, shift, span in _in_shifts(plan):
         pieces[spell.order, spell.step].append((span, shift))
@@ -67,11 +68,13 @@ def _in_shifts(plan: Plan) -> Iterator[tuple[Spell, CrewShift, Span]]:
     shifts = {crew: shift_spans(plan.plant, crew) for crew in plan.plant.crews}
     ends = {crew: list(accumulate((shift.end for shift in own), max)) for crew, own in shifts.items()}
     for spell in spells_of(plan):
-        start, end = to_minute(spell.start), to_minute(spell.end)
+        start = to_minute(spell.start)
+        end = to_minute(spell.end)
         while start < end:
             if plan.plant.shifts:
                 first, last, _ = shifts[spell.crew][bisect_right(ends[spell.crew], start)]
             else:
-                first, last = start // DAY * DAY, (start // DAY + 1) * DAY
+                first = start // DAY * DAY
+                last = (start // DAY + 1) * DAY
             yield spell, CrewShift(spell.crew, to_moment(first), to_moment(last)), (start, min(end, last))
             start = last

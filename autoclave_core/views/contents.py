@@ -29,7 +29,8 @@ class Item:
     def box(self) -> tuple[float, float, float, float]:
         """From x, to x, from y, to y, in mm."""
         along, across = self.tool.footprint(self.placement.rotated)
-        x, y = self.placement.x_mm, self.placement.y_mm
+        x = self.placement.x_mm
+        y = self.placement.y_mm
         return x, x + along, y, y + across
 
 

@@ -74,7 +74,8 @@ class Drawing:
                 f'text-anchor="{_ANCHORS[text.align]}" font-size="{text.size}" fill="{text.colour}">'
                 f"{escape(text.text)}</text>"
             )
-        width, height = math.ceil(self.width), math.ceil(self.height)
+        width = math.ceil(self.width)
+        height = math.ceil(self.height)
         size = f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
         return figure(f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{"".join(marks)}</svg>')
 
@@ -100,7 +101,8 @@ def draw_load(
     layers = [*real, *(Layer(number, 0, 0) for number in sorted(missing))]
     left, right, low, high = _reach(contents.items, layers)
     scale = min(width / (right - left), max_height / (high - low))
-    drawing, unnamed = Drawing(width + MARGINS), []
+    drawing = Drawing(width + MARGINS)
+    unnamed = []
     for layer in layers:
         items = [item for item in contents.items if item.placement.layer == layer.number]
         code = (
@@ -113,7 +115,8 @@ def draw_load(
         _draw_layer(drawing, layer, view)
         faulty = _misplaced(items, layer)
         for item in items:
-            picked, wrong = highlight in item.parts, item.number in faulty
+            picked = highlight in item.parts
+            wrong = item.number in faulty
             outline = theme.ALERT if wrong else theme.INK if picked else theme.MUTED
             box = Box(
                 *view.place(*item.box), colours.get(item.program, theme.GREY), outline, 2.5 if picked or wrong else 0.8
@@ -142,7 +145,9 @@ def label_for(item: Item, width: float, height: float) -> Label:
 
 
 def _wordings(item: Item, arrow: str) -> Iterator[tuple[tuple[str, ...], bool]]:
-    number, tool, orders = f"#{item.number}", item.tool.name, list(item.parts)
+    number = f"#{item.number}"
+    tool = item.tool.name
+    orders = list(item.parts)
     head = f"{number} {tool} {arrow}"
     for each in (1, 2, 3):
         lines = [", ".join(orders[first : first + each]) for first in range(0, len(orders), each)]
@@ -161,7 +166,8 @@ def _wordings(item: Item, arrow: str) -> Iterator[tuple[tuple[str, ...], bool]]:
 
 
 def _label_texts(label: Label, box: Box) -> Iterator[Text]:
-    x, y = (box.x + box.x2) / 2, (box.y + box.y2) / 2
+    x = (box.x + box.x2) / 2
+    y = (box.y + box.y2) / 2
     for index, line in enumerate(label.lines):
         shift = (index - (len(label.lines) - 1) / 2) * label.size * LINE_HEIGHT
         place = (x + shift, y) if label.upright else (x, y + shift)
@@ -179,7 +185,8 @@ class _View(NamedTuple):
     top: float
 
     def place(self, x: float, x2: float, y: float, y2: float) -> tuple[float, float, float, float]:
-        across, down = _LEFT - self.left * self.scale, self.top + self.high * self.scale
+        across = _LEFT - self.left * self.scale
+        down = self.top + self.high * self.scale
         return across + x * self.scale, across + x2 * self.scale, down - y2 * self.scale, down - y * self.scale
 
 
@@ -202,7 +209,8 @@ def _draw_layer(drawing: Drawing, layer: Layer, view: _View) -> None:
         y = view.place(0, 0, mm, mm)[2]
         drawing.boxes.append(Box(left - 9, left - 5, y - 0.5, y + 0.5, theme.GREY))
         drawing.texts.append(Text(left - 11, y, f"{mm:,}", "right"))
-    door, along = say("view.door"), say("view.axis_x")
+    door = say("view.door")
+    along = say("view.axis_x")
     clear_of_door = left + text_width(door, 12) + text_width(along, 11) / 2
     drawing.texts += [
         Text(left - 5, bottom + 28, door, "left", theme.INK, 12),
@@ -228,7 +236,8 @@ def _misplaced(items: Sequence[Item], layer: Layer) -> set[int]:
 
 
 def _facts(item: Item) -> dict[str, Any]:
-    tool, placement = item.tool, item.placement
+    tool = item.tool
+    placement = item.placement
     size = f"{tool.length_mm:,} × {tool.width_mm:,}"
     return {
         "tool": tool.name,
@@ -245,9 +254,11 @@ def _draw_gauges(drawing: Drawing, gauges: Sequence[Gauge], width: int) -> None:
     """Small bars in rows. A full bar is the limit."""
     texts = [words(gauge.text) for gauge in gauges]
     columns = max(1, int(width // max(130, *(text_width(text, 11) + 6 for text in texts))))
-    pitch, top = min(width / columns, 220), drawing.height
+    pitch = min(width / columns, 220)
+    top = drawing.height
     for index, (usage, _) in enumerate(gauges):
-        x, y = _LEFT + index % columns * pitch, top + index // columns * 30
+        x = _LEFT + index % columns * pitch
+        y = top + index // columns * 30
         share = 1 if usage.exceeded else usage.used / usage.limit if usage.limit else 0
         for length, fill in ((1, theme.FAINT), (share, theme.ALERT if usage.exceeded else theme.ACCENT)):
             drawing.boxes.append(Box(x, x + length * (pitch - 14), y + 16, y + 22, fill))

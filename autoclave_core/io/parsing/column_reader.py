@@ -74,7 +74,8 @@ def _is_blank(text: str, column: Column) -> bool:
 
 
 def _fill_column(records: Records, found: Heading, texts: list[str], context: ParseContext) -> None:
-    column, name = found.column, found.column.name
+    column = found.column
+    name = found.column.name
     known: dict[object, Any] = {}
     errors: list[tuple[Row, str, CellError]] = []
     blanks = set()

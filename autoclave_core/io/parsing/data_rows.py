@@ -42,7 +42,8 @@ _GROUP = re.compile(r"(.+)\s\(\d+\)\s*")
 
 def join_blocks(records: Records, lines: list[Line], own: Choices, separator: str | None) -> list[Line]:
     """The lines without their repeated headers. Under another header, cells move to where the first has that column."""
-    table, headers = records.table, records.headers
+    table = records.table
+    headers = records.headers
     words = {text for text in {cell for _, cells in lines for cell in cells} if not DIGIT.search(text)}
     names = {text for text in words if text and heading(text, table, own)}
     starts = [index for index, (_, cells) in enumerate(lines) if not names.isdisjoint(cells)]
@@ -73,7 +74,8 @@ def _places(records: Records, header: list[str], own: Choices) -> list[int]:
         known = {h.position: (h.column.name, h.unit or h.column.unit) for h in headings_in(cells, records.table, own)}
         return [known.get(position, key(text) or position) for position, text in enumerate(cells)]
 
-    known, places = meanings(records.headers), []
+    known = meanings(records.headers)
+    places = []
     for text, meaning in zip(header, meanings(header), strict=True):
         if meaning not in known or known.index(meaning) in places:
             records.headers.append(text)
@@ -113,9 +115,11 @@ def cut_to_headers(records: Records, lines: list[Line]) -> list[Line]:
     headers = records.headers
     while headers and not headers[-1].strip():
         headers.pop()
-    width, bare = len(headers), [position for position, text in enumerate(headers) if not text.strip()]
+    width = len(headers)
+    bare = [position for position, text in enumerate(headers) if not text.strip()]
     strays: dict[int, int] = {}  # the first row with a cell in each such column
-    cut, alone = [], []
+    cut = []
+    alone = []
     for number, cells in lines:
         if len(cells) == width and not bare and not any(map(str.isspace, cells)):
             cut.append((number, cells))
@@ -228,7 +232,8 @@ def keep_data(records: Records, titles: list[Line]) -> list[str]:
 def _is_remark(records: Records, rows: _Rows, index: int, above: list[Line]) -> bool:
     """Whether an odd row is no data. One that is not recognised either draws a warning."""
     number, cells = records.lines[index]
-    filled, label = rows.filled(cells), next(filter(None, cells))
+    filled = rows.filled(cells)
+    label = next(filter(None, cells))
     if filled and all(column.kind == "names" for column in filled.values()):  # it goes on with a list
         return False
     if _RULE.fullmatch("".join(cells[at] for at in filled)) or _is_total(records, cells, above):
@@ -308,7 +313,9 @@ def carry_down(records: Records) -> None:
     carrying = [found for found in records.headings.values() if found.column.carries]
     carrying.sort(key=lambda found: found.column.name not in ("package", "load"))
     for found in carrying:
-        at, group, filled = found.position, carrying[0].position, []
+        at = found.position
+        group = carrying[0].position
+        filled = []
         for (_, above), (number, cells) in pairwise(records.lines):
             if not cells[at] and above[at] and (at == group or tidy(cells[group]) == tidy(above[group])):
                 cells[at] = above[at]

@@ -120,7 +120,9 @@ def _date_parts(text: str) -> dict[str | None, tuple[int, int, int]]:
         year, month, day = (int(part) for part in match.groups() if part)
         return {None: (year, month, day)}
     if match := _YEAR_UNSURE.fullmatch(text):
-        first, second, last = int(match[1]), int(match[3]), int(match[4])
+        first = int(match[1])
+        second = int(match[3])
+        last = int(match[4])
         parts: dict[str | None, tuple[int, int, int]] = {}
         if len(match[4]) > 1:
             parts = {"dmy": (last, second, first), "mdy": (last, first, second)}
@@ -134,7 +136,9 @@ def _date_parts(text: str) -> dict[str | None, tuple[int, int, int]]:
 
 
 def _seconds(match: re.Match[str]) -> int:
-    hour, minute, second = int(match["h"]), int(match["m"] or 0), float(match["s"] or 0)
+    hour = int(match["h"])
+    minute = int(match["m"] or 0)
+    second = float(match["s"] or 0)
     half = match["before"] or match["after"]
     if half and hour <= 12:
         hour = hour % 12 + 12 * (half in ("下午", "pm"))

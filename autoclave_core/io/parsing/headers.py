@@ -93,7 +93,8 @@ def heading(text: str, table: Table, own: Choices | None = None) -> Heading | No
         mapped = own[key(text)]
         return mapped and replace(mapped, text=text.strip(), unit=mapped.unit or stem_and_unit(text)[1], rank=_MAPPED)
     plain = folded(text)[:200]
-    rest, brackets = _BRACKETS.sub("", plain), "".join(_BRACKETS.findall(plain)[:1])
+    rest = _BRACKETS.sub("", plain)
+    brackets = "".join(_BRACKETS.findall(plain)[:1])
     halves = "".join(_CHINESE.findall(rest)), _CHINESE.sub("", rest).strip(" \n/|-")
     if not all(halves) or halves[1] in ALL_UNITS or not key(halves[1]):
         return _named(text, plain, table)
@@ -109,7 +110,8 @@ def _named(text: str, plain: str, table: Table) -> Heading | None:
     stem, unit = stem_and_unit(plain)
     remark = match[2].strip() if (match := _BRACKETED.fullmatch(plain)) else ""
     if not match and key(plain) in table.by_key:
-        stem, unit = plain, "%" * plain.endswith("%")
+        stem = plain
+        unit = "%" * plain.endswith("%")
     column = table.by_key.get(key(stem))
     if column is None and (counted := _SUFFIXED.fullmatch(plain)) and counted[2] in COUNTS:  # as in 数量/件
         column = table.by_key.get(key(counted[1]))
@@ -146,14 +148,16 @@ class Header(NamedTuple):
 
 def find_header(lines: list[Line], table: Table, own: Choices) -> Header:
     """The first line that names all that is needed; else the one that names the most, or has the most words."""
-    best, best_rank = Header(0, 0, [], set()), (-1, 0)
+    best = Header(0, 0, [], set())
+    best_rank = (-1, 0)
     for index in range(min(len(lines), limits.HEADER_ROWS)):
         header = header_at(lines, index, table, own)
         if header.named >= table.needed and len(header.named) > 1:
             return header
         words = sum(not DIGIT.search(cell) for cell in header.cells if cell.strip())
         if (rank := (len(header.named) * (words > 1), words)) > best_rank:
-            best, best_rank = header, rank
+            best = header
+            best_rank = rank
     return best
 
 
@@ -168,7 +172,9 @@ def header_at(lines: list[Line], index: int, table: Table, own: Choices) -> Head
     def is_known(text: str) -> bool:
         return (found := heading(text, table, own)) is not None and found.rank < _HALF_KNOWN
 
-    cells, group, adds = [], "", False
+    cells = []
+    group = ""
+    adds = False
     for upper, lower in zip_longest(map(str.strip, top), map(str.strip, below), fillvalue=""):
         group = upper or group
         joined = f"{group} {lower}".strip()

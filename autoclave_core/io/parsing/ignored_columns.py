@@ -50,7 +50,8 @@ def _is_zone_column(records: Records, position: int) -> bool:
 
 def account_for_rest(records: Records) -> None:
     """Warn of each ignored column that looks like one that the table lacks, or holds a status or amounts."""
-    table, ignored = records.table, records.ignored[:1000]
+    table = records.table
+    ignored = records.ignored[:1000]
     if not ignored:
         return
     present = {name for name, found in records.headings.items() if records.values(found.position)}
@@ -58,7 +59,8 @@ def account_for_rest(records: Records) -> None:
     spellings = {word: c.name for word, c in table.by_key.items() if c in lacking and c.name not in records.headings}
     numbers = []
     for position in ignored:
-        header, texts = records.headers[position].strip(), sample(records, position)
+        header = records.headers[position].strip()
+        texts = sample(records, position)
         stem, unit = stem_and_unit(header)
         hint = Message("read.map_or_ignore")
         close = resembled(stem, spellings) or nearest(stem, [column.name for column in table.columns], cutoff=0.8)

@@ -78,7 +78,8 @@ class Register:
     """The names that one table defines, for the others to refer to."""
 
     def __init__(self, noun: str, place: str, names: Iterable[str]) -> None:
-        self.noun, self.place = noun, place
+        self.noun = noun
+        self.place = place
         self.names = dict.fromkeys(names)
         self._problems: dict[str, Message] = {}
 

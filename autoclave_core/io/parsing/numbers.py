@@ -68,7 +68,8 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 def read_number(text: str, column: Column, context: NumberContext) -> float:
     """The value in the column's own unit."""
-    units, factor = UNITS.get(column.unit or "", {}), context.factor
+    units = UNITS.get(column.unit or "", {})
+    factor = context.factor
     if units and (stated := getattr(text, "unit", "")):
         if stated not in units:
             problem = Message("read.unknown_unit", unit=quoted(stated))
@@ -83,7 +84,8 @@ def read_number(text: str, column: Column, context: NumberContext) -> float:
         days, hours, minutes, seconds = map(int, duration.groups("0"))
         value = 24 * days + hours + minutes / 60 + seconds / 3600
     elif (parts := _parts(plain)) and (not parts[2] or parts[2].strip(".") in (units or COUNTS)):
-        digits, factor = parts[1], units.get(parts[2].strip("."), factor)
+        digits = parts[1]
+        factor = units.get(parts[2].strip("."), factor)
         value = _value(digits, _decimal_mark(digits, text, column, factor, context)) * factor
     elif column.ordinal and (labelled := _LABELLED.fullmatch(plain)):  # OP10, or 1 - High
         value = int(labelled[1])
@@ -102,14 +104,16 @@ def _sum_of_terms(plain: str, text: str, column: Column, factor: float) -> float
     terms = _TERM.findall(plain)
     if not terms or not units or _TERM.sub("", plain):
         raise _not_a_number(text)
-    total, last = 0.0, float("inf")
+    total = 0.0
+    last = float("inf")
     for number, above, below, half, unit in terms:
         bare = factor if above and len(terms) == 1 else 1 / 60 if column.unit == "h" and last == 1 else None
         size = units.get(unit) if unit else bare
         if size is None or size >= last:
             raise _not_a_number(text)
         whole = 0.5 if number == "半" else float(number.replace(",", "."))
-        total, last = total + (whole + int(above or 0) / int(below or 1) + 0.5 * bool(half)) * size, size
+        total = total + (whole + int(above or 0) / int(below or 1) + 0.5 * bool(half)) * size
+        last = size
     return total
 
 
@@ -119,7 +123,8 @@ def _decimal_mark(digits: str, text: str, column: Column, factor: float, context
         raise _not_a_number(text)
     if not (either := _EITHER.fullmatch(digits)) or getattr(text, "exact", False):
         return possible[0]
-    written, other = either[1], "." if either[1] == "," else ","
+    written = either[1]
+    other = "." if either[1] == "," else ","
     # No tool is a kilometre long, none is measured in microns, and nobody counts in thousandths.
     if column.unit == "mm" and _value(digits, other) * factor > _LONGEST_MM:
         return written
@@ -143,7 +148,8 @@ def _value(digits: str, mark: str) -> float:
 
 
 def _within_range(value: float, text: str, column: Column) -> float:
-    unit, shown = f" {column.unit}" if column.unit not in (None, "share") else "", quoted(text)
+    unit = f" {column.unit}" if column.unit not in (None, "share") else ""
+    shown = quoted(text)
     if value < column.least or (column.positive and value <= 0):
         hint = Message("read.give_above" if column.positive else "read.give_least", least=column.least, unit=unit)
         raise CellError(Message("read.negative" if value < 0 else "read.too_small", text=shown), hint)

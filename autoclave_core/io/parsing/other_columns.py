@@ -167,14 +167,13 @@ def _take_unit_columns(records: Records) -> None:
     stems = {key(stem_and_unit(text)[0]): position for position, text in enumerate(records.headers) if key(text)}
     offered: dict[int, tuple[set[str], str]] = {}  # the units in each such column, and what its header says they are of
     for position in records.ignored:
-        header, units = (
-            folded(records.headers[position]),
-            {folded(text).strip(".") for text in sample(records, position)},
-        )
+        header = folded(records.headers[position])
+        units = {folded(text).strip(".") for text in sample(records, position)}
         if units and (_UNIT_HEADER.search(header) or all(len(unit) > 1 and unit in ALL_UNITS for unit in units)):
             offered[position] = units, key(_UNIT_HEADER.sub("", header))
     for found in list(records.headings.values()) if offered else ():
-        name, at = found.column.name, found.origins[0]
+        name = found.column.name
+        at = found.origins[0]
         known = {"weight": UNITS["kg"], "value": ALL_UNITS}.get(name) or UNITS.get(found.column.unit or "", {})
         # The column that names this one, else the next that names no other, else the one before.
         suited = [p for p, (units, of) in offered.items() if not units.isdisjoint(known) and stems.get(of, at) == at]

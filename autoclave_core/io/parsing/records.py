@@ -19,7 +19,8 @@ class Row(dict[str, Any]):
 
     def __init__(self, number: int, values: Mapping[str, Any]) -> None:
         super().__init__(values)
-        self.number, self.sound = number, True
+        self.number = number
+        self.sound = True
 
 
 @dataclass

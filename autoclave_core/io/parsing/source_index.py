@@ -206,7 +206,8 @@ class SourceIndex:
             problem = Message("read.table_twice", other=self._places[table])
             self.diagnostics.fault(Place(place), problem, Message("read.remove_one"))
         else:
-            self.offers[table], self._places[table] = offers, place
+            self.offers[table] = offers
+            self._places[table] = place
 
     def _ignore(self, name: str, place: str, content: File | SheetRef) -> None:
         if table := resembled(name, TABLE_SPELLINGS):

@@ -47,7 +47,8 @@ def read_records(
         header = find_header(sheet.lines, table, own)
     else:
         header = header_at(sheet.lines, header_line, table, own)
-    place, titles = Place(offer.place, None, sheet.lines[header.first][0]), sheet.lines[: header.first]
+    place = Place(offer.place, None, sheet.lines[header.first][0])
+    titles = sheet.lines[: header.first]
     records.headers = list(header.cells)
     lines = data_rows.join_blocks(records, sheet.lines[header.end :], own, sheet.separator if header.named else None)
     records.lines = data_rows.cut_to_headers(records, lines)
@@ -114,7 +115,8 @@ def account_for_sheet(offer: SheetRef, diagnostics: Diagnostics) -> None:
     fits = []
     for table in TABLES.values():
         header = find_header(lines[:_TITLE_ROWS], table, {})
-        named, width = len(header.named), sum(bool(cell.strip()) for cell in header.cells)
+        named = len(header.named)
+        width = sum(bool(cell.strip()) for cell in header.cells)
         if named > 1 and header.end < len(lines) and (header.named >= table.needed or 2 * named > width):
             fits.append((named, header.named >= table.needed, table.label(diagnostics.language)))
     if alike := [name for *fit, name in fits if tuple(fit) == max(fits)[:2]]:

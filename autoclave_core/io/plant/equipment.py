@@ -61,7 +61,8 @@ def _layer(number: int, row: Row) -> Layer:
 
 def build_tools(tools: Records) -> dict[str, Tool]:
     # Under a name as loose as "Qty", the column was once ignored, and may count something else.
-    found, counts = tools.headings.get("quantity"), [row["quantity"] for row in tools.sound]
+    found = tools.headings.get("quantity")
+    counts = [row["quantity"] for row in tools.sound]
     if found and not found.exact and found.text != found.column.label("zh") and sum(counts) > len(counts):
         hint = Message("read.confirm_copies", name=found.column.label(tools.language))
         tools.warn(None, "quantity", Message("read.counted_copies", count=sum(counts)), hint)
@@ -171,7 +172,8 @@ def retire(plant: Plant, tables: Mapping[str, Records]) -> Plant:
 
 
 def _without(plant: Plant, kind: ResourceKind, closed: set[str]) -> Plant:
-    field, start = f"{kind}s", plant.settings.horizon_start
+    field = f"{kind}s"
+    start = plant.settings.horizon_start
     lists = [getattr(plant, field), *(getattr(step, field) for route in plant.routes.values() for step in route)]
     places = [place for package in plant.packages for place in package.places]
     users = (
@@ -196,5 +198,6 @@ def _without(plant: Plant, kind: ResourceKind, closed: set[str]) -> Plant:
 
     down = [Period(kind, name, start, max(start, _FOR_GOOD)) for name in sorted(closed - gone)]
     routes = {part: tuple(replace(step, **left(step)) for step in route) for part, route in plant.routes.items()}
-    availability, downtime = periods(plant.availability), periods([*plant.downtime, *down])
+    availability = periods(plant.availability)
+    downtime = periods([*plant.downtime, *down])
     return replace(plant, routes=routes, availability=availability, downtime=downtime, **left(plant))

@@ -196,7 +196,8 @@ def _settle_tool(records: Records, row: Row, route: tuple[Step, ...], places: _T
 
 
 def _check_out_time(records: Records, row: Row, route: tuple[Step, ...], settings: Settings | None) -> None:
-    number, laid_up = row["next_step"] or 0, row["laid_up"]
+    number = row["next_step"] or 0
+    laid_up = row["laid_up"]
     done = [step.kind for step in route if step.number < number and step.kind in ("layup", "cure")]
     running = done[-1:] == ["layup"]
     cure = next((step for step in route if step.number >= number and step.kind == "cure"), None)

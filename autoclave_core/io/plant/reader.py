@@ -64,7 +64,8 @@ def read_tables(
     Unless a `mapping` is given, a saved one is looked for, with `home` as the working folder.
     `instead` has frames that take the place of the source's tables of those names.
     """
-    located, diagnostics = located_source(source), Diagnostics()
+    located = located_source(source)
+    diagnostics = Diagnostics()
     if isinstance(located, Path):
         recover(located)
     match = find_mapping(located, home, diagnostics) if mapping is None and isinstance(located, Path) else None
@@ -103,13 +104,15 @@ def read_tables(
     diagnostics.language = (plant_settings and plant_settings.language) or language
     diagnostics.raise_faults(subject)
     assert plant is not None
-    warnings, notes = (*diagnostics.warnings, *doubts(plant)), tuple(diagnostics.notes)
+    warnings = (*diagnostics.warnings, *doubts(plant))
+    notes = tuple(diagnostics.notes)
     return replace(plant, name=name, warnings=warnings, notes=notes, header_language=language)
 
 
 def read_actuals(source: Source) -> tuple[Actual, ...]:
     """Read the table `actuals` alone: from a CSV or Excel file of any name, or from a folder or dict of tables."""
-    located, diagnostics = located_source(source), Diagnostics()
+    located = located_source(source)
+    diagnostics = Diagnostics()
     if isinstance(located, Path) and located.is_file() and located.suffix.lower() != ".zip":
         try:
             sheets = sheets_of(file_at(located))
@@ -119,7 +122,8 @@ def read_actuals(source: Source) -> tuple[Actual, ...]:
     elif not (offers := SourceIndex(located, diagnostics).offers.get("actuals", [])):
         diagnostics.fault(Place(plant_name(located)), Message("read.no_actuals"), Message("read.add_table"))
     records = read_records(TABLES["actuals"], offers, diagnostics)
-    actuals, diagnostics.language = build_actuals(records), records.language
+    actuals = build_actuals(records)
+    diagnostics.language = records.language
     diagnostics.raise_faults(quoted(plant_name(located)))
     return actuals
 
@@ -209,7 +213,8 @@ def _read_table(
     date_order: str | None = None,
     years: range = USUAL_YEARS,
 ) -> Records:
-    table, diagnostics = TABLES[name], index.diagnostics
+    table = TABLES[name]
+    diagnostics = index.diagnostics
     if name in index.offers:
         return read_mapped(table, index, own.get(name, {}), mapping.tables.get(name), date_order, years)
     if table.required:

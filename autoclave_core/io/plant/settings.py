@@ -96,7 +96,8 @@ def build_settings(
     values: Mapping[str, Any], entries: dict[str, SettingEntry], diagnostics: Diagnostics
 ) -> Settings | None:
     """None where the horizon is missing or faulty."""
-    start, end = values.get("horizon_start"), values.get("horizon_end")
+    start = values.get("horizon_start")
+    end = values.get("horizon_end")
     if start is None or end is None:
         return None
     entry = entries.get("horizon_end") or entries.get("horizon_start")

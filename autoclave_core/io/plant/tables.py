@@ -117,7 +117,8 @@ def with_quantities(table: str, rows: list[Values]) -> list[Values]:
     taken = {row[0] for row in rows}
     folded: list[Values] = []
     for run in runs:
-        first, stem = run[0], run[0][0].rpartition("/")[0]
+        first = run[0]
+        stem = run[0][0].rpartition("/")[0]
         counted = [row[0] for row in run] == [f"{stem}/{copy}" for copy in range(1, len(run) + 1)]
         if counted and 1 < len(run) <= limits.QUANTITY and stem not in taken and stem and stem == tidy(stem):
             folded.append((stem, *first[1:at], len(run), *first[at + 1 :]))

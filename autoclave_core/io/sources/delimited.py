@@ -26,7 +26,8 @@ def read_delimited(data: bytes) -> Sheet:
     decoded = decode(data)
     text = decoded.text
     if declared := _DECLARED.match(text):
-        text, separator = text[declared.end() :], declared[1]  # Excel does not count that line as a row
+        text = text[declared.end() :]
+        separator = declared[1]  # Excel does not count that line as a row
     else:
         separator = _separator(text)
     text = text.rstrip(f"{separator}\r\n")  # a sheet formatted to its last row is saved with a million empty ones

@@ -91,7 +91,8 @@ def _by_code_page(data: bytes) -> Decoded:
 
         if not (guess := from_bytes(data, cp_isolation=_RARER_PAGES).best()):
             raise CellError(Message("read.unknown_encoding"), Message("read.save_utf8"))
-        best, texts[guess.encoding] = guess.encoding, str(guess)
+        best = guess.encoding
+        texts[guess.encoding] = str(guess)
     sample = re.search(r"\w{0,20}[^\x00-\x7f]+\w{0,20}", texts[best])
     return Decoded(texts[best], _CODE_PAGES.get(best, best), sample[0] if sample else None)
 
@@ -120,7 +121,8 @@ def _as_chinese(runs: list[str]) -> float:
 
 def _is_everyday(character: str) -> bool:
     """Whether it is punctuation, or in the first level of the simplified or the traditional character set."""
-    simplified, traditional = character.encode("gb2312", "ignore"), character.encode("big5", "ignore")
+    simplified = character.encode("gb2312", "ignore")
+    traditional = character.encode("big5", "ignore")
     return (
         b"\xb0" <= simplified < b"\xd8"
         or b"\xa4\x40" <= traditional < b"\xc6\x7f"

@@ -78,8 +78,10 @@ def _as_name(text: str, form: _Format) -> str:
     """As the cell displays it, such as `007`, `3.10` or `WO-12`, but never with fewer digits."""
     if None not in form.pieces or "e" in form.code + text:
         return text
-    (whole, _, decimals), (before, _, after) = text.partition("."), form.code.partition(".")
-    whole, decimals = whole.zfill(before.count("0")), decimals.ljust(after.count("0"), "0")
+    (whole, _, decimals) = text.partition(".")
+    (before, _, after) = form.code.partition(".")
+    whole = whole.zfill(before.count("0"))
+    decimals = decimals.ljust(after.count("0"), "0")
     digits = [*whole[:-1], whole[-1] + f".{decimals}" * bool(decimals)]
     first = form.pieces.index(None)
     rest = [piece or "".join(digits[-1:] and digits.pop()) for piece in form.pieces[:first:-1]]

@@ -115,7 +115,9 @@ class _Page(HTMLParser):
             self._number = ""
         self.grid.put(self._row, self._column, text, self._struck or self._row_struck)
         self._column += self._wide
-        self._wide, self._pieces, self._struck = 0, [], False
+        self._wide = 0
+        self._pieces = []
+        self._struck = False
 
     def _end_row(self) -> None:
         self._end_cell()

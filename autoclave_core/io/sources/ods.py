@@ -24,7 +24,8 @@ def open_ods(content: IO[bytes]) -> Loaders:
     loaders: Loaders = {}
     struck: set[str | None] = set()
     column_styles: list[str | None] = []
-    grid, row = Grid(), 0
+    grid = Grid()
+    row = 0
     for _, element in ElementTree.iterparse(content):
         if element.tag == f"{_STYLE}style":
             if _is_struck(element, inherited=element.get(f"{_STYLE}parent-style-name") in struck):
@@ -39,7 +40,8 @@ def open_ods(content: IO[bytes]) -> Loaders:
             element.clear()
         elif element.tag == f"{_TABLE}table":
             loaders[element.get(f"{_TABLE}name", "")] = partial(grid.sheet, "OpenDocument")
-            grid, row = Grid(), 0
+            grid = Grid()
+            row = 0
             column_styles = []
     return loaders
 

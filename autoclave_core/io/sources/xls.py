@@ -64,7 +64,8 @@ def _uncomputed(data: bytes) -> set[tuple[int, int]]:
 
 
 def _load(book: xlrd.Book, name: str, uncomputed: set[tuple[int, int]], doubts: list[tuple[Message, Message]]) -> Sheet:
-    sheet, grid = book.sheet_by_name(name), Grid()
+    sheet = book.sheet_by_name(name)
+    grid = Grid()
     for row, cells in enumerate(sheet.get_rows()):
         for column, cell in enumerate(cells):
             if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and (row, column) in uncomputed:
@@ -78,7 +79,8 @@ def _load(book: xlrd.Book, name: str, uncomputed: set[tuple[int, int]], doubts: 
 
 def _text(book: xlrd.Book, cell: xlrd.sheet.Cell) -> tuple[str, bool]:
     """With whether it is struck out."""
-    pattern, struck = "yyyy-mm-dd" * (cell.ctype == xlrd.XL_CELL_DATE), False
+    pattern = "yyyy-mm-dd" * (cell.ctype == xlrd.XL_CELL_DATE)
+    struck = False
     if book.formatting_info:
         style = book.xf_list[cell.xf_index]
         pattern = getattr(book.format_map.get(style.format_key), "format_str", None) or BUILT_IN.get(

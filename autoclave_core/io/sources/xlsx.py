@@ -104,7 +104,8 @@ def open_xlsx(data: bytes, archive: ZipFile) -> Loaders:
 def _load(book: _Book, path: str, options: set[str]) -> Sheet:
     grid = Grid()
     results: dict[tuple[int, int], str] = {}
-    from_1904, styles = "date1904" in options, book.styles
+    from_1904 = "date1904" in options
+    styles = book.styles
     with book.archive.open(book.members[path]) as stream:
         for row, column, attributes, content in _cells(stream, grid):
             kind, style = _kind_and_style(attributes)
@@ -153,7 +154,8 @@ def _cells(stream: IO[bytes], grid: Grid) -> Iterator[tuple[int, int, bytes, byt
         for row_attributes, attributes, content in map(re.Match.groups, _ROW_OR_CELL.finditer(data)):
             if row_attributes is not None:
                 numbered = _ROW_NUMBER.search(row_attributes)
-                row, column = int(numbered[1]) - 1 if numbered else row + 1, -1
+                row = int(numbered[1]) - 1 if numbered else row + 1
+                column = -1
                 if _HIDDEN.search(row_attributes):
                     grid.hidden.add(row)
                 continue
@@ -175,7 +177,8 @@ def _whole_rows(stream: IO[bytes]) -> Iterator[bytes]:
 
 @lru_cache(maxsize=1024)
 def _kind_and_style(attributes: bytes) -> tuple[bytes, int]:
-    typed, styled = _TYPE.search(attributes), _STYLE.search(attributes)
+    typed = _TYPE.search(attributes)
+    styled = _STYLE.search(attributes)
     return typed[1] if typed else b"n", int(styled[1]) if styled else 0
 
 

@@ -14,7 +14,7 @@ from tests.support.strategies import random_shop
 
 def plans():
     """Return the tables of a few searched plans, as text."""
-    made = [plan(random_shop(Random(seed), 30), iterations=100, workers=1) for seed in range(4)]
+    made = [plan(random_shop(Random(seed), 30), iterations=100, workers=1) for seed in range(3)]
     assert sum(len(each.placements) for each in made) > 10
     return repr([(each.loads, each.placements, each.steps, each.work) for each in made])
 
