@@ -13,7 +13,7 @@ from autoclave_core.engine.scheduling.timing import Timing
 CHANGE_SHARE = 0.15  # of a typical load's cost: the whole price of a change, unless the plant gives one
 PRINTED_DAYS = 0.5
 HALVING_DAYS = 0.5
-LEAST_SHARE = 0.002  # of the whole price, so that even a distant load does not change for nothing
+LEAST_SHARE = 0.05  # of the whole price, so that even a distant load does not change for nothing
 ADDITION_SHARE = 0.01  # of a load's price, if it only takes more cures
 LATE_ADDITION_SHARE = 0.1  # the same, once its parts are being laid up
 

@@ -94,7 +94,7 @@ def test_the_price_of_a_change_fades_with_distance_and_an_addition_is_nearly_fre
     timing = Timing(old.plant)
     prices = change_prices(timing, timing.cures(), old)
     assert prices["near"].change == prices["laid"].change == 1
-    assert 0 < prices["far"].change < 0.02 < prices["later"].change < 0.5
+    assert 0 < prices["far"].change < 0.06 < prices["later"].change < 0.5
     assert prices["near"].addition < 0.02 < prices["laid"].addition
 
 
