@@ -26,7 +26,7 @@ def export(tmp_path):
             "orders": orders.replace(" ", "\n"),
         }
         for name, text in tables.items():
-            (tmp_path / f"{name}.csv").write_text(text)
+            (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
         return read(tmp_path)
 
     return read
