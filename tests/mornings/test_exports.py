@@ -194,3 +194,12 @@ def test_the_export_of_another_plant_is_refused():
     renumbered = {name: replace(order, part="B" if name == "A" else "A") for name, order in ours.orders.items()}
     for other in (plant_of(job("X"), autoclaves=[autoclave("K")]), replace(ours, orders=renumbered)):
         assert "morning.another_plant" in refusal(reconcile, old, other, now=at(24))
+
+
+def test_a_logged_run_counts_for_an_order_that_has_lost_a_piece(export):
+    first = plan(export(0, "order,part,quantity W,SKIN,2"), "paper")
+    missed = [Actual(load.name, "not_run") for load in first.loads]
+    second = morning(first, export(30, "order,part,quantity W,SKIN,1"), missed)
+    (load,) = second.plan.loads
+    log = [Actual("26001", "ran", load.start, "W", end=load.end, autoclave="AC")]
+    assert cures(morning(second.plan, export(60, "order,part,quantity W,SKIN,1"), log)) == []

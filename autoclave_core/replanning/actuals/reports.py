@@ -63,7 +63,7 @@ class PieceNames:
         if not row.order:
             return []
         pieces = self._by_order.get(row.order) or self._by_document.get(row.order, [])
-        return [piece for piece in pieces if self._parts.get(piece) == row.part] or pieces
+        return [piece for piece in pieces if row.part and self._parts.get(piece) == row.part] or pieces
 
     def shared(self, report: Report, pieces: Iterable[str]) -> int:
         """Return how many of the report's orders have one of these pieces."""
