@@ -40,8 +40,6 @@ def last_waiting_starts(timing: Timing, cures: Sequence[Cure], reserve: int) -> 
         elif cure.order.due:
             last_end = min(last_end, timing.last_end_on_time(cure, to_minute(cure.order.due) - reserve))
         start = last_end - cure.minutes
-        if cure.first and cure.order.cure_by:
-            start = min(start, to_minute(cure.order.cure_by) - reserve)
         next_begins = timing.shifts.start_before(cure.before, start)
         # A part that is on its tool, or out of the freezer, goes on at once.
         if cure.opens and not cure.under_way and cure.laid_up is None:
