@@ -1,5 +1,7 @@
+import ctypes
 import logging
 import os
+import sys
 from functools import partial
 
 import pytest
@@ -11,6 +13,10 @@ from tests.support.builders import at, job, plant_of
 pytestmark = pytest.mark.slow
 
 distributed = pytest.importorskip("distributed", reason="Dask is an optional extra")
+
+# On Windows, Dask sets its clock by waiting for five equal readings of the time. Wine's clock is too fine for that.
+if sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"):
+    pytest.skip("Dask never starts under Wine", allow_module_level=True)
 
 
 @pytest.fixture(scope="module")
