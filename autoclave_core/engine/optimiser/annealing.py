@@ -10,6 +10,7 @@ import numpy as np
 from autoclave_core.engine.optimiser.cooling import GREEDY, Cooling, CostSplit
 from autoclave_core.engine.optimiser.kernel.left_shift import left_shift_rounds
 from autoclave_core.engine.optimiser.kernel.records.fields import EQUAL, NONE, Array
+from autoclave_core.engine.optimiser.kernel.records.plan import LOCKED
 from autoclave_core.engine.optimiser.problem import Problem, Solution
 from autoclave_core.engine.optimiser.stopping import StoppingCriterion
 from autoclave_core.engine.optimiser.windows import Window, cut_windows
@@ -32,7 +33,7 @@ class Annealing:
         self._random = np.random.default_rng(own_seed)
         self._workers = [Worker(problem.arrays, start.work.shape[1], seed) for seed in seeds]
         self.current = self.best = start
-        self._whole = self._windows(1)[0]
+        self._whole = self._windows(1, lock_level)[0]
         self.best_score = Score(np.inf, 0, np.inf, np.inf, 0)
         self._room_share = 0.0
         self.iterations = 0
@@ -52,8 +53,13 @@ class Annealing:
         cooling: Cooling,
         target: float,
         report: Callable[[], None],
+        near: Array,
     ) -> None:
-        """Until the budget is spent, the caller says stop, or the best cost is down to the target."""
+        """Search until the budget is spent, the caller says stop, or the best cost is down to the target.
+
+        `near` marks the cures that the cooling may lock in their loads.
+        """
+        with_near_locked = np.maximum(self._lock_level, LOCKED * near)
         progress = 0.0
         state = GREEDY
         for epoch_number in count():
@@ -69,7 +75,9 @@ class Annealing:
             # A cap, too, is on the whole plan.
             whole = progress < 0.04 or epoch_number % 8 == 0 or state.capped_program != NONE
             planned = int(self.current.planned.sum())
-            windows = self._windows(1 if whole else max(1, min(len(self._workers), planned // CURES_PER_WINDOW)))
+            window_count = 1 if whole else max(1, min(len(self._workers), planned // CURES_PER_WINDOW))
+            lock_level = with_near_locked if cooling.locks_near_loads(progress) else self._lock_level
+            windows = self._windows(window_count, lock_level)
             iterations, until = stopping.next_epoch(self.iterations)
             for index, worker in enumerate(self._workers):
                 worker.configure(self.current, windows[index % len(windows)], state, iterations, target=target)
@@ -87,10 +95,13 @@ class Annealing:
         """Credit each load's spare room from now on, and search a little for the plan that this makes best."""
         tuning = self._problem.parameters
         self._room_share = tuning.room_share
-        self.best_score = self.best_score._replace(cost=np.inf)  # scored again with the credit
-        self._tidy(seconds)
+        self.tidy_at_new_prices(seconds)
         iterations = tuning.waiting_iterations * len(self.best.rows)
         self._alone(self.best, iterations, seconds, tuning.waiting_temperature)
+        self._tidy(seconds)
+
+    def tidy_at_new_prices(self, seconds: float | None) -> None:
+        self.best_score = self.best_score._replace(cost=np.inf)  # so that the best plan is scored again
         self._tidy(seconds)
 
     def _tidy(self, seconds: float | None) -> None:
@@ -115,8 +126,8 @@ class Annealing:
             self._problem.load_costs(self.best),
         )
 
-    def _windows(self, number: int) -> list[Window]:
-        return cut_windows(self._problem.arrays, self.current.rows, self._lock_level, number, self._random)
+    def _windows(self, number: int, lock_level: Array) -> list[Window]:
+        return cut_windows(self._problem.arrays, self.current.rows, lock_level, number, self._random)
 
     def _alone(
         self, solution: Solution, iterations: int, seconds: float | None = None, temperature: float = 0, **how: bool

@@ -49,29 +49,22 @@ def _between(first: AnnealingState, last: AnnealingState, progress: float, seque
 
 
 class Cooling:
-    """`least_costs` are the lower bounds of each program's loads. A `warm` start stays cool."""
+    """`least_costs` are the lower bounds of each program's loads. Only a warm start has a `renewal`."""
 
-    def __init__(self, problem: Problem, least_costs: Array, iterations: int, warm: bool) -> None:
+    def __init__(self, problem: Problem, least_costs: Array, iterations: int, renewal: float | None) -> None:
         self._tuning = problem.parameters
         self._lateness = problem.lateness
-        self._warm = warm
         self._cures = problem.arrays["cures"]
         self._least_costs = least_costs
         self._effort = max(iterations, 1) / max(len(self._cures), 1)
+        self._heat = renewal and renewal * min(self._effort / self._tuning.renewing_iterations, 1)
 
     def state_at(self, progress: float, costs: CostSplit) -> AnnealingState:
         tuning = self._tuning
         frozen = AnnealingState(tuning.frozen, 1.0, 0.0)
         share = min(tuning.sequence_gain * costs.timing_share, tuning.most_sequence_share)
-        if self._warm:
-            return _between(
-                AnnealingState(
-                    tuning.replanning_temperature, tuning.replanning_flat_share, tuning.replanning_curved_share
-                ),
-                frozen,
-                progress,
-                share / 2,
-            )
+        if self._heat is not None:
+            return self._replanning(self._heat, progress, share / 2)
         # Steps uphill must be as large as what is traded: a load among a handful of cures, a delay, or a penalty.
         for_loads = tuning.hot * max(1, tuning.few_cures / max(len(self._cures), 1))
         hottest = max(for_loads, tuning.hot_per_lateness * self._lateness, tuning.hot_per_penalty * costs.penalty)
@@ -89,6 +82,21 @@ class Cooling:
             return _between(hot, cold, progress / cooling, share)
         phase = self._phase((progress - cooling) / (1 - cooling), tuning.cap_iterations / (1 - cooling))
         return self._capped(phase, above_bound, costs.load_costs)
+
+    def locks_near_loads(self, progress: float) -> bool:
+        """Return whether a warm start is still so hot that it would break up the loads whose work is under way."""
+        return progress < self._tuning.renewing_stretch * (self._heat or 0)
+
+    def _replanning(self, heat: float, progress: float, sequence_share: float) -> AnnealingState:
+        """Return the state of a warm start. With no `heat` it only mends the plan."""
+        tuning = self._tuning
+        cool = AnnealingState(
+            tuning.replanning_temperature, tuning.replanning_flat_share, tuning.replanning_curved_share
+        )
+        hot = AnnealingState(tuning.renewing_hot, tuning.hot_flat_share, 1.0)
+        first = _between(cool, hot, heat, sequence_share)
+        last = AnnealingState(_geometric(tuning.frozen, tuning.cold, heat), 1.0, 0.0)
+        return _between(first, last, progress, sequence_share)
 
     def _phase(self, progress: float, iterations: float) -> float:
         """From 0 to 1 in each of as many rounds as the budget allows, with so many iterations for each cure."""

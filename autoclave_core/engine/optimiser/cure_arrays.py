@@ -140,6 +140,7 @@ class _Kinds:
             "after_step": after_step,
             "free_step": after_step + cure.on_tool_after - 1 if cure.on_tool_after else NONE,
             "end_step": len(self.steps),
+            "work_before": sum(step.minutes * step.people for step in cure.before if step.staffed),
             "opens": cure.opens,
             "closes": cure.closes,
             "under_way": cure.under_way and cure.opens,

@@ -27,13 +27,16 @@ class Parameters:
     replanning_temperature: float = 0.008  # too cool to wander, as the cures would never all find their way back
     replanning_flat_share: float = 0.8
     replanning_curved_share: float = 0.3
+    renewing_hot: float = 0.15  # instead, where many orders are new, so that the distant loads are formed anew
+    renewing_iterations: int = 50  # for each cure; with fewer it starts cooler, as there is no time to settle again
+    renewing_stretch: float = 0.7  # the share of the budget for which the near loads are locked against that heat
     move_share: float = 0.02  # of the price of a change, for each cure that changes its slot, and again for its tool
 
     # Waiting for a fuller load
-    room_share: float = 0.1  # of what a load's spare room is worth; it only steers between plans of equal cost
-    half_filled_minutes: int = 4 * 1440  # after so long, half of a load's spare room is taken to be used
+    room_share: float = 1.0  # of what a load's spare room is worth; it only steers between plans of equal cost
+    half_filled_minutes: int = 42 * 1440  # when the credit is half; so long that a far day counts almost as a near one
     waiting_iterations: int = 30  # for each cure
-    waiting_temperature: float = 0.0005  # far below any load's cost
+    waiting_temperature: float = 0.002  # far below any load's cost
     put_off_or_go: float = 0.5
 
     # Capping one program's load cost. Temperatures and the waiting_fee shrink for cures under `usual_cure` of a load.
@@ -92,6 +95,8 @@ class Parameters:
     own_load_handicap: float = 0.5
     tolerable_lateness: float = 0.3  # in a first plan, before a load is opened instead
     loads_scanned: int = 256
+    least_rival_slack: int = 120  # working minutes by which a layup could begin earlier, if it is to make way
+    rival_reach: int = 2 * 1440  # minutes after a load, within which the layups of other loads are looked at
 
     # Layout.
     early_attempts: int = 8  # at repacking for one more tool; another load may well take it

@@ -87,6 +87,16 @@ class Problem:
         cures["area_price"] = np.min(prices, axis=1, where=self.arrays["preference"] != NONE, initial=FAR)
         return bool((cures["wait_until"] > cures["earliest"]).any())
 
+    def end_waiting_on_tools(self) -> bool:
+        """Take back the wait of each moulding's later cures, and return whether any had one.
+
+        They had it only so that the first cure could move. Now they are to follow it as soon as they can.
+        """
+        cures = self.arrays["cures"]
+        on_tool = ~cures["opens"].astype(bool) & (cures["wait_until"] > 0)
+        cures["wait_until"][on_tool] = 0
+        return bool(on_tool.any())
+
     def load_costs(self, solution: Solution) -> Array:
         """Return what the loads of each program cost."""
         rows = solution.rows

@@ -83,16 +83,19 @@ def plan_by_optimiser(
         history = _History(problem, annealing, warm, budget, started)
         history.record()
         stopping, polish_seconds = _stopping(budget, len(cures), started, reading_seconds)
-        cooling = Cooling(problem, bound.by_program, stopping.iterations, warm is not None)
+        cooling = Cooling(problem, bound.by_program, stopping.iterations, warm.renewal if warm else None)
         annealing.search(
             stopping,
             cooling,
             bound.total + _AT_BOUND - (warm.most_bonus if warm else 0),
             history.record,
+            warm.near_cures(annealing.best) if warm else np.zeros(len(cures), bool),
         )
         annealing.polish(polish_seconds)
         if problem.allow_waiting():
             annealing.let_thin_loads_wait(polish_seconds)
+            if problem.end_waiting_on_tools():
+                annealing.tidy_at_new_prices(polish_seconds)
 
     bookings = problem.bookings(annealing.best)
     bookings = warm.restore(bookings) if warm else bookings

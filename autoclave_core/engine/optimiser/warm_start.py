@@ -7,12 +7,12 @@ import numpy as np
 
 from autoclave_core.engine.checker.layers import layer_faults
 from autoclave_core.engine.model.plan import Placement, Plan
-from autoclave_core.engine.optimiser.kernel.records.fields import NONE
+from autoclave_core.engine.optimiser.kernel.records.fields import NONE, Array
 from autoclave_core.engine.optimiser.kernel.records.plan import SEALED
-from autoclave_core.engine.optimiser.problem import Problem
+from autoclave_core.engine.optimiser.problem import Problem, Solution
 from autoclave_core.engine.scheduling.booking import Assignment, Booking, bookings_of
 from autoclave_core.engine.scheduling.pins import kept_bookings, with_earlier_work
-from autoclave_core.engine.scheduling.prices import change_prices
+from autoclave_core.engine.scheduling.prices import change_prices, renewal
 from autoclave_core.engine.scheduling.request import WarmStart
 
 PROMISE_COST = 1e4  # on top of the penalty for leaving a promised cure unplanned
@@ -39,6 +39,7 @@ class WarmStartState:
             while not earlier.first:
                 earlier = problem.cures[earlier.index - 1]
                 promised.add(earlier.index)
+        self.renewal = renewal(problem.cures, warm_start.plan)
         self._set_prices(warm_start.plan, promised)
 
     def _set_prices(self, old_plan: Plan, promised: set[int]) -> None:
@@ -50,9 +51,11 @@ class WarmStartState:
         for field in _HOME:
             cures[f"home_{field}"] = np.where(placed, rows[field], NONE)
         prices = change_prices(problem.timing, problem.cures, old_plan)
+        self._is_near = np.zeros(len(cures), bool)
         for booking in self._old:
             members = [each.cure.index for each in booking.assignments]
             price = prices[booking.name or ""]
+            self._is_near[members] = price.is_near
             cures["home_size"][members] = len(members)
             cures["change_price"][members] = price.change / problem.unit
             cures["addition_price"][members] = price.addition / problem.unit
@@ -62,6 +65,13 @@ class WarmStartState:
         cures["penalty"] += cures["unplanned_charge"]
         problem.arrays["rules"]["has_old_plan"] = True
         self.most_bonus = sum(prices[booking.name or ""].change for booking in self._old) / problem.unit
+
+    def near_cures(self, solution: Solution) -> Array:
+        """Return, for each cure, whether it is still in an old load whose work has begun or is about to."""
+        cures = self._problem.arrays["cures"]
+        rows = solution.rows
+        is_home = (rows["autoclave"] == cures["home_autoclave"]) & (rows["start"] == cures["home_start"])
+        return self._is_near & is_home & solution.planned
 
     def keeps_together(self, package: Sequence[int]) -> bool:
         loads = {(row["autoclave"], row["start"]) for row in self.solution.rows[list(package)]}

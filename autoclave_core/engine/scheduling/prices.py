@@ -13,7 +13,9 @@ from autoclave_core.engine.scheduling.timing import Timing
 CHANGE_SHARE = 0.15  # of a typical load's cost: the whole price of a change, unless the plant gives one
 PRINTED_DAYS = 0.5
 HALVING_DAYS = 0.5
-LEAST_SHARE = 0.05  # of the whole price, so that even a distant load does not change for nothing
+DISTANT_SHARE = 0.5  # of the whole price, for a distant load if no order is new
+RENEWED_SHARE = 0.05  # the same if many are, as they will change that load anyway
+MANY_NEW_SHARE = 0.03  # of the cures
 ADDITION_SHARE = 0.01  # of a load's price, if it only takes more cures
 LATE_ADDITION_SHARE = 0.1  # the same, once its parts are being laid up
 
@@ -32,6 +34,14 @@ class ChangePrice(NamedTuple):
 
     change: float  # if it loses its slot or a cure
     addition: float  # if it only takes more cures
+    is_near: bool  # it has the whole price, and that is not 0
+
+
+def renewal(cures: Sequence[Cure], old: Plan) -> float:
+    """Return how far the order book has changed: 0 if the old plan knew every cure, and 1 if many are new."""
+    known = {*old.placement_of, *((row.order, row.step) for row in old.unplanned)}
+    new = sum(cure.key not in known for cure in cures)
+    return min(new / (MANY_NEW_SHARE * len(cures)), 1) if new else 0
 
 
 def change_prices(timing: Timing, cures: Sequence[Cure], old: Plan) -> dict[str, ChangePrice]:
@@ -42,6 +52,7 @@ def change_prices(timing: Timing, cures: Sequence[Cure], old: Plan) -> dict[str,
     whole = timing.plant.settings.change_cost
     if whole is None:
         whole = CHANGE_SHARE * typical_load_cost(timing.plant, cures)
+    least_share = DISTANT_SHARE + (RENEWED_SHARE - DISTANT_SHARE) * renewal(cures, old)
     by_key = {cure.key: cure for cure in cures}
     prices = {}
     for load in old.loads:
@@ -50,6 +61,7 @@ def change_prices(timing: Timing, cures: Sequence[Cure], old: Plan) -> dict[str,
         is_laid_up = any(cure.first and (cure.under_way or cure.laid_up is not None) for cure in inside)
         begins = min((timing.around(cure, start).begins for cure in inside), default=start)
         days_off = 0 if is_laid_up else max((begins - timing.start) / DAY - PRINTED_DAYS, 0)
-        change = whole * max(0.5 ** (days_off / HALVING_DAYS), LEAST_SHARE)
-        prices[load.name] = ChangePrice(change, change * (LATE_ADDITION_SHARE if is_laid_up else ADDITION_SHARE))
+        change = whole * max(0.5 ** (days_off / HALVING_DAYS), least_share)
+        addition = change * (LATE_ADDITION_SHARE if is_laid_up else ADDITION_SHARE)
+        prices[load.name] = ChangePrice(change, addition, is_near=days_off == 0 and whole > 0)
     return prices

@@ -42,7 +42,7 @@ def last_waiting_starts(timing: Timing, cures: Sequence[Cure], reserve: int) -> 
         start = last_end - cure.minutes
         next_begins = timing.shifts.start_before(cure.before, start)
         # A part that is on its tool, or out of the freezer, goes on at once.
-        if cure.opens and not cure.under_way and cure.laid_up is None:
+        if not cure.under_way and cure.laid_up is None:
             starts[cure.index] = min(start, _end_of_wait(timing, cure), cure.cure_by - reserve)
     return starts
 
@@ -63,6 +63,8 @@ def waiting_loads(plan: Plan) -> dict[str, datetime]:
         placements = plan.contents[load.name]
         inside = [by_key[p.order, p.step] for p in placements if (p.order, p.step) in by_key and p.tool in plant.tools]
         if not inside or len(inside) < len(placements) or load.autoclave not in plant.autoclaves:
+            continue
+        if not all(cure.opens for cure in inside):  # such a load only follows its parts' earlier cures
             continue
         ready = max(timing.start_after(cure.before, max(now, timing.released(cure.order))) for cure in inside)
         may_wait_until = min(wait_until[cure.index] for cure in inside)

@@ -9,8 +9,9 @@ from statistics import mean
 
 import pytest
 
-from autoclave_core import plan, read_plant
+from autoclave_core import Period, plan, read_plant, replan
 from autoclave_core.resources import EXAMPLES
+from tests.replanning.plans import contents
 from tests.support.builders import at, autoclave, job, plant_of, route
 
 pytestmark = pytest.mark.slow
@@ -39,8 +40,8 @@ def behind_with_orders():
 @pytest.mark.parametrize(
     ("make", "limit"),
     [
-        (lambda: read_plant(EXAMPLES / "two_weeks"), 64.5),
-        (lambda: read_plant(EXAMPLES / "crewed_shop"), 63.6),
+        (lambda: read_plant(EXAMPLES / "two_weeks"), 64.0),
+        (lambda: read_plant(EXAMPLES / "crewed_shop"), 62.6),
         (behind_with_orders, 1145),
     ],
     ids=["two_weeks", "crewed_shop", "behind_with_orders"],
@@ -48,3 +49,15 @@ def behind_with_orders():
 def test_a_plan_does_not_get_costlier(make, limit):
     plant = make()
     assert mean(plan(plant, iterations=25_000, seed=seed, workers=1).cost for seed in range(3)) <= limit
+
+
+def test_a_breakdown_leaves_most_other_loads_as_they_were():
+    plant = read_plant(EXAMPLES / "two_weeks")
+    budget = {"iterations": 20_000, "workers": 1}
+    old = plan(plant, **budget)
+    hit = [load for load in old.loads if load.autoclave == "AC1"][5]
+    down = Period("autoclave", "AC1", hit.start, hit.end)
+    new = replan(replace(plant, downtime=(*plant.downtime, down)), old, **budget)
+    kept = [load for load in old.loads if contents(old, load.name) == contents(new, load.name)]
+    assert hit not in kept
+    assert len(kept) >= 0.75 * len(old.loads)

@@ -10,7 +10,7 @@ from autoclave_core.engine.scheduling.prices import change_prices
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.engine.scheduling.waiting import waiting_loads
 from tests.replanning.plans import QUICK, crew_of, load_of, plan_of, steps_of
-from tests.support.builders import at, autoclave, job, orders_by_load, plant_of
+from tests.support.builders import at, autoclave, job, orders_by_load, plant_of, route
 from tests.support.strategies import shops
 
 DAY = 24
@@ -26,6 +26,25 @@ def test_a_thin_load_waits_before_its_layup_and_keeps_a_day_in_hand():
     assert at(18 * DAY) < demould.end <= at(19 * DAY)
     assert layup.end == cure.start
     assert waiting_loads(made) == {"L1": at(20 * DAY - 5)}
+
+
+def bonded(name, **order):
+    """Return a job with two cures on one tool."""
+    steps = route(("layup", 2), ("cure", 4, "P1", ("T",)), ("layup", 1), ("cure", 4, "P2", ("T",)), ("demould", 1))
+    return job(name, steps=steps, **order)
+
+
+def test_a_part_with_two_cures_on_one_tool_waits_before_the_first():
+    made = optimise(bonded("A", due=at(20 * DAY)))
+    steps = steps_of(made, "A")
+    assert at(18 * DAY) < steps[-1].end <= at(19 * DAY)
+    assert steps[-1].end - steps[0].start == at(12) - at(0)
+    assert list(waiting_loads(made)) == ["L1"]
+
+
+def test_a_part_whose_first_cure_cannot_wait_does_not_wait_on_its_tool_for_the_second():
+    made = optimise(bonded("A", due=at(20 * DAY)), job("URGENT", priority=1))
+    assert [load.start for load in made.loads] == [at(2), at(7)]
 
 
 def test_a_full_load_goes_at_once():
@@ -91,11 +110,18 @@ def test_waiting_never_raises_a_plans_cost(plant):
 def test_the_price_of_a_change_fades_with_distance_and_an_addition_is_nearly_free():
     jobs = [job("ON", next_step=20, tool="TON"), job("A"), job("B"), job("C")]
     old = plan_of(plant_of(*jobs, change_cost=1), near=(10, "A"), later=(50, "B"), far=(150, "C"), laid=(100, "ON"))
-    timing = Timing(old.plant)
+    timing = Timing(plant_of(*jobs, job("NEW"), change_cost=1))
     prices = change_prices(timing, timing.cures(), old)
     assert prices["near"].change == prices["laid"].change == 1
     assert 0 < prices["far"].change < 0.06 < prices["later"].change < 0.5
     assert prices["near"].addition < 0.02 < prices["laid"].addition
+    assert [name for name, price in prices.items() if price.is_near] == ["near", "laid"]
+
+
+def test_the_price_fades_less_if_no_order_is_new():
+    old = plan_of(plant_of(job("A"), job("LEFT_OUT"), change_cost=1), far=(150, "A"))
+    timing = Timing(old.plant)
+    assert change_prices(timing, timing.cures(), old)["far"].change == 0.5
 
 
 def test_a_new_order_joins_a_load_whatever_the_price_of_a_change():

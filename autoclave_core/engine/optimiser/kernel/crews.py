@@ -150,10 +150,16 @@ def unbroken_backward(state: SearchState, index: int, floor: int, end: int, coun
 
 
 @compiled
+def has_people(state: SearchState, step: StepRecord, first: int, end: int) -> bool:
+    """Return whether the step's people are free in each working minute from `first` to `end`."""
+    return _run_end(state, step, first, end, True) >= end
+
+
+@compiled
 def trial_work_fits(state: SearchState) -> bool:
     for index in range(state.times.spells):
         spell = state.trial_work[index]
-        if _run_end(state, state.steps[spell.step], spell.first, spell.end, True) < spell.end:
+        if not has_people(state, state.steps[spell.step], spell.first, spell.end):
             return False
     return True
 

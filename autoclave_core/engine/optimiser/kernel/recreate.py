@@ -2,6 +2,7 @@
 
 from autoclave_core.engine.optimiser.kernel.calendar import load_suits, next_start_for_route
 from autoclave_core.engine.optimiser.kernel.classes import classes_allow
+from autoclave_core.engine.optimiser.kernel.crew_room import make_crew_room
 from autoclave_core.engine.optimiser.kernel.jit import compiled, inlined
 from autoclave_core.engine.optimiser.kernel.layout import find_position, layer_of
 from autoclave_core.engine.optimiser.kernel.load_index import position_at, program_list
@@ -197,6 +198,7 @@ def join_a_load(state: SearchState, index: int, allowance: float, only: int) -> 
     options = state.options
     count = _list_options(state, index, allowance, only)
     careful = state.task.left_shift or state.task.verify or only != NONE
+    may_make_room = state.rules.has_crews and not state.task.left_shift and not state.task.verify
     too_early = -1
     while count:
         best = 0
@@ -211,7 +213,13 @@ def join_a_load(state: SearchState, index: int, allowance: float, only: int) -> 
             grows = cure.minutes > state.loads[option.load].minutes
             if grows:
                 resize(state, option.load, cure.minutes)
-            if load_suits(state, index, option.tool, option.load):
+            suits = load_suits(state, index, option.tool, option.load)
+            if not suits and may_make_room:
+                may_make_room = False  # it takes too long to try for every load
+                suits = make_crew_room(state, index, option.tool, option.load)
+                if state.totals.surrogate > state.counters.ceiling:
+                    return False
+            if suits:
                 # Waiting for people may make it later than it seemed.
                 late = late_cost(cure, state.times.finishes - cure.due)
                 if late > option.late and not grows:

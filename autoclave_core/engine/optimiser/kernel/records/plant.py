@@ -89,6 +89,7 @@ class CureRecord(Record):
     after_step: Int32  # the first after the cure
     free_step: Int32  # frees the tool
     end_step: Int32
+    work_before: Float  # minutes times people, in the steps before the cure
 
     # Where the old plan had it
     home_autoclave: Int32
