@@ -13,7 +13,7 @@ from autoclave_core.engine.scheduling.cures import Cure
 from autoclave_core.engine.scheduling.timing import Timing
 
 FULL_SHARE = 0.88  # of its tightest limit, from which a load in the cheapest autoclave is full
-RESERVE_MINUTES = DAY  # a waiting order is still finished this long before it is due, in case something goes wrong
+RESERVE_MINUTES = 12 * 60  # a waiting order is still finished so long before it is due, in case of a delay
 BACKLOG_SHARE = 0.3  # of the time that the shop needs for its present work, which is added to that reserve
 UNDATED_WAIT_DAYS = 7  # unless `max_wait_days` is set
 LEAST_WAIT_MINUTES = 12 * 60  # a load that starts sooner after its orders are ready is not said to wait

@@ -20,10 +20,10 @@ def optimise(*jobs, **more):
     return plan(plant_of(*jobs, horizon_h=30 * DAY, **more), **QUICK)
 
 
-def test_a_thin_load_waits_before_its_layup_and_keeps_a_day_in_hand():
+def test_a_thin_load_waits_before_its_layup_and_keeps_half_a_day_in_hand():
     made = optimise(job("A", due=at(20 * DAY)))
     layup, cure, demould = steps_of(made, "A")
-    assert at(18 * DAY) < demould.end <= at(19 * DAY)
+    assert at(19 * DAY) < demould.end <= at(20 * DAY - 12)
     assert layup.end == cure.start
     assert waiting_loads(made) == {"L1": at(20 * DAY - 5)}
 
@@ -37,7 +37,7 @@ def bonded(name, **order):
 def test_a_part_with_two_cures_on_one_tool_waits_before_the_first():
     made = optimise(bonded("A", due=at(20 * DAY)))
     steps = steps_of(made, "A")
-    assert at(18 * DAY) < steps[-1].end <= at(19 * DAY)
+    assert at(19 * DAY) < steps[-1].end <= at(20 * DAY - 12)
     assert steps[-1].end - steps[0].start == at(12) - at(0)
     assert list(waiting_loads(made)) == ["L1"]
 
