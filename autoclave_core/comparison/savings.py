@@ -8,6 +8,7 @@ from autoclave_core.comparison.experiment import MANUAL, OPTIMISED, Replays, Stu
 from autoclave_core.comparison.sentences import Totals, caveats, change, number
 from autoclave_core.engine.model.measures import outcomes
 from autoclave_core.engine.model.plant import LoadRule, Plant
+from autoclave_core.engine.model.production import order_of
 from autoclave_core.explaining.labels import label
 from autoclave_core.manual_plans.real_times import RealTimes
 from autoclave_core.manual_plans.waste import waste_of
@@ -163,7 +164,7 @@ def _late_after_waste(study: Study) -> int:
         return 0
     spoiled = {row.order for row in study.plant.actuals if row.outcome in ("scrapped", "aborted")}
     late = [outcome.order.name for outcome in outcomes(study.plant, run.scored) if outcome.days_late > 0]
-    return sum(name in spoiled or name.rpartition("/")[0] in spoiled for name in late)
+    return sum(name in spoiled or order_of(name) in spoiled for name in late)
 
 
 def _span(least: float, most: float) -> str:

@@ -55,6 +55,7 @@ def pieces_and_waste(records: PlantRecords, review: Review) -> tuple[list[Piece]
 
     pieces: list[Piece] = []
     for name, rows in rows_of.items():
+        # Wider than `order_of`: a log may mark an order's pieces with letters or serial numbers.
         order = name if name in records.orders else register.find(name.rpartition("/")[0]) or name
         listed = records.orders.get(order)
         quantity = _quantity(listed, rows, names_one_piece=order != name)

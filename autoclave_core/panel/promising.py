@@ -1,6 +1,5 @@
 """Promise a date: the question, which changes nothing, and the order that may follow from it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from threading import Event
 
@@ -12,6 +11,7 @@ from autoclave_core.panel import events
 from autoclave_core.panel.controller import PanelController
 from autoclave_core.panel.display import Data, minute
 from autoclave_core.panel.events import Moment
+from autoclave_core.replanning.past import with_order_rows
 from autoclave_core.stress.promise import Promise, promise_date
 
 
@@ -46,13 +46,7 @@ class Promising:
         state = self._controller.state
         added = events.with_new_order(state, name, promise.part, due, piece.priority, len(promise.orders))
         names = [order for order in added.plant.orders if order not in state.plant.orders]
-        plan = replace(_renamed(promise.plan, dict(zip(promise.orders, names, strict=True))), plant=added.plant)
+        new_names = dict(zip(promise.orders, names, strict=True))
+        renamed = with_order_rows(promise.plan, lambda row: replace(row, order=new_names.get(row.order, row.order)))
+        plan = replace(renamed, plant=added.plant)
         self._controller.take_plan(before, plan, added.record[-1], rush_orders=added.rush_orders)
-
-
-def _renamed(plan: Plan, names: Mapping[str, str]) -> Plan:
-    tables: Data = {
-        table: tuple(replace(row, order=names.get(row.order, row.order)) for row in getattr(plan, table))
-        for table in ("placements", "steps", "work", "unplanned", "waiting")
-    }
-    return replace(plan, **tables)

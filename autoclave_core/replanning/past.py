@@ -1,9 +1,10 @@
 """The part of a plan that lies before a moment."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 from autoclave_core.engine.model.plan import Plan, TimedStep
 from autoclave_core.engine.model.plant import Plant
@@ -52,3 +53,12 @@ def used_load_names(old_plan: Plan, plant: Plant) -> set[str]:
     """Return the names that a new load must not get, as actuals may still tell of them. Run numbers are no such."""
     earlier = {cure.load for cure in plant.past_cures if re.fullmatch(r"L\d+", cure.load)}
     return earlier | old_plan.load_by_name.keys()
+
+
+def with_order_rows(plan: Plan, change: Callable[[Any], Any]) -> Plan:
+    """Return the plan with `change` applied to each row that names an order's step. A row that becomes None goes."""
+    tables: dict[str, Any] = {}
+    for table in ("placements", "steps", "work", "unplanned", "waiting"):
+        changed = map(change, getattr(plan, table))
+        tables[table] = tuple(row for row in changed if row is not None)
+    return replace(plan, **tables)

@@ -6,6 +6,7 @@ from typing import Any
 
 from autoclave_core.engine.model.plan import Plan
 from autoclave_core.engine.model.plant import Plant, Step
+from autoclave_core.replanning.past import with_order_rows
 
 Route = tuple[Step, ...]
 
@@ -26,16 +27,14 @@ def renumbered(plan: Plan, plant: Plant) -> Plan:
             numbers[name] = new_numbers(old, plant.routes[order.part])
     if not numbers:
         return plan
-    tables: dict[str, Any] = {}
-    for table in ("placements", "steps", "work", "unplanned", "waiting"):
-        rows = []
-        for row in getattr(plan, table):
-            if row.order not in numbers:
-                rows.append(row)
-            elif row.step in numbers[row.order]:
-                rows.append(replace(row, step=numbers[row.order][row.step]))
-        tables[table] = tuple(rows)
-    return replace(plan, **tables)
+
+    def renumber(row: Any) -> Any:
+        if row.order not in numbers:
+            return row
+        step = numbers[row.order].get(row.step)
+        return None if step is None else replace(row, step=step)
+
+    return with_order_rows(plan, renumber)
 
 
 def _pairs(old: Route, new: Route) -> tuple[tuple[int, int], ...]:

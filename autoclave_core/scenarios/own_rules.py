@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from autoclave_core.arguments import one_of
 from autoclave_core.engine.model.plant import Plant
+from autoclave_core.engine.model.production import order_of
 from autoclave_core.errors import InputError
 from autoclave_core.messages import Message
 from autoclave_core.scenarios.changes import Change
@@ -35,7 +36,7 @@ def rules_in_use(plant: Plant) -> list[str]:
 
 def _is_meant(name: str | None, names: Collection[str]) -> bool:
     """Return whether it is among the names, or a piece or copy of one. No names mean all."""
-    return not names or name in names or (name or "").rpartition("/")[0] in names
+    return not names or name in names or order_of(name or "") in names
 
 
 def _without_classes(plant: Plant, names: Collection[str]) -> Plant:

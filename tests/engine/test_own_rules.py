@@ -243,3 +243,9 @@ def test_a_rule_is_lifted_for_the_names_given_and_a_name_that_has_none_is_refuse
         with pytest.raises(InputError):
             lift_rule(rule, name).apply(plant)
     assert plant == plant_of(job("A"), job("B", together="B", cure_by=at(9), turnaround_h=1))
+
+
+def test_a_rule_lifted_for_an_order_is_lifted_for_its_pieces_but_not_for_a_longer_name():
+    plant = plant_of(*(job(name, cure_by=at(9)) for name in ("A/1", "A/2", "A/B")))
+    lifted = lift_rule("cure_by", "A").apply(plant)
+    assert [name for name, order in lifted.orders.items() if order.cure_by] == ["A/B"]

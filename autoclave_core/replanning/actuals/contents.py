@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import NamedTuple
 
 from autoclave_core.engine.model.plan import Placement, Plan
 from autoclave_core.engine.model.plant import Actual, Step
@@ -31,6 +32,16 @@ class Attempt:
     def went_in(self) -> bool:
         """Whether it went through a whole cure, for better or worse."""
         return self.run.outcome == "ran" and self.outcome in ("ran", "scrapped")
+
+
+class _Doubts(NamedTuple):
+    """What speaks against a piece being the one that a row means, the strongest sign first."""
+
+    ran_elsewhere: bool
+    was_scrapped: bool
+    not_laid_up: bool
+    on_other_tool: bool
+    planned_start: datetime
 
 
 class Contents:
@@ -115,26 +126,30 @@ class Contents:
             waiting.remove(placement)
             attempt = replace(self._as_planned(placement, run, outcome), is_named=outcome != "left_out")
             return [self._on_tool(self._first_in_line(attempt, row, others), row)]
-        if is_first and any(other.order in pieces for other in others):
-            return []
-        is_there = report.has_own_number or bool(row.autoclave) or row.outcome in ("ran", "aborted")
-        is_there = is_there or any(other.order == row.order and other.outcome == "ran" for other in report.rows)
-        in_plan = [p for p in self._plan.contents.get(report.name, ()) if p.order in pieces]
-        if not (is_there or in_plan) and row.outcome != "not_run":
-            orders = [p.order for p in self._plan.contents.get(report.name, ())]
-            raise InputError(Message("replan.not_in_load", load=report.name, order=row.order or "", orders=orders))
+        repeats_another_row = is_first and any(other.order in pieces for other in others)
+        return [] if repeats_another_row else self._of_unplanned_row(run, report, row, outcome, others)
+
+    def _of_unplanned_row(
+        self, run: Run, report: Report, row: Actual, outcome: LoadOutcome, others: Sequence[Attempt]
+    ) -> list[Attempt]:
+        """Return the attempt, if any, of a row for which the plan has no piece left in this load."""
+        pieces = self._names.of(row)
+        planned_orders = [placement.order for placement in self._plan.contents.get(report.name, ())]
+        was_planned = any(order in pieces for order in planned_orders)
+        if not was_planned and not _says_it_was_there(report, row) and row.outcome != "not_run":
+            error = Message("replan.not_in_load", load=report.name, order=row.order or "", orders=planned_orders)
+            raise InputError(error)
         if outcome in ("left_out", "not_run"):
             return []
-        if added := self._added(run, row, outcome, others):
-            if not in_plan:
-                detail = Message("morning.added_to_run", order=added.order, run=report.name)
-                self.findings.append(Finding("ran", detail, (added.order,), run.load.name))
-            return [self._on_tool(added, row)]
-        if not any(other.order in pieces for other in others):
+        added = self._added(run, row, outcome, others)
+        if added and not was_planned:
+            detail = Message("morning.added_to_run", order=added.order, run=report.name)
+            self.findings.append(Finding("ran", detail, (added.order,), run.load.name))
+        if not added and not any(other.order in pieces for other in others):
             code = "morning.no_cure_for_run" if pieces else "morning.unknown_in_run"
             detail = Message(code, order=row.order, run=report.name)
             self.findings.append(Finding("doubted", detail, (str(row.order),), run.load.name))
-        return []
+        return [self._on_tool(added, row)] if added else []
 
     def _is_implied(self, placement: Placement, run: Run, rows: Sequence[Actual]) -> bool:
         """Whether a row for the piece's order stands for this piece too, as in a log with one row for each order."""
@@ -150,19 +165,26 @@ class Contents:
         """Return the cure of the row's order that was likeliest to go in a load that was not planned for it."""
         plant = self._plan.plant
         taken = {other.order for other in others}
-        ranks = {}
+        attempts = []
         for name in self._names.of(row):
-            if name not in plant.orders or name in taken or not (step := self._next_cure(name, run)):
+            if name not in plant.orders or name in taken:
                 continue
-            order = plant.orders[name]
-            tool = moulding_tool(order, moulding_at(plant, order, step.number), self._tools) or step.tools[0]
-            placement = self._plan.placement_of.get((name, step.number))
-            load = self._plan.load_by_name.get(placement.load) if placement else None
-            is_elsewhere = load is not None and load.name in self._taken_as_run
-            attempt = Attempt(name, step.number, tool, outcome, run, is_named=True)
-            due = load.start if load else datetime.max
-            ranks[attempt] = (is_elsewhere, name in self._scrapped, not order.tool, tool != row.tool, due)
-        return min(ranks, key=ranks.__getitem__, default=None)
+            if step := self._next_cure(name, run):
+                order = plant.orders[name]
+                tool = moulding_tool(order, moulding_at(plant, order, step.number), self._tools) or step.tools[0]
+                attempts.append(Attempt(name, step.number, tool, outcome, run, is_named=True))
+        return min(attempts, key=lambda attempt: self._doubts_about(attempt, row), default=None)
+
+    def _doubts_about(self, attempt: Attempt, row: Actual) -> _Doubts:
+        placement = self._plan.placement_of.get((attempt.order, attempt.step))
+        load = self._plan.load_by_name.get(placement.load) if placement else None
+        return _Doubts(
+            ran_elsewhere=load is not None and load.name in self._taken_as_run,
+            was_scrapped=attempt.order in self._scrapped,
+            not_laid_up=not self._plan.plant.orders[attempt.order].tool,
+            on_other_tool=attempt.tool != row.tool,
+            planned_start=load.start if load else datetime.max,
+        )
 
     def _next_cure(self, name: str, run: Run) -> Step | None:
         plant = self._plan.plant
@@ -186,6 +208,12 @@ class Contents:
 
     def _on_tool(self, attempt: Attempt, row: Actual) -> Attempt:
         return replace(attempt, tool=str(row.tool)) if row.tool in self._plan.plant.tools else attempt
+
+
+def _says_it_was_there(report: Report, row: Actual) -> bool:
+    """Return whether the log puts the row's order in this run, and does not only name a planned load."""
+    is_logged = report.has_own_number or bool(row.autoclave) or row.outcome in ("ran", "aborted")
+    return is_logged or any(other.order == row.order and other.outcome == "ran" for other in report.rows)
 
 
 def _is_before(run: Run, other: Run) -> bool:
