@@ -104,6 +104,12 @@ class Annealing:
         self.best_score = self.best_score._replace(cost=np.inf)  # so that the best plan is scored again
         self._tidy(seconds)
 
+    def follow_layups(self, seconds: float | None) -> None:
+        """End each wait when the layup crews go home. This comes last, as it gives up credit that steers the search."""
+        epoch = self._alone(self.best, len(self.best.rows), seconds, left_shift=True, follow_layups=True)
+        self.best = epoch.last
+        self.best_score = epoch.last_score
+
     def _tidy(self, seconds: float | None) -> None:
         problem = self._problem
         rounds = left_shift_rounds(len(problem.autoclave_names), problem.timing.idle_crews.limited)

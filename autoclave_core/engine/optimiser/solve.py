@@ -96,6 +96,7 @@ def plan_by_optimiser(
             annealing.let_thin_loads_wait(polish_seconds)
             if problem.end_waiting_on_tools():
                 annealing.tidy_at_new_prices(polish_seconds)
+            annealing.follow_layups(polish_seconds)
 
     bookings = problem.bookings(annealing.best)
     bookings = warm.restore(bookings) if warm else bookings

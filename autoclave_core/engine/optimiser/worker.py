@@ -158,8 +158,9 @@ class Worker:
         target: float = -np.inf,
         verify: bool = False,
         left_shift: bool = False,
+        follow_layups: bool = False,
     ) -> None:
-        """`verify` tests each row and finds new ones where needed. `left_shift` tidies instead of searching."""
+        """`verify` tests each row and finds new ones where needed. The other two flags tidy instead of searching."""
         state = self.state
         task = self.state.task
         rows = solution.rows
@@ -169,6 +170,7 @@ class Worker:
         task["target"] = target
         task["verify"] = verify
         task["left_shift"] = left_shift
+        task["follow_layups"] = follow_layups
         task["window_start"] = window.start
         task["window_end"] = window.end
         task["halt"] = False

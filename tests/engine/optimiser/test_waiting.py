@@ -10,7 +10,7 @@ from autoclave_core.engine.scheduling.prices import change_prices
 from autoclave_core.engine.scheduling.timing import Timing
 from autoclave_core.engine.scheduling.waiting import waiting_loads
 from tests.replanning.plans import QUICK, crew_of, load_of, plan_of, steps_of
-from tests.support.builders import at, autoclave, job, orders_by_load, plant_of, route
+from tests.support.builders import at, autoclave, day_shifts, job, orders_by_load, plant_of, route
 from tests.support.strategies import shops
 
 DAY = 24
@@ -26,6 +26,16 @@ def test_a_thin_load_waits_before_its_layup_and_keeps_half_a_day_in_hand():
     assert at(19 * DAY) < demould.end <= at(20 * DAY - 12)
     assert layup.end == cure.start
     assert waiting_loads(made) == {"L1": at(20 * DAY - 5)}
+
+
+@pytest.mark.parametrize("due_hour", [14, 24, 40, 24 * 3])
+@pytest.mark.parametrize("people", [None, 2])
+def test_a_thin_load_does_not_wait_on_after_its_crew_has_gone_home(due_hour, people):
+    shifts = [replace(shift, people=people) for shift in day_shifts()]
+    made = optimise(job("A", due=at(18 * DAY + due_hour)), shifts=shifts, transfer_h=0.5)
+    layup, cure, _ = steps_of(made, "A")
+    assert layup.start > at(16 * DAY)
+    assert cure.start - layup.end == at(0.5) - at(0)
 
 
 def bonded(name, **order):

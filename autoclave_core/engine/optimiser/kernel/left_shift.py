@@ -1,7 +1,7 @@
 """Tidying a finished plan at no cost: thin loads wait as long as they may, and nothing else waits without need."""
 
 from autoclave_core.engine.optimiser.kernel.jit import compiled
-from autoclave_core.engine.optimiser.kernel.prices import load_cost
+from autoclave_core.engine.optimiser.kernel.prices import load_cost, room_credit
 from autoclave_core.engine.optimiser.kernel.records.fields import EQUAL, NONE
 from autoclave_core.engine.optimiser.kernel.records.state import SearchState
 from autoclave_core.engine.optimiser.kernel.reschedule import bring_forward, put_off
@@ -57,3 +57,33 @@ def _move_to_autoclave(state: SearchState, cure: int, load: int, other: int) -> 
     is_smaller = state.autoclaves[other].bulk < state.autoclaves[home].bulk
     is_preferred = state.preference[cure, other] < state.preference[cure, home]
     return bring_forward(state, load, other, 0) and (is_smaller or is_preferred or record.start < start)
+
+
+@compiled
+def propose_following_layups(state: SearchState, turn: int) -> bool:
+    """Move the next cure's load back to when its layup crews go home, if it starts after that.
+
+    No order can join it in those hours, and its parts would use up their out-time. So the credit for them is waived.
+    """
+    first = state.sequence[turn]
+    load = state.assigned[first].load
+    if load < 0 or state.loads[load].locked_cures or state.loads[load].first != first:
+        return False
+    record = state.loads[load]
+    start = record.start
+    transfer = state.rules.transfer
+    laid_up = 0
+    index = first
+    while index != NONE:
+        cure = state.cures[index]
+        if cure.after_step == cure.first_step or not state.steps[cure.after_step - 1].staffed:
+            return False
+        crew = state.steps[cure.after_step - 1].crew
+        worked = max(state.worked[crew, max(start - transfer, 0)], 1)
+        laid_up = max(laid_up, state.work_minutes[crew, worked - 1] + 1)
+        index = state.assigned[index].next_in_load
+    credit = room_credit(state, load, NONE, NONE)
+    if laid_up + transfer >= start or not bring_forward(state, load, record.autoclave, laid_up + transfer):
+        return False
+    state.counters.ceiling += max(credit - room_credit(state, load, NONE, NONE), 0.0)
+    return record.start < start

@@ -6,7 +6,7 @@ from autoclave_core.engine.optimiser.kernel.crews import free_all_people, keep_p
 from autoclave_core.engine.optimiser.kernel.exchange import adopt, export
 from autoclave_core.engine.optimiser.kernel.jit import by_reference, compiled, entry_point
 from autoclave_core.engine.optimiser.kernel.layout import lay_out_the_rest
-from autoclave_core.engine.optimiser.kernel.left_shift import propose_left_shift
+from autoclave_core.engine.optimiser.kernel.left_shift import propose_following_layups, propose_left_shift
 from autoclave_core.engine.optimiser.kernel.moves import perturb
 from autoclave_core.engine.optimiser.kernel.prices import PREFERENCE_TIES, unplanned_surrogate
 from autoclave_core.engine.optimiser.kernel.records.fields import EQUAL, NONE
@@ -87,6 +87,8 @@ def _search(state: SearchState) -> int:
                 + counters.touched_cures // 50
             )
             proposed = counters.changed_drafts > 0
+        elif task.follow_layups:
+            proposed = propose_following_layups(state, done)
         else:
             proposed = propose_left_shift(state, done) if task.left_shift else perturb(state)
         kept = _conclude(state, proposed)

@@ -28,6 +28,7 @@ class TaskRecord(Record):
     work_until: Int32
     verify: Flag  # test each row that is taken over, and find a place for each cure that has none
     left_shift: Flag  # tidy the plan instead of searching
+    follow_layups: Flag  # a left shift with only that one move
     halt: Flag  # set from another thread
 
 
