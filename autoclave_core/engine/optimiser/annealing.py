@@ -106,15 +106,17 @@ class Annealing:
 
     def follow_layups(self, seconds: float | None) -> None:
         """End each wait when the layup crews go home. This comes last, as it gives up credit that steers the search."""
-        epoch = self._alone(self.best, len(self.best.rows), seconds, left_shift=True, follow_layups=True)
-        self.best = epoch.last
-        self.best_score = epoch.last_score
+        self._left_shift(1, seconds, follow_layups=True)
 
     def _tidy(self, seconds: float | None) -> None:
         problem = self._problem
         rounds = left_shift_rounds(len(problem.autoclave_names), problem.timing.idle_crews.limited)
+        self._left_shift(rounds, seconds)
+
+    def _left_shift(self, rounds: int, seconds: float | None, follow_layups: bool = False) -> None:
+        """Go round all cures so many times. The last plan becomes the best, as the score does not see its gains."""
         iterations = len(self.best.rows) * rounds
-        epoch = self._alone(self.best, iterations, seconds, left_shift=True)
+        epoch = self._alone(self.best, iterations, seconds, left_shift=True, follow_layups=follow_layups)
         self.best = epoch.last
         self.best_score = epoch.last_score
 

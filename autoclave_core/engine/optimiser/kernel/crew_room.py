@@ -69,24 +69,37 @@ def _release_rivals(state: SearchState, step: StepRecord, start: int) -> int:
 
 
 @compiled
-def _rebook_around(state: SearchState, cure: int, count: int) -> None:
-    """Book the released cures again, around the pending cure's `state.trial_work` for as long as each finds room."""
-    own = state.assigned[cure]
-    own.spells = state.times.spells
-    copy_spells(state.trial_work, state.work[cure], own.spells)
+def _hold_people(state: SearchState, cure: int) -> None:
+    """Take the people of `state.trial_work` for a pending cure, so that no other is booked on them."""
+    state.assigned[cure].spells = state.times.spells
+    copy_spells(state.trial_work, state.work[cure], state.times.spells)
     book_people(state, cure, 1)
+
+
+@compiled
+def _end_hold(state: SearchState, cure: int) -> None:
+    """Give back the people held for a pending cure, if there still are any."""
+    book_people(state, cure, -1)
+    state.assigned[cure].spells = 0
+
+
+@compiled
+def _rebook_around(state: SearchState, cure: int, count: int) -> None:
+    """Book the released cures again, around the pending cure's `state.trial_work`.
+
+    If one of them finds no room, the pending cure yields. A cure that even then finds none is left unplanned.
+    """
+    _hold_people(state, cure)
     for index in range(count):
         rival = state.members[index]
         load = state.assigned[rival].load
         book_people(state, rival, 1)  # as `unassign` gives them back
         unassign(state, rival)
-        if return_to(state, rival, load):
-            continue
-        book_people(state, cure, -1)
-        own.spells = 0
         if not return_to(state, rival, load):
-            give_up(state, rival)
-    book_people(state, cure, -1)
+            _end_hold(state, cure)
+            if not return_to(state, rival, load):
+                give_up(state, rival)
+    _end_hold(state, cure)
 
 
 @compiled
